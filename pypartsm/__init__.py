@@ -1,0 +1,10 @@
+"""Periodic time series for Python, checked against R.
+
+The public names are listed in ``__init__.pyi``. Each loads on first use, which keeps the import cheap.
+"""
+
+import lazy_loader as _lazy_loader
+
+__version__ = "0.1.0"
+
+__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,1 @@
+"""Whole jobs built on the models: analysis, backtests, automatic choice, panels and reports."""
