@@ -1,0 +1,1 @@
+"""Baselines, moving averages, the classical decomposition and seasonal regression."""
