@@ -1,0 +1,1 @@
+"""Exponential smoothing: the five smoothers, their start values and their compiled recursions."""

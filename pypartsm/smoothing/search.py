@@ -1,0 +1,214 @@
+"""The least-squares weights for given start values.
+
+The surface has local minima, many of them narrow. A grid finds the basins, and Newton's method in a trust
+region descends into the most promising.
+"""
+
+import functools
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import FloatArray, IntArray, kernel
+from .objective import BROWN, LANES, Problem, squared_errors, work_space
+from .recursions import ALPHA, BETA, GAMMA, PHI
+
+Fixed = tuple[float | None, ...]  # alpha, beta, gamma and phi; None where it is to be estimated
+
+_LEAST_PHI = 0.01
+_LEAST_BROWN_ALPHA = 0.001
+_USUAL = (0.3, 0.1, 0.1, 1.0)  # where R starts, and what stands when the data cannot tell
+_AXES = (
+    (0, 0.002, 0.006, 0.012, 0.02, 0.032, 0.05, 0.08, 0.12, 0.18, 0.27, 0.4, 0.55, 0.7, 0.85, 0.95, 1),
+    (0, 0.015, 0.05, 0.12, 0.25, 0.45, 0.7, 1),
+    (0, 0.1, 0.25, 0.45, 0.7, 1),
+    (0.3, 0.75, 0.9, 0.97, 1),
+)
+_BASINS = 6
+_PROMISING = 1.3  # a basin is skipped when its grid point is this many times the best minimum so far
+
+
+class Plan(NamedTuple):
+    """Which weights are free, their bounds, and the grid over them with each point's neighbours."""
+
+    free: IntArray
+    low: FloatArray
+    points: FloatArray
+    neighbours: IntArray
+    usual: FloatArray
+
+
+def lower_bounds(brown: bool) -> FloatArray:
+    """The least estimate of each weight. The greatest is 1."""
+    return np.array([_LEAST_BROWN_ALPHA if brown else 0.0, 0.0, 0.0, _LEAST_PHI])
+
+
+@functools.lru_cache(maxsize=64)
+def plan(fixed: Fixed, brown: bool) -> Plan:
+    """The search for the weights that are None."""
+    low = lower_bounds(brown)
+    axes = [
+        np.maximum(axis, least) if value is None else [value]
+        for axis, least, value in zip(_AXES, low, fixed, strict=True)
+    ]
+    points = np.array(list(itertools.product(*axes)), float)
+    cells = np.arange(len(points)).reshape([len(axis) for axis in axes])
+    neighbours = [
+        cells.take(np.arange(size) + shift, axis, mode="clip").ravel()
+        for axis, size in enumerate(cells.shape)
+        for shift in (-1, 1)
+        if size > 1
+    ]
+    free = np.flatnonzero([value is None for value in fixed]).astype(np.int64)
+    usual = np.array([u if value is None else value for u, value in zip(_USUAL, fixed, strict=True)])
+    return Plan(free, low, points, np.column_stack(neighbours).astype(np.int64), usual)
+
+
+@kernel
+def minimise_quadratic(model: FloatArray, size: int) -> float:
+    """Minimise ``g'd + d'Hd / 2`` in a box by coordinate descent, and return the minimum.
+
+    ``model`` holds the rows of H, then g, the lower and upper limits, and d, which is written.
+    """
+    slope, lower, upper, step = size, size + 1, size + 2, size + 3
+    for i in range(size):
+        model[step, i] = 0.0
+    total = 0.0
+    for _ in range(300):
+        gained = 0.0
+        for i in range(size):
+            g, curve = model[slope, i], model[i, i]
+            for j in range(size):
+                g += model[i, j] * model[step, j]
+            down, up = model[lower, i] - model[step, i], model[upper, i] - model[step, i]
+            if curve > 0.0:
+                move = min(max(-g / curve, down), up)
+            else:
+                move = down if down * (g + 0.5 * curve * down) < up * (g + 0.5 * curve * up) else up
+            change = move * (g + 0.5 * curve * move)
+            if change < 0.0:
+                model[step, i] += move
+                gained += change
+        total += gained
+        if not gained < 1e-5 * total:
+            break
+    return total
+
+
+@kernel
+def _descend(problem: Problem, free: IntArray, low: FloatArray, x: FloatArray, work: FloatArray) -> float:
+    """Move ``x`` to the local minimum, and return it. One pass gives the value, gradient and Hessian."""
+    size, floor = len(free), min(0.05, 2.0 / len(problem.values))
+    points, sums, model = np.empty((LANES, 4)), np.empty(LANES), np.empty((size + 4, size))
+    trial, widths = np.empty(4), np.empty(4)
+    for j in range(4):
+        trial[j] = x[j]
+    best, radius, hoped = np.inf, 0.5, 0.0
+    for _ in range(200):
+        for k in range(LANES):
+            for j in range(4):
+                points[k, j] = trial[j]
+        lane = 1 + 2 * size
+        for i in range(size):
+            widths[i] = 5e-4 * (min(trial[free[i]], 1.0 - trial[free[i]]) + floor)
+            points[1 + 2 * i, free[i]] += widths[i]
+            points[2 + 2 * i, free[i]] -= widths[i]
+            for j in range(i):
+                points[lane, free[i]] += widths[i]
+                points[lane, free[j]] += widths[j]
+                lane += 1
+        squared_errors(problem, points, work, sums)
+
+        gain = best - sums[0]
+        if gain > 0.0:
+            if gain < np.inf:
+                radius *= 2.0 if gain > 0.7 * hoped else 0.5 if gain < 0.2 * hoped else 1.0
+            best, lane = sums[0], 1 + 2 * size
+            for i in range(size):
+                x[free[i]] = trial[free[i]]
+                ahead, behind = sums[1 + 2 * i] - best, sums[2 + 2 * i] - best
+                model[size, i] = (ahead - behind) / (2.0 * widths[i])
+                model[i, i] = (ahead + behind) / (widths[i] * widths[i])
+                for j in range(i):
+                    mixed = (sums[lane] - sums[1 + 2 * j] - ahead) / (widths[i] * widths[j])
+                    model[i, j] = model[j, i] = mixed
+                    lane += 1
+        elif best == np.inf:
+            break
+        else:
+            radius = min(radius, 2.0) * 0.25
+        for i in range(size):
+            at = x[free[i]]
+            reach = radius * (floor + (1.0 - at if free[i] == PHI else at))
+            model[size + 1, i], model[size + 2, i] = max(low[free[i]] - at, -reach), min(1.0 - at, reach)
+        hoped = -minimise_quadratic(model, size)
+        if not hoped > 1e-12 * best or radius < 1e-9:
+            break
+        for i in range(size):
+            moved = x[free[i]] + model[size + 3, i]
+            least = low[free[i]]
+            trial[free[i]] = least if moved < least + 1e-15 else 1.0 if moved > 1.0 - 1e-15 else moved
+    return best
+
+
+@kernel
+def _search(problem: Problem, plan: Plan, start: FloatArray, best: FloatArray) -> float:
+    """Write the best weights into ``best``, and return their sum of squares. ``start`` is tried first."""
+    free, low, points, neighbours, _ = plan
+    work, sums, depths, x = work_space(problem), np.empty(len(points)), np.empty(len(points)), np.empty(4)
+    squared_errors(problem, points, work, sums)
+    for cell in range(len(points)):
+        depths[cell] = sums[cell]
+        for k in range(neighbours.shape[1]):
+            other = neighbours[cell, k]
+            if sums[other] < sums[cell] or (sums[other] == sums[cell] and other < cell):
+                depths[cell] = np.inf
+                break
+
+    least = np.inf
+    for attempt in range(_BASINS + 1):
+        cell = 0
+        if attempt:
+            for other in range(len(points)):
+                if depths[other] < depths[cell]:
+                    cell = other
+            if not depths[cell] < _PROMISING * least:
+                break
+            depths[cell] = np.inf
+        for j in range(4):
+            x[j] = points[cell, j] if attempt else start[j]
+        # Alpha 0 hides beta and alpha 1 hides gamma, but each decides whether leaving that edge pays.
+        for turn in range(3):
+            total = _descend(problem, free, low, x, work)
+            if total < least * (1.0 - 1e-11) or attempt + turn == 0:
+                least = total
+                for j in range(4):
+                    best[j] = x[j]
+            hidden = BETA if x[ALPHA] == 0.0 else GAMMA if x[ALPHA] == 1.0 else -1
+            movable = False
+            for i in range(len(free)):
+                movable |= free[i] == hidden
+            if not movable:
+                break
+            x[hidden] = 1.0 - turn
+    return least
+
+
+def tidy(weights: FloatArray, fixed: Fixed) -> FloatArray:
+    """Set to zero an estimated weight that alpha leaves without effect."""
+    if weights[ALPHA] == 0 and fixed[BETA] is None:
+        weights[BETA] = 0.0
+    if weights[ALPHA] == 1 and fixed[GAMMA] is None:
+        weights[GAMMA] = 0.0
+    return weights
+
+
+def best_weights(problem: Problem, fixed: Fixed) -> FloatArray:
+    """The weights with the least sum of squares. An estimated phi never fits worse than phi 1."""
+    if None not in fixed:
+        return np.array(fixed, float)
+    search, best = plan(fixed, problem.form >= BROWN), np.empty(4)
+    start = search.usual if fixed[PHI] is not None else best_weights(problem, (*fixed[:PHI], 1.0))
+    _search(problem, search, start, best)
+    return tidy(best, fixed)
