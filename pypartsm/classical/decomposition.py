@@ -1,0 +1,313 @@
+"""The classical decomposition into season, trend, cycle and irregular part, and forecasts from it."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import FloatArray
+from ..core.autocorrelation import autocovariances
+from ..core.checks import one_of
+from ..core.distribution import Predictive
+from ..core.errors import InputError, warn
+from ..core.exog import Exog
+from ..core.fit import Fit
+from ..core.model import Model
+from ..core.seasonal import centred_average, seasonal_indices
+from ..core.series import TimeSeries, prepare
+from ..core.summary import Block, Summarised, Summary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_KINDS = ("multiplicative", "additive")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Components(Summarised):
+    """The parts of a series: ``seasonal * trend * cycle * irregular``, or their sum.
+
+    The cycle and the irregular part are NaN where the centred moving average is: for half a cycle at each end
+    and around a gap.
+
+    Attributes
+    ----------
+    kind
+        ``"multiplicative"`` or ``"additive"``.
+    intercept, slope
+        The trend is ``intercept + slope * t``, with ``t = 1`` at the first value.
+    """
+
+    kind: str
+    intercept: float
+    slope: float
+    _series: TimeSeries
+    _average: FloatArray
+    _indices: FloatArray
+
+    @property
+    def _multiplicative(self) -> bool:
+        return self.kind == "multiplicative"
+
+    def _remove(self, values: FloatArray, part: FloatArray) -> FloatArray:
+        return values / np.where(part > 0, part, np.nan) if self._multiplicative else values - part
+
+    def _join(self, values: FloatArray, part: Any) -> FloatArray:
+        return values * part if self._multiplicative else values + part
+
+    def _line(self, start: int = 0, stop: int | None = None) -> FloatArray:
+        return self.intercept + self.slope * (
+            1 + np.arange(start, len(self._series) if stop is None else stop)
+        )
+
+    @property
+    def _seasonal(self) -> FloatArray:
+        return self._indices[self._series.seasons()]
+
+    @property
+    def _adjusted(self) -> FloatArray:
+        return self._remove(self._series.values, self._seasonal)
+
+    @property
+    def _cycle(self) -> FloatArray:
+        return self._remove(self._average, self._line())
+
+    @property
+    def _irregular(self) -> FloatArray:
+        return self._remove(self._adjusted, self._average)
+
+    @property
+    def indices(self) -> pd.Series:
+        """The seasonal indices, from season 1. They average 1 if multiplicative, and 0 if additive."""
+        seasons = pd.RangeIndex(1, len(self._indices) + 1, name="season")
+        return pd.Series(self._indices, seasons, name="index", copy=True)
+
+    @property
+    def seasonal(self) -> pd.Series:
+        """The seasonal index at each date."""
+        return self._series.label(self._seasonal, "seasonal")
+
+    @property
+    def trend(self) -> pd.Series:
+        """The least-squares line through the centred moving average."""
+        return self._series.label(self._line(), "trend")
+
+    @property
+    def cycle(self) -> pd.Series:
+        """The centred moving average with the trend removed."""
+        return self._series.label(self._cycle, "cycle")
+
+    @property
+    def irregular(self) -> pd.Series:
+        """What the other three parts leave. R's ``decompose`` calls it ``random``."""
+        return self._series.label(self._irregular, "irregular")
+
+    @property
+    def moving_average(self) -> pd.Series:
+        """The centred moving average: trend and cycle together. R's ``decompose`` calls it ``trend``."""
+        return self._series.label(self._average, "moving_average")
+
+    @property
+    def adjusted(self) -> pd.Series:
+        """The series with its seasonal indices removed."""
+        return self._series.label(self._adjusted, "adjusted")
+
+    def to_frame(self) -> pd.DataFrame:
+        """The ``observed`` series and each of the Series above as a column."""
+        parts = (self.seasonal, self.trend, self.cycle, self.irregular, self.moving_average, self.adjusted)
+        return pd.concat([self._series.label(self._series.values, "observed"), *parts], axis=1)
+
+    def _blocks(self) -> list[Block]:
+        facts = {"Trend intercept": self.intercept, "Trend slope": self.slope}
+        table = self.indices.set_axis(self._series.season_names()).rename_axis("season").to_frame()
+        return [facts, ("Seasonal indices", table)]
+
+    def summary(self) -> Summary:
+        """The trend line and the seasonal indices."""
+        return Summary(self._heading, tuple(self._blocks()))
+
+    @property
+    def _heading(self) -> str:
+        name = self._series.name
+        return f"{self.kind.capitalize()} decomposition" + ("" if name is None else f" of {name}")
+
+    def plot(self, ax: Any = None) -> "Figure":
+        """Draw the series with its trend, and the seasonal indices, the cycle and the irregular part."""
+        from ..plots.decomposition import plot_decomposition
+
+        indices = self.indices.set_axis(self._series.season_names())
+        return plot_decomposition(self.to_frame(), indices, float(self._multiplicative), self._heading, ax)
+
+
+def _split(series: TimeSeries, kind: str) -> Components:
+    period, multiplicative = series.period, kind == "multiplicative"
+    series.require_period("A decomposition")
+    series.require_length(2 * period, "a decomposition")
+    if multiplicative:
+        series.require_positive(
+            "A multiplicative decomposition", "Use seasonal='additive', with no transform."
+        )
+    average = centred_average(series.values, period)
+    indices = seasonal_indices(series.values, average, period, multiplicative, series.first_season)
+    if np.isnan(indices[0]):
+        raise InputError(
+            f"The gaps at {series.describe(np.isnan(series.values))} leave some season without a centred moving "
+            "average, so it has no index. Fill the gaps, or use SeasonalRegression."
+        )
+    present = np.flatnonzero(~np.isnan(average))
+    time, level = present - present.mean(), average[present].mean()
+    slope = float(time @ (average[present] - level) / (time @ time))
+    return Components(kind, float(level - slope * (present.mean() + 1)), slope, series, average, indices)
+
+
+def decompose(y: Any, seasonal: str = "multiplicative", *, period: int | None = None) -> Components:
+    """Split a series into ``y[t] = S[t] * T[t] * C[t] * I[t]``, or into their sum.
+
+    A centred moving average ``M`` over one cycle removes the seasons. The seasonal index ``S`` is the mean of
+    ``y / M`` in each season, scaled to average 1. The trend ``T`` is the least-squares line through ``M``, the
+    cycle is ``C = M / T``, and ``I`` is the rest. ``S``, ``M`` and ``I`` are those of R's ``decompose``.
+
+    Parameters
+    ----------
+    y, period
+        The series, at least two cycles long, and its period where the dates do not imply it.
+    seasonal
+        ``"multiplicative"``, or ``"additive"`` for differences in place of ratios.
+
+    Examples
+    --------
+    >>> import pypartsm as pts
+    >>> pts.decompose(pts.datasets.load("uk_gas")).indices.round(3).tolist()
+    [1.454, 0.956, 0.558, 1.032]
+    """
+    one_of("seasonal", seasonal, _KINDS)
+    parts = _split(prepare(y, period), seasonal)
+    lost = np.isnan(parts._cycle) & ~np.isnan(parts._average)
+    if lost.any():
+        warn(
+            f"The trend line is not positive at {parts._series.describe(lost)}, so the cycle, a ratio to it, is "
+            "undefined there. An additive decomposition of the logarithm has no such gap."
+        )
+    return parts
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class DecompositionFit(Fit):
+    """A fitted ``Decomposition``. Its fitted values are the seasonal index joined to the moving average.
+
+    Attributes
+    ----------
+    components
+        The result of ``decompose``, on the model's scale.
+    """
+
+    components: Components
+    _last_cycle: float
+
+    def _parameters(self) -> tuple[Sequence[str], FloatArray]:
+        parts = self.components
+        names = ["const", "trend", "cycle", *(f"season{season + 1}" for season in range(self.period))]
+        return names, np.r_[parts.intercept, parts.slope, self._last_cycle, parts._indices]
+
+    def _tables(self) -> list[Block]:
+        return [*self.components._blocks(), {"Last cycle value": self._last_cycle}]
+
+    @property
+    def _errors(self) -> FloatArray:
+        parts = self.components
+        return self._series.values - parts._join(parts._average, parts._seasonal)
+
+    @property
+    def sigma2(self) -> float:
+        """The sum of squares over the number of residuals less the free seasonal indices."""
+        return self.ssr / (self.nobs - self.period + 1)
+
+    def _irregular_variance(self) -> float:
+        """What white noise adds to a forecast: itself, and its traces in the last average and in the index."""
+        period, count = self.period, self.nobs
+        traced = 1 / period if period % 2 else (period - 0.5) / period**2  # the average's squared weights
+        deviations = self.components._irregular - float(self.components._multiplicative)
+        noise = np.nansum(deviations**2) / (count - period + 1) / (1 - 2 / period + traced)
+        return float(noise * (1 + traced + (period - 1) / count))
+
+    def _predict(self, steps: int, exog: FloatArray | None) -> Predictive:
+        parts, n = self.components, len(self._series)
+        present = np.flatnonzero(~np.isnan(parts._average))
+        count, centre = len(present), present.mean()
+        seasonal = parts._indices[self._series.seasons(n, n + steps)]
+        mean = parts._join(parts._join(parts._line(n, n + steps), self._last_cycle), seasonal)
+
+        leverage = 1 / count + (np.arange(n, n + steps) - centre) ** 2 / np.sum((present - centre) ** 2)
+        variance = np.nansum((parts._average - parts._line()) ** 2) / (count - 2) * (1 + leverage)
+        if parts._multiplicative:
+            variance *= (seasonal * self._last_cycle) ** 2
+        if self.model.interval == "trend":
+            return Predictive(mean, np.sqrt(variance), count - 2)
+        variance += self._irregular_variance() * (mean**2 if parts._multiplicative else 1)
+        return Predictive(mean, np.sqrt(variance), min(count - 2, count - self.period + 1))
+
+    def _propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
+        """Each step has the forecast's variance, and departures last as long as those from the trend did."""
+        from scipy.signal import lfilter
+
+        predictive = self._predict(len(errors), None)
+        if self.sigma2 == 0:
+            return predictive.mean[:, None] + errors
+        covariances = autocovariances(self.components._adjusted - self.components._line(), 1)
+        rho = min(max(covariances[1] / covariances[0], 0.0), 1.0) if covariances[0] else 0.0
+        shocks = errors / np.sqrt(self.sigma2)
+        shocks[1:] *= np.sqrt(1 - rho**2)
+        return predictive.mean[:, None] + predictive.se[:, None] * lfilter([1], [1, -rho], shocks, axis=0)
+
+
+@dataclass(frozen=True, repr=False)
+class Decomposition(Model[DecompositionFit]):
+    """Forecast from ``decompose``: ``y[T+h] = S[T+h] * T[T+h] * C``, or their sum.
+
+    The trend line runs on, the seasonal indices repeat, and ``C`` is the last known value of the cycle.
+
+    Parameters
+    ----------
+    seasonal
+        ``"multiplicative"`` or ``"additive"``.
+    interval
+        ``"trend"`` is the textbook interval: the prediction interval of the trend regression, joined to ``S``
+        and ``C``. It leaves out the irregular part, whose variance ``"full"`` adds.
+    transform
+        None, ``"log"`` or ``"sqrt"``.
+
+    Examples
+    --------
+    >>> import pypartsm as pts
+    >>> fit = pts.Decomposition("additive").fit([1, 4, 3, 6, 5, 8], period=2)
+    >>> fit.forecast(2).mean.round(6).tolist()
+    [7.0, 10.0]
+    """
+
+    seasonal: str = "multiplicative"
+    _: KW_ONLY
+    interval: str = "full"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        one_of("seasonal", self.seasonal, _KINDS)
+        one_of("interval", self.interval, ("full", "trend"))
+
+    def _fit(self, original: TimeSeries, series: TimeSeries, exog: Exog | None) -> DecompositionFit:
+        series.require_period("Decomposition")
+        series.require_length(max(2 * series.period, 5), "Decomposition")
+        parts = _split(series, self.seasonal)
+        present = np.flatnonzero(~np.isnan(parts._average))
+        if len(present) < 3:
+            raise InputError(
+                "The gaps leave fewer than 3 moving averages for the trend. Fill them, or use more data."
+            )
+        cycle = float(parts._cycle[present[-1]])
+        if np.isnan(cycle):
+            raise InputError(
+                "The trend line has fallen to zero by the end of the series, so the cycle, a ratio to it, is "
+                "undefined. Use seasonal='additive', with transform='log' to keep the forecasts positive."
+            )
+        return DecompositionFit(self, original, series, None, parts, cycle)

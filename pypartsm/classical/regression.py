@@ -1,0 +1,202 @@
+"""A linear trend and seasonal dummies, with autoregressive errors."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import BoolArray, FloatArray
+from ..core.checks import MAX_SIMULATED_VALUES, whole_number
+from ..core.distribution import Predictive
+from ..core.errors import InputError, listing
+from ..core.exog import Exog
+from ..core.hypothesis import HypothesisTest
+from ..core.lstsq import inverse_root, is_exact_fit, least_squares
+from ..core.model import Model
+from ..core.regression import RegressionFit
+from ..core.series import TimeSeries
+
+_MAX_AR_ORDER = 200
+
+
+def _design(series: TimeSeries, start: int, stop: int, exog: FloatArray | None) -> FloatArray:
+    """The constant, the trend, a dummy for each season but the last, and the regressors."""
+    width = series.period + 1 + (0 if exog is None else exog.shape[1])
+    if (stop - start) * width > MAX_SIMULATED_VALUES:
+        raise InputError(
+            f"{stop - start:,} rows times {width:,} terms is above the limit of {MAX_SIMULATED_VALUES:,} values. "
+            "Use fewer observations or steps, or a smoother."
+        )
+    dummies = series.seasons(start, stop)[:, None] == np.arange(series.period - 1)
+    columns = [np.ones(stop - start), np.arange(start + 1, stop + 1), dummies]
+    return np.column_stack(columns if exog is None else [*columns, exog])
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SeasonalRegressionFit(RegressionFit):
+    """A fitted ``SeasonalRegression``. ``resid`` holds the shocks ``e``, which should be white noise."""
+
+    _names: tuple[str, ...]
+    _beta: FloatArray
+    _rho: FloatArray
+    _design: FloatArray
+    _deviations: FloatArray  # u, the series less its regression
+    _shocks: FloatArray
+    _root: FloatArray  # of the covariance of the parameters, for shocks of unit variance
+
+    def _parameters(self) -> tuple[Sequence[str], FloatArray]:
+        return self._names, np.r_[self._beta, self._rho]
+
+    @property
+    def _errors(self) -> FloatArray:
+        return self._shocks
+
+    @property
+    def _rows(self) -> BoolArray:
+        return ~np.isnan(self._shocks)
+
+    @property
+    def _covariance(self) -> FloatArray:
+        return self.sigma2 * self._root @ self._root.T
+
+    @property
+    def _lags(self) -> int:
+        return len(self._rho)
+
+    def _design_for_dw(self) -> FloatArray | None:
+        return None if self._lags else self._design[self._rows]
+
+    @property
+    def rho(self) -> pd.Series:
+        """The autoregressive coefficients of the errors, by lag."""
+        return pd.Series(self._rho, pd.RangeIndex(1, self._lags + 1, name="lag"), name="rho", copy=True)
+
+    @property
+    def durbin_watson(self) -> HypothesisTest:
+        """The two-sided Durbin-Watson test of ``resid``. Its p-value is exact when ``ar_order`` is 0."""
+        from ..core.durbin_watson import durbin_watson_test
+
+        self._require_noise("The Durbin-Watson test")
+        return durbin_watson_test(self._shocks, self._design_for_dw())
+
+    def _facts(self) -> dict[str, Any]:
+        if self._is_exact:
+            return super()._facts()
+        test = self.durbin_watson
+        return super()._facts() | {"Durbin-Watson": test.statistic, "Durbin-Watson p-value": test.pvalue}
+
+    def _future(self, steps: int, exog: FloatArray | None) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The forecasts, their derivatives by the parameters, and their response to gaps in the last errors."""
+        from .ar_errors import colour, final_state, lagged
+
+        n, rho, order = len(self._series), self._rho, self._lags
+        design = _design(self._series, n, n + steps, exog)
+        state, unknown = final_state(np.column_stack([self._deviations, self._design]), rho, self._rows)
+        carried = colour(np.zeros((steps, state.shape[1] + order)), rho, np.hstack([state, unknown]))
+        deviations, by_beta, by_gaps = carried[:, 0], *np.hsplit(carried[:, 1:], [design.shape[1]])
+        by_rho = colour(lagged(np.r_[state[:, 0], deviations], order)[order:], rho)
+        return design @ self._beta + deviations, np.hstack([design - by_beta, by_rho]), by_gaps
+
+    def _predict(self, steps: int, exog: FloatArray | None) -> Predictive:
+        from .ar_errors import colour
+
+        with np.errstate(over="ignore", invalid="ignore"):
+            mean, slopes, by_gaps = self._future(steps, exog)
+            variance = np.cumsum(colour(np.eye(1, steps)[0], self._rho) ** 2)
+            variance += np.sum((slopes @ self._root) ** 2, axis=1) + np.sum(by_gaps**2, axis=1)
+            return Predictive(mean, np.sqrt(self.sigma2 * variance), self.df_resid)
+
+    def _propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
+        from .ar_errors import colour
+
+        with np.errstate(over="ignore", invalid="ignore"):
+            mean, _, by_gaps = self._future(len(errors), exog)
+            paths = mean[:, None] + colour(errors, self._rho)
+            if by_gaps.any() and errors.any():
+                paths += by_gaps @ rng.normal(0, np.sqrt(self.sigma2), (self._lags, errors.shape[1]))
+            return paths
+
+
+@dataclass(frozen=True, repr=False)
+class SeasonalRegression(Model[SeasonalRegressionFit]):
+    """A trend, seasonal dummies and any regressors, with autoregressive errors.
+
+    ``y[t] = const + trend * t + season[s] + x[t] b + u[t]``, and ``u[t] = ar1 u[t-1] + ... + e[t]``.
+
+    ``t`` is 1 at the first value, and the last season is the base. The estimates minimise the sum of squared
+    ``e``, with ``u`` zero before the sample. The intervals include the uncertainty of the estimates; for
+    ``ar_order=0`` they are those of R's ``predict.lm``.
+
+    Parameters
+    ----------
+    ar_order
+        The number of lags in the errors.
+    transform
+        None, ``"log"`` or ``"sqrt"``.
+
+    Examples
+    --------
+    >>> import pypartsm as pts
+    >>> fit = pts.SeasonalRegression(ar_order=1, transform="sqrt").fit(pts.datasets.load("auto_sales"))
+    >>> fit.params[["const", "trend", "ar1"]].round(3).tolist()
+    [1.932, 0.015, 0.804]
+    """
+
+    ar_order: int = 0
+
+    _takes_exog: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "ar_order", whole_number("ar_order", self.ar_order, 0, _MAX_AR_ORDER))
+
+    def _names(self, period: int, exog: Exog | None) -> tuple[str, ...]:
+        terms = ("const", "trend", *(f"season{season}" for season in range(1, period)))
+        lags, regressors = tuple(f"ar{lag + 1}" for lag in range(self.ar_order)), exog.names if exog else ()
+        if taken := sorted(set(regressors) & {*terms, *lags}):
+            raise InputError(
+                f"exog has the name of one of the model's own terms: {listing(taken)}. Rename it."
+            )
+        return (*terms, *regressors, *lags)
+
+    def _fit(self, original: TimeSeries, series: TimeSeries, exog: Exog | None) -> SeasonalRegressionFit:
+        from .ar_errors import complete_rows, conditional_least_squares, jacobian, whiten
+
+        series.require_period("SeasonalRegression")
+        order, names, values = self.ar_order, self._names(series.period, exog), series.values
+        series.require_length(len(names) + 1, repr(self))
+        design = _design(series, 0, len(series), None if exog is None else exog.values)
+        rows = complete_rows(~np.isnan(values + design.sum(axis=1)), order)
+        _require_rows(series, rows, len(names) + 1)
+
+        terms, centre = names[: design.shape[1]], values[0]  # a high level would cost digits
+        beta, rho = least_squares(design[rows], values[rows] - centre, terms), np.zeros(order)
+        deviations = values - centre - design @ beta
+        root = np.zeros((len(names), len(names)))
+        if not is_exact_fit(deviations[rows] @ deviations[rows], values):
+            if order:
+                change, rho = conditional_least_squares(design, deviations, order, rows)
+                beta, deviations = beta + change, deviations - design @ change
+            root = inverse_root(jacobian(design, deviations, rho)[rows], names)
+        beta[0] += centre
+        shocks = whiten(deviations, rho)
+        return SeasonalRegressionFit(
+            self, original, series, exog, names, beta, rho, design, deviations, shocks, root
+        )
+
+
+def _require_rows(series: TimeSeries, rows: BoolArray, needed: int) -> None:
+    if rows.sum() < needed:
+        raise InputError(
+            f"The regression needs at least {needed:,} complete rows, and the gaps leave {rows.sum():,}. "
+            "Fill them, or use fewer terms."
+        )
+    counts = np.bincount(series.seasons()[rows], minlength=series.period)
+    if not counts.all():
+        absent = [name for name, count in zip(series.season_names(), counts, strict=True) if not count]
+        raise InputError(
+            f"The gaps leave no complete row in season {listing(absent)}, so its dummy is undefined. Fill them, "
+            "or use a shorter period."
+        )
