@@ -1,0 +1,1 @@
+"""Reading series from the files that people have, and writing results to files."""

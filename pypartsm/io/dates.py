@@ -1,0 +1,282 @@
+"""Turn dates, in whatever way they are written, into an index."""
+
+import datetime
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import BoolArray, FloatArray, IntArray
+from ..core.errors import InputError
+from ..core.spacing import locate
+from ..core.timeline import Months, Periods
+from .spelling import match_date, month_number, plain, roman_number, shapes_of
+from .table import Column
+
+Fields = dict[str, IntArray]  # the year, month and so on of each date, with -1 where it has none
+
+_PER_YEAR = {"year": 1, "half": 2, "quarter": 4, "month": 12, "week": 52}
+_YEARS_AHEAD = 5  # how far into the future a two-digit year may reach
+_EXAMPLES = "Write them like 1960Q1, 1960-01 or 1960-01-31."
+
+
+def _refuse(column: Column, bad: BoolArray, what: str = "are not dates", remedy: str = _EXAMPLES) -> None:
+    if bad.any():
+        raise InputError(f"Column {column.title} holds entries that {what}: {column.quote(bad)}. {remedy}")
+
+
+def split_fields(column: Column) -> Fields:
+    """Cut each date into its fields. Dates of one shape have them in the same places."""
+    codes, shapes = shapes_of(column.texts)
+    matches = [match_date(shape) if len(shape) <= 64 else None for shape in shapes]
+    _refuse(column, np.array([match is None for match in matches])[codes])
+    fields: Fields = defaultdict(lambda: np.full(len(codes), -1, np.int64))
+    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    for match, rows in zip(filter(None, matches), groups, strict=True):
+        joined = plain("".join(column.texts[rows])).encode("ascii", "replace")
+        digits = np.frombuffer(joined, np.uint8).reshape(len(rows), -1) - ord("0")
+        for name, text in match.groupdict().items():
+            if text is None:
+                continue
+            if name == "name":
+                fields["month"][rows] = month_number(text)
+            elif name == "roman":
+                fields["quarter"][rows] = roman_number(text)
+            elif name in ("noon", "sign", "utc"):
+                fields[name][rows] = text.lower() in ("pm", "-")
+            else:
+                scale = 10 ** (6 - len(text)) if name == "fraction" else 1
+                weights = scale * 10 ** np.arange(len(text))[::-1]
+                fields["month" if name == "named" else name][rows] = (
+                    digits[:, slice(*match.span(name))] @ weights
+                )
+    return fields
+
+
+def full_years(years: IntArray) -> IntArray:
+    """Give two-digit years the latest century in which the series is unbroken and not far in the future."""
+    short = years < 100
+    if not short.any():
+        return years
+    seen = np.unique(years % 100)
+    last = int(seen[np.diff(seen, append=seen[0] + 100).argmax()])
+    latest = datetime.date.today().year + _YEARS_AHEAD if short.all() else int(years.max()) + 99
+    end = latest - (latest - last) % 100
+    return np.where(short, end - (last - years) % 100, years)
+
+
+def from_days(year: IntArray, month: IntArray, day: IntArray) -> Any:
+    """Calendar days, with NaT where there is no such day."""
+    months = ((year - 1970) * 12 + month - 1).astype("M8[M]")
+    days = months.astype("M8[D]") + (day - 1)
+    real = (month >= 1) & (month <= 12) & (days.astype("M8[M]") == months) & (year >= 1) & (year <= 9999)
+    return np.where(real, days, np.datetime64("NaT", "D"))
+
+
+def is_regular(index: pd.Index) -> bool:
+    """Whether the distinct dates are evenly spaced, apart from some gaps."""
+    try:
+        locate(index.unique())
+    except InputError:
+        return False
+    return True
+
+
+def _either_way(column: Column, fields: Fields, days: Any, dayfirst: bool | None) -> Any:
+    """Fill in dates such as 01/02/2024, in the one order that gives real and evenly spaced days."""
+    first, middle, last = fields["first"], fields["middle"], fields["year"]
+    open_, year = first >= 0, full_years(last)
+    readings = []
+    if dayfirst is not False:
+        readings.append(from_days(year, middle, first))
+    if dayfirst is not True:
+        readings.append(from_days(year, first, middle))
+        if open_.all() and (last < 100).all() and (dayfirst is None or np.isnat(readings[-1]).any()):
+            readings.append(from_days(full_years(first), middle, last))
+    readings = [np.where(open_, reading, days) for reading in readings]
+    real = [reading for reading in readings if not np.isnat(reading).any()]
+    if not real:
+        return min(readings, key=lambda reading: np.isnat(reading).sum())
+    regular = [each for each in real if is_regular(pd.DatetimeIndex(each.astype("M8[us]")))] or real
+    for other in regular[1:]:
+        if (differs := other != regular[0]).any():
+            row = int(differs.argmax())
+            raise InputError(
+                f"The dates in column {column.title} can be read two ways: "
+                f"{column.quote(np.arange(len(days)) == row)} may be {regular[0][row]} or {other[row]}. "
+                "Pass dayfirst=True or dayfirst=False."
+            )
+    return regular[0]
+
+
+def _with_clock(column: Column, fields: Fields, days: Any) -> pd.DatetimeIndex:
+    stamps = days.astype("M8[us]")
+    if "hour" not in fields:
+        return pd.DatetimeIndex(stamps)
+    hour, minute, second, fraction, zone_hour, zone_minute = (
+        np.maximum(fields[name], 0)
+        for name in ("hour", "minute", "second", "fraction", "zone_hour", "zone_minute")
+    )
+    _refuse(column, (hour > 24) | (minute > 59) | (second > 60))
+    hour = np.where(fields["noon"] < 0, hour, hour % 12 + 12 * fields["noon"])
+    clock = ((hour * 60 + minute) * 60 + second) * 10**6 + fraction
+    offset = (zone_hour * 60 + zone_minute) * np.where(fields["sign"] == 1, -60, 60) * 10**6
+    if np.ptp(offset) and np.ptp(clock):  # the clocks changed, and only universal time runs evenly
+        return pd.DatetimeIndex(stamps + (clock - offset)).tz_localize("UTC")
+    return pd.DatetimeIndex(stamps + clock)
+
+
+def from_seasons(
+    column: Column, year: IntArray, season: IntArray, per_year: int, period: int | None
+) -> pd.Index:
+    """The index for years and seasons. ``per_year`` is 0 where the file does not say how many a year has."""
+    if not per_year:
+        highest, several = int(season.max()), bool(np.ptp(year))
+        if period is not None and (period >= highest or highest not in (4, 12)):
+            per_year = period
+        elif several and highest in (2, 4):
+            per_year = highest
+        elif highest == 12 or (not several and 4 < highest < 12):
+            per_year = 12
+        else:
+            raise InputError(
+                f"Column {column.title} numbers its seasons up to {highest}, which does not show how many a year "
+                "has. Pass period=, such as 4 for quarters or 12 for months."
+            )
+    weeks = per_year == 52 and (period != 52 or season.max() == 53)
+    _refuse(
+        column,
+        (season < 1) | (season > per_year + weeks),
+        f"name no season from 1 to {per_year}",
+        "Correct them.",
+    )
+    if weeks:
+        fourth = from_days(year, np.ones_like(year), np.full_like(year, 4))  # always in ISO week 1
+        mondays = np.busday_offset(fourth, season - 1, roll="backward", weekmask="Mon")
+        return pd.DatetimeIndex(mondays.astype("M8[us]"))
+    return from_ordinals(year * per_year + season - 1, per_year)
+
+
+def from_ordinals(ordinals: IntArray, per_year: int) -> pd.Index:
+    """The index for seasons counted from the year 0.
+
+    Other than months, quarters and halves they are whole numbers, and the index is named by their period.
+    """
+    if per_year == 1:
+        return pd.Index(ordinals)
+    if per_year not in (2, 4, 12) or ordinals.min() < 1000 * per_year:
+        return pd.Index(ordinals - per_year, name=per_year)  # R's time 1 is label 0, as in as_series
+    ordinals = ordinals - 1970 * per_year
+    return pd.PeriodIndex.from_ordinals(
+        ordinals * (6 if per_year == 2 else 1), freq="Q" if per_year == 4 else "M"
+    )
+
+
+def frequencies(fields: Fields) -> IntArray:
+    """How many dates of each one's kind make a year: 365 for days, and 0 where a bare number is the season."""
+    found = np.ones(len(fields["year"]), np.int64)
+    for name, per_year in (*_PER_YEAR.items(), ("season", 0), ("day", 365), ("first", 365)):
+        if name in fields:
+            found[fields[name] >= 0] = per_year
+    return found
+
+
+def from_fields(column: Column, fields: Fields, period: int | None, dayfirst: bool | None) -> pd.Index:
+    """The index for dates that were written as text."""
+    kinds = frequencies(fields)
+    if set(np.unique(kinds)) == {0, 12}:  # 1960-9 and 1960-10
+        kinds[:] = 12
+    distinct, counts = np.unique(kinds, return_counts=True)
+    per_year = int(distinct[counts.argmax()])
+    remedy = "Write all alike, or pass period=4 or period=12 to keep the quarters or the months only."
+    _refuse(column, kinds != per_year, "are another kind of date than the rest", remedy)
+    year = full_years(fields["year"])
+    if per_year == 365:
+        days = from_days(year, fields["month"], fields["day"])
+        if (fields["first"] >= 0).any():
+            days = _either_way(column, fields, days, dayfirst)
+        _refuse(column, np.isnat(days), "are not dates in the order of the rest", "Correct them.")
+        return _with_clock(column, fields, days)
+    if per_year == 1:
+        return pd.Index(year)
+    season = np.max(
+        [fields[name] for name in ("half", "quarter", "month", "week", "season") if name in fields], axis=0
+    )
+    if (
+        per_year == 12
+        and (fields["year"] < 100).all()
+        and np.ptp(season)
+        and np.mean(np.diff(year) != 0) > 0.9
+    ):
+        _refuse(column, season > 0, "may be days without a year", "Write the years with four digits.")
+    if per_year == 12 and np.ptp(year) and set(np.unique(season)) == {1, 2, 3, 4} and "-0" in column.texts[0]:
+        per_year = 0  # 1960-01 to 1960-04, then 1961-01
+    return from_seasons(column, year, season, per_year, None if per_year == 52 else period)
+
+
+def from_numbers(column: Column, values: FloatArray, period: int | None, named: bool) -> pd.Index | None:
+    """The dates that numbers stand for, or None: 1960, 1960.25, 1960.2, 196002, 19600215, Excel's days, Unix time.
+
+    ``named`` says that the column is known to hold dates.
+    """
+    if not np.isfinite(values).all():
+        return None
+    low, high = values.min(), values.max()
+    if (values % 1 == 0).all() and high < 1e14:
+        whole = values.astype(np.int64)
+        if low >= 1000 and high < 3000:
+            return pd.Index(whole)
+        for base, per_year in ((10, 4), (100, 0)):
+            season = whole % base
+            if (
+                low >= 1000 * base
+                and high < 3000 * base
+                and season.min() >= 1
+                and season.max() <= (per_year or 12)
+            ):
+                per_year = per_year or (4 if season.max() == 4 and high - low > 50 else 12)
+                return from_ordinals(whole // base * per_year + season - 1, per_year)
+        if low >= 1e7 and high < 3e7:
+            days = from_days(whole // 10_000, whole // 100 % 100, whole % 100)
+            return None if np.isnat(days).any() else pd.DatetimeIndex(days.astype("M8[us]"))
+        if named and max(high, -low) >= 1e8:
+            return pd.DatetimeIndex((whole * (10**6 if max(high, -low) < 1e10 else 1000)).astype("M8[us]"))
+    elif low >= 1000 and high < 3000:
+        for per_year in (4, 12, period or 4):
+            ordinals = np.round(values * per_year)
+            if np.abs(values - ordinals / per_year).max() < min(0.0051, 0.1 / per_year):
+                if per_year == 4 and not (ordinals % 2).any():
+                    ordinals, per_year = ordinals // 2, 2
+                return from_ordinals(ordinals.astype(np.int64), per_year)
+        for base, highest in ((10, 4), (100, 12)):
+            season = np.round(values % 1 * base).astype(np.int64)
+            if np.allclose(values % 1 * base, season) and season.min() >= 1 and season.max() <= highest:
+                return from_seasons(column, values.astype(np.int64), season, 0, period)
+        return None
+    steps = np.diff(np.unique(values))
+    monthly = (
+        len(steps) > 2
+        and np.ptp(steps) > 0
+        and np.isin(steps, [28, 29, 30, 31, 89, 90, 91, 92, 365, 366]).mean() > 0.8
+    )
+    if low > 60 and high < 100_000 and (monthly or (named and low > 10_000)):
+        seconds = np.round(values * 86_400).astype(np.int64)
+        return pd.DatetimeIndex(np.datetime64("1899-12-30", "us") + seconds * 10**6)
+    return None
+
+
+def simplest(index: pd.Index) -> pd.Index:
+    """Dates a month, a quarter or a year apart as months, quarters or years, so that all spellings agree."""
+    if not isinstance(index, pd.DatetimeIndex) and index.dtype != pd.PeriodDtype("M"):
+        return index
+    try:
+        timeline, _ = locate(index.unique())
+    except InputError:
+        return index
+    if not isinstance(timeline, Months | Periods):
+        return index
+    if timeline.step % 12 == 0:
+        return pd.Index(index.year.to_numpy(np.int64))
+    months = index.tz_localize(None).to_period("M") if isinstance(index, pd.DatetimeIndex) else index
+    return months.asfreq("Q") if timeline.step == 3 else months

@@ -1,0 +1,118 @@
+"""Read a column of numbers, with either decimal mark and any thousands separator."""
+
+import re
+
+import numpy as np
+
+from ..core.arrays import BoolArray, FloatArray
+from ..core.errors import InputError, warn
+from .spelling import DASHES, NUMBERS, UNIT, Kind, kind_of_shape, plain, shapes_of
+from .table import Column, Table
+
+_MARKS = 'Pass decimal="." or decimal="," to name the decimal mark.'
+
+
+def _typed_cells(column: Column) -> np.ndarray:
+    """The cells that hold text, with the others empty."""
+    if column.written is None and column.stored is not None:
+        return np.full(len(column.lines), "", dtype=object)
+    return column.texts if column.stored is None else np.where(np.isnan(column.stored), column.texts, "")
+
+
+def _readable(texts: np.ndarray) -> tuple[BoolArray, dict[str, BoolArray]]:
+    """Which cells hold something, and which of those are numbers under each decimal mark."""
+    codes, shapes = shapes_of(texts)
+    present = np.array([kind_of_shape(shape) > Kind.MISSING for shape in shapes], bool)[codes]
+    fits = {}
+    for mark, group in (".,", ",."):
+        fits[mark] = np.array([len(s) <= 64 and bool(NUMBERS[mark].fullmatch(s)) for s in shapes], bool)[
+            codes
+        ]
+        grouped = np.flatnonzero(fits[mark] & np.array([group in shape for shape in shapes], bool)[codes])
+        fits[mark][grouped] = [not re.match(r"\D*0", text) for text in texts[grouped]]  # 0,125 is no thousand
+    return present, fits
+
+
+def _settle(column: Column, texts: np.ndarray, table: Table) -> str:
+    """The decimal mark of a column that both marks can read, such as one of 1,234 and 5,678."""
+    codes, shapes = shapes_of(texts)
+    marked = np.array([bool(re.search("0[.,]0", shape)) for shape in shapes], bool)[codes]
+    if not marked.any():
+        return "."
+    mark, other = ",." if "," in plain(texts[marked.argmax()]) else ".,"
+    if mark == "." and table.separator == ",":
+        return mark
+    bare = {shape.count("0") for shape in shapes if "0" in shape and mark not in shape}
+    lengths = {shape.count("0") for shape in shapes if mark in shape}
+    if 3 in bare and 4 in lengths and 6 not in lengths:  # 987 beside 1,012
+        return other
+    for neighbour in table.columns[:50]:
+        if neighbour is not column and neighbour.kind == Kind.NUMBER and neighbour.written is not None:
+            present, fits = _readable(_typed_cells(neighbour)[:1000])
+            proven = [candidate for candidate, good in fits.items() if good[present].all()]
+            if len(proven) == 1:
+                return proven[0]
+    continental = table.separator == ";" or any(
+        each.written is not None and re.match(r"\d\d?\.\d\d?\.\d\d", each.written[0])
+        for each in table.columns
+    )
+    if continental == (mark == ",") and (mark == "." or table.separator == ";"):
+        return mark
+    example = column.quote(np.arange(len(texts)) == marked.argmax())
+    raise InputError(
+        f"The numbers in column {column.title} can be read two ways: in {example}, "
+        f"{mark!r} may mark decimals or thousands. {_MARKS}"
+    )
+
+
+def read_numbers(column: Column, table: Table, decimal: str | None) -> FloatArray:
+    """The numbers in a column, with NaN for a missing value."""
+    if column.written is None and column.stored is not None:
+        return column.stored
+    texts = _typed_cells(column)
+    present, fits = _readable(texts)
+    unreadable = present & ~(fits["."] | fits[","])
+    if unreadable.any():
+        raise InputError(
+            f"Column {column.title} holds entries that are not numbers: {column.quote(unreadable)}. "
+            "Correct them, or write NA for a missing value."
+        )
+    marks = [mark for mark in ([decimal] if decimal else fits) if fits[mark][present].all()]
+    if not marks:
+        usual = decimal or max(fits, key=lambda mark: int(fits[mark].sum()))
+        raise InputError(
+            f"Column {column.title} has {usual!r} as its decimal mark, which does not fit "
+            f"{column.quote(present & ~fits[usual])}. Write every number the same way."
+        )
+    mark = marks[0] if len(marks) == 1 else _settle(column, texts, table)
+    values = np.full(len(texts), np.nan) if column.stored is None else column.stored.copy()
+    if present.any():
+        values[present] = _convert(column, texts, present, mark)
+    dashes = np.zeros(len(texts), bool)
+    dashes[~present] = [plain(text) in DASHES for text in texts[~present]]
+    if dashes.any():
+        warn(f"A dash is read as a missing value: {column.quote(dashes)}. Write 0 where it means zero.")
+    return values
+
+
+def _convert(column: Column, texts: np.ndarray, present: BoolArray, mark: str) -> FloatArray:
+    joined = plain("\n".join(texts[present]))
+    if re.search(r"[^-+0-9.,eE\n ']", joined):
+        units = UNIT.findall(joined)
+        if (
+            len(set(units)) > 1
+            or 0 < units.count("%") < np.count_nonzero(texts != "") - (~present & (texts != "")).sum()
+            or ("%" in units and column.stored is not None and not np.isnan(column.stored).all())
+        ):
+            found = np.array([tuple(UNIT.findall(plain(text))) == (units[-1],) for text in texts])
+            rest = present & ~found
+            odd = rest if 0 < rest.sum() < found.sum() else found
+            raise InputError(
+                f"Column {column.title} mixes units: {column.quote(odd)}. Give every value in one unit."
+            )
+        joined = UNIT.sub("", joined).replace("(", "-").replace(")", "")
+    joined = joined.translate({ord(mark): ".", ord("," if mark == "." else "."): None, 32: None, 39: None})
+    cells = joined.split("\n")
+    if "-\n" in joined or joined.endswith("-"):  # the trailing minus of ledgers
+        cells = ["-" + cell[:-1].lstrip("+") if cell.endswith("-") else cell for cell in cells]
+    return np.fromiter(map(float, cells), float, len(cells))

@@ -1,0 +1,131 @@
+"""The bytes of a file: fetched within the size limits, unpacked, and recognised by their content."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import InputError, listing
+
+MAX_BYTES = 250_000_000
+MAX_CELLS = 40_000_000
+MAX_COLUMNS = 20_000
+
+_PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ\x00": lzma.open}
+_PACKED |= {b"BZh%d1AY" % level: bz2.open for level in range(1, 9)}
+_FORMATS = {
+    "workbook": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
+    "parquet": rb"PAR1[^\w,; \r\n]",
+    "stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01",
+    "r": rb"RD[XAB][23]\r?\n|[XB]\n(\0\0\0[\2\3]|[\2\3]\0\0\0)|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n",
+}
+
+
+def check_size(size: int) -> None:
+    """Refuse too many bytes."""
+    if size > MAX_BYTES:
+        raise InputError(
+            f"The file, unpacked, is above the limit of {MAX_BYTES // 10**6:,} MB. Split it, or load it with pandas."
+        )
+
+
+def check_shape(rows: int, columns: int) -> None:
+    """Refuse too large a table, before it is built."""
+    if rows * columns > MAX_CELLS or columns > MAX_COLUMNS:
+        raise InputError(
+            f"The table spans {rows:,} rows and {columns:,} columns, above the limit of {MAX_CELLS:,} cells or "
+            f"{MAX_COLUMNS:,} columns. Delete stray cells, split the file, or load it with pandas."
+        )
+
+
+def _drain(file: Any) -> bytes:
+    content = bytearray()
+    while chunk := file.read(2**22):
+        content += chunk.encode() if isinstance(chunk, str) else chunk
+        check_size(len(content))
+    return bytes(content)
+
+
+def load(source: Any) -> bytes:
+    """The unpacked content of a path or an open file."""
+    try:
+        if hasattr(source, "read"):
+            content = _drain(source)
+        elif isinstance(source, str | os.PathLike):
+            if re.match(r"\w\w+://", str(source)):
+                raise InputError("This is a web address. Download the file, and pass its path.")
+            path = Path(source).expanduser()
+            check_size(path.stat().st_size)
+            with open(path, "rb") as file:
+                content = _drain(file)
+        else:
+            raise InputError(
+                f"Expected a path or an open file; got {type(source).__name__}. For data in memory, use as_series."
+            )
+    except OSError as error:
+        raise InputError(f"{error.strerror or error}. Check the path.") from error
+    except UnicodeDecodeError as error:
+        raise InputError("The file was opened in the wrong encoding. Pass its path instead.") from error
+    try:
+        content = _unpack(content)
+    except (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+        raise damaged("compressed", error) from error
+    if not content.strip():
+        raise InputError("The file is empty.")
+    return content
+
+
+def _unpack(content: bytes) -> bytes:
+    for magic, opener in _PACKED.items():
+        if content.startswith(magic):
+            return _drain(opener(io.BytesIO(content)))
+    if not content.startswith(b"PK\x03\x04"):
+        return content
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    check_size(sum(member.file_size for member in archive.infolist()))
+    names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
+    if {"[Content_Types].xml", "content.xml"} & set(names):
+        return content
+    if len(names) != 1:
+        raise InputError(f"The archive holds {len(names)} files ({listing(names)}). Unpack the one you want.")
+    return _drain(archive.open(names[0]))
+
+
+def format_of(content: bytes) -> str:
+    """``"workbook"``, ``"parquet"``, ``"stata"``, ``"r"`` or ``"text"``. A file's name is often wrong."""
+    return next((name for name, magic in _FORMATS.items() if re.match(magic, content)), "text")
+
+
+def damaged(kind: str, error: BaseException) -> InputError:
+    """The error for a file that its library cannot read."""
+    reason = " ".join(str(error).split())[:120] or type(error).__name__
+    return InputError(
+        f"The {kind} file cannot be read ({reason}). It may be damaged, cut short or protected by a password. "
+        "Save it again, or export it as CSV."
+    )
+
+
+def choose(names: list[str], wanted: Any, what: str, option: str) -> int:
+    """The position of a name, matched exactly, then in any case, then as a number counted from 1."""
+    text = str(wanted).strip()
+    for fold in () if isinstance(wanted, int) else (str, lambda name: " ".join(name.casefold().split())):
+        found = [position for position, name in enumerate(names) if fold(name) == fold(text)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise InputError(
+                f"The {what}s {listing([position + 1 for position in found])} are all named {text!r}. "
+                f"Pass one of these numbers as {option}=."
+            )
+    if re.fullmatch("[0-9]{1,9}", text) and 1 <= int(text) <= len(names):
+        return int(text) - 1
+    shown = [repr(name) if name else position + 1 for position, name in enumerate(names)]
+    raise InputError(
+        f"There is no {what} {wanted!r}. Pass one of {listing(shown)} as {option}=, by name or by number from 1."
+    )

@@ -1,0 +1,133 @@
+"""A table as found in a file, before any column is given a meaning."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import BoolArray, FloatArray, IntArray
+from ..core.errors import SHOWN, listing
+from .source import check_shape, choose
+from .spelling import Kind, kinds_of, usual_kind
+
+_EDGES = " \t\r\n\u00a0\u202f\u3000\u200b\u200e\u200f\ufeff"
+
+
+def cell_text(value: Any) -> str:
+    """A cell of any type as text, without the spaces around it."""
+    if isinstance(value, str):
+        return value.replace("\0", "").strip(_EDGES)
+    if value is None or value is pd.NA or value is pd.NaT or (isinstance(value, float) and value != value):
+        return ""
+    return str(value).removesuffix(".0")
+
+
+@dataclass(eq=False)
+class Column:
+    """One column.
+
+    ``written`` holds the cells as text. ``stored`` holds the numbers that the file stores as numbers, with NaN
+    elsewhere, and ``stamps`` the dates of a column of dates. ``lines`` gives each cell's line or row in the file.
+    """
+
+    name: str
+    position: int
+    lines: IntArray
+    written: np.ndarray | None = None
+    stored: FloatArray | None = None
+    stamps: pd.Index | None = None
+    unit: str = "row"
+
+    @cached_property
+    def texts(self) -> np.ndarray:
+        """Every cell as text."""
+        if self.written is not None:
+            return self.written
+        return _as_texts(self.stored if self.stamps is None else self.stamps)
+
+    @cached_property
+    def kind(self) -> Kind:
+        """What most cells hold."""
+        if self.written is not None:
+            return usual_kind(kinds_of(self.written[:: len(self.written) // 5000 | 1])) or usual_kind(
+                kinds_of(self.written)
+            )
+        if self.stored is None:
+            return Kind.DATE
+        return Kind.EMPTY if np.isnan(self.stored).all() else Kind.NUMBER
+
+    @property
+    def title(self) -> str:
+        """The column's name in a message, or else its number."""
+        return repr(self.name) if self.name else str(self.position + 1)
+
+    def quote(self, where: BoolArray) -> str:
+        """Name the first few cells at which ``where`` holds."""
+        rows = np.flatnonzero(where)
+        shown = [f"{self.texts[row][:36]!r} ({self.unit} {self.lines[row]})" for row in rows[:SHOWN]]
+        return listing(shown, len(rows))
+
+    def take(self, rows: Any) -> "Column":
+        """The column with these rows only."""
+        written, stored, stamps = (
+            None if part is None else part[rows] for part in (self.written, self.stored, self.stamps)
+        )
+        return Column(self.name, self.position, self.lines[rows], written, stored, stamps, self.unit)
+
+
+def _as_texts(values: Any) -> np.ndarray:
+    codes, distinct = pd.factorize(values)
+    return np.array([*map(cell_text, distinct.tolist()), ""], dtype=object)[codes]
+
+
+@dataclass(eq=False)
+class Table:
+    """Columns of equal length.
+
+    ``headers`` holds any further header rows, by which a column may be chosen too. ``separator`` is that of a
+    text file. ``blank`` lists the empty or skipped lines among the data.
+    """
+
+    columns: list[Column]
+    headers: list[list[str]] = field(default_factory=list)
+    separator: str | None = None
+    blank: list[int] = field(default_factory=list)
+
+    def find(self, wanted: Any, option: str) -> Column:
+        """The column with this name or number."""
+        names = [column.name for column in self.columns]
+        if wanted not in names:
+            names = next((header for header in self.headers if wanted in header), names)
+        return self.columns[choose(names, wanted, "column", option)]
+
+
+def from_frame(frame: pd.DataFrame) -> Table:
+    """The table of a format whose columns have types."""
+    check_shape(*frame.shape)
+    numbered = frame.index.dtype.kind == "i" and frame.index.name is None
+    if not numbered or (
+        frame.shape[1] == 1 and frame.index.min() >= 1000
+    ):  # row numbers say nothing; years do
+        names = [name or "" for name in frame.index.names]
+        frame = frame.rename_axis(names).reset_index(allow_duplicates=True)
+    lines = np.arange(1, len(frame) + 1)
+    columns = []
+    for position, (name, data) in enumerate(frame.items()):
+        column = Column(cell_text(name), position, lines)
+        first = data.iloc[data.notna().argmax()] if len(data) else None
+        if data.dtype.kind == "M" or isinstance(data.dtype, pd.PeriodDtype):
+            column.stamps = pd.Index(data).rename(None)
+        elif data.dtype.kind in "iuf" or type(first).__name__ == "Decimal":
+            column.stored = data.to_numpy(float, na_value=np.nan)
+            if (
+                data.dtype.kind in "iu" and (np.abs(column.stored) > 2**53).any()
+            ):  # long ids keep their digits
+                column.written = _as_texts(data)
+        else:
+            column.written = _as_texts(
+                data if np.ndim(first) == 0 and not isinstance(first, dict) else data.map(str)
+            )
+        columns.append(column)
+    return Table(columns)

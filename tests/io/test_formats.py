@@ -1,0 +1,150 @@
+"""Workbooks, Parquet, Stata and R files. gas.xls and gas.ods hold the first three years of uk_gas."""
+
+import datetime
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xlsxwriter
+from pandas.testing import assert_series_equal
+
+import pypartsm as pts
+
+DATA = Path(__file__).parent / "data"
+GAS = pts.datasets.load("uk_gas")
+SHORT = GAS["1960Q3":"1963Q2"]
+
+
+def workbook(path, sheets, **options):
+    with xlsxwriter.Workbook(path, {"default_date_format": "mmm-yy", **options}) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+    return path
+
+
+def rows(date=str, number=float):
+    return [("quarter", "uk_gas"), *((date(label), number(value)) for label, value in GAS.items())]
+
+
+@pytest.mark.parametrize("name", ["gas.xls", "gas.ods"])
+def test_older_and_open_workbooks(name):
+    assert_series_equal(pts.read_series(DATA / name), GAS.iloc[:12])
+
+
+@pytest.mark.parametrize("number", [float, str, lambda v: str(v).replace(".", ",") if v > 300 else v])
+@pytest.mark.parametrize(
+    "date",
+    [
+        str,
+        lambda p: p.to_timestamp().date(),
+        lambda p: p.year + (p.quarter - 1) / 4,
+        lambda p: (p.to_timestamp().date() - datetime.date(1899, 12, 30)).days,
+    ],
+)
+def test_xlsx(tmp_path, date, number):
+    table = [("Gas",), (), *((None, *row) for row in rows(date, number)), (), ("Source: R",)]
+    assert_series_equal(
+        pts.read_series(workbook(tmp_path / "a.xlsx", {"Notes": [("See over",)], "Data": table})), GAS
+    )
+
+
+def test_the_1904_date_system(tmp_path):
+    path = workbook(tmp_path / "a.xlsx", {"a": rows(lambda p: p.to_timestamp().date())}, date_1904=True)
+    assert_series_equal(pts.read_series(path), GAS)
+
+
+def test_several_sheets(tmp_path):
+    path = workbook(tmp_path / "a.xlsx", {"once": rows(), "twice": rows(number=lambda v: 2 * v)})
+    with pytest.raises(pts.InputError, match=r"'once', 'twice'.*sheet="):
+        pts.read_series(path)
+    assert_series_equal(pts.read_series(path, sheet="twice"), 2 * GAS)
+    assert_series_equal(pts.read_series(path, sheet=1), GAS)
+
+
+def test_a_cell_in_the_far_corner_is_refused_before_the_sheet_is_built(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write("A1", 1)
+        sheet.write("XFD1048576", 2)
+    with pytest.raises(pts.InputError, match="limit of 40,000,000 cells"):
+        pts.read_series(tmp_path / "a.xlsx")
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        GAS.to_frame(),
+        GAS.to_timestamp().tz_localize("Asia/Tokyo").reset_index(),
+        GAS.set_axis(GAS.index.astype(str)).reset_index(),
+        GAS.set_axis(GAS.index.to_timestamp().date).reset_index(),
+        GAS.astype("Float64").reset_index().sample(frac=1, random_state=0),
+        pd.DataFrame({"year": GAS.index.year, "quarter": GAS.index.quarter, "uk_gas": GAS.to_numpy()}),
+    ],
+)
+def test_parquet(tmp_path, frame):
+    frame.to_parquet(tmp_path / "named_wrongly.csv")
+    assert_series_equal(pts.read_series(tmp_path / "named_wrongly.csv"), GAS)
+
+
+@pytest.mark.parametrize("version", [114, 118])
+@pytest.mark.parametrize("unit", ["tq", "tm", "td"])
+def test_stata(tmp_path, version, unit):
+    frame = GAS.to_timestamp().rename_axis("t").reset_index()
+    frame.to_stata(tmp_path / "a.dta", convert_dates={"t": unit}, version=version)
+    assert_series_equal(pts.read_series(tmp_path / "a.dta"), GAS)
+
+
+@pytest.mark.parametrize(
+    ("file", "name"),
+    [
+        *((f"{file}.rds", None) for file in ("ts", "ascii", "zoo", "xts")),
+        *((f"{file}.rds", "gas") for file in ("dates", "times", "parts", "row_names", "ts_column")),
+        ("one.rda", "gas"),
+    ],
+)
+def test_files_that_r_wrote(file, name):
+    assert_series_equal(pts.read_series(DATA / file), SHORT.rename(name))
+
+
+def test_a_column_of_an_mts():
+    assert_series_equal(pts.read_series(DATA / "mts.rds", "twice"), 2 * SHORT.rename("twice"))
+    with pytest.raises(pts.InputError, match=r"'gas', 'twice'.*column="):
+        pts.read_series(DATA / "mts.rds")
+
+
+def test_an_object_of_an_rda():
+    path = DATA / "several.rda"
+    with pytest.raises(pts.InputError, match=r"'gas', 'counts', 'weekly', 'results\$mean'.*sheet="):
+        pts.read_series(path)
+    assert_series_equal(pts.read_series(path, "gas"), SHORT.rename("gas"))
+    assert_series_equal(pts.read_series(path, sheet="results$mean"), SHORT.rename("results$mean"))
+    with pytest.warns(pts.InputWarning):
+        counts = pts.read_series(path, sheet="counts")
+    np.testing.assert_array_equal(counts, [1, 2, np.nan, 4])
+    assert counts.attrs == {"period": 7, "origin": 0}
+    assert counts.index[0] % 7 + 1 == 6
+    with pytest.raises(pts.InputError, match=r"52\.1786.*period="):
+        pts.read_series(path, sheet="weekly")
+    assert pts.read_series(path, sheet="weekly", period=52).attrs["period"] == 52
+
+
+def test_a_compact_sequence_is_not_expanded_past_the_limit():
+    with pytest.raises(pts.InputError, match="limit"):
+        pts.read_series(DATA / "huge.rds")
+
+
+@pytest.mark.parametrize("kind", ["xls", "ods", "xlsx", "parquet", "dta", "rds"])
+def test_a_file_cut_short(tmp_path, kind):
+    path = tmp_path / f"gas.{kind}"
+    workbook(tmp_path / "gas.xlsx", {"a": rows()})
+    GAS.to_frame().to_parquet(tmp_path / "gas.parquet")
+    GAS.to_timestamp().to_frame().to_stata(tmp_path / "gas.dta")
+    content = {"xls": DATA / "gas.xls", "ods": DATA / "gas.ods", "rds": DATA / "ascii.rds"}.get(
+        kind, path
+    ).read_bytes()
+    path.write_bytes(content[: len(content) // 2])
+    with pytest.raises(pts.InputError, match="damaged"):
+        pts.read_series(path)

@@ -1,0 +1,458 @@
+"""Text files as people save them give the same series as a clean one, or a message that names the cause."""
+
+import gzip
+import io
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pandas.testing import assert_series_equal
+
+import pypartsm as pts
+
+GAS = pts.datasets.load("uk_gas").iloc[2:-1].rename("value")  # 1960Q3 to 1986Q3, with values above 1,000
+AIR = pts.datasets.load("air_passengers").iloc[4:-3].rename("value")
+
+
+def read(text, *args, **options):
+    return pts.read_series(io.BytesIO(text if isinstance(text, bytes) else text.encode()), *args, **options)
+
+
+def table(series=GAS, date=str, number=str, sep=",", header=("date", "value")):
+    rows = [header] * bool(header) + [(date(label), number(value)) for label, value in series.items()]
+    return "".join(sep.join(row) + "\n" for row in rows)
+
+
+def refused(text, *fragments, **options):
+    with pytest.raises(pts.InputError) as caught:
+        read(text, **options)
+    for fragment in fragments:
+        assert fragment in str(caught.value)
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", "\r\r\n"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_unicode_and_line_ends(encoding, ending):
+    text = table(header=("date", "Größe")).replace("\n", ending)
+    assert_series_equal(read(text.encode(encoding)), GAS.rename("Größe"))
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Größe", "cp1252"), ("Потребление газа в стране", "cp1251"), ("ガスの消費量", "cp932")],
+)
+def test_a_guessed_code_page_is_announced(name, encoding):
+    content = table(header=("date", name)).encode(encoding)
+    with pytest.warns(pts.InputWarning, match="encoding="):
+        assert_series_equal(read(content), GAS.rename(name))
+    assert_series_equal(read(content, encoding=encoding), GAS.rename(name))
+
+
+def continental(value, group=""):
+    return f"{value:_}".replace(".", ",").replace("_", group)
+
+
+@pytest.mark.parametrize(
+    ("sep", "number"),
+    [
+        *((sep, str) for sep in (",", ";", "\t", "|", " ", "    ", " , ", "; ")),
+        *((sep, continental) for sep in (";", "\t", " ")),
+        *((";", lambda v, g=group: continental(v, g)) for group in (".", " ", "\u00a0", "\u202f", "'")),
+        (",", lambda v: f'"{continental(v)}"'),
+        (",", lambda v: f'"{v:,}"'),
+        (", ", lambda v: f'"${v:,}"'),
+        ("\t", lambda v: f"{v:,}"),
+        (";", lambda v: f"{continental(v, '.')} €"),
+        (",", lambda v: f"{v:.6E}"),
+        (",", lambda v: f"+{v}%"),
+    ],
+)
+def test_separators_and_number_styles(sep, number):
+    assert_series_equal(read(table(sep=sep, number=number)), GAS)
+
+
+@pytest.mark.parametrize("style", ["-{}", "\u2212{}", "({})", "{}-", "-${}", "$({})"])
+def test_negative_numbers(style):
+    assert_series_equal(read(table(number=style.format)), -GAS)
+
+
+@pytest.mark.parametrize(
+    ("above", "below"),
+    [
+        ("UK gas consumption\n", ""),
+        ("Gas, millions of therms; 1960-1986\n\nBase year,1985\nUpdated,2020-05-01\n,\n", ""),
+        ("2020-05-01\n", "\n2020-05-01\n"),
+        ("sep=,\n", ""),
+        ("# a comment\n# another, with 2 commas, here\n", "# end\n"),
+        ("", '\n\nSource: ONS, 2020\n"A note\nof two lines"\n1) provisional\n'),
+        ("", "Total,36000\nDurchschnitt,337\n"),
+    ],
+)
+def test_titles_and_notes(above, below):
+    assert_series_equal(read(above + table() + below), GAS)
+
+
+def test_rows_that_are_no_data_among_the_data():
+    text = table().replace("1970Q1", "\n,\ndate,value\n# revised\nSubtotal,5\nThe seventies\n1970Q1")
+    assert_series_equal(read(text), GAS)
+
+
+def test_no_header_and_a_second_header_row():
+    assert_series_equal(read(table(header=None)), GAS.rename(None))
+    assert_series_equal(read(table().replace("\n", "\n,therms\n", 1)), GAS)
+    assert_series_equal(read(GAS.rename(None).to_csv()), GAS.rename("0"))
+
+
+def stamp(pattern, how="start"):
+    return lambda label: label.to_timestamp(how=how).strftime(pattern)
+
+
+DAYS = [
+    "%Y-%m-%d",
+    "%Y/%m/%d",
+    "%d/%m/%Y",
+    "%m/%d/%Y",
+    "%d.%m.%Y",
+    "%d-%b-%y",
+    "%d %B %Y",
+    '"%b %d, %Y"',
+    "%Y%m%d",
+]
+DAYS += [
+    "%d/%m/%y",
+    "%m/%d/%y",
+    "%d%b%Y",
+    "%Y-%m-%d 00:00:00",
+    "%Y-%m-%dT00:00:00+01:00",
+    "%m/%d/%Y 12:00 AM",
+]
+MONTHS = [
+    "%Y-%m",
+    "%YM%m",
+    "%Y %b",
+    "%b-%y",
+    "%B %Y",
+    "%m/%Y",
+    "%Y:%m",
+    "%Y%m",
+    "%Y.%m",
+    "%Y-M%m",
+    "%y-%b",
+    "%m.%Y",
+]
+QUARTERS = [
+    "{y}Q{q}",
+    "{y}-Q{q}",
+    "Q{q} {y}",
+    "{y} q{q}",
+    "{y}:{q}",
+    "{y}.{q}",
+    "{q}Q{y}",
+    "{y}{q}",
+    "{y}-T{q}",
+    "{y}({q})",
+]
+
+
+@pytest.mark.parametrize("series", [GAS, AIR], ids=["quarters", "months"])
+@pytest.mark.parametrize("how", ["start", "end"])
+@pytest.mark.parametrize("pattern", DAYS)
+def test_full_dates(series, how, pattern):
+    assert_series_equal(read(table(series, stamp(pattern, how))), series)
+
+
+@pytest.mark.parametrize("header", [("date", "value"), None])
+@pytest.mark.parametrize(
+    ("series", "date"),
+    [
+        *((AIR, stamp(pattern)) for pattern in MONTHS),
+        *((GAS, lambda p, form=form: form.format(y=p.year, q=p.quarter)) for form in QUARTERS),
+        (GAS, stamp("%b-%y")),
+        (GAS, lambda p: f"{p.year} {['I', 'II', 'III', 'IV'][p.quarter - 1]}"),
+        (GAS, lambda p: f"{p.year + (p.quarter - 1) / 4:g}"),
+        (AIR, lambda p: f"{p.year + (p.month - 1) / 12:.3f}"),
+        (AIR, lambda p: f"{p.year + (p.month - 1) / 12:.2f}"),
+        (AIR, lambda p: f"{p.year}:{p.month}"),
+        (AIR, lambda p: f"{p.year}-{p.month}"),
+        (AIR, lambda p: f"{p.year}m{p.month}"),
+        (
+            AIR,
+            lambda p: (
+                "Jan Feb Mär Apr Mai Juni Juli Aug Sept. Okt Nov Dez".split()[p.month - 1] + f" {p.year}"
+            ),
+        ),  # noqa: SIM905
+        (AIR, lambda p: str((p.to_timestamp() - pd.Timestamp("1899-12-30")).days)),
+    ],
+)
+def test_seasons_however_written(series, date, header):
+    assert_series_equal(read(table(series, date, header=header)), series.rename(header and "value"))
+
+
+@pytest.mark.parametrize(
+    ("series", "header", "date"),
+    [
+        (GAS, "year,quarter", lambda p: f"{p.year},{p.quarter}"),
+        (GAS, "Quartal,Jahr", lambda p: f"Q{p.quarter},{p.year}"),
+        (GAS, "a,b", lambda p: f"{p.year},{p.quarter}"),
+        (GAS, ",", lambda p: f"{p.year if p.quarter == 1 or GAS.index[0] == p else ''},Q{p.quarter}"),
+        (GAS, ",date", lambda p: f"{p.ordinal + 38},{p}"),
+        (GAS, "country,date", lambda p: f"UK,{p}"),
+        (GAS, "date,label,year", lambda p: f"{p.to_timestamp().date()},{p},{p.year}"),
+        (AIR, "Year,Month", lambda p: p.strftime("%Y,%B")),
+        (AIR, "Year,Month", lambda p: p.strftime("%y,%m")),
+        (AIR, "Year,Period", lambda p: p.strftime("%Y,M%m")),
+        (AIR, "day,month,year", lambda p: p.strftime("15,%m,%Y")),
+        (AIR, "time", lambda p: f"{p.year}.{p.month}"),
+        (AIR, "timestamp", lambda p: str(int(p.to_timestamp().timestamp()))),
+    ],
+)
+def test_dates_in_several_columns(series, header, date):
+    assert_series_equal(read(table(series, date, header=(header, "value"))), series)
+
+
+@pytest.mark.parametrize("names", [["Q1", "Q2", "Q3", "Q4"], [1, 2, 3, 4], ["I", "II", "III", "IV"]])
+@pytest.mark.parametrize("corner", ["Year", None])
+def test_years_down_and_seasons_across(names, corner):
+    wide = GAS.groupby([GAS.index.year, GAS.index.quarter]).sum().unstack().set_axis(names, axis=1)
+    wide = wide.rename_axis(corner)
+    for text in (wide.to_csv(), "Gas\n" + wide.assign(Total=wide.sum(axis=1)).to_csv(), wide.T.to_csv()):
+        assert_series_equal(read(text), GAS.rename(None))
+
+
+def test_a_ts_as_r_prints_it():
+    quarters = "      Qtr1  Qtr2  Qtr3  Qtr4\n1960              84.8 120.1\n1961 160.1    NA  84.8 116.9\n1962 169.7\n"
+    with pytest.warns(pts.InputWarning, match="1961Q2"):
+        found = read("> y\n" + quarters)
+    assert str(found.index[0]) == "1960Q3"
+    np.testing.assert_array_equal(found, [84.8, 120.1, 160.1, np.nan, 84.8, 116.9, 169.7])
+    wrapped = (
+        "     Jan Feb Mar Apr May Jun Jul Aug\n1949                         148 148\n1950 115 126\n"
+        "     Sep Oct Nov Dec\n1949 136 119 104 118\n1950\n"
+    )
+    assert_series_equal(read(wrapped), AIR["1949-07":"1950-02"].rename(None))
+
+
+def test_dates_across_the_top():
+    text = pd.DataFrame({"gas": GAS, "twice": 2 * GAS}).T.rename_axis("series").to_csv()
+    assert_series_equal(read(text, "twice"), 2 * GAS.rename("twice"))
+    refused(text, "'gas', 'twice'", "column=")
+
+
+def test_years_quarters_and_months_in_one_file():
+    text = (
+        '"Title","Gas"\n"Unit","m"\n"1960","5"\n"1961","6"\n'
+        + table(header=None)
+        + table(AIR, stamp("%Y %b"), header=None)
+    )
+    refused(text, "period=4")
+    assert_series_equal(read(text, period=4), GAS.rename("Gas"))
+    assert_series_equal(read(text, period=12), AIR.rename("Gas"))
+
+
+@pytest.mark.parametrize("mark", [".", "NA", "n/a", ":", "", "..", "#N/A", "NaN", '""'])
+def test_missing_values(mark):
+    text = table().replace("1961Q1,160.1", f"1961Q1,{mark}") + f"1986Q4,{mark}\n"
+    with pytest.warns(pts.InputWarning, match="1961Q1"):
+        assert_series_equal(read(text), GAS.mask(GAS.index == "1961Q1"))
+
+
+def test_a_dash_may_have_meant_zero():
+    with pytest.warns(pts.InputWarning, match="Write 0"):
+        assert_series_equal(read(table() + "1986Q4,-\n"), GAS)
+
+
+def test_newest_first():
+    assert_series_equal(read(table(GAS[::-1])), GAS)
+    assert read("year,y\n2003,7\n2002,9\n2001,4\n").to_dict() == {2001: 4, 2002: 9, 2003: 7}
+
+
+@pytest.mark.parametrize(
+    ("freq", "pattern"), [("D", "%d/%m/%Y"), ("B", "%Y-%m-%d"), ("W-MON", "%G-W%V"), ("h", "%d.%m.%Y %H:%M")]
+)
+def test_days_weeks_and_hours(freq, pattern):
+    series = pd.Series(np.arange(400.0) % 17, pd.date_range("2020-01-06", periods=400, freq=freq))
+    found = read(table(series, lambda label: label.strftime(pattern)))
+    assert list(found.items()) == list(series.items())
+
+
+def test_hours_in_their_own_column_and_across_a_clock_change():
+    series = pd.Series(
+        np.arange(72.0) % 5, pd.date_range("2021-10-30", periods=72, freq="h", tz="Europe/Berlin")
+    )
+    assert list(read(table(series)).items()) == list(series.items())
+    naive = series.tz_convert(None)
+    for pattern, header in (("%Y-%m-%d,%H:%M", "date,time"), ("%Y-%m-%d,%H", "date,hour")):
+        found = read(table(naive, lambda label, p=pattern: label.strftime(p), header=(header, "y")))
+        assert list(found.items()) == list(naive.items())
+
+
+def test_undated_values():
+    for text in (
+        "y\n3.5\n1\n4\n",
+        "3.5\n1\n4\n",
+        "y\n3,5\n1,0\n4,0\n",
+        '"","x"\n"1",3.5\n"2",1\n"3",4\n',
+        '"x"\n"1" 3.5\n"2" 1\n"3" 4\n',
+    ):
+        assert_series_equal(
+            read(text, start="1960Q2"), pts.as_series([3.5, 1, 4], start="1960Q2"), check_names=False
+        )
+        assert read(text, period=2).attrs["period"] == 2
+    assert str(read("y\nNA\n1\n2\n", start="1960Q1").index[0]) == "1960Q2"
+    assert read("1960,5\n1961,7\n1962,6\n").to_dict() == {1960: 5, 1961: 7, 1962: 6}
+    assert read("y\n1990\n1991\n1992\n").tolist() == [1990, 1991, 1992]
+
+
+def test_other_periods_keep_their_season():
+    found = read("cycle,y\n2001:5,1\n2001:6,2\n2002:1,3\n", period=6)
+    assert_series_equal(found, pts.as_series([1, 2, 3], 6, (2001, 5)).rename("y"))
+    assert found.attrs == pts.as_series([1, 2, 3], 6, (2001, 5)).attrs
+
+
+def test_two_digit_years_run_on_across_the_century():
+    series = pd.Series(np.arange(48.0), pd.period_range("1998-01", periods=48, freq="M"), name="value")
+    assert_series_equal(read(table(series, stamp("%b-%y"))), series)
+
+
+class TestAmbiguity:
+    def test_several_value_columns(self):
+        text = "date,a,B\n1960Q1,1,4\n1960Q2,2,5\n1960Q3,3,7\n"
+        refused(text, "'a', 'B'", "column=")
+        for column in ("B", "b", 3, "3"):
+            assert read(text, column).tolist() == [4, 5, 7]
+        refused(text, "no column 'c'", "'date', 'a', 'B'", column="c")
+        refused(text.replace("B", "a"), "2, 3 are all named", column="a")
+
+    def test_several_date_columns(self):
+        text = "made,paid,y\n1960Q1,1960Q2,1\n1960Q2,1960Q3,2\n"
+        refused(text, "'made', 'paid'", "time=")
+        assert str(read(text, time="paid").index[0]) == "1960Q2"
+
+    def test_day_or_month_first(self):
+        text = "date,y\n01/01/2024,1\n01/02/2024,2\n01/03/2024,3\n"
+        refused(text, "'01/02/2024' (line 3)", "2024-02-01 or 2024-01-02", "dayfirst=")
+        assert str(read(text, dayfirst=True).index[-1]) == "2024-03"
+        assert read(text, dayfirst=False).index[-1] == pd.Timestamp("2024-01-03")
+
+    @pytest.mark.parametrize(("sep", "cell"), [(",", '"{},{}"'), ("\t", "{},{}"), (";", "{}.{}")])
+    def test_decimals_or_thousands(self, sep, cell):
+        text = f"date{sep}y\n1960Q1{sep}{cell.format(1, 234)}\n1960Q2{sep}{cell.format(5, 678)}\n"
+        refused(text, "two ways", "line 2", "decimal=")
+        mark, other = ",." if "," in cell else ".,"
+        assert read(text, decimal=mark).tolist() == [1.234, 5.678]
+        assert read(text, decimal=other).tolist() == [1234, 5678]
+
+    def test_evidence_settles_the_mark(self):
+        assert read("date;y\n1960Q1;987\n1960Q2;1.012\n").tolist() == [987, 1012]
+        assert read("date;y\n1960Q1;0.987\n1960Q2;1.012\n").tolist() == [0.987, 1.012]
+        assert read("date;y;z\n1960Q1;2.987;1,5\n1960Q2;1.012;2\n", "y").tolist() == [2987, 1012]
+        assert read("date,y\n1960Q1,4.792\n1960Q2,4.955\n").tolist() == [4.792, 4.955]
+
+    def test_one_number_or_two_columns(self):
+        refused("12,5\n17,25\n11,5\n", "decimal=")
+        assert read("12,5\n17,25\n11,5\n", decimal=",").tolist() == [12.5, 17.25, 11.5]
+
+    def test_quarters_or_months(self):
+        refused("t,y\n1960:1,1\n1960:2,2\n1960:3,3\n", "period=")
+        assert str(read("t,y\n1960:1,1\n1960:2,2\n1960:3,3\n", period=12).index[-1]) == "1960-03"
+
+    def test_an_empty_line_among_undated_values(self):
+        refused("y\n1\n2\n\n4\n", "line 4", "NA")
+        with pytest.warns(pts.InputWarning):
+            np.testing.assert_array_equal(read('y\n1\n2\n""\n4\n'), [1, 2, np.nan, 4])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "fragment"),
+    [
+        ("1961Q1,160.1", "1961Q1,16O.1", "'16O.1' (line 4)"),
+        ("1961Q1,160.1", "1961Q1,160.1\u00b9", "line 4"),
+        ("1961Q1,160.1", "1961Q1,inf", "line 4"),
+        ("1961Q1,160.1", "1961Q1,160,1", "line 4"),
+        ("1961Q1,160.1", '1961Q1,"160,1"', "line 4"),
+        ("1961Q1,160.1", '1961Q1,"160.1', "quote on line 4"),
+        ("1961Q1,160.1", "1961Q1,160.1%", "mixes units"),
+        ("1961Q1", "", "line 4"),
+        ("1961Q1", "1961Q5", "'1961Q5' (line 4)"),
+        ("1961Q1", "1961-01-01", "line 4"),
+        ("1961Q1", "1961Q2", "Repeated dates: 1961Q2"),
+        ("1960Q3", "196OQ3", "'196OQ3' (line 2)"),
+        ("1960Q3", "", "line 2"),
+        ("1986Q3", "1986Q3 (p)", "line 106"),
+        ("1986Q3", "", "line 106"),
+        ("Q", " term ", "start="),
+    ],
+)
+def test_a_faulty_row_is_named_and_never_skipped(old, new, fragment):
+    refused(table().replace(old, new), fragment)
+
+
+@pytest.mark.parametrize(
+    ("content", "fragment"),
+    [
+        (" \n", "empty"),
+        ("date,value\n", "No column of numbers"),
+        ("date\n1960Q1\n1960Q2\n", "no values"),
+        ("date,y\n1960Q1,\n1960Q2,\n", "no values"),
+        ("y\n1\n2\n3x\n", "'3x' (line 4)"),
+        ("year,y\n2001,1\n2001,2\n2002,3\n", "Repeated"),
+        ("date,y\n2021-02-28,1\n2021-02-29,2\n", "'2021-02-29' (line 3)"),
+        (
+            "date,y\n" + "".join(f"{d:%d-%b},1\n" for d in pd.date_range("2021", periods=365)),
+            "without a year",
+        ),
+        ("date a b\n1960Q1 1 2\n1960Q2 3\n1960Q3 4 5\n", "line 3"),
+        ("<!DOCTYPE html><p>Not found</p>", "HTML"),
+        ('[{"date": "1960Q1", "y": 1}]', "JSON"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "neither text"),
+        (gzip.compress(table().encode())[:-40], "damaged"),
+    ],
+    ids=lambda value: repr(value[:20]),
+)
+def test_files_without_a_series(content, fragment):
+    refused(content, fragment)
+
+
+def test_paths_and_archives(tmp_path):
+    with zipfile.ZipFile(tmp_path / "gas.zip", "w") as archive:
+        archive.writestr("gas.csv", table())
+    for name in ("gas.csv", "gas.csv.gz", "gas.csv.bz2", "gas.csv.xz"):
+        GAS.to_csv(tmp_path / name)
+    for path in tmp_path.iterdir():
+        assert_series_equal(pts.read_series(path), GAS)
+    for path, message in (
+        (tmp_path / "absent.csv", "absent.csv: No such file"),
+        (tmp_path, "Check the path"),
+    ):
+        with pytest.raises(pts.InputError, match=message):
+            pts.read_series(path)
+
+
+def test_limits(monkeypatch):
+    refused("1," * 30_000 + "\n", "20,000 columns")
+    refused("1," * 10_000 + "\n" + "1,2\n" * 5_000, "40,000,000 cells")
+    monkeypatch.setattr("pypartsm.io.source.MAX_BYTES", 10**6)
+    refused(gzip.compress(b"1\n" * 10**6), "limit of 1 MB")
+
+
+@given(st.lists(st.floats(-1e100, 1e100), min_size=2, max_size=30), st.sampled_from(["Q", "M"]))
+def test_what_pandas_writes_comes_back_exactly(values, freq):
+    series = pd.Series(values, pd.period_range("1999-11", periods=len(values), freq=freq), name="y")
+    assert_series_equal(read(series.to_csv()), series, check_exact=True)
+
+
+@pytest.mark.filterwarnings("ignore::pypartsm.InputWarning")
+@given(
+    st.lists(
+        st.sampled_from([*',;\t\n\n\n" -.', "1960", "1961", "Q1", "1", "2", "Jan", "year", "NA"]), max_size=30
+    )
+)
+def test_any_text_gives_a_series_or_an_input_error(pieces):
+    try:
+        found = read("".join(pieces))
+    except pts.InputError:
+        return
+    assert np.isfinite(found.iloc[[0, -1]]).all()
