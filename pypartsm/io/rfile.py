@@ -8,9 +8,7 @@ import numpy as np
 
 from ..core.errors import InputError, listing
 from .source import check_shape, choose, damaged
-from .ts import RValue
-
-_DEPTH = 6  # deep enough for the attributes of a column of a data frame in a list
+from .ts import DEPTH, RValue, with_r_missing
 
 
 def _resolved(node: Any) -> Any:
@@ -37,7 +35,7 @@ def _pairs(node: Any, depth: int) -> dict[str, RValue]:
 
 def _value(node: Any, depth: int) -> RValue:
     kind, values = node.info.type.name, None
-    if depth > _DEPTH:
+    if depth > DEPTH:
         return RValue(None)
     if kind == "REAL":
         values = np.array(node.value, float)
@@ -111,20 +109,21 @@ def rds_bytes(value: RValue) -> bytes:
     """The content of an ``.rds`` file."""
     from rdata.conversion import convert_python_to_r_data
     from rdata.conversion.to_r import build_r_object
-    from rdata.missing import R_FLOAT_NA
     from rdata.unparser import unparse_data
 
     def construct(item: RValue, converter: Any) -> Any:
         values = item.values
-        if isinstance(values, np.ndarray) and values.dtype.kind == "f":
-            values = np.where(np.isnan(values), R_FLOAT_NA, values)
+        if isinstance(values, np.ndarray):
+            values = with_r_missing(values)
         elif isinstance(values, list) and isinstance(values[0], str):
             values = np.array(values)
         bare = converter.convert_to_r_object(values)
         if not item.attributes:
             return bare
         attributes = converter.convert_to_r_attributes(item.attributes)
-        return build_r_object(bare.info.type, value=bare.value, is_object=True, attributes=attributes)
+        return build_r_object(
+            bare.info.type, value=bare.value, is_object="class" in item.attributes, attributes=attributes
+        )
 
     data = convert_python_to_r_data(value, constructor_dict={RValue: construct})
     return gzip.compress(unparse_data(data, file_type="rds"), compresslevel=6, mtime=0)

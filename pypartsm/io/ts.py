@@ -15,7 +15,9 @@ from ..core.spacing import is_dated
 from ..core.timeline import Counter, Months, Periods
 from .dates import from_ordinals
 
+DEPTH = 6  # of nesting in R objects: enough for the attributes of a column of a data frame in a list
 _EPS = 1e-5  # R's ts.eps
+_NA_BITS = 0x7FF00000000007A2
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,13 @@ class RValue:
         return isinstance(self.values, np.ndarray) and not {"factor", "Date", "POSIXct"} & set(
             self.get("class")
         )
+
+
+def with_r_missing(values: np.ndarray) -> np.ndarray:
+    """The numbers with NA, which is one NaN among many, in place of every NaN."""
+    if values.dtype.kind != "f":
+        return values
+    return np.where(np.isnan(values), _NA_BITS, values.view(np.int64)).view(np.float64)
 
 
 def _vector(value: RValue) -> Any:
@@ -147,7 +156,7 @@ def from_pandas(data: Any, period: int | None, start: Any) -> RValue:
         notes, data = data.mean.attrs, data.to_frame()
         data.attrs = notes
     if isinstance(data, np.ndarray) and data.ndim == 2:
-        data = pd.DataFrame(data, columns=[f"Series {number + 1}" for number in range(data.shape[1])])
+        data = pd.DataFrame(data)
     columns = [data]
     if isinstance(data, pd.DataFrame):
         dated = [
@@ -168,7 +177,12 @@ def from_pandas(data: Any, period: int | None, start: Any) -> RValue:
     if isinstance(data, pd.DataFrame):
         shape, names = (
             np.array([len(parts[0]), len(parts)], np.int32),
-            RValue([str(name) for name in data.columns]),
+            RValue(
+                [
+                    f"Series {name + 1}" if isinstance(data.columns, pd.RangeIndex) else str(name)
+                    for name in data.columns
+                ]
+            ),
         )
         attributes = {"dim": RValue(shape), "dimnames": RValue([RValue(None), names])} | attributes
     return RValue(
