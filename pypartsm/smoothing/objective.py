@@ -34,28 +34,16 @@ class Problem(NamedTuple):
     count_from: int
 
 
-@kernel
 def work_space(problem: Problem) -> FloatArray:
     """The scratch array that ``squared_errors`` needs."""
     return np.empty(_LEVEL + LANES * len(problem.state))
 
 
-@kernel(inline="always")
-def _step(work: FloatArray, row: int, value: float, learn: float, multiplicative: bool) -> None:
-    for k in range(LANES):
-        level, trend, index, phi = work[_LEVEL + k], work[_TREND + k], work[row + k], work[_PHI + k]
-        error = value - predict(level, trend, index, phi, multiplicative)
-        work[_TOTAL + k] += error * error
-        alpha, beta, gamma = work[_ALPHA + k], work[_BETA + k], work[_GAMMA + k]
-        work[_LEVEL + k], work[_TREND + k], work[row + k] = correct(
-            learn * error, level, trend, index, alpha, beta, gamma, phi, multiplicative
-        )
-
-
-@kernel
+@kernel(allocates=False)
 def squared_errors(problem: Problem, points: FloatArray, work: FloatArray, out: FloatArray) -> None:
     """Write the sum of squares at each row of weights in ``points`` into ``out``. An overflow is infinite."""
     values, state, form, warmup, learn_until, count_from = problem
+    multiplicative = form == MULTIPLICATIVE
     rounding = 1e-28 * len(values)  # exact fits tie
     for first in range(0, len(points), LANES):
         for k in range(LANES):
@@ -70,7 +58,7 @@ def squared_errors(problem: Problem, points: FloatArray, work: FloatArray, out: 
             work[_GAMMA + k] = 1.0
         slot = 0
         for t in range(len(values)):
-            if t in (warmup, count_from):
+            if (t == warmup) | (t == count_from):
                 for k in range(LANES):
                     work[_GAMMA + k] = points[min(first + k, len(points) - 1), GAMMA]
                     work[_TOTAL + k] = 0.0
@@ -80,10 +68,20 @@ def squared_errors(problem: Problem, points: FloatArray, work: FloatArray, out: 
                 for k in range(LANES):
                     work[_TREND + k] *= work[_PHI + k]
                     work[_LEVEL + k] += work[_TREND + k]
-            elif form == MULTIPLICATIVE:
-                _step(work, row, value, learn, True)
             else:
-                _step(work, row, value, learn, False)
+                for k in range(LANES):
+                    level, trend, index, phi = (
+                        work[_LEVEL + k],
+                        work[_TREND + k],
+                        work[row + k],
+                        work[_PHI + k],
+                    )
+                    error = value - predict(level, trend, index, phi, multiplicative)
+                    work[_TOTAL + k] += error * error
+                    alpha, beta, gamma = work[_ALPHA + k], work[_BETA + k], work[_GAMMA + k]
+                    work[_LEVEL + k], work[_TREND + k], work[row + k] = correct(
+                        learn * error, level, trend, index, alpha, beta, gamma, phi, multiplicative
+                    )
             slot = slot + 1 if slot + 3 < len(state) else 0
         for k in range(min(LANES, len(points) - first)):
             total = work[_TOTAL + k]

@@ -13,14 +13,14 @@ NAMES = ("alpha", "beta", "gamma", "phi")
 ALPHA, BETA, GAMMA, PHI = range(4)
 
 
-@kernel
+@kernel(allocates=False, inner=True)
 def predict(level: float, trend: float, index: float, phi: float, multiplicative: bool) -> float:
     """The one-step forecast."""
     base = level + phi * trend
     return base * index if multiplicative else base + index
 
 
-@kernel
+@kernel(allocates=False, inner=True)
 def correct(
     error: float,
     level: float,
@@ -39,7 +39,7 @@ def correct(
     return level, phi * trend + beta * shift, index + (rest / level if multiplicative else rest)
 
 
-@kernel
+@kernel(allocates=False)
 def smooth(
     values: FloatArray,
     state: FloatArray,
@@ -69,7 +69,7 @@ def smooth(
         state[2 + j] = state[2 + j + n] if j + n < period else out[3, j + n - period]
 
 
-@kernel
+@kernel(allocates=False)
 def project(
     state: FloatArray, weights: FloatArray, multiplicative: bool, memory: FloatArray, out: FloatArray
 ) -> None:
@@ -109,7 +109,7 @@ def project(
         memory[2, slot] = with_trend + rest * beta * shift
 
 
-@kernel
+@kernel(allocates=False)
 def generate(errors: FloatArray, states: FloatArray, weights: FloatArray, multiplicative: bool) -> int:
     """Turn ``errors``, steps by paths, into paths, and move on the columns of ``states``.
 
@@ -138,7 +138,7 @@ def forecast_moments(
     return out[0], out[1]
 
 
-@kernel
+@kernel(allocates=False)
 def brown_as_holt(alpha: float) -> tuple[float, float, float]:
     """The alpha and beta with which Holt's method is Brown's, and the trends by which Brown's level lags."""
     return alpha * (2.0 - alpha), alpha / (2.0 - alpha), 1.0 / alpha - 1.0

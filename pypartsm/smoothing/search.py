@@ -25,6 +25,7 @@ _AXES = (
     (0, 0.1, 0.25, 0.45, 0.7, 1),
     (0.3, 0.75, 0.9, 0.97, 1),
 )
+_HIDDEN = {0.0: BETA, 1.0: GAMMA}  # the weight that has no effect, by alpha
 _BASINS = 6
 _PROMISING = 1.3  # a basin is skipped when its grid point is this many times the best minimum so far
 
@@ -65,8 +66,8 @@ def plan(fixed: Fixed, brown: bool) -> Plan:
     return Plan(free, low, points, np.column_stack(neighbours).astype(np.int64), usual)
 
 
-@kernel
-def minimise_quadratic(model: FloatArray, size: int) -> float:
+@kernel(allocates=False, inner=True)
+def _minimise_quadratic(model: FloatArray, size: int) -> float:
     """Minimise ``g'd + d'Hd / 2`` in a box by coordinate descent, and return the minimum.
 
     ``model`` holds the rows of H, then g, the lower and upper limits, and d, which is written.
@@ -96,12 +97,20 @@ def minimise_quadratic(model: FloatArray, size: int) -> float:
     return total
 
 
-@kernel
-def _descend(problem: Problem, free: IntArray, low: FloatArray, x: FloatArray, work: FloatArray) -> float:
+@kernel(allocates=False)
+def _descend(
+    problem: Problem,
+    free: IntArray,
+    low: FloatArray,
+    x: FloatArray,
+    work: FloatArray,
+    points: FloatArray,
+    sums: FloatArray,
+    model: FloatArray,
+) -> float:
     """Move ``x`` to the local minimum, and return it. One pass gives the value, gradient and Hessian."""
     size, floor = len(free), min(0.05, 2.0 / len(problem.values))
-    points, sums, model = np.empty((LANES, 4)), np.empty(LANES), np.empty((size + 4, size))
-    trial, widths = np.empty(4), np.empty(4)
+    trial, widths = model[size + 4], model[size + 5]
     for j in range(4):
         trial[j] = x[j]
     best, radius, hoped = np.inf, 0.5, 0.0
@@ -142,7 +151,7 @@ def _descend(problem: Problem, free: IntArray, low: FloatArray, x: FloatArray, w
             at = x[free[i]]
             reach = radius * (floor + (1.0 - at if free[i] == PHI else at))
             model[size + 1, i], model[size + 2, i] = max(low[free[i]] - at, -reach), min(1.0 - at, reach)
-        hoped = -minimise_quadratic(model, size)
+        hoped = -_minimise_quadratic(model, size)
         if not hoped > 1e-12 * best or radius < 1e-9:
             break
         for i in range(size):
@@ -152,13 +161,10 @@ def _descend(problem: Problem, free: IntArray, low: FloatArray, x: FloatArray, w
     return best
 
 
-@kernel
-def _search(problem: Problem, plan: Plan, start: FloatArray, best: FloatArray) -> float:
-    """Write the best weights into ``best``, and return their sum of squares. ``start`` is tried first."""
-    free, low, points, neighbours, _ = plan
-    work, sums, depths, x = work_space(problem), np.empty(len(points)), np.empty(len(points)), np.empty(4)
-    squared_errors(problem, points, work, sums)
-    for cell in range(len(points)):
+@kernel(allocates=False)
+def _keep_basins(sums: FloatArray, neighbours: IntArray, depths: FloatArray) -> None:
+    """Copy the sums of the grid points that no neighbour beats. Of equals, the first stands."""
+    for cell in range(len(sums)):
         depths[cell] = sums[cell]
         for k in range(neighbours.shape[1]):
             other = neighbours[cell, k]
@@ -166,41 +172,12 @@ def _search(problem: Problem, plan: Plan, start: FloatArray, best: FloatArray) -
                 depths[cell] = np.inf
                 break
 
-    least = np.inf
-    for attempt in range(_BASINS + 1):
-        cell = 0
-        if attempt:
-            for other in range(len(points)):
-                if depths[other] < depths[cell]:
-                    cell = other
-            if not depths[cell] < _PROMISING * least:
-                break
-            depths[cell] = np.inf
-        for j in range(4):
-            x[j] = points[cell, j] if attempt else start[j]
-        # Alpha 0 hides beta and alpha 1 hides gamma, but each decides whether leaving that edge pays.
-        for turn in range(3):
-            total = _descend(problem, free, low, x, work)
-            if total < least * (1.0 - 1e-11) or attempt + turn == 0:
-                least = total
-                for j in range(4):
-                    best[j] = x[j]
-            hidden = BETA if x[ALPHA] == 0.0 else GAMMA if x[ALPHA] == 1.0 else -1
-            movable = False
-            for i in range(len(free)):
-                movable |= free[i] == hidden
-            if not movable:
-                break
-            x[hidden] = 1.0 - turn
-    return least
-
 
 def tidy(weights: FloatArray, fixed: Fixed) -> FloatArray:
     """Set to zero an estimated weight that alpha leaves without effect."""
-    if weights[ALPHA] == 0 and fixed[BETA] is None:
-        weights[BETA] = 0.0
-    if weights[ALPHA] == 1 and fixed[GAMMA] is None:
-        weights[GAMMA] = 0.0
+    hidden = _HIDDEN.get(weights[ALPHA])
+    if hidden is not None and fixed[hidden] is None:
+        weights[hidden] = 0.0
     return weights
 
 
@@ -208,7 +185,26 @@ def best_weights(problem: Problem, fixed: Fixed) -> FloatArray:
     """The weights with the least sum of squares. An estimated phi never fits worse than phi 1."""
     if None not in fixed:
         return np.array(fixed, float)
-    search, best = plan(fixed, problem.form >= BROWN), np.empty(4)
-    start = search.usual if fixed[PHI] is not None else best_weights(problem, (*fixed[:PHI], 1.0))
-    _search(problem, search, start, best)
+    free, low, points, neighbours, usual = plan(fixed, problem.form >= BROWN)
+    work, sums, depths = work_space(problem), np.empty(len(points)), np.empty(len(points))
+    scratch = np.empty((LANES, 4)), np.empty(LANES), np.empty((len(free) + 6, 4))
+    squared_errors(problem, points, work, sums)
+    _keep_basins(sums, neighbours, depths)
+
+    best = x = usual.copy() if fixed[PHI] is not None else best_weights(problem, (*fixed[:PHI], 1.0))
+    least = np.inf
+    for _ in range(_BASINS + 1):
+        # Alpha 0 hides beta and alpha 1 hides gamma, but each decides whether leaving that edge pays.
+        for edge in (1.0, 0.0, None):
+            total = _descend(problem, free, low, x, work, *scratch)
+            if total < least * (1.0 - 1e-11):
+                least, best = total, x.copy()
+            hidden = _HIDDEN.get(x[ALPHA])
+            if hidden is None or fixed[hidden] is not None or edge is None:
+                break
+            x[hidden] = edge
+        cell = depths.argmin()
+        if not depths[cell] < _PROMISING * least:
+            break
+        x, depths[cell] = points[cell].copy(), np.inf
     return tidy(best, fixed)
