@@ -19,6 +19,7 @@ from .core.model import Model as Model
 from .core.series import as_series as as_series
 from .io.read import read_series as read_series
 from .io.write import write_rds as write_rds
+from .periodic.cointegration import cointegration_rank_test as cointegration_rank_test
 from .periodic.correlogram import acf as acf
 from .periodic.ftests import next_lag_test as next_lag_test
 from .periodic.ftests import pari_test as pari_test
@@ -29,6 +30,12 @@ from .periodic.models import PAR as PAR
 from .periodic.models import PARI as PARI
 from .periodic.models import PIAR as PIAR
 from .periodic.order import select_order as select_order
+from .periodic.portmanteau import periodic_portmanteau_test as periodic_portmanteau_test
+from .periodic.process import PeriodicProcess as PeriodicProcess
+from .periodic.seasonal_moments import periodic_acf as periodic_acf
+from .periodic.seasonal_moments import periodic_pacf as periodic_pacf
+from .periodic.seasonal_moments import periodic_yule_walker as periodic_yule_walker
+from .periodic.seasonal_moments import seasonal_statistics as seasonal_statistics
 from .periodic.unit_root import unit_root_test as unit_root_test
 from .smoothing.models import BrownSmoothing as BrownSmoothing
 from .smoothing.models import Holt as Holt

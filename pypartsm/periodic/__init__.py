@@ -1,0 +1,1 @@
+"""Periodic autoregression: AR, PAR, PIAR and PARI, their tests, the vector form and autocorrelations."""
