@@ -108,7 +108,10 @@ def _descend(
     sums: FloatArray,
     model: FloatArray,
 ) -> float:
-    """Move ``x`` to the local minimum, and return it. One pass gives the value, gradient and Hessian."""
+    """Move ``x`` to the local minimum, and return it. One pass gives the value, gradient and Hessian.
+
+    The last four arguments are scratch space.
+    """
     size, floor = len(free), min(0.05, 2.0 / len(problem.values))
     trial, widths = model[size + 4], model[size + 5]
     for j in range(4):
@@ -207,4 +210,9 @@ def best_weights(problem: Problem, fixed: Fixed) -> FloatArray:
         if not depths[cell] < _PROMISING * least:
             break
         x, depths[cell] = points[cell].copy(), np.inf
+    if fixed[BETA] is None and best[BETA] > 0:  # a ridge finer than the grid can fence off a constant trend
+        x = best.copy()
+        x[BETA] = 0.0
+        if _descend(problem, free, low, x, work, *scratch) < least * (1.0 - 1e-11):
+            best = x
     return tidy(best, fixed)

@@ -1,11 +1,11 @@
 """The rules that take start values from the first observations."""
 
-import functools
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.arrays import FloatArray
+from ..core.seasonal import centred_average, seasonal_indices
 
 
 class Form(NamedTuple):
@@ -67,32 +67,17 @@ def _head(values: FloatArray, count: int, form: Form) -> FloatArray:
     return np.where(gaps, filled, head)
 
 
-@functools.lru_cache(maxsize=16)
-def _decomposition_plan(period: int) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
-    """For two cycles: the centred average, the seasons that it covers, their counts, and the line fit."""
-    window = np.ones(period) if period % 2 else np.r_[0.5, np.ones(period - 1), 0.5]
-    times = np.arange(1.0, 2 * period - len(window) + 2)
-    seasons = (np.arange(len(times)) + period // 2) % period
-    slope = (times - times.mean()) / np.sum((times - times.mean()) ** 2)
-    line = np.array([1 / len(times) - slope * times.mean(), slope])
-    return window / period, seasons, np.bincount(seasons), line
-
-
 def decompose(values: FloatArray, form: Form) -> Start:
     """R's rule: a classical decomposition of two cycles, and a line through its moving average."""
     period = form.period
-    window, seasons, counts, line = _decomposition_plan(period)
     head = _head(values, 2 * period, form)
-    origin = head[0]
-    moving = np.correlate(head - origin, window)
-    middle = head[period // 2 :][: len(moving)]
-    ratios = middle / (moving + origin) if form.multiplicative else middle - origin - moving
-    indices = np.bincount(seasons, ratios) / counts
-    mean = indices.sum() / period
-    level, trend = line @ moving
-    return Start(
-        _state(form, level + origin, trend, indices / mean if form.multiplicative else indices - mean), period
-    )
+    moving = centred_average(head, period)
+    indices = seasonal_indices(head, moving, period, form.multiplicative)
+    known = moving[period // 2 : -(period // 2)]
+    middle, mean = (len(known) + 1) / 2, known.sum() / len(known)
+    times = np.arange(1 - middle, middle - 0.25)
+    trend = times @ (known - mean) / (times @ times)
+    return Start(_state(form, mean - middle * trend, trend, indices), period)
 
 
 def regression(values: FloatArray, form: Form) -> Start:
