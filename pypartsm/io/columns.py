@@ -11,7 +11,7 @@ from ..core.errors import InputError, listing
 from . import dates
 from .numbers import read_numbers
 from .spelling import Kind, role_of, season_of
-from .table import Column, Table
+from .table import Column, Table, row_by_row
 
 _PER_YEAR = {"quarter": 4, "month": 12, "week": 52}
 
@@ -140,8 +140,9 @@ class _Reader:
         per_year = usual or _PER_YEAR.get(role_of(season.name) or "", 0)
         day, hour = self.named("day"), self.named("hour")
         if per_year != 12 or day is None or day.kind != Kind.NUMBER:
-            period = None if per_year == 52 else self.options.period
-            return Times(dates.from_seasons(season, years, numbers, per_year, period), [year, season])
+            return Times(
+                dates.from_seasons(season, years, numbers, per_year, self.options.period), [year, season]
+            )
         days = dates.from_days(years, numbers, self.whole(day))
         if np.isnat(days).any():
             raise InputError(
@@ -196,7 +197,7 @@ class _Reader:
                 if role == "date":
                     raise
                 return None
-        if index is None and (role or (np.diff(values) == 1).all()):
+        if index is None and (role or (len(values) > 1 and (np.diff(values) == 1).all())):
             index = pd.Index(self.whole(column))
         if index is None or not (role or (dates.is_regular(index) and not _is_sparse(index))):
             return None
@@ -257,23 +258,13 @@ class _Reader:
         if (
             numbers != list(range(1, per_year + 1))
             or year in headed
-            or year.position > min(each.position for each in headed)
+            or (year.position > min(each.position for each in headed) and not role_of(year.name))
         ):
             return None
         ordinals = self.whole(year)[:, None] * per_year + np.array(
             [number - 1 for number, _ in headed.values()]
         )
-        parts = list(headed)
-        joined = Column(
-            f"{parts[0].name} to {parts[-1].name}",
-            0,
-            np.repeat(year.lines, per_year),
-            np.column_stack([each.texts for each in parts]).ravel(),
-            None
-            if any(each.stored is None for each in parts)
-            else np.column_stack([each.stored for each in parts]).ravel(),  # type: ignore[arg-type]
-            unit=year.unit,
-        )
+        joined = row_by_row(list(headed))
         values = read_numbers(joined, self.table, self.options.decimal)
         return Found(
             values, dates.from_ordinals(ordinals.ravel(), per_year), None, np.arange(len(values)) // per_year

@@ -118,13 +118,17 @@ def _with_clock(column: Column, fields: Fields, days: Any) -> pd.DatetimeIndex:
         np.maximum(fields[name], 0)
         for name in ("hour", "minute", "second", "fraction", "zone_hour", "zone_minute")
     )
-    _refuse(column, (hour > 24) | (minute > 59) | (second > 60))
+    _refuse(column, (hour > 24) | (minute > 59) | (second > 60) | (zone_hour > 18))
     hour = np.where(fields["noon"] < 0, hour, hour % 12 + 12 * fields["noon"])
     clock = ((hour * 60 + minute) * 60 + second) * 10**6 + fraction
     offset = (zone_hour * 60 + zone_minute) * np.where(fields["sign"] == 1, -60, 60) * 10**6
-    if np.ptp(offset) and np.ptp(clock):  # the clocks changed, and only universal time runs evenly
-        return pd.DatetimeIndex(stamps + (clock - offset)).tz_localize("UTC")
-    return pd.DatetimeIndex(stamps + clock)
+    zoned = (fields["sign"] >= 0) | (fields["utc"] >= 0)
+    if not zoned.any() or not np.ptp(clock):  # one reading a day or fewer follows the local calendar
+        return pd.DatetimeIndex(stamps + clock)
+    _refuse(column, ~zoned, "lack the time zone of the rest", "Add it.")
+    # Where the clocks changed, only universal time runs evenly.
+    zone = datetime.timezone(datetime.timedelta(microseconds=0 if np.ptp(offset) else int(offset[0])))
+    return pd.DatetimeIndex(stamps + (clock - offset)).tz_localize("UTC").tz_convert(zone)
 
 
 def from_seasons(
@@ -203,6 +207,8 @@ def from_fields(column: Column, fields: Fields, period: int | None, dayfirst: bo
     season = np.max(
         [fields[name] for name in ("half", "quarter", "month", "week", "season") if name in fields], axis=0
     )
+    if per_year in (0, 12) and np.ptp(year) > 1 and (season == (year + 1) % 100).all():
+        return pd.Index(year)  # financial years, such as 2005/06
     if (
         per_year == 12
         and (fields["year"] < 100).all()

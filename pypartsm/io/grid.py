@@ -1,6 +1,7 @@
 """Find the table in a sheet or a text file: below its titles and header, and above its notes."""
 
 import re
+from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -11,10 +12,10 @@ from ..core.arrays import BoolArray, FloatArray, IntArray
 from ..core.errors import InputError
 from .source import check_shape
 from .spelling import Kind, kinds_of, role_of, usual_kind
-from .table import Column, Table, cell_text
+from .table import EDGES, Column, Table
 
 _HEADER_ROWS = 60  # how far above the data, or below the top, a header is looked for
-_TOTAL = re.compile(r"(grand |sub-?)?total|sum|mean|average|annual|gesamt|insgesamt", re.I)
+_TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summe|mean|average|annual|gesamt|insgesamt)\b", re.I)
 
 
 @dataclass(eq=False)
@@ -28,19 +29,35 @@ class Grid:
     unit: str = "line"
 
     @classmethod
-    def from_texts(cls, rows: list[list[Any]], lines: Iterable[int], separator: str | None) -> "Grid":
-        """Pad rows to one width."""
-        width = max(map(len, rows), default=0)
-        check_shape(len(rows), width)
-        texts = np.full((len(rows), width), "", dtype=object)
-        for position in range(width):
-            texts[:, position] = [cell_text(row[position]) if len(row) > position else "" for row in rows]
-        return cls(texts, np.fromiter(lines, np.int64), separator)
+    def from_rows(cls, rows: Iterable[tuple[int, list[str]]], separator: str | None) -> "Grid":
+        """Gather rows, each with its line number, and pad them to one width."""
+        cells: list[str] = []  # one flat list, because a list for each row keeps the garbage collector busy
+        lines, widths, width = array("q"), array("q"), 0
+        for line, row in rows:
+            cells += row
+            lines.append(line)
+            widths.append(len(row))
+            if len(row) > width or line % 4096 == 0:
+                width = max(width, len(row))
+                check_shape(len(lines), width)
+        check_shape(len(lines), width)
+        texts = np.full((len(lines), width), "", dtype=object)
+        texts[np.arange(width) < np.array(widths)[:, None]] = np.array(
+            [cell.strip(EDGES) for cell in cells], dtype=object
+        )
+        return cls(texts, np.array(lines, np.int64), separator)
 
     def take(self, rows: Any) -> "Grid":
         """These rows only."""
         stored = None if self.stored is None else self.stored[rows]
         return Grid(self.texts[rows], self.lines[rows], self.separator, stored, self.unit)
+
+    def turned(self, rows: Any) -> "Grid":
+        """These rows as columns."""
+        stored = None if self.stored is None else self.stored[rows].T
+        return Grid(
+            self.texts[rows].T, np.arange(1, self.texts.shape[1] + 1), self.separator, stored, "column"
+        )
 
     def kinds(self) -> np.ndarray:
         """The kind of each cell."""
@@ -52,7 +69,9 @@ class Grid:
 
 
 def _turned(grid: Grid, kinds: np.ndarray) -> Grid | None:
-    """The grid on its side, if its dates run across the top."""
+    """The grid on its side, if its dates run across the top or it is one row of numbers."""
+    if len(kinds) == 1 and np.count_nonzero(kinds == Kind.NUMBER) >= 3 and Kind.DATE not in kinds:
+        return grid.turned([0])
     for row in range(min(len(kinds), _HEADER_ROWS)):
         data = np.isin(kinds[row], (Kind.NUMBER, Kind.DATE))
         cells = grid.texts[row, data]
@@ -63,9 +82,7 @@ def _turned(grid: Grid, kinds: np.ndarray) -> Grid | None:
         below = kinds[row + 1 :, data]
         if not (yearly or (kinds[row, data] == Kind.DATE).all()) or usual_kind(below.ravel()) != Kind.NUMBER:
             return None
-        rows = row + np.flatnonzero(np.r_[True, (below != Kind.EMPTY).any(axis=1)])
-        stored = None if grid.stored is None else grid.stored[rows].T
-        return Grid(grid.texts[rows].T, np.arange(1, len(data) + 1), grid.separator, stored, "column")
+        return grid.turned(row + np.flatnonzero(np.r_[True, (below != Kind.EMPTY).any(axis=1)]))
     return None
 
 
@@ -81,13 +98,21 @@ def _body(grid: Grid, kinds: np.ndarray, usual: list[Kind]) -> tuple[int, int, i
     def is_stray(row: int, above: bool) -> bool:
         """Whether a row beside the data is data too, with a fault that must be reported and not skipped."""
         if own[row] == Kind.EMPTY:  # ",1,2,3,4" is a header, unless there is one above it
-            return bool(valued[row]) and not (above and (row == 0 or filled[row - 1] < max(filled[row], 2)))
+            return (
+                bool(valued[row])
+                and not _TOTAL.match(grid.texts[row, 0])
+                and not (above and (row == 0 or filled[row - 1] < max(filled[row], 2)))
+            )
         if own[row] == Kind.MISSING or not others:
             return own[row] in (Kind.MISSING, Kind.GARBLED, Kind.NUMBER)
         dated = (
             len(texts[row]) <= 30 and re.search(r"\d\d", texts[row]) and not re.match(r"#|\w+: ", texts[row])
         )
-        return bool(valued[row] and dated and not _TOTAL.match(texts[row]))
+        return bool(
+            valued[row]
+            and (dated or own[row] in (Kind.SEASON, Kind.GARBLED))
+            and not _TOTAL.match(texts[row])
+        )
 
     full = (own == kind) & (filled > 1)  # a date alone on its line may be the day the file was made
     rows = np.flatnonzero(full if kind == Kind.DATE and full.any() else own == kind)
@@ -100,19 +125,16 @@ def _body(grid: Grid, kinds: np.ndarray, usual: list[Kind]) -> tuple[int, int, i
     return anchor, first, stop
 
 
-def _asides(grid: Grid, kinds: np.ndarray, anchor: int) -> BoolArray:
+def _asides(grid: Grid, kinds: np.ndarray, anchor: int, above: Grid) -> BoolArray:
     """The comments, repeated headers, section headings and subtotals among the data."""
     aside = np.zeros(len(kinds), bool)
-    alone = np.count_nonzero(kinds.any(axis=0)) == 1
+    several = np.count_nonzero(kinds.any(axis=0)) > 1
+    headers = set(map(tuple, above.texts))
     for row in np.flatnonzero(~np.isin(kinds[:, anchor], (Kind.NUMBER, Kind.DATE, Kind.MISSING))):
-        text, lead = grid.texts[row, anchor], grid.texts[row, 0]
-        wordy = (
-            not alone
-            and kinds[row, anchor] != Kind.GARBLED
-            and Kind.NUMBER not in kinds[row]
-            and Kind.TEXT in kinds[row]
-        )
-        aside[row] = wordy or lead.startswith("# ") or bool(_TOTAL.match(text) and not alone)
+        cells = grid.texts[row]
+        heading = np.count_nonzero(kinds[row]) == 1 and Kind.TEXT in kinds[row]
+        aside[row] = cells[0].startswith("# ") or tuple(cells) in headers
+        aside[row] |= several and (heading or bool(_TOTAL.match(cells[anchor] or cells[0])))
     return aside
 
 
@@ -120,7 +142,7 @@ def _header(above: Grid, used: BoolArray) -> int | None:
     """The row above the data that names the columns."""
     best, found = (0, 0), None
     for row, cells in enumerate(above.texts):
-        count = np.count_nonzero(cells[used] != "")
+        count = int(np.count_nonzero(cells[used] != ""))
         announces = any(role_of(cell.lstrip("# ")) or cell == "Title" for cell in cells[:20])
         names_values = count > 1 or cells[np.flatnonzero(used)[-1]] != ""
         score = (int(announces and count > 1), count)
@@ -148,9 +170,10 @@ def find_table(grid: Grid) -> Table:
             "Give one row for each observation, with its date and its value."
         )
     anchor, first, stop = _body(grid, kinds, usual)
-    rows = first + np.flatnonzero(~_asides(grid.take(slice(first, stop)), kinds[first:stop], anchor))
-    body, above, kinds = grid.take(rows), grid.take(slice(max(first - _HEADER_ROWS, 0), first)), kinds[rows]
-    header = _header(above, kinds.any(axis=0))
+    above = grid.take(slice(max(first - _HEADER_ROWS, 0), first))
+    rows = first + np.flatnonzero(~_asides(grid.take(slice(first, stop)), kinds[first:stop], anchor, above))
+    body, kinds = grid.take(rows), kinds[rows]
+    header = _header(above, np.count_nonzero(kinds, axis=0) > 0)
     names = [""] * len(usual) if header is None else list(above.texts[header])
     names[0] = re.sub(r"^#\s*(?=\w)", "", names[0])
     names = _aligned(names, body, kinds)

@@ -95,21 +95,23 @@ def read_numbers(column: Column, table: Table, decimal: str | None) -> FloatArra
     return values
 
 
+def _require_one_unit(column: Column, texts: np.ndarray, present: BoolArray) -> None:
+    """A currency may be left out of some cells. A percent sign may not, since 5% is also 0.05."""
+    codes, shapes = shapes_of(texts)
+    units = np.array(["".join(UNIT.findall(shape)) for shape in shapes], dtype=object)[codes]
+    valued = present if column.stored is None else present | ~np.isnan(column.stored)
+    if "%" not in units:
+        valued = valued & (units != "")
+    found, counts = np.unique(units[valued], return_counts=True)
+    if len(found) > 1:
+        odd = column.quote(valued & (units != found[counts.argmax()]))
+        raise InputError(f"Column {column.title} mixes units: {odd}. Give every value in one unit.")
+
+
 def _convert(column: Column, texts: np.ndarray, present: BoolArray, mark: str) -> FloatArray:
     joined = plain("\n".join(texts[present]))
     if re.search(r"[^-+0-9.,eE\n ']", joined):
-        units = UNIT.findall(joined)
-        if (
-            len(set(units)) > 1
-            or 0 < units.count("%") < np.count_nonzero(texts != "") - (~present & (texts != "")).sum()
-            or ("%" in units and column.stored is not None and not np.isnan(column.stored).all())
-        ):
-            found = np.array([tuple(UNIT.findall(plain(text))) == (units[-1],) for text in texts])
-            rest = present & ~found
-            odd = rest if 0 < rest.sum() < found.sum() else found
-            raise InputError(
-                f"Column {column.title} mixes units: {column.quote(odd)}. Give every value in one unit."
-            )
+        _require_one_unit(column, texts, present)
         joined = UNIT.sub("", joined).replace("(", "-").replace(")", "")
     joined = joined.translate({ord(mark): ".", ord("," if mark == "." else "."): None, 32: None, 39: None})
     cells = joined.split("\n")

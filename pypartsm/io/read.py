@@ -16,6 +16,7 @@ from ..core.spacing import is_dated
 from . import rfile, source, text, ts, typed, workbook
 from .columns import Found, Options, interpret
 from .grid import find_table
+from .spelling import plain
 from .table import Table, from_frame
 
 Source = str | os.PathLike[str] | IO[Any]
@@ -102,7 +103,7 @@ def _warn_of_guess(code_page: str | None, names: Any) -> None:
     doubtful = [name for name in names if code_page and name and not name.isascii()]
     if doubtful:
         warn(
-            f"The file is not UTF-8, and was read as {code_page}. If {doubtful[0]!r} is misspelled, "
+            f"The file is not valid UTF-8, and was read as {code_page}. If {doubtful[0]!r} is misspelled, "
             "pass encoding=. The numbers are not affected."
         )
 
@@ -186,6 +187,15 @@ def _counted(series: pd.Series) -> pd.Series:
     return spaced
 
 
+def _warn_of_twins(ids: Any) -> None:
+    spellings: dict[str, str] = {}
+    for name in ids:
+        first = spellings.setdefault(" ".join(plain(name).casefold().split()).rstrip("."), name)
+        if first != name:
+            warn(f"The ids {first!r} and {name!r} are read as two series. If they are one, spell them alike.")
+            return
+
+
 def read_many(path: Source, key: str | int, options: Options) -> tuple[pd.DataFrame, int | None]:
     """Many series as a long frame of ``unique_id``, ``ds`` and ``y``, and their period if the index lacks it."""
     options = _checked(options)
@@ -202,7 +212,9 @@ def read_many(path: Source, key: str | int, options: Options) -> tuple[pd.DataFr
                 f"Column {column.title} has no id in {column.quote(column.texts == '')}. Give every row one."
             )
         ids = pd.Series(column.texts[found.rows])
-        _warn_of_guess(guess, ids.unique())
+        distinct = ids.unique()
+        _warn_of_guess(guess, distinct)
+        _warn_of_twins(distinct)
         times = ids.groupby(ids).cumcount() if found.index is None else found.index
         frame = pd.DataFrame({"unique_id": ids, "ds": times, "y": found.values})
         return frame, options.period or times.name

@@ -34,7 +34,8 @@ def _pairs(node: Any, depth: int) -> dict[str, RValue]:
 
 
 def _value(node: Any, depth: int) -> RValue:
-    kind, values = node.info.type.name, None
+    kind = node.info.type.name
+    values: Any = None
     if depth > DEPTH:
         return RValue(None)
     if kind == "REAL":

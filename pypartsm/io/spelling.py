@@ -165,7 +165,7 @@ def kind_of_shape(shape: str) -> Kind:
     if shape.lower() in _MISSING:
         return Kind.MISSING
     if len(shape) > 64:
-        return Kind.TEXT
+        return Kind.TEXT if re.search(r"[^\W\d]", shape) else Kind.GARBLED
     if any(pattern.fullmatch(shape) for pattern in NUMBERS.values()):
         return Kind.NUMBER
     if "0" in shape and _match(shape, _DATE_FORMS):
@@ -205,14 +205,14 @@ def kinds_of(texts: Sequence[str] | np.ndarray) -> np.ndarray:
 def usual_kind(kinds: np.ndarray) -> Kind:
     """The commonest kind among the cells that hold something."""
     counts = np.bincount(kinds, minlength=len(Kind))[Kind.NUMBER :]
-    return Kind(Kind.NUMBER + counts.argmax()) if counts.any() else Kind.EMPTY
+    return Kind(Kind.NUMBER + int(counts.argmax())) if counts.any() else Kind.EMPTY
 
 
 def season_of(text: str) -> tuple[int, int] | None:
     """The season that a label such as Jan, Q1 or 3 names, and how many a year has (0 if it does not say)."""
     text = plain(text)
-    if re.fullmatch("[0-9]{1,4}", text):
-        return int(text), 0
+    if number := re.fullmatch("([0-9]{1,4})(?:[.,]0)?", text):
+        return int(number[1]), 0
     match = _match(text.translate(_ZEROS), _SEASONS)
     if match is None:
         return None

@@ -12,13 +12,13 @@ from ..core.errors import SHOWN, listing
 from .source import check_shape, choose
 from .spelling import Kind, kinds_of, usual_kind
 
-_EDGES = " \t\r\n\u00a0\u202f\u3000\u200b\u200e\u200f\ufeff"
+EDGES = " \t\r\n\u00a0\u202f\u3000\u200b\u200e\u200f\ufeff"
 
 
 def cell_text(value: Any) -> str:
     """A cell of any type as text, without the spaces around it."""
     if isinstance(value, str):
-        return value.replace("\0", "").strip(_EDGES)
+        return value.replace("\0", "").strip(EDGES)
     if value is None or value is pd.NA or value is pd.NaT or (isinstance(value, float) and value != value):
         return ""
     return str(value).removesuffix(".0")
@@ -77,6 +77,15 @@ class Column:
         return Column(self.name, self.position, self.lines[rows], written, stored, stamps, self.unit)
 
 
+def row_by_row(parts: list[Column]) -> Column:
+    """Several columns as one, read across and then down."""
+    first, empty = parts[0], np.full(len(parts[0].lines), np.nan)
+    texts = np.column_stack([each.texts for each in parts]).ravel()
+    stored = np.column_stack([empty if each.stored is None else each.stored for each in parts]).ravel()
+    lines = np.repeat(first.lines, len(parts))
+    return Column(f"{first.name} to {parts[-1].name}", first.position, lines, texts, stored, unit=first.unit)
+
+
 def _as_texts(values: Any) -> np.ndarray:
     codes, distinct = pd.factorize(values)
     return np.array([*map(cell_text, distinct.tolist()), ""], dtype=object)[codes]
@@ -116,7 +125,7 @@ def from_frame(frame: pd.DataFrame) -> Table:
     columns = []
     for position, (name, data) in enumerate(frame.items()):
         column = Column(cell_text(name), position, lines)
-        first = data.iloc[data.notna().argmax()] if len(data) else None
+        first: Any = data.iloc[data.notna().argmax()] if len(data) else None
         if data.dtype.kind == "M" or isinstance(data.dtype, pd.PeriodDtype):
             column.stamps = pd.Index(data).rename(None)
         elif data.dtype.kind in "iuf" or type(first).__name__ == "Decimal":

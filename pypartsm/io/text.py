@@ -2,10 +2,11 @@
 
 import codecs
 import csv
-import io
 import itertools
 import re
+import unicodedata
 from collections import Counter
+from collections.abc import Iterator
 
 from ..core.errors import InputError
 from .grid import Grid
@@ -52,14 +53,17 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
             raise InputError(
                 f"The file is not valid {encoding} ({error}). Save it as UTF-8, or change encoding=."
             ) from None
-        guess = _code_page(content)
-        text = content.decode(guess, "replace")
+        text = content.decode("utf-8", "replace")
+        guess = "UTF-8"
+        if len(re.findall("[\x80-\ufffc]", text)) < 10 * text.count("\ufffd"):  # more than a stray byte
+            guess = _code_page(content)
+            text = content.decode(guess, "replace")
     text = text.rstrip("\0\x1a").lstrip("\ufeff")
     if "\0" in text or re.search("[\1-\10]", text[:2000]) or text.startswith("%PDF"):
         raise InputError(f"The file is neither text nor a known kind of table. {_FORMATS}")
     if re.match(r'\s*(<[!?a-zA-Z][^>]*>\s*<|<!|\[?\s*\{\s*"|\[\s*[\[\d][^\]]*,)', text[:2000]):
         raise InputError(f"The file holds HTML, XML or JSON, and not a plain table. {_FORMATS}")
-    return text, guess
+    return unicodedata.normalize("NFC", text), guess
 
 
 def _code_page(content: bytes) -> str:
@@ -118,6 +122,8 @@ def _separator(lines: list[str], decimal: str | None) -> str:
         return separator
     if decimal is not None or separator == " ":
         return "\0"
+    if header and ", " not in lines[whole[0] - 1]:  # a header such as x,y, and not "Sales, in tonnes"
+        return separator
     raise InputError(
         f"The line {lines[whole[0]].strip()!r} can be read two ways: as one number or as two columns. "
         'Pass decimal="," if the comma marks decimals, or decimal="." if it separates columns.'
@@ -142,7 +148,7 @@ def _printed_ts(text: str) -> Grid | None:
                 )
             rows += [[cells[0], header[end], cell] for end, cell in zip(ends, cells[1:], strict=True)]
             lines += [number] * len(ends)
-    return Grid.from_texts(rows, lines, " ") if len(rows) > 1 else None
+    return Grid.from_rows(zip(lines, rows, strict=True), " ") if len(rows) > 1 else None
 
 
 def split(text: str, decimal: str | None) -> Grid:
@@ -157,27 +163,28 @@ def split(text: str, decimal: str | None) -> Grid:
     else:
         head = (line[0][:2000] for line in re.finditer(r"[^\n]+", text) if not line[0].isspace())
         separator = _separator(list(itertools.islice(head, _SAMPLE)), decimal)
-    if separator not in ("\0", "  ", " "):
-        check_shape(text.count(separator), 1)
-    stream = io.StringIO(text)
+    lines = (line[0] for line in re.finditer(r".*\n|.+", text))
     if separator in (" ", "  "):
-        check_shape(len(text) // 8, 1)
-        rows = [_cells(line, separator) for line in stream]
-        return Grid.from_texts(rows, range(1, len(rows) + 1), " ")
-    reader = csv.reader(stream, delimiter="\1" if separator == "\0" else separator, skipinitialspace=True)
-    rows, lines, line = [], [], 1
+        return Grid.from_rows(enumerate((_cells(line, separator) for line in lines), 1), " ")
+    check_shape(text.count(separator), 1)
+    return Grid.from_rows(_delimited(lines, separator), separator)
+
+
+def _delimited(lines: Iterator[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row, with the line on which it begins."""
+    single = separator == "\0"
+    reader = csv.reader(lines, delimiter="\1" if single else separator, skipinitialspace=not single)
+    line = 1
     try:
         for row in reader:
             if reader.line_num > line:
                 _check_quotes(row, line, separator)
-            rows.append(["NA"] if row == [""] and separator == "\0" else row)  # a quoted empty cell
-            lines.append(line)
+            yield line, ["NA"] if single and row == [""] else row  # a quoted empty cell is no empty line
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(
             f"A cell on line {line} is too long, or its quote is never closed. Correct it."
         ) from None
-    return Grid.from_texts(rows, lines, separator)
 
 
 def _check_quotes(row: list[str], line: int, separator: str) -> None:

@@ -11,6 +11,7 @@ from ..core.errors import InputError, listing
 from .grid import Grid
 from .source import check_shape, choose, damaged
 from .spelling import Kind
+from .table import cell_text
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*? r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
@@ -33,14 +34,14 @@ def _check_extent(content: bytes) -> None:
 def _grid(sheet: Any) -> Grid:
     check_shape(sheet.total_height + 1, sheet.total_width + 1)
     rows = sheet.to_python(skip_empty_area=False)
-    grid = Grid.from_texts(rows, range(1, len(rows) + 1), None)
+    grid = Grid.from_rows(enumerate((list(map(cell_text, row)) for row in rows), 1), None)
     numbers = [[cell if type(cell) in (int, float) else np.nan for cell in row] for row in rows]
     grid.stored, grid.unit = np.array(numbers, float).reshape(grid.texts.shape), "row"
     return grid
 
 
 def _holds_data(grid: Grid) -> bool:
-    return bool(grid.texts.size) and np.count_nonzero(grid.take(slice(1000)).kinds() == Kind.NUMBER) >= 3
+    return bool(grid.texts.size and np.count_nonzero(grid.take(slice(1000)).kinds() == Kind.NUMBER) >= 3)
 
 
 def read_sheet(content: bytes, sheet: str | int | None) -> Grid:
