@@ -12,7 +12,8 @@ from ._session import plain_conversion
 
 
 def _pull(obj: Any, robjects: Any, depth: int = 0) -> RValue:
-    kind, values = obj.typeof.name, None
+    kind = obj.typeof.name
+    values: Any = None
     if depth > DEPTH or kind not in ("REALSXP", "INTSXP", "STRSXP", "VECSXP"):
         return RValue(None)
     if kind == "VECSXP":
@@ -37,7 +38,7 @@ def _push(value: RValue, rinterface: Any) -> Any:
         return rinterface.NULL
     if isinstance(values, np.ndarray):
         vector = rinterface.FloatSexpVector if values.dtype.kind == "f" else rinterface.IntSexpVector
-        obj = vector.from_memoryview(memoryview(with_r_missing(values)))
+        obj = vector.from_memoryview(with_r_missing(values).data)
     elif isinstance(values[0], str):
         obj = rinterface.StrSexpVector(values)
     else:
@@ -45,6 +46,18 @@ def _push(value: RValue, rinterface: Any) -> Any:
     for name, attribute in value.attributes.items():
         obj.do_slot_assign(name, _push(attribute, rinterface))
     return obj
+
+
+def push(argument: Any) -> Any:
+    """A string, a number or an array as an R object."""
+    if isinstance(argument, str):
+        value = RValue([argument])
+    else:
+        array = np.asarray(argument, float)
+        shape = {"dim": RValue(np.array(array.shape, np.int32))} if array.ndim > 1 else {}
+        value = RValue(array.ravel("F"), shape)
+    with plain_conversion() as robjects:
+        return _push(value, robjects.rinterface)
 
 
 def to_r(series: Any, *, period: int | None = None, start: Any = None) -> Any:
@@ -98,7 +111,7 @@ def from_r(obj: Any) -> pd.Series | pd.DataFrame:
             obj = robjects.baseenv["get"](obj, envir=robjects.globalenv)
     if not is_r_object(obj):
         raise InputError(
-            f"from_r takes an rpy2 object; got {type(obj).__name__}. If rpy2's pandas or NumPy conversion is on, it has "
-            'already dropped the dates: pass the object\'s name in R instead, as in from_r("y").'
+            f"from_r takes an rpy2 object; got {type(obj).__name__}. If rpy2's pandas or NumPy conversion is on, "
+            'it has already dropped the dates: pass the object\'s name in R instead, as in from_r("y").'
         )
     return to_pandas(pull(obj))

@@ -1,0 +1,190 @@
+"""The commands, their options and their help. Each loads its job only when it runs."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+from .. import __version__
+from ._options import (
+    Deterministic,
+    Input,
+    Level,
+    ModelName,
+    Output,
+    Scale,
+    Seed,
+    Settings,
+    Steps,
+    count,
+    grouped,
+    text,
+)
+
+
+def _examples(*lines: str) -> str:
+    return "\b\nExamples:\n" + "\n".join(f"  pypartsm {line}" for line in lines)
+
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    epilog=_examples(
+        "analyze --example uk_gas --log", "forecast sales.csv --steps 12 --output forecast.xlsx"
+    ),
+)
+
+
+def _command(*examples: str) -> Callable[[Callable[..., Any]], Any]:
+    return lambda function: app.command(epilog=_examples(*examples))(grouped(function))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"pypartsm {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool, Option("--version", help="Show the version and exit.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Periodic time series: analysis and forecasts, checked against R."""
+
+
+@_command("analyze --example uk_gas --log", "analyze sales.xlsx --column north --report report.html")
+def analyze(
+    *,
+    scale: Scale,
+    order: Annotated[int | None, count("The autoregressive order. Default: chosen from the data.")] = None,
+    max_order: Annotated[int | None, count("The highest order to consider.")] = None,
+    deterministic: Deterministic = None,
+    steps: Steps = None,
+    level: Level = 0.95,
+    report: Annotated[str | None, text("Also write a self-contained HTML page.", "FILE")] = None,
+    output: Output,
+    source: Input,
+) -> None:
+    """Test a series, fit the model it calls for, and forecast.
+
+    With --output, a .json file gets the whole analysis, and the other formats the forecast.
+    """
+    from . import _jobs
+
+    choices = {"order": order, "max_order": max_order, "deterministic": deterministic, "steps": steps}
+    _jobs.analyze(source, scale, output, report, level=level, **choices)
+
+
+@_command(
+    "forecast --example air_passengers --model holt-winters --seasonal multiplicative --steps 12",
+    "forecast gnp.csv --model piar --order 2 --log --output forecast.rds",
+    "forecast shops.parquet --id shop --steps 6 --output forecasts.csv",
+)
+def forecast(
+    *,
+    model: ModelName = "auto",
+    steps: Steps = None,
+    level: Level = 0.95,
+    settings: Settings,
+    scale: Scale,
+    key: Annotated[
+        str | None, text("Forecast many series, told apart by this column.", "NAME", "--id")
+    ] = None,
+    output: Output,
+    source: Input,
+) -> None:
+    """Forecast one series or many, with any model."""
+    from . import _jobs
+
+    if key is None:
+        _jobs.forecast(source, model, settings, scale, output, steps, level)
+    else:
+        _jobs.forecast_many(source, key, model, settings, scale, output, steps, level)
+
+
+@_command(
+    "compare --example uk_gas --log --steps 4",
+    "compare sales.csv -m seasonal-naive -m holt-winters -m 'PAR(2)'",
+)
+def compare(
+    *,
+    models: Annotated[
+        list[str] | None,
+        text(
+            "A model, as for forecast; repeat for each. Default: one or more of each family.",
+            "MODEL",
+            "--model",
+            "-m",
+        ),
+    ] = None,
+    steps: Steps = None,
+    level: Level = 0.95,
+    origins: Annotated[int | None, count("How many of the last dates to forecast from.")] = None,
+    window: Annotated[int | None, count("Train on this many observations, and not on all before.")] = None,
+    rank_by: Annotated[
+        str, Option(help="MAE, RMSE, MSE, SSE, MAPE, MASE or RMSSE.", metavar="MEASURE")
+    ] = "MAE",
+    scale: Scale,
+    output: Output,
+    source: Input,
+) -> None:
+    """Rank models by their forecasts from rolling origins."""
+    from . import _jobs
+
+    choices = {"level": level, "origins": origins, "window": window, "rank_by": rank_by}
+    _jobs.compare(source, models, scale, output, steps, **choices)
+
+
+@_command("simulate --example uk_gas --model piar --log --steps 8 --paths 5 --seed 1")
+def simulate(
+    *,
+    model: ModelName = "auto",
+    steps: Steps = None,
+    paths: Annotated[int, Option(help="How many futures to draw.", metavar="N")] = 1,
+    errors: Annotated[str, Option(help="normal, bootstrap or none.", metavar="KIND")] = "normal",
+    seed: Seed = None,
+    settings: Settings,
+    scale: Scale,
+    output: Output,
+    source: Input,
+) -> None:
+    """Fit a model and simulate futures, printed as CSV."""
+    from . import _jobs
+
+    _jobs.simulate(source, model, settings, scale, output, steps, paths=paths, errors=errors, seed=seed)
+
+
+@_command("crosscheck --example uk_gas --log --order 2")
+def crosscheck(
+    *,
+    order: Annotated[int, Option(help="The autoregressive order.", metavar="N")] = 2,
+    scale: Scale,
+    output: Output,
+    source: Input,
+) -> int:
+    """Compare our numbers with those of R's partsm and HoltWinters.
+
+    Needs R and rpy2. The exit status is 3 if a difference has no documented reason.
+    """
+    from . import _jobs
+
+    return 0 if _jobs.crosscheck(source, scale, output, order) else 3
+
+
+@_command("datasets", "datasets uk_gas --output gas.csv")
+def datasets(
+    *,
+    name: Annotated[
+        str | None, typer.Argument(help="A series to print as CSV.", metavar="NAME", show_default=False)
+    ] = None,
+    output: Output,
+) -> None:
+    """List the example series, or print one."""
+    from . import _jobs
+
+    _jobs.datasets(name, output)

@@ -1,0 +1,118 @@
+"""The groups of options that several commands share."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+
+def text(about: str, metavar: str, *names: str) -> Any:
+    """An option that takes text."""
+    return Option(*names, help=about, metavar=metavar, show_default=False)
+
+
+def count(about: str, *names: str) -> Any:
+    """An option that takes a whole number."""
+    return Option(*names, help=about, metavar="N", show_default=False)
+
+
+Steps = Annotated[
+    int | None, count("How far to look ahead. Default: two cycles, or 10 without seasons.", "--steps")
+]
+Level = Annotated[float, Option(help="The coverage of the intervals.", metavar="P")]
+Seed = Annotated[int | None, count("Makes the random draws repeatable.")]
+Deterministic = Annotated[
+    str | None, text("none, constant, trend, seasonal, seasonal+trend or seasonal_trends.", "TERMS")
+]
+ModelName = Annotated[
+    str,
+    Option(
+        "--model",
+        "-m",
+        metavar="MODEL",
+        help="auto, ar, par, pari, piar, simple-smoothing, brown-smoothing, holt, holt-winters, naive, "
+        "seasonal-naive, mean, moving-average, decomposition or seasonal-regression. Arguments go in "
+        "brackets, as in Python: 'HoltWinters(alpha=0.2, phi=0.9)'.",
+    ),
+]
+
+
+@dataclasses.dataclass(frozen=True)
+class Input:
+    """Where the series comes from, and how to read it."""
+
+    file: Annotated[
+        str | None,
+        Argument(
+            help="CSV or other text, xlsx, xls, ods, Parquet, dta, rds or rda; - reads standard input.",
+            metavar="FILE",
+            show_default=False,
+        ),
+    ] = None
+    example: Annotated[str | None, text("Use an example series instead of a file.", "NAME")] = None
+    column: Annotated[str | None, text("The column of values, by name or number.", "NAME")] = None
+    time: Annotated[str | None, text("The column of dates, by name or number.", "NAME")] = None
+    sheet: Annotated[str | None, text("The sheet of a workbook, or the object in an R file.", "NAME")] = None
+    period: Annotated[int | None, count("Observations in a cycle, if the dates do not imply it.")] = None
+    start: Annotated[
+        str | None, text("The first date of undated values: 1960Q1, 1970-01 or 1960,1.", "DATE")
+    ] = None
+    decimal: Annotated[str | None, text("The decimal mark: . or ,", "MARK")] = None
+    dayfirst: Annotated[
+        bool | None, Option("--dayfirst/--monthfirst", help="How to read 01/02/2024.", show_default=False)
+    ] = None
+    encoding: Annotated[str | None, text("The code page of a text file, such as cp1250.", "NAME")] = None
+
+
+@dataclasses.dataclass(frozen=True)
+class Scale:
+    """The scale on which to model."""
+
+    log: Annotated[bool, Option("--log", help="Model the logarithm of the series.")] = False
+    sqrt: Annotated[bool, Option("--sqrt", help="Model its square root.")] = False
+
+
+@dataclasses.dataclass(frozen=True)
+class Settings:
+    """The commonest arguments of models."""
+
+    order: Annotated[int | None, count("The order of ar, par, pari or piar. Default: chosen by BIC.")] = None
+    deterministic: Deterministic = None
+    seasonal: Annotated[str | None, text("additive or multiplicative.", "KIND")] = None
+
+
+@dataclasses.dataclass(frozen=True)
+class Output:
+    """Where the result goes."""
+
+    output: Annotated[
+        str | None,
+        text("Write to a .csv, .json, .xlsx or .rds file; - prints CSV.", "FILE", "--output", "-o"),
+    ] = None
+    json: Annotated[bool, Option("--json", help="Print JSON.")] = False
+
+
+def grouped(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Spread each dataclass parameter of a command into its options, which is the form that typer reads."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: each.annotation for name, each in own.items() if dataclasses.is_dataclass(each.annotation)
+    }
+    spread = [
+        part.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for name, each in own.items()
+        for part in (inspect.signature(groups[name]).parameters.values() if name in groups else [each])
+    ]
+
+    @functools.wraps(command)
+    def gather(**given: Any) -> Any:
+        for name, group in groups.items():
+            given[name] = group(**{field.name: given.pop(field.name) for field in dataclasses.fields(group)})
+        return command(**given)
+
+    gather.__signature__ = inspect.Signature(spread)  # type: ignore[attr-defined]
+    gather.__annotations__ = {part.name: part.annotation for part in spread}
+    return gather

@@ -1,0 +1,87 @@
+"""Run a command, and turn whatever goes wrong into one line on standard error."""
+
+import io
+import logging
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from ..core.errors import InputError
+
+_OPTIONS = "column|period|time|sheet|decimal|encoding|start|id|max_order|origins|method|rank_by"
+_PHRASES = {
+    "dayfirst=True": "--dayfirst",
+    "dayfirst=False": "--monthfirst",
+    "use forecast_many": "use forecast --id",
+    "or give the series a date index": "or add a column of dates",
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def harmless(text: str) -> str:
+    """Text without the control characters by which a name in a file could steer a terminal."""
+    return _CONTROL.sub("?", text)
+
+
+def tell(label: str, message: Any) -> None:
+    """Write one line to standard error, with Python's argument names turned into the options that set them."""
+    line = " ".join(str(message).split())
+    for phrase, replacement in _PHRASES.items():
+        line = line.replace(phrase, replacement)
+    line = re.sub(
+        rf"(?<=[^,] )({_OPTIONS})=(?=([\w\"'(]?))",
+        lambda m: f"--{m[1].replace('_', '-')}{' ' * bool(m[2])}",
+        line,
+    )
+    print(f"{label}: {harmless(line)}", file=sys.stderr)
+
+
+def _dispatch(arguments: list[str]) -> int:
+    import typer
+
+    from ._commands import app
+
+    try:
+        status = app(arguments or ["--help"], prog_name="pypartsm", standalone_mode=False)
+        sys.stdout.flush()
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    except BrokenPipeError:  # the reader, such as head, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except Exception as error:
+        if os.environ.get("PYPARTSM_DEBUG"):
+            raise
+        if hasattr(error, "format_message"):  # typer's usage errors, whose class depends on its version
+            context = getattr(error, "ctx", None)
+            tell(
+                "error",
+                f"{error.format_message()} (see {context.command_path if context else 'pypartsm'} --help)",
+            )
+            return 2
+        if isinstance(error, InputError | ImportError | OSError):
+            tell("error", error)
+        else:
+            tell("error", f"Unexpected {type(error).__name__}: {error}. Set PYPARTSM_DEBUG=1 to see where.")
+        return 1
+    return status or 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    logging.getLogger("rpy2").addHandler(logging.NullHandler())  # our own message says what it would
+    shown: set[str] = set()
+
+    def show_once(message: Any, *place: Any, **more: Any) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            tell("warning", message)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show_once
+        return _dispatch(list(sys.argv[1:] if argv is None else argv))
