@@ -15,7 +15,7 @@ from ..core.errors import InputError, warn
 from ..core.exog import Exog
 from ..core.fit import Fit
 from ..core.model import Model
-from ..core.seasonal import centred_average, seasonal_indices
+from ..core.seasonal import centred_average, noise_shares, seasonal_indices
 from ..core.series import TimeSeries, prepare
 from ..core.summary import Block, Summarised, Summary
 
@@ -227,9 +227,9 @@ class DecompositionFit(Fit):
     def _irregular_variance(self) -> float:
         """What white noise adds to a forecast: itself, and its traces in the last average and in the index."""
         period, count = self.period, self.nobs
-        traced = 1 / period if period % 2 else (period - 0.5) / period**2  # the average's squared weights
+        traced, left = noise_shares(period)
         deviations = self.components._irregular - float(self.components._multiplicative)
-        noise = np.nansum(deviations**2) / (count - period + 1) / (1 - 2 / period + traced)
+        noise = np.nansum(deviations**2) / (count - period + 1) / left
         return float(noise * (1 + traced + (period - 1) / count))
 
     def _predict(self, steps: int, exog: FloatArray | None) -> Predictive:

@@ -172,9 +172,10 @@ class SeasonalRegression(Model[SeasonalRegressionFit]):
         _require_rows(series, rows, len(names) + 1)
 
         terms, centre = names[: design.shape[1]], values[0]  # a high level would cost digits
-        beta, rho = least_squares(design[rows], values[rows] - centre, terms), np.zeros(order)
+        beta = least_squares(design[rows], values[rows] - centre, terms)
+        rho: FloatArray = np.zeros(order)
         deviations = values - centre - design @ beta
-        root = np.zeros((len(names), len(names)))
+        root: FloatArray = np.zeros((len(names), len(names)))
         if not is_exact_fit(deviations[rows] @ deviations[rows], values):
             if order:
                 change, rho = conditional_least_squares(design, deviations, order, rows)

@@ -36,6 +36,12 @@ def centred_average(values: FloatArray, window: int) -> FloatArray:
     return averages
 
 
+def noise_shares(window: int) -> tuple[float, float]:
+    """The variance of the centred average of white noise, and of the deviations from it, for unit variance."""
+    smooth = 1 / window if window % 2 else (window - 0.5) / window**2
+    return smooth, 1 - 2 / window + smooth
+
+
 def seasonal_indices(
     values: FloatArray, smooth: FloatArray, period: int, multiplicative: bool, first_season: int = 0
 ) -> FloatArray:

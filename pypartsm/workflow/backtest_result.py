@@ -194,7 +194,9 @@ class Backtest(Summarised):
 
         measure = measure_name("measure", self.rank_by if measure is None else measure)
         rows = np.unique(np.linspace(0, len(self._ends) - 1, min(len(self._ends), 40)).round().astype(int))
-        paths = [self._series.label(self._of(self.best)[0, row], self.best, self._ends[row]) for row in rows]
+        paths = [
+            self._series.label(self._of(self.best)[0, row], self.best, int(self._ends[row])) for row in rows
+        ]
         history = self._series.to_series().iloc[max(self._ends[0] - max(2 * self.steps, 12), 0) :]
         scores, coverage = self.by_horizon(measure), self.by_horizon("coverage")
         return plot_backtest(history, paths, scores, measure, coverage, self.level, ax)
