@@ -5,6 +5,7 @@ import numpy as np
 from ..core.arrays import FloatArray
 from . import starts
 from .objective import BROWN, MULTIPLICATIVE, Problem
+from .recursions import PHI
 from .search import Fixed, best_weights, lower_bounds, tidy
 from .starts import Form, Start
 
@@ -55,14 +56,20 @@ def estimate_jointly(values: FloatArray, shape: Form, form: int, fixed: Fixed) -
     origin, scale = _units(values, states[0], form)
     scaled = (values - origin) / scale
     # The level can absorb a change common to all indices, so the last of them is held.
-    free = [j for j, value in enumerate(fixed) if value is None] + [4, 5][: 1 + shape.trended]
-    free += range(6, 5 + period)
-    results = []
-    for state in states:
-        problem = Problem(scaled, _rescale(state, form, origin, scale), form, 0, n, 0)
-        results.append(refine(problem, best_weights(problem, fixed), free, lower_bounds(form >= BROWN)))
-    _, weights, state = min(results, key=lambda result: result[0])
+    free_states = [*range(4, 5 + shape.trended), *range(6, 5 + period)]
+    problems = [Problem(scaled, _rescale(state, form, origin, scale), form, 0, n, 0) for state in states]
+    low = lower_bounds(form >= BROWN)
 
+    def minimum(fixed: Fixed) -> tuple[float, FloatArray, FloatArray]:
+        free = [j for j, value in enumerate(fixed) if value is None] + free_states
+        results = [refine(problem, best_weights(problem, fixed), free, low) for problem in problems]
+        if fixed[PHI] is None:  # so that damping never fits worse
+            _, weights, state = minimum((*fixed[:PHI], 1.0))
+            results.append(refine(problems[0]._replace(state=state), weights, free, low))
+        least = min(result[0] for result in results)
+        return next(result for result in results if result[0] <= least * (1 + 1e-8))
+
+    _, weights, state = minimum(fixed)
     mean = state[2:].mean()
     if form == MULTIPLICATIVE:
         state[:2] *= mean

@@ -6,11 +6,11 @@ from ..core.arrays import FloatArray, IntArray, kernel
 from .objective import BROWN, MULTIPLICATIVE, Problem
 from .recursions import ALPHA, BETA, GAMMA, PHI, brown_as_holt, correct, predict
 
-_WIDTH = 1e-7  # of the differences that stand for derivatives
 
-
-@kernel
-def _cross_products(values: FloatArray, form: int, x: FloatArray, free: IntArray, out: FloatArray) -> float:
+@kernel(inner=True)
+def _cross_products(
+    values: FloatArray, form: int, width: float, x: FloatArray, free: IntArray, out: FloatArray
+) -> float:
     """The sum of squares at ``x``, the weights followed by the state.
 
     ``out`` receives, in its lower triangle, the cross products of the errors' derivatives with respect to
@@ -20,7 +20,7 @@ def _cross_products(values: FloatArray, form: int, x: FloatArray, free: IntArray
     lanes, row = np.empty((len(x), size + 1)), np.empty(size + 1)
     for k in range(size + 1):
         for j in range(len(x)):
-            lanes[j, k] = x[j] + (_WIDTH if k < size and free[k] == j else 0.0)
+            lanes[j, k] = x[j] + (width if k < size and free[k] == j else 0.0)
         if form >= BROWN:
             lanes[ALPHA, k], lanes[BETA, k], _ = brown_as_holt(lanes[ALPHA, k])
         for j in range(size + 1):
@@ -35,7 +35,7 @@ def _cross_products(values: FloatArray, form: int, x: FloatArray, free: IntArray
                 row[k], level, trend, index, alpha, beta, gamma, phi, multiplicative
             )
         for k in range(size):
-            row[k] = (row[k] - row[size]) * (1.0 / _WIDTH)
+            row[k] = (row[k] - row[size]) * (1.0 / width)
         for k in range(size + 1):
             factor = row[k]
             for j in range(k + 1):
@@ -43,7 +43,7 @@ def _cross_products(values: FloatArray, form: int, x: FloatArray, free: IntArray
     return out[size, size]
 
 
-@kernel
+@kernel(allocates=False, inner=True)
 def _solve(products: FloatArray, damping: FloatArray, factor: FloatArray, step: FloatArray) -> None:
     """Write the damped Gauss-Newton step, by Cholesky's method. Infinite damping holds an entry still."""
     size = len(step)
@@ -61,12 +61,14 @@ def _solve(products: FloatArray, damping: FloatArray, factor: FloatArray, step: 
 
 
 @kernel
-def _refine(values: FloatArray, form: int, x: FloatArray, free: IntArray, low: FloatArray) -> float:
+def _refine(
+    values: FloatArray, form: int, width: float, x: FloatArray, free: IntArray, low: FloatArray
+) -> float:
     """Move ``x`` to the local minimum, and return it."""
     size = len(free)
     products, proposed = np.empty((size + 1, size + 1)), np.empty((size + 1, size + 1))
     factor, damping, step, trial = np.empty((size + 1, size)), np.empty(size), np.empty(size), x.copy()
-    best, strength = _cross_products(values, form, x, free, products), 1e-3
+    best, strength = _cross_products(values, form, width, x, free, products), 1e-3
     if not best < np.inf:
         return np.inf
     for _ in range(200):
@@ -79,9 +81,9 @@ def _refine(values: FloatArray, form: int, x: FloatArray, free: IntArray, low: F
             _solve(products, damping, factor, step)
             pinned = False
             for i in range(size):
-                if free[i] < 4 and damping[i] < np.inf:
-                    if x[free[i]] == (low[free[i]] if step[i] < 0.0 else 1.0):
-                        damping[i], pinned = np.inf, True
+                j = free[i]
+                if j < 4 and damping[i] < np.inf and x[j] == (low[j] if step[i] < 0.0 else 1.0):
+                    damping[i], pinned = np.inf, True
         hoped = 0.0
         for i in range(size):
             moved = x[free[i]] + step[i]
@@ -89,7 +91,7 @@ def _refine(values: FloatArray, form: int, x: FloatArray, free: IntArray, low: F
             hoped -= step[i] * products[size, i]
         if hoped <= 1e-10 * best or best < 1e-28 * len(values):
             break
-        total = _cross_products(values, form, trial, free, proposed)
+        total = _cross_products(values, form, width, trial, free, proposed)
         if total < best:
             ratio = (best - total) / hoped
             strength = max(strength * (0.2 if ratio > 0.7 else 3.0 if ratio < 0.3 else 1.0), 1e-10)
@@ -109,5 +111,9 @@ def refine(
     ``free`` counts through the four weights and then the state.
     """
     x = np.concatenate([weights, problem.state])
-    total = _refine(problem.values, problem.form, x, np.array(free, np.int64), low)
+    # The differences that stand for derivatives widen when the changes of the series are small beside its level.
+    spread = np.fmax.reduce(problem.values) - np.fmin.reduce(problem.values)
+    total = _refine(
+        problem.values, problem.form, 1e-7 / max(spread, 1e-8) ** 0.5, x, np.array(free, np.int64), low
+    )
     return total, x[:4], x[4:]

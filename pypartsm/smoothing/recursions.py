@@ -77,7 +77,8 @@ def project(
 
     The covariance of the state is carried forward, so the cost is linear in the horizon. ``memory`` starts
     as zeros and holds, for each index, its variance and its covariances with the level and the trend. The
-    multiplicative model is linearised about the forecast path; the others are exact.
+    multiplicative model is linearised about the forecast path; the others are exact. A variance that
+    overflows is NaN.
     """
     alpha, beta, gamma, phi = weights[ALPHA], weights[BETA], weights[GAMMA], weights[PHI]
     level, trend, period = state[0], state[1], len(state) - 2
@@ -97,7 +98,8 @@ def project(
         own = memory[0, slot]
         with_level, with_trend = memory[1, slot] + reach * memory[2, slot], decay * memory[2, slot]
         u, v = (index, level) if multiplicative else (1.0, 1.0)
-        out[1, h] = 1.0 + u * u * of_level + 2.0 * u * v * with_level + v * v * own
+        variance = 1.0 + u * u * of_level + 2.0 * u * v * with_level + v * v * own
+        out[1, h] = variance if 0.0 < variance < np.inf else np.nan
 
         shift = alpha / u
         rest = gamma * (1.0 - alpha) / v if v != 0.0 else 0.0

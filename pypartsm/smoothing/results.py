@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..core.arrays import FloatArray, Seed
 from ..core.distribution import Predictive
-from ..core.errors import InputError
+from ..core.errors import InputError, warn
 from ..core.exog import future_exog
 from ..core.fit import Fit
 from ..core.series import TimeSeries
@@ -34,11 +34,16 @@ def run(series: TimeSeries, start: Start, recursion: Recursion) -> tuple[FloatAr
     smooth(values, state, recursion.weights, recursion.multiplicative, start.warmup, table)
     if not np.abs(state).max() < 1e150:
         lost = ~(np.abs(table[_LEVEL:]) < 1e150).all(axis=0)
-        where = series.with_values(values, start.first).describe(np.arange(len(lost)) == lost.argmax())
+        where = series.with_values(values, start.first).describe(np.arange(len(values)) == lost.argmax())
         raise InputError(
             f"The smoothing breaks down at {where}: with these parameters the state grows without limit"
             f"{', or a multiplicative level or index reaches zero' if recursion.multiplicative else ''}. "
             "Use smaller parameters or leave them to be estimated, or try another start or the additive model."
+        )
+    if recursion.multiplicative and min(state[0], state[2:].min()) <= 0:
+        warn(
+            "The multiplicative model ends with a level or a seasonal index of zero or below, so its forecasts "
+            "mean little. Use the additive model, with transform='log' if they must stay positive."
         )
     return table, state
 
@@ -157,8 +162,7 @@ class SmoothingFit(Fit):
     def _predict(self, steps: int, exog: FloatArray | None) -> Predictive:
         recursion = self._recursion
         mean, variance = forecast_moments(self._last, recursion.weights, recursion.multiplicative, steps)
-        # An overflow stays infinite for an exact fit too, and is then refused by name.
-        return Predictive(mean, np.sqrt(variance) * (self.sigma2**0.5 or 5e-324))
+        return Predictive(mean, np.sqrt(variance) * self.sigma2**0.5)
 
     def _propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
         return self._recursion.run(errors, self._last[:, None])[0]

@@ -26,6 +26,7 @@ _AXES = (
     (0.3, 0.75, 0.9, 0.97, 1),
 )
 _HIDDEN = {0.0: BETA, 1.0: GAMMA}  # the weight that has no effect, by alpha
+_BETTER = 1 - 1e-11  # closer sums of squares tie
 _BASINS = 6
 _PROMISING = 1.3  # a basin is skipped when its grid point is this many times the best minimum so far
 
@@ -200,7 +201,7 @@ def best_weights(problem: Problem, fixed: Fixed) -> FloatArray:
         # Alpha 0 hides beta and alpha 1 hides gamma, but each decides whether leaving that edge pays.
         for edge in (1.0, 0.0, None):
             total = _descend(problem, free, low, x, work, *scratch)
-            if total < least * (1.0 - 1e-11):
+            if total < least * _BETTER:
                 least, best = total, x.copy()
             hidden = _HIDDEN.get(x[ALPHA])
             if hidden is None or fixed[hidden] is not None or edge is None:
@@ -213,6 +214,13 @@ def best_weights(problem: Problem, fixed: Fixed) -> FloatArray:
     if fixed[BETA] is None and best[BETA] > 0:  # a ridge finer than the grid can fence off a constant trend
         x = best.copy()
         x[BETA] = 0.0
-        if _descend(problem, free, low, x, work, *scratch) < least * (1.0 - 1e-11):
-            best = x
+        if (total := _descend(problem, free, low, x, work, *scratch)) < least * _BETTER:
+            least, best = total, x
+    for j in free.tolist():  # an estimate that stopped a hair from 0 or 1 is that number, if it fits as well
+        if 0 < abs(best[j] - round(best[j])) < 1e-5:
+            x = best.copy()
+            x[j] = round(best[j])
+            squared_errors(problem, x[None], work, sums)
+            if sums[0] * _BETTER <= least:
+                best = x
     return tidy(best, fixed)

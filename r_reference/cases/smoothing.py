@@ -49,7 +49,8 @@ _FIT = """function(x, method, ...) suppressWarnings(switch(method,
 _DETAILS = f"""function(fit) list(
     ssr = fit$SSE, fitted = fit$fitted, state = unname(fit$coefficients),
     forecast = predict(fit, {STEPS}, prediction.interval = TRUE, level = 0.9))"""
-_SSR_OR_NA = "function(x, method) tryCatch(suppressWarnings(HoltWinters(x, seasonal = method))$SSE, error = function(e) NA)"
+_SSR_OR_NA = """function(x, method)
+    tryCatch(suppressWarnings(HoltWinters(x, seasonal = method))$SSE, error = function(e) NA)"""
 
 
 def series(case):
@@ -62,7 +63,10 @@ def ask(case):
     if "m3" in case:
         from benchmarks.common import m3
 
-        sums = {s.name: plain(function(_SSR_OR_NA)(ts(s.train, s.period), case["method"]))[0] for s in m3(case["m3"])}
+        sums = {
+            s.name: plain(function(_SSR_OR_NA)(ts(s.train, s.period), case["method"]))[0]
+            for s in m3(case["m3"])
+        }
         return {name: total if total == total else None for name, total in sums.items()}
     y = series(case)
     fit = function(_FIT)(ts(y, y.attrs.get("period")), case["method"], **case["fixed"])
