@@ -208,7 +208,7 @@ class DecompositionFit(Fit):
 
     def _parameters(self) -> tuple[Sequence[str], FloatArray]:
         parts = self.components
-        names = ["const", "trend", "cycle", *(f"season{season + 1}" for season in range(self.period))]
+        names = ["const", "trend", "cycle", *(f"season[{season + 1}]" for season in range(self.period))]
         return names, np.r_[parts.intercept, parts.slope, self._last_cycle, parts._indices]
 
     def _tables(self) -> list[Block]:

@@ -123,7 +123,7 @@ class SeasonalRegressionFit(RegressionFit):
 class SeasonalRegression(Model[SeasonalRegressionFit]):
     """A trend, seasonal dummies and any regressors, with autoregressive errors.
 
-    ``y[t] = const + trend * t + season[s] + x[t] b + u[t]``, and ``u[t] = ar1 u[t-1] + ... + e[t]``.
+    ``y[t] = const + trend * t + season[s] + x[t] b + u[t]``, and ``u[t] = rho[1] u[t-1] + ... + e[t]``.
 
     ``t`` is 1 at the first value, and the last season is the base. The estimates minimise the sum of squared
     ``e``, with ``u`` zero before the sample. The intervals include the uncertainty of the estimates; for
@@ -140,7 +140,7 @@ class SeasonalRegression(Model[SeasonalRegressionFit]):
     --------
     >>> import pypartsm as pts
     >>> fit = pts.SeasonalRegression(ar_order=1, transform="sqrt").fit(pts.datasets.load("auto_sales"))
-    >>> fit.params[["const", "trend", "ar1"]].round(3).tolist()
+    >>> fit.params[["const", "trend", "rho[1]"]].round(3).tolist()
     [1.932, 0.015, 0.804]
     """
 
@@ -153,8 +153,11 @@ class SeasonalRegression(Model[SeasonalRegressionFit]):
         object.__setattr__(self, "ar_order", whole_number("ar_order", self.ar_order, 0, _MAX_AR_ORDER))
 
     def _names(self, period: int, exog: Exog | None) -> tuple[str, ...]:
-        terms = ("const", "trend", *(f"season{season}" for season in range(1, period)))
-        lags, regressors = tuple(f"ar{lag + 1}" for lag in range(self.ar_order)), exog.names if exog else ()
+        terms = ("const", "trend", *(f"season[{season}]" for season in range(1, period)))
+        lags, regressors = (
+            tuple(f"rho[{lag + 1}]" for lag in range(self.ar_order)),
+            exog.names if exog else (),
+        )
         if taken := sorted(set(regressors) & {*terms, *lags}):
             raise InputError(
                 f"exog has the name of one of the model's own terms: {listing(taken)}. Rename it."

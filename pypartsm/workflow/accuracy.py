@@ -1,6 +1,7 @@
 """How far forecasts fell from the actual values."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +16,7 @@ from ..core.lstsq import is_exact_fit
 from ..core.series import prepare
 from ..core.summary import Block, Summarised, Summary
 from .comparison import t_pvalue
-from .measures import measure_name, naive_scales, score, undefined_sentences
+from .measures import MEASURES, measure_name, naive_scales, score, undefined_sentences
 from .pairing import pair
 
 
@@ -53,6 +54,13 @@ class Accuracy(Summarised):
         if name in undefined:
             warn(f"{name} is undefined: {undefined[name]}.")
         return values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(MEASURES)
+
+    def keys(self) -> tuple[str, ...]:
+        """The names of the measures, so that ``dict(result)`` works."""
+        return MEASURES
 
     @property
     def nobs(self) -> int:

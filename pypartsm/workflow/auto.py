@@ -172,8 +172,8 @@ class AutoForecast(Model[AutoForecastFit]):
 
     ``forecast = mean(member forecasts, without the highest and the lowest)``.
 
-    The intervals average the members' in the same way, widened for the uncertainty of their estimates and for
-    their disagreement. A series with no negative value gets no negative forecast or bound. The fit's
+    The intervals average the members' widths, and add the uncertainty of their estimates and their
+    disagreement. A series with no negative value gets no negative forecast or bound. The fit's
     ``summary()``, ``reasons``, ``candidates`` and ``members`` show what was chosen.
 
     Parameters

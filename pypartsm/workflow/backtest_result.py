@@ -262,8 +262,8 @@ class Backtest(Summarised):
             raise InputError(f"The models cannot be ranked by {self.rank_by}: {reason}. {remedy}")
 
     def _overlap(self, steps: int) -> int:
-        """The most origins that fall within a run of ``steps`` dates, and so share their errors."""
-        return int((np.searchsorted(self._ends, self._ends + steps) - np.arange(len(self._ends))).max())
+        """How many origins can fall within a run of ``steps`` dates, and so share their errors."""
+        return math.ceil(steps / (np.diff(self._ends).min() if len(self._ends) > 1 else 1))
 
     def _pvalue(self, name: str) -> float:
         """The p-value against the best model. With fewer than two overlaps of origins it would mislead."""

@@ -17,8 +17,9 @@ def trimmed_mean(rows: FloatArray) -> FloatArray:
 
 @dataclass(frozen=True, eq=False)
 class Quantiles:
-    """The members' quantiles, averaged, and widened by the disagreement of their point forecasts.
+    """The members' distances from forecast to quantile, averaged, and widened by their disagreement.
 
+    The average is geometric, so that the long upper tail of a model of logarithms cannot take it over.
     ``transforms`` leads from the scale of each member to the common one. Nothing falls below ``floor``.
     """
 
@@ -30,11 +31,12 @@ class Quantiles:
         """The values that lie these numbers of standard errors from the forecast, steps by columns."""
         pairs = list(zip(self.members, self.transforms, strict=True))
         points = np.array([backward(member.mean[:, None], transform) for member, transform in pairs])
-        with np.errstate(over="ignore", invalid="ignore"):
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
             shifted = np.array([backward(m.mean[:, None] + scores * m.se[:, None], t) for m, t in pairs])
             centre = trimmed_mean(points)
             disagreement = np.sqrt(trimmed_mean((points - centre) ** 2))
-            distance = np.hypot(trimmed_mean(shifted) - centre, scores * disagreement)
+            width = np.exp(trimmed_mean(np.log(np.abs(shifted - points))))
+            distance = np.hypot(width, scores * disagreement)
             return np.maximum(centre + np.sign(scores) * distance, self.floor)
 
 
