@@ -38,12 +38,15 @@ def matrix(values):
 
 
 def ts(series, period=None):
-    """An R ts from a Series of quarters or months, or from plain values and a period."""
+    """An R ts from a Series of quarters or months, one that as_series gave a period, or values and a period."""
     start = (1, 1)
     if hasattr(getattr(series, "index", None), "freqstr"):
         first = series.index[0]
         period = 4 if first.freqstr.startswith("Q") else 12
         start = (first.year, first.quarter if period == 4 else first.month)
+    elif period is None and "period" in getattr(series, "attrs", {}):
+        period = series.attrs["period"]
+        start = tuple(part + 1 for part in divmod(series.index[0], period))
     return function("ts")(vector(series), start=vector(start), frequency=period or 1)
 
 

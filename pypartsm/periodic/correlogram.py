@@ -121,7 +121,8 @@ def less_seasonal_means(values: FloatArray, seasons: Any, period: int) -> FloatA
     return values - (np.bincount(seasons[present], values[present], period) / counts)[seasons]
 
 
-def _filtered(series: TimeSeries, name: str, alpha: Any) -> FloatArray:
+def apply_filter(series: TimeSeries, name: str, alpha: Any) -> FloatArray:
+    """The values after one of ``FILTERS``."""
     values, period = series.values, series.period
     if name not in ("orig", "fdiff"):
         series.require_period(f"The filter {name!r}")
@@ -183,7 +184,7 @@ def acf(
     one_of("filter", filter, FILTERS)
     one_of("kind", kind, KINDS)
     series = prepare(y, period)
-    values = _filtered(series, filter, alpha)
+    values = apply_filter(series, filter, alpha)
     nobs = int(np.count_nonzero(~np.isnan(values)))
     if nobs < 2 or is_exact_fit(float(np.nansum((values - np.nanmean(values)) ** 2)), series.values):
         raise InputError(f"The correlogram is undefined, because there is no variation in {FILTERS[filter]}.")

@@ -115,7 +115,7 @@ class PeriodicFit(RegressionFit):
         if cov_type is None:
             return super().cov_params()
         one_of("cov_type", cov_type, COV_TYPES)
-        names = self.params.index
+        names = list(self._parameters()[0])
         return pd.DataFrame(self._covariance_of(cov_type), names, names)
 
     def vector_form(self) -> VectorForm:

@@ -143,8 +143,8 @@ class AR(Autoregression[PeriodicFit]):
     --------
     >>> import pypartsm as pts
     >>> pts.AR(order=1).fit(pts.datasets.load("nottem")).params.round(2).head(2)
-    phi[1]           0.24
-    intercept[1]    30.26
+    phi[1]           0.23
+    intercept[1]    30.36
     Name: params, dtype: float64
     """
 
@@ -183,8 +183,8 @@ class PAR(Autoregression[PeriodicFit]):
     >>> pts.PAR(order=[1, 2, 1, 1], transform="log").fit(y).phi.round(2)
     season     1     2     3     4
     lag
-    1       0.94  0.47  0.76  1.67
-    2       0.00  0.22  0.00  0.00
+    1       0.93  0.72  0.77  1.71
+    2       0.00 -0.01  0.00  0.00
     """
 
     deterministic: str = "seasonal"

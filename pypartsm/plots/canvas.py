@@ -53,7 +53,9 @@ def panels(ax: Any, layout: str = "a", size: tuple[float, float] = (8, 4)) -> tu
 def times(index: pd.Index, ax: Axes | None = None) -> Any:
     """The x values for an index, with ticks to suit on ``ax``. Years, quarters and months are decimal years."""
     if isinstance(index, pd.PeriodIndex):
-        per_year = {"M": 12, "Q": 4, "Y": 1}.get(index.freq.name[0]) if index.freq.name != "min" else None
+        per_year = {pd.offsets.MonthEnd: 12, pd.offsets.QuarterEnd: 4, pd.offsets.YearEnd: 1}.get(
+            type(index.freq)
+        )
         index = index.to_timestamp() if per_year is None else pd.Index(1970 + index.asi8 / per_year)
     if not isinstance(index, pd.DatetimeIndex):
         if ax is not None:
