@@ -3,11 +3,9 @@
 import os
 import shutil
 import subprocess
-import warnings
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError
@@ -103,20 +101,13 @@ SERIES = {
 
 def load(name: str) -> pd.Series:
     """Read one series, with its documented dates."""
-    import rdata
+    from ..io import rfile, source
 
     path = find(name) or _download(name)
-
-    def bare_values(values: Any, attributes: Any) -> Any:
-        return values
-
     try:
-        with warnings.catch_warnings(action="ignore"):  # old files do not declare their text encoding
-            values = np.asarray(rdata.read_rda(path, constructor_dict={"ts": bare_values})[name], dtype=float)
-    except Exception as error:
-        raise InputError(
-            f"{path} does not hold the series {name} ({error!r}). Replace or delete it."
-        ) from error
+        values = rfile.read_objects(source.load(path))[name].values
+    except (InputError, KeyError) as error:
+        raise InputError(f"{path} does not hold the series {name}. Replace or delete it.") from error
     return as_series(values, start=SERIES[name].start).rename(name)
 
 
