@@ -103,11 +103,12 @@ class Crosscheck(Summarised):
         frame = pd.DataFrame.from_dict(
             shown, orient="index", columns=["R", "pypartsm", "difference", "verdict"]
         )
-        tally = (
-            f"Of {len(shown)} quantities, {counts[AGREES]} agree, {counts[DOCUMENTED]} differ for a documented reason, "
-            f"R failed on {counts[R_FAILED]}, and {counts[UNEXPLAINED] or 'none'} "
-            f"{'differs' if counts[UNEXPLAINED] == 1 else 'differ'} without explanation."
-        )
+        tally = {
+            "Quantities that agree": counts[AGREES],
+            "Differ for a documented reason": counts[DOCUMENTED],
+            "R failed": counts[R_FAILED],
+            "Differ without explanation": counts[UNEXPLAINED],
+        }
         blocks: list[Block] = [
             self._facts,
             ("A vector or matrix is shown by the element that differs most.", frame),

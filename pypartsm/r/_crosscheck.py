@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+import pypartsm as pts
+
 from ..core.checks import whole_number
 from ..core.errors import InputError, warn
 from ..core.series import TimeSeries, prepare
@@ -25,12 +27,15 @@ _UNIT_SCALE = ("pval", "Fstat", "LR", "LRtau", "alpha, beta, gamma")  # compared
 
 LOWER_PIAR = "R's fit.piar stopped in a local minimum, or short of one. Our sum of squares is lower."
 LOWER_SMOOTHING = "R's optimiser stopped in a local minimum, or short of one. Our sum of squares is lower."
+TIE = "Both sets of weights give the same sum of squares, as when alpha is 1 and gamma has no effect."
 MULTIPLICATIVE = (
     "R's variance for multiplicative Holt-Winters forecasts does not follow from the model: "
     "even one step ahead it is not that of the residuals."
 )
 MID_YEAR = "R's predictpiar assumes that the sample ends in the last season, and this one does not."
 NOT_QUARTERLY = "At order 2, R's predictpiar and its Omega and Pi matrices assume 4 seasons."
+LATE_GAP = "One of the last values is missing, and R's standard errors leave out its uncertainty."
+DROPPED = "R's lm took a column for collinear and dropped it, as it does when the level dwarfs the changes."
 LONG_ORDER = "R's PAR.MVrepr keeps only the last yearly lag when the order is above the period."
 
 Answer = dict[str, Any] | str  # named arrays, or the message of a failure
@@ -40,7 +45,8 @@ class _Examiner:
     """Puts questions to both sides, and keeps the rows."""
 
     def __init__(self, series: TimeSeries) -> None:
-        self.series, self.ts = series, to_r(series.to_series())
+        self.series, self.labelled = series, series.to_series()
+        self.ts = to_r(self.labelled)
         self.rows: list[Row] = []
 
     def answers(self, question: ask.Question, *arguments: Any) -> tuple[Answer, Answer]:
@@ -53,7 +59,7 @@ class _Examiner:
         except RFailure as error:
             theirs = f"R stopped with: {error}"
         try:
-            ours = question.ours(self.series, *arguments)
+            ours = question.ours(self.labelled, *arguments)
         except InputError as error:
             ours = str(error)
         return theirs, ours
@@ -87,16 +93,24 @@ def _is_lower(answers: tuple[Answer, Answer], quantity: str, margin: float) -> b
     return bool(ours[quantity] < theirs[quantity][0] * (1 - margin))
 
 
+def _drops_a_column(examiner: _Examiner, order: int) -> bool:
+    try:
+        return bool(call(ask.DROPS_A_COLUMN, examiner.ts, push(order))[0])
+    except RFailure:
+        return False
+
+
 def _partsm(examiner: _Examiner, order: int) -> None:
     series = examiner.series
     period = series.period
-    examiner.check("fit.ar.par AR", ask.AR_FIT, order)
-    examiner.check("fit.ar.par PAR", ask.PAR_FIT, order)
-    examiner.check("Fnextp.test", ask.NEXT_LAG, order)
-    examiner.check("Fpar.test", ask.PERIODICITY, order)
-    examiner.check("Fsh.test", ask.SEASONAL_VARIANCE, order)
+    dropped, dropped_next = (DROPPED * _drops_a_column(examiner, p) for p in (order, order + 1))
+    examiner.check("fit.ar.par AR", ask.AR_FIT, order, reason=dropped)
+    examiner.check("fit.ar.par PAR", ask.PAR_FIT, order, reason=dropped)
+    examiner.check("Fnextp.test", ask.NEXT_LAG, order, reason=dropped_next)
+    examiner.check("Fpar.test", ask.PERIODICITY, order, reason=dropped)
+    examiner.check("Fsh.test", ask.SEASONAL_VARIANCE, order, reason=dropped)
     long = dict.fromkeys(["Phi1", "tvias", "moduli"], LONG_ORDER * (order > period))
-    examiner.check("PAR.MVrepr PAR", ask.PAR_FORM, order, only=long)
+    examiner.check("PAR.MVrepr PAR", ask.PAR_FORM, order, reason=dropped, only=long)
 
     fitted = examiner.answers(ask.PIAR_FIT, order)
     lower = LOWER_PIAR * _is_lower(fitted, "RSS", EXACT)
@@ -109,16 +123,18 @@ def _partsm(examiner: _Examiner, order: int) -> None:
     examiner.check("PAR.MVrepr PIAR", ask.PIAR_FORM, order, only=matrices, **nonlinear)
     mid_year = MID_YEAR * bool((series.first_season + len(series)) % period)
     predicted = examiner.answers(ask.PREDICTION, order, 2 * period)
-    examiner.record("predictpiar", predicted, NEAR_MINIMUM, mid_year or four or lower)
+    late_gap = {"fse": LATE_GAP * bool(np.isnan(series.values[-order:]).any())}
+    examiner.record("predictpiar", predicted, NEAR_MINIMUM, mid_year or four or lower, late_gap)
     if isinstance(fitted[1], dict):
-        phi = np.reshape(fitted[1]["par.coeffs"], (order, period))
-        examiner.check("our PIAR, in base R", ask.PIAR_BY_HAND, phi, tolerance=MINIMUM)
+        examiner.check("our PIAR, in base R", ask.PIAR_BY_HAND, fitted[1]["par.coeffs"], tolerance=MINIMUM)
 
 
 def _smoothing(examiner: _Examiner, kind: str) -> None:
     fitted = examiner.answers(ask.SMOOTHING, kind)
     name = f"HoltWinters {kind[:4].rstrip('i')}."
-    examiner.record(name, fitted, NEAR_MINIMUM, LOWER_SMOOTHING * _is_lower(fitted, "SSE", 1e-10))
+    lower = LOWER_SMOOTHING * _is_lower(fitted, "SSE", EXACT)
+    tie = {"alpha, beta, gamma": TIE * (not lower and _is_lower(fitted, "SSE", -EXACT))}
+    examiner.record(name, fitted, NEAR_MINIMUM, lower, tie)
     if isinstance(fitted[1], dict):
         # R refuses an alpha of 0, and reads a beta or gamma of 0 as it should.
         weights = np.maximum(fitted[1]["alpha, beta, gamma"], [1e-12, 0, 0]).tolist()
@@ -162,6 +178,7 @@ def crosscheck(y: Any, order: int = 2, *, period: int | None = None) -> Crossche
         raise InputError(
             f"R would build a regression above the limit of {MAX_DESIGN_CELLS:,} cells. Check a shorter stretch."
         )
+    pts.PAR(order).fit(series)._require_noise("A cross-check")  # else both sides would report rounding errors
     connect()
     versions = {"R": _version("base"), "partsm": _version("partsm")}
     notes = []

@@ -81,6 +81,9 @@ PAR_FIT = Question(
     'x <- partsm::fit.ar.par(y, "PAR", detcomp, p); ' + _LM.format("par"),
     lambda y, p: _regression(y, p, "PAR"),
 )
+DROPS_A_COLUMN = (
+    f'function(y, p) {{ {_PRELUDE}; anyNA(coef(partsm::fit.ar.par(y, "PAR", detcomp, p)@lm.par)) }}'
+)
 NEXT_LAG = Question(
     'f_test(partsm::Fnextp.test(y, detcomp, p, "PAR"))',
     lambda y, p: _f_test(pts.partsm.Fnextp_test(y, DETCOMP, p, "PAR")),
@@ -108,9 +111,9 @@ PARI = Question(
     lambda y, p: _f_test(pts.partsm.Fpari_piar_test(y, DETCOMP, p, "PARI1")),
 )
 PIAR_FORM = Question(
-    f"x <- partsm::PAR.MVrepr(partsm::fit.piar(y, detcomp, p)); {_FORM}, "
-    "Omega0 = x@Omega0, Omega1 = x@Omega1, Pi0 = x@Pi0, Pi1 = x@Pi1)",
-    lambda y, p: _vector_form(_piar(y, p), "Omega0 Omega1 Pi0 Pi1"),
+    f"x <- partsm::PAR.MVrepr(partsm::fit.piar(y, detcomp, p)); c({_FORM}), "
+    "if (p > 1) list(Omega0 = x@Omega0, Omega1 = x@Omega1, Pi0 = x@Pi0, Pi1 = x@Pi1))",
+    lambda y, p: _vector_form(_piar(y, p), "Omega0 Omega1 Pi0 Pi1" if p > 1 else ""),
 )
 PREDICTION = Question(
     "x <- partsm::predictpiar(y, p, steps); list(fcast = x@fcast, fse = x@fse)",
@@ -119,25 +122,25 @@ PREDICTION = Question(
 )
 
 
-def _own_piar(y: Any, phi: Any) -> dict[str, Any]:
-    fit = pts.PIAR(len(phi)).fit(y)
-    return {"RSS": fit.ssr, "unit root": 1.0, "forecast": fit.forecast(2 * fit.period).mean}
+def _own_piar(y: Any, coefficients: Any) -> dict[str, Any]:
+    fit = pts.PIAR(len(coefficients)).fit(y)
+    return {"RSS": fit.ssr, "product of alphas": 1.0, "forecast": fit.forecast(2 * fit.period).mean}
 
 
-# Where partsm fails or is wrong, base R still checks our coefficients: their fit, their root and their forecasts.
+# Where partsm fails or is wrong, base R still checks our alphas and betas: their fit, root and forecasts.
 PIAR_BY_HAND = Question(
-    """p <- nrow(phi); n <- length(y); season <- (cycle(y)[1] + seq_len(n + 2 * s) - 2) %% s + 1; x <- as.numeric(y)
-    lagged <- function(t) sum(phi[, season[t]] * x[t - seq_len(p)])
+    """p <- nrow(k); n <- length(y); x <- as.numeric(y); season <- (cycle(y)[1] + seq_len(n + 2 * s) - 2) %% s + 1
+    lagged <- function(t) {
+        before <- t - seq_len(p - 1)
+        k[1, season[t]] * x[t - 1] + sum(k[-1, season[t]] * (x[before] - k[1, season[before]] * x[before - 1]))
+    }
     rows <- (p + 1):n; filtered <- x[rows] - vapply(rows, lagged, 0)
     means <- tapply(filtered, season[rows], mean, na.rm = TRUE)
     for (t in n + seq_len(2 * s)) x[t] <- means[season[t]] + lagged(t)
-    year <- diag(p)
-    for (k in seq_len(s)) year <- rbind(phi[, k] %*% year, year[-p, , drop = FALSE])
-    roots <- eigen(year, only.values = TRUE)$values
-    list(RSS = sum((filtered - means[season[rows]])^2, na.rm = TRUE), `unit root` = 1 + min(Mod(roots - 1)),
+    list(RSS = sum((filtered - means[season[rows]])^2, na.rm = TRUE), `product of alphas` = prod(k[1, ]),
          forecast = x[-seq_len(n)])""",
     _own_piar,
-    "phi",
+    "k",
 )
 SMOOTHING = Question(
     "x <- HoltWinters(y, seasonal = kind); list(SSE = x$SSE, `alpha, beta, gamma` = c(x$alpha, x$beta, x$gamma))",

@@ -60,10 +60,10 @@ def plain_conversion() -> Iterator[Any]:
 
 @functools.cache
 def _compile(code: str) -> Any:
-    # Its own environment below the base packages keeps the user's workspace out of it, and it out of theirs.
+    # Defined in the namespace of stats, it finds R's own functions before any in the user's workspace.
     with plain_conversion() as robjects:
         return robjects.baseenv["eval"](
-            robjects.baseenv["str2lang"](code), robjects.baseenv["asNamespace"]("stats")
+            robjects.baseenv["str2expression"](code), robjects.baseenv["asNamespace"]("stats")
         )
 
 
@@ -77,5 +77,6 @@ def call(code: str, *arguments: Any) -> Any:
     with plain_conversion():
         outcome = _compile(_GUARD)(_compile(code), *arguments)
         if outcome.do_slot("names")[0] == "error":
-            raise RFailure(" ".join(outcome[0][0].split()))
+            message = " ".join(outcome[0][0].split())
+            raise RFailure(re.sub(r"error in evaluating the argument .*? for function '.*?': ", "", message))
         return outcome[0]
