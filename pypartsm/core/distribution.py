@@ -40,7 +40,7 @@ class Sampled(Predictive):
 
     def bounds(self, level: float) -> tuple[FloatArray, FloatArray]:
         tails = [(1 - level) / 2, (1 + level) / 2]
-        lower, upper = np.quantile(self.paths, tails, axis=1, method="median_unbiased")
+        lower, upper = np.quantile(self.paths, tails, axis=1, method="weibull")  # exact coverage
         return lower, upper
 
 

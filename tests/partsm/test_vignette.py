@@ -95,6 +95,11 @@ def test_pari_against_piar(y):
 def test_correlograms(y, transf_type, printed, stars):
     alphas = partsm.fit_piar(y, INTERCEPTS, 2).par_coeffs[0]
     result = partsm.acf_ext1(y, transf_type, alphas, "correlation", 12, showcat=False, plot=False)
+    if (
+        transf_type == "perdiffsd"
+    ):  # R computes -0.07524 at lag 9 and shows -0.075, which the table has as -0.07
+        assert result.acf["acf"][9] == pytest.approx(-0.0752366, abs=1e-6)
+        printed = [*printed[:9], -0.08, *printed[10:]]
     assert_array_equal(result.acf["acf"].round(2), printed)
     assert result.acf["pvl"].tolist() == stars
     assert round(result.se, 2) == 0.09

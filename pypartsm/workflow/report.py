@@ -1,0 +1,84 @@
+"""An analysis as one self-contained HTML page."""
+
+import base64
+import io
+from collections.abc import Callable
+from importlib.resources import files
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+import pandas as pd
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from .. import __version__
+from ..core.summary import html_table, number
+from ..plots.canvas import line, literal, panels, title
+from ..plots.seasonal import plot_paths
+from .conclusions import short_name
+from .recipe import python_lines, r_lines
+
+if TYPE_CHECKING:
+    from .analysis import Analysis
+
+_MOST_SEASONS = 400  # the impact matrix has a cell for each pair of seasons
+
+
+def _picture(draw: Callable[[Any], Any], height: float = 3.6, width: float = 7.6) -> str:
+    """A plot as a data URL. It bypasses pyplot, so it opens no window and leaves no figure behind."""
+    figure, buffer = Figure(figsize=(width, height), layout="constrained"), io.BytesIO()
+    draw(figure.add_subplot())
+    figure.savefig(buffer, format="png", dpi=170, metadata={"Software": None})
+    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
+
+
+def _pictures(analysis: "Analysis") -> dict[str, str]:
+    fit, series = analysis.fit, analysis.fit._original
+    observed = series.to_series()
+
+    def whole(ax: Any) -> None:
+        panels(ax)
+        line(ax, observed)
+        ax.set_ylabel(literal(series.name))
+        title(ax, "The series")
+
+    pictures = {
+        "series": _picture(whole),
+        "paths": _picture(lambda ax: plot_paths(observed, series.seasons(), series.season_names(), ax)),
+        "residuals": _picture(fit.plot_residuals, 5.6),
+    }
+    if fit.period <= _MOST_SEASONS:
+        pictures["impact"] = _picture(fit.vector_form().plot, 3.6 if fit.period < 8 else 5.4)
+    if analysis.backtest is not None:
+        pictures["backtest"] = _picture(analysis.backtest.plot, 6.2)
+    if (forecast := analysis.forecast) is not None:
+        pictures["forecast"] = _picture(
+            lambda ax: forecast.plot(ax, levels=sorted({0.5, 0.8, forecast.level})), 4
+        )
+    return pictures
+
+
+def _table(table: pd.DataFrame) -> Markup:
+    return Markup(f'<div class="scroll">{html_table(table)}</div>')  # html_table escapes every cell
+
+
+def render(analysis: "Analysis") -> str:
+    """The page. The template escapes all text."""
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    environment.filters |= {"table": _table, "number": number}
+    template = environment.from_string((files(__package__) / "report.html.j2").read_text("utf-8"))
+    backtest = analysis.backtest
+    return template.render(
+        analysis=analysis,
+        title=analysis._title,
+        facts=analysis._facts(),
+        name=short_name(analysis.model),
+        selections=analysis._found.selections,
+        coefficients=analysis.fit._tables(),
+        ranking=None
+        if backtest is None
+        else backtest.table[["rank", "MAE", "RMSE", "coverage", "pvalue", "failures"]],
+        pictures=_pictures(analysis),
+        recipes={"Python": python_lines(analysis), "R": r_lines(analysis)},
+        version=__version__,
+    )
