@@ -281,7 +281,8 @@ class Backtest(Summarised):
             return []
         ours, theirs = (self._scores[name][self.rank_by] for name in (self.best, rivals[0]))
         if self._failed(rivals[0]) > self._failed(self.best):
-            return [f"{self.best} ranks first because it failed least often."]
+            rival = f" Where {rivals[0]} did forecast, its {self.rank_by} is lower: try later origins."
+            return [f"{self.best} failed least often, and ranks first.{rival * (theirs < ours)}"]
         if math.isclose(ours, theirs, rel_tol=1e-9):
             return [f"{self.best} and {rivals[0]} tie for the lowest {self.rank_by}."]
         lead = f"{self.best} ranks first, with its {self.rank_by} {1 - ours / theirs:.1%} below that of {rivals[0]}."

@@ -8,8 +8,9 @@ import pandas as pd
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
 from ..core.forecast import Forecast
+from ..core.series import read_values
 from ..core.spacing import as_dates, is_dated, show_labels
-from ..core.values import as_floats
+from ..core.values import as_floats, is_r_object
 
 
 def _read(data: Any, name: str) -> tuple[FloatArray, pd.Index | None]:
@@ -18,6 +19,8 @@ def _read(data: Any, name: str) -> tuple[FloatArray, pd.Index | None]:
         data = data.mean
     elif isinstance(data, pd.DataFrame) and (data.shape[1] == 1 or "mean" in data.columns):
         data = data.iloc[:, 0] if data.shape[1] == 1 else data["mean"]
+    elif isinstance(data, pd.DataFrame | dict) or is_r_object(data):
+        data = read_values(data).to_series()
     if not isinstance(data, pd.Series):
         return as_floats(data, name), None
     index = as_dates(data.index)
@@ -29,9 +32,11 @@ def _read(data: Any, name: str) -> tuple[FloatArray, pd.Index | None]:
 
 
 def _same_kind(index: pd.Index, other: pd.Index) -> pd.Index:
-    """Timestamps as the periods that hold them, where the other index has periods."""
+    """Timestamps as periods, or without their time zone, where the other index is of that kind."""
     if isinstance(index, pd.DatetimeIndex) and isinstance(other, pd.PeriodIndex):
         return index.tz_localize(None).to_period(other.freq)
+    if isinstance(index, pd.DatetimeIndex) and other.tz is None:
+        return index.tz_localize(None)
     return index
 
 

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 import pypartsm as pts
 from r_reference import answer
 from r_reference.cases.classical import CASES, named, series
+from r_reference.session import ts
 from tests.support import sources
 
 
@@ -76,6 +77,21 @@ def test_dates_match_whatever_their_order_and_kind():
     )
     result = pts.accuracy(actual, forecast)
     assert (result.nobs, result.sse) == (2, 5)
+
+
+@pytest.mark.parametrize(
+    "recast",
+    [
+        lambda y: y.to_dict(),
+        lambda y: y.rename_axis("date").reset_index(),
+        lambda y: y.tz_localize("Europe/London"),
+        pytest.param(lambda y: ts(y.to_period("Q")), marks=pytest.mark.r),
+    ],
+)
+def test_actual_values_come_in_any_form_that_a_series_does(recast):
+    y = series("uk_gas").to_timestamp()
+    forecast = pts.Naive().fit(y[:-6]).forecast(4)
+    assert pts.accuracy(recast(y), forecast).me == pytest.approx(y[-6:-2].mean() - y.iloc[-7])
 
 
 def test_undated_values_match_in_order():

@@ -111,6 +111,7 @@ def test_a_failure_is_reported_and_cannot_win():
     assert (str(failure["origin"]), failure["reason"]) == ("1984Q4", "ZeroDivisionError: at one hundred")
     assert result.errors("fragile").isna().sum().tolist() == [1, 1]
     assert "fragile failed at 1 of 20 origins (1984Q4)" in text(result)
+    assert "Where fragile did forecast, its MAE is lower" in text(result)
     assert len(result.plot().axes[1].lines) == 3
 
 
