@@ -12,6 +12,7 @@ import pypartsm as pts
 
 from ..core.errors import InputError, InputWarning
 from ..core.forecast import COLUMNS
+from ..core.records import labels, records
 from ..core.series import TimeSeries, prepare, read_values
 from ..core.summary import text_table
 from ..core.transform import forward
@@ -20,7 +21,7 @@ from ..io.read import read_many, read_series
 from ..io.ts import RValue, from_pandas
 from ._models import make_model, usual_models
 from ._options import Input, Output, Scale, Settings
-from ._output import Result, check_targets, deliver, labels, records, timed
+from ._output import Result, check_targets, deliver, timed
 from ._run import tell
 
 
@@ -62,9 +63,12 @@ def _about(command: str, series: TimeSeries) -> dict[str, Any]:
 
 
 def _forecast_result(forecast: Any, document: Any, text: Any) -> Result:
-    return Result(
-        lambda: timed(forecast.to_frame()), document, text, lambda: from_pandas(forecast, None, None)
-    )
+    def made() -> Any:
+        if forecast is None:
+            raise InputError("The analysis has no forecast to write. Run it without --output to see why.")
+        return forecast
+
+    return Result(lambda: timed(made().to_frame()), document, text, lambda: from_pandas(made(), None, None))
 
 
 def analyze(source: Input, scale: Scale, output: Output, report: str | None, **choices: Any) -> None:

@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import math
 import os
 import sys
 from collections.abc import Callable
@@ -14,6 +13,7 @@ import pandas as pd
 
 from ..core.errors import InputError
 from ..core.files import write_whole
+from ..core.records import labels
 from ..io.rfile import rds_bytes
 from ..io.ts import RValue
 from ..io.write import csv_bytes, xlsx_bytes
@@ -33,27 +33,11 @@ class Result:
     for_r: Callable[[], RValue] | None = None
 
 
-def labels(times: Any) -> list[Any]:
-    """Dates as text, and whole numbers as they are."""
-    return (times if times.dtype.kind in "iu" else times.astype(str)).tolist()
-
-
 def timed(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with its index as a first column, ``time``."""
     table = frame.reset_index(drop=True)
     table.insert(0, "time", labels(frame.index))
     return table
-
-
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """The rows of a table for JSON, which has null and no NaN."""
-    return [
-        {
-            name: None if isinstance(cell, float) and not math.isfinite(cell) else cell
-            for name, cell in row.items()
-        }
-        for row in table.to_dict("records")
-    ]
 
 
 def _identity(path: str) -> Any:

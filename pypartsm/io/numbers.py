@@ -40,11 +40,19 @@ def _settle(column: Column, texts: np.ndarray, table: Table) -> str:
     if not marked.any():
         return "."
     mark, other = ",." if "," in plain(texts[marked.argmax()]) else ".,"
-    if mark == "." and table.separator == ",":
-        return mark
+    example = column.quote(np.arange(len(texts)) == marked.argmax())
+    undecided = InputError(
+        f"The numbers in column {column.title} can be read two ways: in {example}, "
+        f"{mark!r} may mark decimals or thousands. {_MARKS}"
+    )
     bare = {shape.count("0") for shape in shapes if "0" in shape and mark not in shape}
     lengths = {shape.count("0") for shape in shapes if mark in shape}
-    if 3 in bare and 4 in lengths and 6 not in lengths:  # 987 beside 1,012
+    grouped = 3 in bare and 4 in lengths and 6 not in lengths  # 987 beside 1,012
+    if mark == "." and table.separator == ",":
+        if grouped:
+            raise undecided
+        return mark
+    if grouped:
         return other
     for neighbour in table.columns[:50]:
         if neighbour is not column and neighbour.kind == Kind.NUMBER and neighbour.written is not None:
@@ -58,11 +66,7 @@ def _settle(column: Column, texts: np.ndarray, table: Table) -> str:
     )
     if continental == (mark == ",") and (mark == "." or table.separator == ";"):
         return mark
-    example = column.quote(np.arange(len(texts)) == marked.argmax())
-    raise InputError(
-        f"The numbers in column {column.title} can be read two ways: in {example}, "
-        f"{mark!r} may mark decimals or thousands. {_MARKS}"
-    )
+    raise undecided
 
 
 def read_numbers(column: Column, table: Table, decimal: str | None) -> FloatArray:

@@ -14,21 +14,43 @@ from .spelling import Kind
 from .table import cell_text
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*? r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+_ODS_TAG = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(?=[\s/>])([^>]*)>")
+
+
+def _check_xlsx(xml: bytes) -> None:
+    letters, height = {b"A"}, 0
+    for cell in _FILLED_CELL.finditer(xml):
+        letters.add(cell[1])
+        height = max(height, int(cell[2]))
+    widths = (sum((code - 64) * 26**k for k, code in enumerate(reversed(each))) for each in letters)
+    check_shape(height, max(widths))
+
+
+def _check_ods(xml: bytes) -> None:
+    row = column = width = 0
+    for tag in _ODS_TAG.finditer(xml):
+        repeated = re.search(rb'-repeated="(\d+)"', tag[2])
+        count = int(repeated[1]) if repeated else 1
+        if tag[1] == b"table":
+            row = width = 0
+        elif tag[1] == b"table-row":
+            row, column = row + count, 0
+        else:
+            column += count
+            if b"value-type" in tag[2]:
+                width = max(width, column)
+                check_shape(row, width)
 
 
 def _check_extent(content: bytes) -> None:
     """Refuse a sheet with a cell far from the rest: the library would allocate the whole rectangle."""
-    if not content.startswith(b"PK"):
-        return
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    for name in archive.namelist():
-        if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-            letters, height = {b"A"}, 0
-            for cell in _FILLED_CELL.finditer(archive.read(name)):
-                letters.add(cell[1])
-                height = max(height, int(cell[2]))
-            widths = (sum((code - 64) * 26**k for k, code in enumerate(reversed(each))) for each in letters)
-            check_shape(height, max(widths))
+    if content.startswith(b"PK"):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        for name in archive.namelist():
+            if name == "content.xml":
+                _check_ods(archive.read(name))
+            elif re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                _check_xlsx(archive.read(name))
 
 
 def _grid(sheet: Any) -> Grid:

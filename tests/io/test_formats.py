@@ -1,6 +1,7 @@
 """Workbooks, Parquet, Stata and R files. gas.xls and gas.ods hold the first three years of uk_gas."""
 
 import datetime
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -148,3 +149,21 @@ def test_a_file_cut_short(tmp_path, kind):
     path.write_bytes(content[: len(content) // 2])
     with pytest.raises(pts.InputError, match="damaged"):
         pts.read_series(path)
+
+
+@pytest.mark.parametrize("filled", [False, True])
+def test_repeated_rows_of_an_ods_count_only_if_something_follows(tmp_path, filled):
+    far = (
+        '<table:table-row table:number-rows-repeated="9000"><table:table-cell/></table:table-row>'
+        '<table:table-row><table:table-cell table:number-columns-repeated="9000"/>'
+        + '<table:table-cell office:value-type="float" office:value="1"/>' * filled
+        + "</table:table-row></table:table>"
+    )
+    with zipfile.ZipFile(DATA / "gas.ods") as old, zipfile.ZipFile(tmp_path / "a.ods", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"</table:table>", far.encode()))
+    if filled:
+        with pytest.raises(pts.InputError, match="limit"):
+            pts.read_series(tmp_path / "a.ods")
+    else:
+        assert_series_equal(pts.read_series(tmp_path / "a.ods"), GAS.iloc[:12])

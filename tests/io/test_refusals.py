@@ -48,6 +48,8 @@ class TestAmbiguity:
         assert read("date;y;z\n1960Q1;2.987;1,5\n1960Q2;1.012;2\n", "y").tolist() == [2987, 1012]
         assert read("date,y\n1960Q1,4.792\n1960Q2,4.955\n").tolist() == [4.792, 4.955]
 
+        refused("date,y\n1960Q1,987\n1960Q2,1.012\n", "two ways")
+
     def test_one_number_or_two_columns(self):
         refused("12,5\n17,25\n11,5\n", "decimal=")
         assert read("12,5\n17,25\n11,5\n", decimal=",").tolist() == [12.5, 17.25, 11.5]

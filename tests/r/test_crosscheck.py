@@ -133,7 +133,7 @@ def test_a_lower_sum_of_squares_does_not_excuse_a_fit_without_a_unit_root(monkey
     assert "UNEXPLAINED" in str(check)
 
 
-@pytest.mark.r()
+@pytest.mark.r
 def test_without_partsm_holt_winters_is_still_checked(monkeypatch):
     version = _crosscheck._version
     monkeypatch.setattr(
