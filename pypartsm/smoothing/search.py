@@ -216,10 +216,11 @@ def best_weights(problem: Problem, fixed: Fixed) -> FloatArray:
         x[BETA] = 0.0
         if (total := _descend(problem, free, low, x, work, *scratch)) < least * _BETTER:
             least, best = total, x
-    for j in free.tolist():  # an estimate that stopped a hair from 0 or 1 is that number, if it fits as well
-        if 0 < abs(best[j] - round(best[j])) < 1e-5:
+    # An estimate that stopped a hair from 0 or 1 is that number, if it fits as well.
+    for j, weight in enumerate(best.tolist()):
+        if fixed[j] is None and 0 < min(weight, 1 - weight) < 1e-5:
             x = best.copy()
-            x[j] = round(best[j])
+            x[j] = round(weight)
             squared_errors(problem, x[None], work, sums)
             if sums[0] * _BETTER <= least:
                 best = x
