@@ -1,6 +1,9 @@
 """The M3 series, the clock and the table that every benchmark uses."""
 
+import itertools
+import multiprocessing
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -38,5 +41,21 @@ def seconds(job, repeats=1):
 
 def print_table(header, rows):
     """Print a Markdown table, ready for the manual."""
-    for row in [header, ["---"] * len(header), *rows]:
+    for row in itertools.chain([header, ["---"] * len(header)], rows):
         print("| " + " | ".join(map(number, row)) + " |", flush=True)
+
+
+def peak_megabytes():
+    """The most memory that this process has held. It reads Linux's count, which starts anew in each program."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) / 1000
+
+
+def _with_peak(job):
+    return job(), peak_megabytes()
+
+
+def in_new_process(job):
+    """The result of ``job`` in a new Python process, and that process's peak megabytes."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(_with_peak, (job,))

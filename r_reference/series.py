@@ -1,5 +1,7 @@
 """The series that the partsm and inference suites use, by name."""
 
+import functools
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,9 @@ import pypartsm as pts
 FRANSES = [name for name, shipped in pts.datasets.describe()["shipped"].items() if not shipped]
 SHIPPED = ["uk_gas", "johnson_johnson", "air_passengers", "nottem", "auto_sales"]
 ALREADY_IN_LOGS = ("swdipc", "swndcpc")
+
+
+_load = functools.cache(pts.datasets.load)
 
 
 def noise(count, seed):
@@ -27,13 +32,13 @@ def simulated(period, season, years=30, drift=0.05):
     return pts.as_series(values, period, (1980, season))
 
 
-def series(name, load=pts.datasets.load):
+def series(name, load=_load):
     """``NAME`` in logs, or ``sim-PERIOD-SEASON``; ``:short`` drops the last two values, ``:gap`` blanks one."""
     base, _, change = name.partition(":")
     if base.startswith("sim-"):
         y = simulated(*map(int, base.split("-")[1:]))
     else:
-        y = load(base) if base in ALREADY_IN_LOGS else np.log(load(base))
+        y = load(base).copy() if base in ALREADY_IN_LOGS else np.log(load(base))
     if change == "gap":
         y.iloc[49] = np.nan
     return y.iloc[:-2] if change == "short" else y

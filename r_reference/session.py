@@ -1,15 +1,27 @@
 """The recorder's own line to R. It does not use pypartsm.r, so that a fault there cannot reach the answers."""
 
 import functools
+import os
 
 import numpy as np
+
+
+def _r():
+    """Start R. rpy2 points LD_LIBRARY_PATH at R's folders, which would mislead each Python started later."""
+    before = os.environ.get("LD_LIBRARY_PATH")
+    try:
+        from rpy2.robjects import r
+    finally:
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        os.environ.update({} if before is None else {"LD_LIBRARY_PATH": before})
+    return r
 
 
 @functools.cache
 def missing(*packages):
     """Why R or one of these packages cannot be used, or None."""
     try:
-        from rpy2.robjects import r
+        r = _r()
     except Exception as error:  # rpy2 fails in many ways where R is absent or does not match it
         return f"rpy2 with a working R is not installed ({type(error).__name__})"
     absent = [name for name in packages if not r["system.file"](package=name)[0]]
@@ -19,9 +31,7 @@ def missing(*packages):
 @functools.cache
 def function(code):
     """An R function, from its name or its source."""
-    from rpy2.robjects import r
-
-    return r(code)
+    return _r()(code)
 
 
 def vector(values):

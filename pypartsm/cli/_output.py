@@ -13,14 +13,12 @@ import pandas as pd
 
 from ..core.errors import InputError
 from ..core.files import write_whole
-from ..core.records import labels
+from ..core.records import FORMAT_VERSION, labels
 from ..io.rfile import rds_bytes
 from ..io.ts import RValue
 from ..io.write import csv_bytes, xlsx_bytes
 from ._options import Output
 from ._run import harmless, tell
-
-FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)

@@ -9,30 +9,34 @@ import pandas as pd
 from .arrays import FloatArray
 from .autocorrelation import autocovariances
 from .checks import whole_number
-from .errors import InputError
+from .errors import InputError, warn
 from .hypothesis import HypothesisTest
 from .summary import Summarised, Summary
+
+_FEW_CYCLES = 50
+_FEW_RESIDUALS = 500
 
 
 @dataclass(frozen=True, repr=False)
 class Diagnostics(Summarised):
-    """Four tests of a fit's residuals, each a ``HypothesisTest``."""
+    """Four tests of a fit's residuals, each a ``HypothesisTest``, and ``notes`` on their limits here."""
 
     ljung_box: HypothesisTest
     jarque_bera: HypothesisTest
     runs: HypothesisTest
     durbin_watson: HypothesisTest
+    notes: tuple[str, ...] = ()
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each test."""
-        tests = [getattr(self, item.name) for item in fields(self)]
+        tests = [getattr(self, item.name) for item in fields(self) if item.name != "notes"]
         rows = {test.name: (test.statistic, test.df, test.pvalue, test.null) for test in tests}
         frame = pd.DataFrame.from_dict(rows, orient="index", columns=["statistic", "df", "pvalue", "null"])
         return frame.astype({"df": "Int64"})
 
     def summary(self) -> Summary:
         """The tests as a table."""
-        return Summary("Residual diagnostics", (("", self.to_frame()),))
+        return Summary("Residual diagnostics", (("", self.to_frame()), *self.notes))
 
 
 def default_lags(nobs: int, period: int, order: int) -> int:
@@ -64,12 +68,19 @@ def diagnose(
         "skewed or heavy-tailed errors",
         "JB",
     )
-    return Diagnostics(
-        _ljung_box(errors, whole_number("lags", lags, order + 1, len(resid) - 1), order),
-        normality,
-        _runs(resid),
-        durbin_watson_test(errors, design),
-    )
+    ljung_box = _ljung_box(errors, whole_number("lags", lags, order + 1, len(resid) - 1), order)
+    notes = []
+    if period > 1 and len(resid) < _FEW_CYCLES * period:
+        notes.append(f"With {len(resid) // period} cycles, seasonal terms make Ljung-Box reject too often.")
+        if 0.01 < ljung_box.pvalue <= 0.05:
+            warn(f"{notes[0]} Its p-value of {ljung_box.pvalue:.3f} is weak evidence.")
+    if len(resid) < _FEW_RESIDUALS:
+        notes.append(f"With {len(resid)} residuals, Jarque-Bera rejects too seldom.")
+    if order:
+        notes.append(
+            "After an autoregression the runs test rejects too seldom, and Durbin-Watson hardly ever."
+        )
+    return Diagnostics(ljung_box, normality, _runs(resid), durbin_watson_test(errors, design), tuple(notes))
 
 
 def _ljung_box(errors: FloatArray, lags: int, order: int) -> HypothesisTest:

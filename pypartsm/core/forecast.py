@@ -46,7 +46,8 @@ class Forecast(Summarised):
     ) -> "Forecast":
         transform = model.transform
         mean, se = backward_moments(predictive.mean, predictive.se, transform, bias_adjust)
-        lower, upper = predictive.bounds(level)
+        with np.errstate(invalid="ignore", over="ignore"):
+            lower, upper = predictive.bounds(level)
         table = np.array([mean, se, backward(lower, transform), backward(upper, transform)])
         if not np.isfinite(table).all():
             step = int(np.argmin(np.isfinite(table).all(axis=0))) + 1

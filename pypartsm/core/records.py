@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+FORMAT_VERSION = 1  # within a version, keys are only ever added
+
 
 def labels(times: Any) -> list[Any]:
     """Dates as text, and whole numbers as they are."""

@@ -116,7 +116,7 @@ class Regression:
         """Every term, in R's order."""
         terms, trend = self.terms, np.arange(1.0, len(self.series) + 1)
         seasons, every = self.series.seasons() + 1, range(1, self.series.period + 1)
-        columns = {"const": np.ones(len(trend))} if terms.constant else {}
+        columns: dict[str, FloatArray] = {"const": np.ones(len(trend))} if terms.constant else {}
         columns |= {"trend": trend} if terms.trend else {}
         columns |= {f"dummy[{s}]": 1.0 * (seasons == s) for s in self.dummies}
         columns |= {f"intercept[{s}]": 1.0 * (seasons == s) for s in every if terms.intercepts}

@@ -32,9 +32,7 @@ def covariance(
 
     errors = design.errors(values, estimate.coef)
     meat = np.zeros((k, k))
-    for season in range(design.period):
-        positions = np.arange((season - design.first_season) % design.period, len(values), design.period)
-        positions = positions[~np.isnan(errors[positions])]
+    for season, positions in enumerate(design.by_season(errors)):
         # The season's rows of the whitened design span only as many directions as it has columns.
         directions, mixing = np.linalg.qr((derivative[season] @ root).T)
         rows = np.sqrt(weights[season]) * design.rows(values, positions) @ mixing.T

@@ -117,6 +117,13 @@ class Design:
         last_gap = np.maximum.accumulate(np.where(np.isnan(values), positions, -1))
         return (positions - last_gap > self.reach) & ~np.isnan(self.common.sum(axis=1))
 
+    def by_season(self, errors: FloatArray) -> list[IntArray]:
+        """For each season, the positions that have a residual."""
+        firsts = (np.arange(self.period) - self.first_season) % self.period
+        return [
+            first + self.period * np.flatnonzero(~np.isnan(errors[first :: self.period])) for first in firsts
+        ]
+
     def rows(self, values: FloatArray, positions: IntArray) -> FloatArray:
         """The regressors at these positions."""
         own = [np.ones(len(positions))] * self.terms.intercepts + [positions + 1.0] * self.terms.trends

@@ -7,20 +7,21 @@ import numpy as np
 
 from ..core.arrays import FloatArray, IntArray
 from ..core.checks import one_of, whole_number
-from ..core.errors import InputError
+from ..core.errors import InputError, warn
 from ..core.fit import Fit
 from ..core.hypothesis import HypothesisTest, f_test
 from ..core.lstsq import is_exact_fit
 from . import basis, nested
-from .covariance import HC_TYPES
 from .design import MAX_ORDER
 from .fit import PeriodicFit
 from .models import AR, PAR, PARI, PIAR, Autoregression
-from .robust import hc_wald, welch_james
+from .robust import hc_score, welch_james
+
+_FEW_YEARS = 25
 
 
 def _variance_for(robust: bool | str) -> str:
-    one_of("robust", robust, (False, True, *HC_TYPES))
+    one_of("robust", robust, (False, True, "HC"))
     return "seasonal" if robust and not isinstance(robust, str) else "common"
 
 
@@ -35,14 +36,19 @@ def _compare(
     """Test ``null`` against a fit whose parameters are those of ``kept`` and ``tested``."""
     df: tuple[float, float]
     if isinstance(robust, str):
-        (statistic, df), name = hc_wald(larger, kept, tested, robust), f"{name} ({robust})"
+        (statistic, df), name = hc_score(larger, kept, tested), f"{name} (robust to any variances)"
     elif robust:
         (statistic, df), name = welch_james(larger, kept, tested), f"{name} (robust to seasonal variances)"
     else:
         nested.warn_of_unequal_variances(larger, "Use robust=True.")
         smaller = null._fit(larger._series, larger._series, larger._exog, larger.model.order)
         statistic, df = nested.f_statistic(smaller, larger)
-    return f_test(name, statistic, df, *(f"{type(m).__name__}({m.order})" for m in (null, larger.model)))
+    test = f_test(name, statistic, df, *(f"{type(m).__name__}({m.order})" for m in (null, larger.model)))
+    if robust == "HC" and larger.nobs < _FEW_YEARS * larger.period and 0.05 < test.pvalue < 0.1:
+        warn(
+            f"With so few cycles the HC test rejects too seldom, so its p-value of {test.pvalue:.3f} is on the high side."
+        )
+    return test
 
 
 def periodicity_test(
@@ -63,8 +69,8 @@ def periodicity_test(
     y, order, deterministic, exog, period
         As for ``PAR`` and its ``fit``.
     robust
-        True allows an error variance for each season, and keeps its size in short samples. ``"HC0"`` to
-        ``"HC3"`` allow any pattern of variances, and need long ones.
+        True allows an error variance for each season, and weights the seasons by it. ``"HC"`` allows any
+        pattern of variances, by a score test with White's covariance.
 
     Examples
     --------
@@ -180,9 +186,15 @@ def seasonal_variance_test(fit: Fit) -> HypothesisTest:
     errors = residuals_of(fit, "seasonal_variance_test")
     used = ~np.isnan(errors)
     statistic, df = variance_statistic(errors[used], fit._series.seasons()[used], fit.period)
-    return f_test(
+    test = f_test(
         "Test of seasonal variance", statistic, df, "one error variance", "a variance for each season"
     )
+    years = int(used.sum()) // fit.period
+    if years < _FEW_YEARS and 0.005 < test.pvalue <= 0.05:
+        warn(
+            f"With only {years} cycles this test rejects too often, so a p-value of {test.pvalue:.3f} is weak evidence."
+        )
+    return test
 
 
 def residuals_of(fit: Any, who: str) -> FloatArray:

@@ -34,11 +34,12 @@ def f_statistic(smaller: PeriodicFit, larger: PeriodicFit) -> tuple[float, tuple
     """F and its degrees of freedom, for two fits to one sample.
 
     It is written through the likelihood ratio, so that it also serves with a variance for each season.
+    Each further variance costs the ratio a Bartlett correction.
     """
     df = smaller.df_resid - larger.df_resid, larger.df_resid
-    return math.expm1((smaller._estimate.deviance - larger._estimate.deviance) / larger.nobs) * df[1] / df[
-        0
-    ], df
+    correction = 1 - (larger._variance_parameters - 1) / (df[1] + df[0] / 2)
+    ratio = correction * (smaller._estimate.deviance - larger._estimate.deviance)
+    return math.expm1(ratio / larger.nobs) * df[1] / df[0], df
 
 
 def warn_of_unequal_variances(fit: PeriodicFit, remedy: str) -> None:

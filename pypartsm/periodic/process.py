@@ -192,7 +192,7 @@ class PeriodicProcess(Summarised):
         """
         steps, paths = checks.simulation_size(steps, paths)
         period, p = self._phi.shape
-        state = np.zeros((p, 1))
+        state: FloatArray = np.zeros((p, 1))
         if burn_in is None:
             years = math.log(1e-4) / math.log(max(self._radius, 1e-4)) if self.is_stationary else 0
             burn_in = min(math.ceil(years) * period + (p if years else 0), _MAX_BURN_IN)

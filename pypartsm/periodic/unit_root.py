@@ -20,7 +20,7 @@ from .models import PAR
 from .recursion import complete_windows
 from .resampling import resampled_series
 
-_FEW_YEARS = 30
+_FEW_YEARS = 14
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -142,13 +142,11 @@ def _null_draws(
     and the test would then reject too often when the true drift is zero. Without one, it is conservative
     when there is a drift. They start on the path that the unit root leaves unchanged, at the data's level.
     """
-    design, values, period = free._design, free._series.values, free.period
+    design, values = free._design, free._series.values
     errors, seasons = design.errors(values, restricted.coef), design.seasons(0, len(values))
-    used = np.flatnonzero(~np.isnan(errors))
-    by_season = used[np.argsort(seasons[used], kind="stable")]
+    pool = np.concatenate([errors[rows] - errors[rows].mean() for rows in design.by_season(errors)])
     counts = restricted.counts
     first = np.cumsum(counts) - counts
-    pool = errors[by_season] - np.repeat(np.bincount(seasons[used], errors[used], period) / counts, counts)
 
     def shocks(positions: IntArray, paths: int) -> FloatArray:
         own = seasons[positions]

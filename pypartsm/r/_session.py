@@ -27,7 +27,7 @@ def _remedy(error: BaseException) -> str:
             f'{f", which lacks {symbol[0]}" if symbol else ""}. Upgrade R, or run: pip install "rpy2==3.5.17"'
         )
     if not os.environ.get("R_HOME") and shutil.which("R") is None:
-        return "R was not found. Install it from https://cran.r-project.org, and put it on the PATH or set R_HOME."
+        return "R was not found. Install it, and put it on the PATH or set R_HOME."
     return f"rpy2 could not start R ({reason[:200]}). `python -m rpy2.situation` shows what it looks for."
 
 
@@ -42,11 +42,15 @@ def connect() -> Any:
         raise ImportError(
             f"R was not found in R_HOME, which is {home}. Unset it, or set it to what `R RHOME` prints."
         )
+    libraries = os.environ.get("LD_LIBRARY_PATH")
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # variables that R redefines
             import rpy2.robjects
     except Exception as error:  # rpy2 fails in many ways where R is absent or does not match it
         raise ImportError(_remedy(error)) from error
+    finally:  # rpy2 points this at R's folders, where a Python started later could load the wrong libpython
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        os.environ.update({} if libraries is None else {"LD_LIBRARY_PATH": libraries})
     return rpy2.robjects
 
 

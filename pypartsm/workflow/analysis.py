@@ -16,7 +16,7 @@ from ..core.exog import align_exog
 from ..core.files import write_whole
 from ..core.forecast import Forecast
 from ..core.hypothesis import HypothesisTest
-from ..core.records import labels, records
+from ..core.records import FORMAT_VERSION, labels, records
 from ..core.series import prepare
 from ..core.spacing import is_dated
 from ..core.summary import Block, Summarised, Summary
@@ -32,7 +32,6 @@ from .backtest_result import Backtest
 from .conclusions import Conclusion, short_name
 from .identification import Identification
 
-FORMAT_VERSION = 1
 _Result = TypeVar("_Result")
 
 

@@ -162,10 +162,11 @@ def of_backtest(backtest: Backtest, ours: str) -> Conclusion:
     rival = table.index[1] if best == ours else ours
     count = len(backtest.origins)
     sentence = f"From {count} past origin{'s' * (count > 1)}, up to {backtest.steps} steps ahead, "
-    sentence += f"{best} forecast best" + ("." if best == ours else f", ahead of {ours}.")
     pvalue, failures = table.loc[rival, "pvalue"], table.loc[rival, "failures"]
+    sentence += f"{best} {'ranks first' if failures else 'forecast best'}"
+    sentence += "." if best == ours else f", ahead of {ours}."
     if failures:
-        sentence += f" {rival} could not be fitted at {failures} of them."
+        sentence += f" {rival} could not be fitted at {failures} of them, so the errors are not comparable."
     elif pvalue <= SIGNIFICANCE:
         sentence += f" Its lead over {rival} is significant."
     elif pvalue > SIGNIFICANCE:

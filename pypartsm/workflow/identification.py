@@ -66,7 +66,8 @@ class Identification:
 
     def _variance_differs(self, order: int) -> bool:
         fit = self._fit(order)
-        self.tests["seasonal_variance"] = test = seasonal_variance_test(fit)
+        with collecting():  # a false alarm costs little here, since allowing for the variances is safe
+            self.tests["seasonal_variance"] = test = seasonal_variance_test(fit)
         self.calls["seasonal_variance"] = "seasonal_variance_test", {"order": order}
         return rejects(test)
 

@@ -3,7 +3,6 @@
 import textwrap
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from ..core.arrays import FloatArray
