@@ -7,7 +7,7 @@ one index that stays zero. Weights are the array ``[alpha, beta, gamma, phi]``.
 
 import numpy as np
 
-from ..core.arrays import FloatArray, kernel
+from ..core.arrays import FloatArray, IntArray, kernel
 
 NAMES = ("alpha", "beta", "gamma", "phi")
 ALPHA, BETA, GAMMA, PHI = range(4)
@@ -112,11 +112,13 @@ def project(
 
 
 @kernel(allocates=False)
-def generate(errors: FloatArray, states: FloatArray, weights: FloatArray, multiplicative: bool) -> int:
+def generate(
+    errors: FloatArray, states: FloatArray, weights: FloatArray, multiplicative: bool, lost: IntArray
+) -> None:
     """Turn ``errors``, steps by paths, into paths, and move on the columns of ``states``.
 
-    The indices are left in their rows, not rotated. Returns the first step, counted from 1, at which a
-    multiplicative path loses its positive level or index, and otherwise 0.
+    The indices are left in their rows, not rotated. ``lost`` starts as zeros, and receives the step, counted
+    from 1, at which a multiplicative path loses its positive level or index. Its indices then stand still.
     """
     alpha, beta, gamma, phi = weights[ALPHA], weights[BETA], weights[GAMMA], weights[PHI]
     for h in range(errors.shape[0]):
@@ -125,10 +127,11 @@ def generate(errors: FloatArray, states: FloatArray, weights: FloatArray, multip
             error, level, trend, index = errors[h, k], states[0, k], states[1, k], states[row, k]
             errors[h, k] += predict(level, trend, index, phi, multiplicative)
             level, trend, index = correct(error, level, trend, index, alpha, beta, gamma, phi, multiplicative)
-            if multiplicative and not (level > 0.0 and index > 0.0):
-                return h + 1
-            states[0, k], states[1, k], states[row, k] = level, trend, index
-    return 0
+            if multiplicative and not lost[k] and not (level > 0.0 and index > 0.0):
+                lost[k] = h + 1
+            states[0, k], states[1, k] = level, trend
+            if not lost[k]:
+                states[row, k] = index
 
 
 def forecast_moments(

@@ -165,7 +165,7 @@ class SmoothingFit(Fit):
         return Predictive(mean, np.sqrt(variance) * self.sigma2**0.5)
 
     def _propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
-        return self._recursion.run(errors, self._last[:, None])[0]
+        return self._recursion.run(errors, self._last[:, None], strict=False)[0]
 
     def simulator(
         self, paths: int = 1, errors: Any = "normal", seed: Seed = None, *, sigma2: float | None = None

@@ -9,7 +9,7 @@ import pandas as pd
 from ..core import checks
 from ..core.arrays import FloatArray, Seed
 from ..core.distribution import draw_errors
-from ..core.errors import InputError
+from ..core.errors import InputError, warn
 from ..core.fit import label_paths
 from ..core.series import TimeSeries
 from ..core.transform import backward
@@ -34,8 +34,13 @@ class Recursion:
         """The state as users see it."""
         return unpack(state, self.trended, self.lag)
 
-    def run(self, errors: FloatArray, states: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The paths that these errors produce, and their last states. ``states`` has one column, or one a path."""
+    def run(
+        self, errors: FloatArray, states: FloatArray, strict: bool = True
+    ) -> tuple[FloatArray, FloatArray]:
+        """The paths that these errors produce, and their last states. ``states`` has one column, or one a path.
+
+        An unusable path is an error when ``strict``. An interval only needs to know which tail it lies in.
+        """
         steps, count = errors.shape
         if len(states) * count > checks.MAX_SIMULATED_VALUES:
             raise InputError(
@@ -43,12 +48,18 @@ class Recursion:
                 f"{checks.MAX_SIMULATED_VALUES:,} values. Simulate fewer paths at a time."
             )
         paths, states = np.array(errors, order="C"), np.broadcast_to(states, (len(states), count)).copy()
-        failed = generate(paths, states, self.weights, self.multiplicative)
-        if failed:
-            raise InputError(
-                f"A multiplicative path became unusable at step {failed:,}: its level or a seasonal index fell "
-                "to zero or below. Simulate fewer steps or smaller errors, or use the additive model, with "
-                "transform='log' if the paths must stay positive."
+        lost = np.zeros(count, np.int64)
+        generate(paths, states, self.weights, self.multiplicative, lost)
+        if lost.any():
+            fault = (
+                f"{np.count_nonzero(lost):,} of {count:,} multiplicative paths became unusable, the first at step "
+                f"{lost[lost > 0].min():,}: the level or a seasonal index fell to zero or below."
+            )
+            remedy = "the additive model, with transform='log' if the values must stay positive."
+            if strict:
+                raise InputError(f"{fault} Simulate fewer steps or smaller errors, or use {remedy}")
+            warn(
+                f"{fault} The intervals count those paths with their indices held from there on. Consider {remedy}"
             )
         states[2:] = np.roll(states[2:], -steps, axis=0)
         return paths, states

@@ -87,9 +87,17 @@ def test_a_simulation_can_leave_the_state():
 def test_an_unusable_multiplicative_path_is_refused_and_leaves_the_state():
     falling = replace(KNOWN, initial=replace(STATE, trend=-30))
     simulator = falling.simulator(errors="none")
-    with pytest.raises(pts.InputError, match=r"unusable at step 4.*additive"):
+    with pytest.raises(pts.InputError, match=r"unusable, the first at step 4.*additive"):
         simulator.simulate(8)
     assert simulator.simulate(1).iloc[0, 0] == pytest.approx(56)
+
+
+def test_simulated_intervals_survive_unusable_paths_with_a_warning():
+    noisy = 100 + np.random.default_rng(0).normal(0, 25, 40)
+    fit = replace(KNOWN, gamma=0).fit(noisy)  # with fixed indices the model is linear, and the formula exact
+    with pytest.warns(pts.InputWarning, match="of 50,000 multiplicative paths"):
+        simulated = fit.forecast(20, method="normal", paths=50_000, seed=0)
+    assert_allclose((simulated.lower - fit.forecast(20).lower) / simulated.se, 0, atol=0.05)
 
 
 @pytest.mark.parametrize(
