@@ -1,4 +1,4 @@
-"""PIAR on all quarterly and monthly M3 series in logs: failures and sums of squares, against R's partsm.
+"""PIAR on all quarterly and monthly M3 series in logs: failures and sums of squares, against R and random starts.
 
     python -m benchmarks.piar_minima
 
@@ -9,13 +9,16 @@ Our sum is computed again from the residuals, so that it does not rest on the se
 import numpy as np
 
 import pypartsm as pts
+from pypartsm.periodic.integrated import packed
+from pypartsm.periodic.search import search
 from r_reference import session
 
 from .common import m3, print_table
 
+STARTS = 100
 R_FIT = """function(y, p) tryCatch(
     sum(partsm::fit.piar(y, list(regular = c(0, 0, 0), seasonal = c(1, 0), regvar = 0), p)@nls.res^2),
-    error = function(e) NA_real_)"""
+    error = function(e) NaN)"""
 
 
 def ours(item, order):
@@ -23,6 +26,22 @@ def ours(item, order):
         return float((pts.PIAR(order).fit(np.log(item.train), item.period).resid ** 2).sum())
     except pts.InputError:
         return np.nan
+
+
+def beaten_by_random_starts(item, order, deterministic, rng):
+    free = pts.PAR(order, deterministic).fit(np.log(item.train), item.period)
+    starts = rng.standard_normal((STARTS, item.period))
+    parts = search(packed(free._design, free._estimate), order, starts, free._estimate.counts, False)[1]
+    return parts[:, -1].sum() < pts.PIAR(order, deterministic).fit(free._series).ssr * (1 - 1e-7)
+
+
+def against_random_starts():
+    series, rng = [item for item in m3() if len(item.train) > 5 * item.period], np.random.default_rng(0)
+    for deterministic in ("seasonal", "seasonal_trends", "seasonal+trend", "constant", "none"):
+        misses = (
+            sum(beaten_by_random_starts(item, p, deterministic, rng) for item in series) for p in (1, 2)
+        )
+        yield f"`{deterministic}`", len(series), *map(int, misses)
 
 
 def main():
@@ -41,6 +60,8 @@ def main():
     print_table(
         ["series", "order", "fits", "we fail", "R fails", "our RSS is higher", "R's RSS is higher"], rows
     )
+    print(f"\nFits that {STARTS} random starts improve on, among series of more than five years:\n")
+    print_table(["deterministic", "series", "order 1", "order 2"], against_random_starts())
     if any(row[3] or row[5] for row in rows):
         raise SystemExit("A fit failed, or ended above R's.")
 

@@ -46,7 +46,7 @@ def _compare(
     test = f_test(name, statistic, df, *(f"{type(m).__name__}({m.order})" for m in (null, larger.model)))
     if robust == "HC" and larger.nobs < _FEW_YEARS * larger.period and 0.05 < test.pvalue < 0.1:
         warn(
-            f"With so few cycles the HC test rejects too seldom, so its p-value of {test.pvalue:.3f} is on the high side."
+            f"With so few cycles the HC test rejects too seldom, so its p-value of {test.pvalue:.3f} is high."
         )
     return test
 

@@ -11,17 +11,24 @@ from .estimate import Estimate
 from .floquet import unit_root_starts
 from .search import pack, search
 
-_SCATTERED_STARTS = 48
+_SCATTERED_STARTS = 96
 _MAX_ROUNDS = 10
+
+
+def packed(design: Design, free: Estimate) -> FloatArray:
+    """What each season contributes to the search."""
+    size = design.width - design.terms.own + 1
+    terms = np.zeros((design.period, size, size))
+    pack(free.triangles, free.coef, free.pooled, design.terms.own, design.order, terms)
+    return terms
 
 
 def impose_unit_root(design: Design, free: Estimate) -> tuple[Estimate, float]:
     """The best estimate with a unit root, and the yearly root of the free one."""
     own, p = design.terms.own, design.order
     starts, root = unit_root_starts(free.coef[:, own : own + p].copy())
-    size = design.width - own + 1
-    terms = np.zeros((design.period, size, size))
-    pack(free.triangles, free.coef, free.pooled, own, p, terms)
+    terms = packed(design, free)
+    size = terms.shape[1]
     x, parts = search(terms, p, starts, free.counts, free.seasonal_variance)
     if size > p + 1 or not design.terms.intercepts:
         x, parts = _search_wider(terms, p, free, x)
@@ -46,7 +53,7 @@ def _search_wider(terms: FloatArray, p: int, free: Estimate, x: FloatArray) -> t
     period = len(terms)
     levels = np.linalg.norm(free.triangles[:, :, -1], axis=1) / np.sqrt(free.counts)
     scatter = np.random.default_rng(0).standard_normal((_SCATTERED_STARTS, period))
-    scatter[::2] = np.exp(scatter[::2] * np.geomspace(0.01, 1, len(scatter[::2]))[:, None])
+    scatter[::4] = np.exp(scatter[::4] * np.geomspace(0.001, 1, len(scatter[::4]))[:, None])  # near all ones
     extra = np.vstack([levels, scatter])
     for _ in range(_MAX_ROUNDS):
         phi = terms[:, :p, -1] - terms[:, :p, p:-1] @ x[period:]

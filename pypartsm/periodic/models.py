@@ -331,7 +331,7 @@ class PIAR(Autoregression[PIARFit]):
     ``x[t] = beta[1,s] x[t-1] + ... + beta[p-1,s] x[t-p+1] + deterministic terms + e[t]``, where
     ``x[t] = y[t] - alpha[s] y[t-1]`` and the S alphas multiply to one.
 
-    The sum of squares has local minima. The fit descends from ``1 + p S`` starts and returns the lowest.
+    The sum of squares has local minima. The fit descends from at least ``1 + p S`` starts and returns the lowest.
 
     Parameters
     ----------

@@ -25,7 +25,9 @@ from ..core.arrays import FloatArray, IntArray, kernel
 
 _TOLERANCE = 1e-13  # of the sum of squares: a step that gains less is the last
 _MAX_STEPS = 500
-_SAME_BASIN = 1e-3  # a start is dropped once each alpha is this close to those of the best minimum
+_WORTH_A_FLIP = 1.5  # a flipped sign is followed up if it raises the sum of squares by less than this factor
+# A start is dropped once its alphas, and its seasons' sums of squares, are this close to the best minimum's.
+_SAME_ALPHAS, _SAME_SQUARES = 1e-2, 1e-3
 
 
 @kernel(allocates=False)
@@ -225,23 +227,17 @@ def _descend(
 ) -> None:
     """Leave the best minimum in ``vectors[0]``, and its ``parts``. The other rows of ``vectors`` are for work."""
     period, size = len(terms), terms.shape[1] - 1
-    best, x, trial, step, weights, best_weights = (
-        vectors[0],
-        vectors[1],
-        vectors[2],
-        vectors[3],
-        vectors[4],
-        vectors[5],
-    )
+    best, best_weights, best_by_season = vectors[0], vectors[1], vectors[2]
+    x, trial, step, weights = vectors[3], vectors[4], vectors[5], vectors[6]
     signs_fixed = len(x) - period == size - 1  # at order 1 a zero in v is a pole, which a step must not jump
-    lowest = cost = math.inf
+    lowest = best_rss = cost = math.inf
     start = steps = -1
     damping = curvature = gain = 0.0
     done = True
     while True:  # each pass tries one point: a start, or a step from x
         if done:
             start += 1
-            if start == len(starts):
+            if start == len(starts) + period:
                 break
             cost, steps, damping, curvature, gain = math.inf, 0, 1e-3, 0.0, math.inf
         else:
@@ -249,26 +245,34 @@ def _descend(
             gain = _newton_step(terms, index, weights, x, parts, curvature, damping, matrix, scratch, step)
         largest = 0.0
         for s in range(period):
-            if done:
+            if done and start < len(starts):
                 trial[s], weights[s] = starts[start, s], 1.0
+            elif done:  # a weakly determined entry of v can have a second minimum at the opposite sign
+                trial[s], weights[s] = -best[s] if s == start - len(starts) else best[s], 1.0
             else:
                 trial[s] = x[s] * math.exp(step[s] / x[s]) if signs_fixed else x[s] + step[s]
             largest = max(largest, abs(trial[s]))
         for s in range(period):
             trial[s] /= largest
         new = _evaluate(terms, index, weights, trial, parts, matrix) if gain >= 0.0 else math.inf
+        if done and start >= len(starts) and new > _WORTH_A_FLIP * best_rss:
+            continue
         done = 0.0 <= gain <= _TOLERANCE * cost and (damping < 1e-3 or not new < cost)
         known = False
         moved = new < cost or (done and new <= cost * (1 + _TOLERANCE))
         if moved:
             curvature = 1.0 if new > 0.98 * cost else 0.0
-            x, trial, cost, damping = trial, x, new, max(0.1 * damping, 1e-12)
-            known = lowest < math.inf
+            poor = cost - new < 0.25 * gain < math.inf and not done  # the step gained far less than expected
+            damping = max(2 * damping, 1e-4) if poor else max(0.1 * damping, 1e-12)
+            x, trial, cost = trial, x, new
+            known, apart = lowest < math.inf, 0.0
             for s in range(period):
                 ours, theirs = x[s] * best[index[s, 0]], best[s] * x[index[s, 0]]
-                known = known and abs(ours - theirs) <= _SAME_BASIN * abs(theirs)
+                known = known and abs(ours - theirs) <= _SAME_ALPHAS * abs(theirs)
+                apart += abs(parts[s, size + 2] - best_by_season[s])
                 if seasonal:
                     weights[s] = counts[s] / parts[s, size + 2]
+            known = known and apart <= _SAME_SQUARES * best_rss
         elif gain < 0.0 and curvature:
             curvature = 0.0
         else:
@@ -281,9 +285,10 @@ def _descend(
             for s in range(period):
                 score += counts[s] * math.log(parts[s, size + 2]) if seasonal else parts[s, size + 2]
             if score < lowest:
-                lowest = score
+                lowest, best_rss = score, 0.0
                 for s in range(period):
-                    best[s], best_weights[s] = x[s], weights[s]
+                    best[s], best_weights[s], best_by_season[s] = x[s], weights[s], parts[s, size + 2]
+                    best_rss += parts[s, size + 2]
     _evaluate(terms, index, best_weights, best, parts, matrix)
 
 
@@ -307,7 +312,7 @@ def search(
     """
     period, size = len(terms), terms.shape[1] - 1
     n = period + size - p
-    vectors, parts = np.zeros((6, n)), np.zeros((period, size + 3))
+    vectors, parts = np.zeros((7, n)), np.zeros((period, size + 3))
     index = _unknowns(period, p, size - p)
     _descend(
         terms, index, starts, counts, seasonal, vectors, parts, np.empty((n, n)), np.empty((3, n + size))

@@ -16,8 +16,8 @@ _GLS = f"""function(y, x, formula, p) {{ {_FRAME}
   d <- d[-seq_len(p), c("y", "s", "t", "x", paste0("l", seq_len(p)))]
   control <- nlme::glsControl(tolerance = 1e-12, msTol = 1e-14, maxIter = 500, msMaxIter = 500)
   g <- nlme::gls(as.formula(formula), d, weights = nlme::varIdent(form = ~ 1 | s), method = "ML", control = control)
-  list(names = names(coef(g)), coef = coef(g), se = sqrt(diag(vcov(g))), llf = c(logLik(g)), aic = AIC(g), bic = BIC(g),
-       variances = tapply(attr(residuals(g), "std")^2, d$s, mean))
+  list(names = names(coef(g)), coef = coef(g), se = sqrt(diag(vcov(g))), llf = c(logLik(g)),
+       aic = AIC(g), bic = BIC(g), variances = tapply(attr(residuals(g), "std")^2, d$s, mean))
 }}"""
 # PIAR(3) in its textbook form, started from a random walk; weights are iterated for a variance a season.
 _NLS = f"""function(y, x, seasonal) {{ {_FRAME}
