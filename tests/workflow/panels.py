@@ -1,12 +1,7 @@
 """The panel that the tests of many series share."""
 
-import os
-
 import numpy as np
 import pandas as pd
-import pytest
-
-_LIBRARY_PATH = os.environ.get("LD_LIBRARY_PATH")
 
 
 def long_frame(count=12):
@@ -26,14 +21,3 @@ def with_short_series(frame):
 
 def series_of(frame):
     return {name: part.set_index("ds")["y"] for name, part in frame.groupby("unique_id", sort=False)}
-
-
-@pytest.fixture(scope="module", autouse=True)
-def plain_library_path():
-    """Without the system folders that rpy2 adds, from which a new Python can load the wrong libpython."""
-    with pytest.MonkeyPatch.context() as patch:
-        if _LIBRARY_PATH is None:
-            patch.delenv("LD_LIBRARY_PATH", raising=False)
-        else:
-            patch.setenv("LD_LIBRARY_PATH", _LIBRARY_PATH)
-        yield

@@ -6,7 +6,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import pypartsm as pts
-from tests.workflow.panels import long_frame, plain_library_path, with_short_series  # noqa: F401
+from tests.workflow.panels import long_frame, with_short_series
 
 dd = pytest.importorskip("dask.dataframe", reason="the dask extra is not installed")
 distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
