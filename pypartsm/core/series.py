@@ -119,7 +119,7 @@ class TimeSeries:
             )
 
 
-def _unwrap(data: Any, period: int | None, start: Any) -> tuple[Any, int | None, Any]:
+def unwrap(data: Any, period: int | None, start: Any) -> tuple[Any, int | None, Any]:
     """Take the series out of a frame, and the start and frequency out of an R ``ts``."""
     if isinstance(data, pd.DataFrame):
         dates = [
@@ -153,7 +153,7 @@ def read_values(data: Any, period: Any = None, start: Any = None, ascending: boo
         period = whole_number("period", period, 1, MAX_PERIOD)
     index, name, notes = None, None, {}
     if not isinstance(data, pd.Series | np.ndarray):
-        data, period, start = _unwrap(data, period, start)
+        data, period, start = unwrap(data, period, start)
     if isinstance(data, pd.Series):
         index, name, notes = as_dates(data.index), data.name, data.attrs
     values = as_floats(data, labels=index)

@@ -3,8 +3,9 @@
 import os
 import shutil
 import subprocess
+import warnings
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -113,22 +114,24 @@ def load(name: str) -> pd.Series:
 
 def find(name: str) -> Path | None:
     """The file on this machine: in ``PYPARTSM_DATA``, the user's cache, or an installed R partsm."""
-    import pooch
-
     file = f"{name}.rda"
     if (folder := os.environ.get("PYPARTSM_DATA")) and (path := Path(folder).expanduser() / file).is_file():
         return path
-    if (path := _cache() / file).is_file() and pooch.file_hash(str(path)) == SERIES[name].sha256:
+    if (path := _cache() / file).is_file() and _pooch().file_hash(str(path)) == SERIES[name].sha256:
         return path
     if (installed := _r_data_folder()) and (path := installed / file).is_file():
         return path
     return None
 
 
-def _cache() -> Path:
-    import pooch
+def _pooch() -> Any:
+    with warnings.catch_warnings(action="ignore"):  # in a notebook its import complains of missing widgets
+        import pooch
+    return pooch
 
-    return Path(pooch.os_cache("pypartsm"))
+
+def _cache() -> Path:
+    return Path(_pooch().os_cache("pypartsm"))
 
 
 def _r_data_folder() -> Path | None:
@@ -146,13 +149,11 @@ def _r_data_folder() -> Path | None:
 
 
 def _download(name: str) -> Path:
-    import pooch
-
     file = f"{name}.rda"
     remedy = f"Put {file}, from the data folder of CRAN's partsm, in a folder and name it in PYPARTSM_DATA."
-    downloader = pooch.HTTPDownloader(timeout=30)
+    downloader = _pooch().HTTPDownloader(timeout=30)
     try:
-        return Path(pooch.retrieve(URL + file, SERIES[name].sha256, file, _cache(), downloader=downloader))
+        return Path(_pooch().retrieve(URL + file, SERIES[name].sha256, file, _cache(), downloader=downloader))
     except OSError as error:
         cause = type(error).__name__
         raise InputError(f"{name} could not be downloaded from {URL}{file} ({cause}). {remedy}") from error

@@ -16,7 +16,7 @@ def plot_forecast(
     from matplotlib.colors import to_rgb
 
     figure, (ax,) = panels(ax)
-    line(ax, history, label="observed")
+    line(ax, history, label="observed" if len(history) else None)
     line(
         ax, mean, MODEL, linewidth=1.6, label="forecast", marker="o" if len(mean) < 3 else None, markersize=4
     )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError
-from ..core.series import TimeSeries, _unwrap, read_values, warn_of_gaps
+from ..core.series import TimeSeries, unwrap, read_values, warn_of_gaps
 from ..core.spacing import as_dates, is_dated, show_labels
 from ..core.values import as_floats, is_r_object
 
@@ -60,7 +60,7 @@ def extend(series: TimeSeries, new: Any, skipped: int) -> tuple[TimeSeries, int]
     Labelled values go to their dates. Bare ones follow the ``skipped`` positions that the last call trimmed.
     """
     if isinstance(new, pd.DataFrame | dict):
-        new = _unwrap(new, None, None)[0]
+        new = unwrap(new, None, None)[0]
     elif is_r_object(new):
         new = read_values(new).to_series()
     joined = _by_label(series, new) if isinstance(new, pd.Series) and len(new) else None
