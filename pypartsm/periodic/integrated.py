@@ -13,6 +13,7 @@ from .search import pack, search
 
 _SCATTERED_STARTS = 96
 _MAX_ROUNDS = 10
+_MAX_SEARCH = 20_000
 
 
 def packed(design: Design, free: Estimate) -> FloatArray:
@@ -26,6 +27,11 @@ def packed(design: Design, free: Estimate) -> FloatArray:
 def impose_unit_root(design: Design, free: Estimate) -> tuple[Estimate, float]:
     """The best estimate with a unit root, and the yearly root of the free one."""
     own, p = design.terms.own, design.order
+    if design.period * p * p > _MAX_SEARCH:
+        raise InputError(
+            f"A unit root at period {design.period:,} and order {p} is past the limit of {_MAX_SEARCH:,} for the "
+            "period times the square of the order. Lower the order, or use PARI."
+        )
     starts, root = unit_root_starts(free.coef[:, own : own + p].copy())
     terms = packed(design, free)
     size = terms.shape[1]

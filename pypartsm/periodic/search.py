@@ -7,7 +7,7 @@ entries of v and V the lag block of ``(X'X)^-1``. So the search runs over v alon
 ratios ``alpha[s] = v[s] / v[s - 1]``, it can take an alpha through zero or infinity.
 
 Coefficients common to all seasons move by z, measured in standard errors, which is solved for at each v.
-Each season touches only its neighbours, so a Newton step costs ``S p^2`` and not ``S^3``.
+Each season touches only its neighbours, so a Newton step is linear in S and not cubic.
 
 ``terms[s]`` packs what one season contributes, with p lags and m common columns:
 
@@ -188,8 +188,8 @@ def _newton_step(
             for b in range(a + 1):
                 value = precision * scratch[local, a] * scratch[local, b]
                 if a < p:
-                    for k in range(a, p):
-                        value -= curvature * weight * (q * terms[s, a, k]) * (q * terms[s, b, k])
+                    for k in range(a if curvature else p, p):
+                        value -= weight * (q * terms[s, a, k]) * (q * terms[s, b, k])
                 elif a < size and b < p:
                     value += curvature * weight * q * terms[s, b, a]
                 elif a < size:

@@ -14,7 +14,7 @@ from .canvas import literal, panels, title
 def plot_heatmap(
     table: pd.DataFrame, heading: str, ax: Any = None, limit: float | None = None, framed: Any = None
 ) -> Figure:
-    """Colour the cells, from ``-limit`` to ``limit`` if that is given, and draw a frame around those where ``framed`` holds."""
+    """Colour the cells, from ``-limit`` to ``limit`` if that is given, and frame those where ``framed`` holds."""
     values = table.to_numpy(float)
     rows, columns = values.shape
     figure, (ax,) = panels(ax, size=(8 if columns > 6 else 6.5, min(max(1.4 + 0.35 * rows, 3.6), 7)))

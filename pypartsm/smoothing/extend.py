@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError
-from ..core.series import TimeSeries, unwrap, read_values, warn_of_gaps
+from ..core.series import TimeSeries, read_values, unwrap, warn_of_gaps
 from ..core.spacing import as_dates, is_dated, show_labels
 from ..core.values import as_floats, is_r_object
 

@@ -22,7 +22,7 @@ from ..core.spacing import is_dated
 from ..core.summary import Block, Summarised, Summary
 from ..core.transform import TRANSFORMS, forward
 from ..periodic.design import MAX_ORDER
-from ..periodic.fit import PeriodicFit
+from ..periodic.fit import PeriodicFit, PIARFit
 from ..periodic.order import OrderSelection
 from ..periodic.portmanteau import periodic_portmanteau_test
 from ..smoothing.models import HoltWinters
@@ -32,6 +32,8 @@ from .backtest_result import Backtest
 from .conclusions import Conclusion, short_name
 from .identification import Identification
 
+# Past this length, or this period times order of a PIAR model, each fit is slow and the backtest is kept short.
+_LONG, _WIDE = 20_000, 200
 _Result = TypeVar("_Result")
 
 
@@ -258,6 +260,8 @@ def analyze(
     def compare() -> Backtest:
         horizon = min(steps, series.period, 12)
         origins = min(max(12, 2 * horizon), max(len(series) // 3 - horizon, 1))
+        if len(series) > _LONG or (isinstance(fit, PIARFit) and series.period * fit.model.order > _WIDE):
+            origins = min(origins, 3)
         return backtest(series, _rivals(fit), horizon, exog=regressors, origins=origins, level=level)
 
     checked = attempt(

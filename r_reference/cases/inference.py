@@ -15,7 +15,8 @@ _FRAME = """
 _GLS = f"""function(y, x, formula, p) {{ {_FRAME}
   d <- d[-seq_len(p), c("y", "s", "t", "x", paste0("l", seq_len(p)))]
   control <- nlme::glsControl(tolerance = 1e-12, msTol = 1e-14, maxIter = 500, msMaxIter = 500)
-  g <- nlme::gls(as.formula(formula), d, weights = nlme::varIdent(form = ~ 1 | s), method = "ML", control = control)
+  by_season <- nlme::varIdent(form = ~ 1 | s)
+  g <- nlme::gls(as.formula(formula), d, weights = by_season, method = "ML", control = control)
   list(names = names(coef(g)), coef = coef(g), se = sqrt(diag(vcov(g))), llf = c(logLik(g)),
        aic = AIC(g), bic = BIC(g), variances = tapply(attr(residuals(g), "std")^2, d$s, mean))
 }}"""
@@ -28,7 +29,7 @@ _NLS = f"""function(y, x, seasonal) {{ {_FRAME}
   }}
   start <- list(a = rep(1, 3), b1 = rep(0.1, 4), b2 = rep(0.1, 4), m = rep(0.1, 4))
   for (round in seq_len(if (seasonal) 30 else 1)) {{
-    fit <- nls(y ~ mean_of(a, b1, b2, m, k), cbind(d, k, w), start, weights = w, control = list(tol = 1e-6, maxiter = 200))
+    fit <- nls(y ~ mean_of(a, b1, b2, m, k), cbind(d, k, w), start, list(tol = 1e-6, maxiter = 200), weights = w)
     start <- relist(unname(coef(fit)), start); w <- 1 / ave(residuals(fit)^2, k)
   }}
   list(coef = coef(fit), se = sqrt(diag(vcov(fit))), llf = c(logLik(fit)))

@@ -165,6 +165,7 @@ Y = stationary()
         (lambda: pts.PAR(10**9), "limit of 400"),
         (lambda: pts.PAR(400).fit(Y, period=52), "limit of 6,000"),
         (lambda: pts.PAR(1).fit(Y, period=10**9), "limit of 10,000"),
+        (lambda: pts.PIAR(41).fit(stationary(12, 50)), "limit of 20,000"),
         (lambda: pts.PAR(1.5), "whole number"),
         (lambda: pts.PIAR(0), "at least 1"),
         (lambda: pts.PARI(1, root=2), "root must be one of"),
