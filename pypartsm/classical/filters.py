@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.checks import MAX_STEPS, one_of, whole_number
+from ..core.checks import MAX_STEPS, flag, whole_number
 from ..core.errors import InputError
 from ..core.seasonal import centred_average, trailing_average
 from ..core.series import prepare
@@ -36,7 +36,7 @@ def moving_average(
     >>> pts.moving_average([1, 2, 6, 4], 2, centered=False).tolist()
     [nan, 1.5, 4.0, 5.0]
     """
-    one_of("centered", centered, (True, False))
+    flag("centered", centered)
     series = prepare(y, period)
     if window is None:
         series.require_period("A moving average without window=")
@@ -70,7 +70,7 @@ def difference(
     1961Q2   -4.8
     Freq: Q-DEC, Name: uk_gas, dtype: float64
     """
-    one_of("seasonal", seasonal, (True, False))
+    flag("seasonal", seasonal)
     series = prepare(y, period)
     lag, order = whole_number("lag", lag, 1, MAX_STEPS), whole_number("order", order, 1, 100)
     if seasonal:

@@ -53,6 +53,12 @@ def one_of(name: str, value: Any, choices: Collection[Any]) -> None:
         raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
 
 
+def flag(name: str, value: Any) -> bool:
+    """Return True or False. Text, which Python would take as true, is refused."""
+    one_of(name, bool(value) if isinstance(value, np.bool_) else value, (True, False))
+    return bool(value)
+
+
 def horizon(steps: Any) -> int:
     """Return a number of steps ahead."""
     return whole_number("steps", steps, 1, MAX_STEPS)

@@ -8,8 +8,8 @@ import pandas as pd
 
 from .arrays import FloatArray
 from .errors import InputError, listing, warn
+from .indexes import as_dates, is_dated, show_labels
 from .series import TimeSeries
-from .spacing import as_dates, is_dated, show_labels
 from .values import as_floats, is_r_object, r_array
 
 

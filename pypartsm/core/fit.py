@@ -191,7 +191,9 @@ class Fit(Summarised):
                 predictive = Sampled(
                     self._predict(steps, future).mean, sample.std(axis=1, ddof=1), paths=sample
                 )
-        return Forecast._build(self.model, self._original, predictive, level, bias_adjust)
+        return Forecast._build(
+            self.model, self._original, predictive, level, checks.flag("bias_adjust", bias_adjust)
+        )
 
     def _paths(
         self, errors: Any, shape: tuple[int, int], exog: FloatArray | None, rng: np.random.Generator

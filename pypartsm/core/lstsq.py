@@ -17,7 +17,8 @@ def redundant_column(name: str) -> InputError:
     return InputError(
         f"The column {name!r} is redundant: it is an exact combination of the other terms, so its coefficient "
         "is undefined. Drop a regressor or a deterministic term, or lower the order. A constant series, an "
-        "exact line or an exact seasonal pattern has this effect too; a smoother forecasts those."
+        "exact line or an exact seasonal pattern has this effect too; a smoother forecasts those. So can a "
+        "sample so short that a season's values are all alike."
     )
 
 

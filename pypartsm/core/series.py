@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from .arrays import BoolArray, FloatArray, IntArray
-from .checks import MAX_PERIOD, whole_number
+from .checks import MAX_PERIOD, flag, whole_number
 from .errors import SHOWN, InputError, warn
-from .spacing import as_dates, is_dated, locate, show_labels, timeline_from_start
-from .timeline import Counter, Timeline
-from .values import as_floats, is_r_object, r_attribute
+from .indexes import as_dates, is_dated, show_labels
+from .spacing import locate, timeline_from_start
+from .timeline import Counter, Timeline, Weekdays
+from .values import SMALLEST, as_floats, is_r_object, r_attribute
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +53,9 @@ class TimeSeries:
                 return ["Q1", "Q2", "Q3", "Q4"]
             if self.period == 12:
                 return list(calendar.month_abbr[1:])
-            if self.period in (5, 7):
-                return list(calendar.day_abbr[: self.period])
+            if self.period == 7 or isinstance(self.timeline, Weekdays):
+                mask = getattr(self.timeline, "mask", "1" * 7)
+                return [day for day, used in zip(calendar.day_abbr, mask, strict=True) if used == "1"]
         return [str(season + 1) for season in range(self.period)]
 
     def labels(self, start: int = 0, stop: int | None = None) -> pd.Index:
@@ -129,8 +131,8 @@ def unwrap(data: Any, period: int | None, start: Any) -> tuple[Any, int | None, 
             data = data.set_index(data.columns[dates[0]])
         if data.shape[1] != 1:
             raise InputError(
-                f"The frame has {data.shape[1]} columns ({show_labels(data.columns)}). Select one, or use "
-                "forecast_many for many series."
+                f"The frame has {data.shape[1]} columns ({show_labels(data.columns)}). Select one, move the "
+                "dates or years to the index with set_index, or use forecast_many for many series."
             )
         return data.iloc[:, 0], period, start
     if isinstance(data, dict):
@@ -159,6 +161,10 @@ def read_values(data: Any, period: Any = None, start: Any = None, ascending: boo
     values = as_floats(data, labels=index)
     if not len(values):
         raise InputError("The series has no observations: it is empty.")
+    if not values[0] >= SMALLEST and 0 < np.nanmax(np.abs(values), initial=0.0) < SMALLEST:
+        raise InputError(
+            f"Every value is below {SMALLEST:g} in size, where squares underflow. Rescale the series."
+        )
     if period is None and "period" in notes:
         period = whole_number("The period in the series' attrs", notes["period"], 1, MAX_PERIOD)
 
@@ -168,10 +174,10 @@ def read_values(data: Any, period: Any = None, start: Any = None, ascending: boo
             raise InputError(
                 "The series has dates, so start= cannot be used. Leave it out, or pass y.values."
             )
-        timeline, slots = locate(index)
+        timeline, slots = locate(index, period=period)
     else:
         timeline = Counter() if start is None else timeline_from_start(start, period)
-        if not ascending:
+        if not flag("ascending", ascending):
             slots = np.arange(len(values))[::-1]
         elif index is not None and start is None:
             timeline, slots = locate(index, notes.get("origin"))

@@ -9,72 +9,18 @@ import numpy as np
 import pandas as pd
 
 from .arrays import BoolArray, IntArray
-from .errors import SHOWN, InputError, listing
-from .timeline import Counter, Days, Months, Periods, ShortPeriods, Ticks, Timeline, Weekdays
+from .errors import InputError, listing, warn
+from .indexes import YEARS, is_dated, show_labels
+from .timeline import THURSDAY, Counter, Days, Months, Periods, ShortPeriods, Ticks, Timeline, Weekdays
 
 # The position of each label on the timeline; None where they are 0, 1, 2, ...
 Located = tuple[Timeline, IntArray | None]
 
 _PER_YEAR = {pd.offsets.MonthEnd: 12, pd.offsets.QuarterEnd: 4, pd.offsets.YearEnd: 1}
-_QUARTER = re.compile(r"\d{4}-?[Qq][1-4]")
-_MONTH = re.compile(r"\d{4}-\d\d?")
 _DAYS_OF_SLACK = 4  # how far mid-month dates and last trading days wander
 
 
-def show_labels(labels: pd.Index, total: int | None = None) -> str:
-    """Name the first few labels in a message."""
-    return listing(list(labels[:SHOWN].astype(str)), len(labels) if total is None else total)
-
-
-def is_dated(index: pd.Index) -> bool:
-    """Whether the index holds dates, as opposed to row numbers."""
-    return isinstance(index, pd.PeriodIndex | pd.DatetimeIndex)
-
-
-def as_dates(index: pd.Index) -> pd.Index:
-    """Turn date objects, and dates in text that can be read only one way, into a date index."""
-    if is_dated(index) or index.dtype.kind in "iu" or len(index) == 0:
-        return index
-    if isinstance(index, pd.MultiIndex):
-        raise InputError("The series has a MultiIndex. Select one series, or use forecast_many for many.")
-    if index.dtype.kind == "f":
-        return _decimal_years(index)
-    labels = list(index)
-    try:
-        if all(isinstance(label, pd.Period) for label in labels):
-            return pd.PeriodIndex(labels, name=index.name)
-        if all(isinstance(label, int) for label in labels):
-            return pd.Index(labels, name=index.name)
-        if all(isinstance(label, str) for label in labels):
-            for pattern, freq in ((_QUARTER, "Q"), (_MONTH, "M")):
-                if all(pattern.fullmatch(label) for label in labels):
-                    return pd.PeriodIndex(labels, freq=freq, name=index.name)
-        if all(isinstance(label, str | datetime.date | np.datetime64) for label in labels):
-            return pd.DatetimeIndex(pd.to_datetime(labels, format="ISO8601"), name=index.name)
-    except ValueError:
-        pass
-    raise InputError(
-        f"The index ({show_labels(index)}) cannot be read as dates. Convert it with pandas.to_datetime, "
-        "or pass the bare values with period= and start=."
-    )
-
-
-def _decimal_years(index: pd.Index) -> pd.Index:
-    """Read R's ``time(y)``, in which 1960.25 is the second quarter."""
-    years = index.to_numpy(float)
-    for per_year, freq in ((1, None), (4, "Q"), (12, "M")):
-        ordinals = np.round(years * per_year)
-        if np.isfinite(years).all() and np.abs(years - ordinals / per_year).max() < 0.004:
-            if freq is None:
-                return pd.Index(ordinals.astype(np.int64), name=index.name)
-            return pd.PeriodIndex.from_ordinals(ordinals.astype(np.int64) - 1970 * per_year, freq=freq)
-    raise InputError(
-        f"The index ({show_labels(index)}) holds fractions that are neither quarters nor months of a year. "
-        "Pass the bare values with period=."
-    )
-
-
-def locate(index: pd.Index, origin: int | None = None) -> Located:
+def locate(index: pd.Index, origin: int | None = None, period: int | None = None) -> Located:
     """Place an index from :func:`as_dates` on a timeline. ``origin`` is a row number in season 1."""
     if not is_dated(index):
         return _locate_numbers(index, origin)
@@ -90,16 +36,12 @@ def locate(index: pd.Index, origin: int | None = None) -> Located:
                 f"Repeated dates: {show_labels(index[index.duplicated()].unique())}. Keep one value for each "
                 "date, or use forecast_many if these are several series."
             )
-        order = np.argsort(stamps)
-        timeline, slots = locate(index[order])
-        positions = np.empty_like(order)
-        positions[order] = np.arange(len(order)) if slots is None else slots
-        return timeline, positions
+        return _sorted(index, stamps, origin, period)
     if isinstance(index, pd.DatetimeIndex):
-        return _locate_dates(index)
+        return _locate_dates(index, period)
     per_year = _PER_YEAR.get(type(index.freq))
     if per_year is None:
-        dates, slots = _locate_dates(index.to_timestamp())
+        dates, slots = _locate_dates(index.to_timestamp(), period)
         return ShortPeriods(dates, index.freq), slots
     if not len(gaps) or gaps.max() == 1:
         return Periods(int(stamps[0]), 1, index.dtype, per_year, index.name), None
@@ -108,19 +50,41 @@ def locate(index: pd.Index, origin: int | None = None) -> Located:
 
 
 def _locate_numbers(index: pd.Index, origin: int | None) -> Located:
-    """Rising numbers are a timeline, gaps included. Any others are mere row names, and the order stands."""
-    slots = None
+    """Rising numbers are a timeline, gaps included. So are years, and our own labels, in any order.
+
+    Any others are mere row names, and the order stands.
+    """
     if isinstance(index, pd.RangeIndex) and index.step > 0:
-        first, step = index.start, index.step
-    elif index.is_monotonic_increasing and index.is_unique:
-        numbers = index.to_numpy(np.int64)
-        try:
-            first, (step, slots) = int(numbers[0]), _grid(numbers, index)
-        except InputError:
-            return Counter(), None
-    else:
+        return Counter(index.start, index.step, index.start if origin is None else origin, index.name), None
+    if index.hasnans or not index.is_unique:
         return Counter(), None
-    return Counter(first, step, first if origin is None else origin, index.name), slots
+    numbers = index.to_numpy(np.int64)
+    if not index.is_monotonic_increasing:
+        if origin is None:
+            if numbers.min() not in YEARS or numbers.max() not in YEARS:
+                return Counter(), None
+            warn(
+                f"The index ({show_labels(index)}) is read as years, and sorted. If it is not, pass y.values."
+            )
+        return _sorted(index, numbers, origin, None)
+    try:
+        step, slots = _grid(numbers, index)
+    except InputError:
+        jumps = np.r_[False, np.diff(numbers) != _commonest(np.diff(numbers))]
+        warn(
+            f"The index jumps at {show_labels(index[jumps])}. It is read as row names, and the values as "
+            "consecutive. If some are missing there, give the series dates or fill the gaps with NaN."
+        )
+        return Counter(), None
+    return Counter(int(numbers[0]), step, int(numbers[0]) if origin is None else origin, index.name), slots
+
+
+def _sorted(index: pd.Index, keys: IntArray, origin: int | None, period: int | None) -> Located:
+    order = np.argsort(keys)
+    timeline, slots = locate(index[order], origin, period)
+    positions = np.empty_like(order)
+    positions[order] = np.arange(len(order)) if slots is None else slots
+    return timeline, positions
 
 
 def _commonest(numbers: IntArray) -> int:
@@ -151,7 +115,7 @@ def _grid(ordinals: IntArray, index: pd.Index) -> tuple[int, IntArray]:
     return step, slots
 
 
-def _locate_dates(index: pd.DatetimeIndex) -> Located:
+def _locate_dates(index: pd.DatetimeIndex, period: int | None) -> Located:
     wall = (index if index.tz is None else index.tz_localize(None)).to_numpy()
     days = wall.astype("M8[D]")
     ordinals = days.astype(np.int64)
@@ -159,7 +123,9 @@ def _locate_dates(index: pd.DatetimeIndex) -> Located:
     if not len(gaps):
         if index.freq is None:
             raise InputError("One date does not show the frequency: at least 2 are needed, and 1 was given.")
-        return _locate_dates(pd.date_range(index[0], periods=8, freq=index.freq, name=index.name))[0], None
+        return _locate_dates(pd.date_range(index[0], periods=8, freq=index.freq, name=index.name), period)[
+            0
+        ], None
     typical = np.sort(gaps)[(len(gaps) - 1) // 2]
     if typical == 0 or 3 * np.count_nonzero(gaps == 0) >= len(gaps):
         elapsed = index.as_unit("us").asi8
@@ -169,12 +135,23 @@ def _locate_dates(index: pd.DatetimeIndex) -> Located:
         raise _irregular(index, np.r_[False, gaps == 0])
     if typical >= 26 and (len(gaps) < 3 or (gaps % 28).any() or typical > 28):
         return _locate_months(index, days)
-    if gaps.min() == 1 and ordinals[-1] - ordinals[0] >= len(ordinals) and np.is_busday(days).all():
-        ordinals = np.busday_count(Weekdays.MONDAY, days)
+    if gaps.min() == 1 and (mask := _working_week(ordinals, period)):
+        ordinals = np.busday_count(Weekdays.MONDAY, days, mask)
         step, slots = _grid(ordinals, index)
-        return Weekdays(index, slots, int(ordinals[0]), step), slots
+        return Weekdays(index, slots, int(ordinals[0]), step, mask), slots
     step, slots = _grid(ordinals, index)
     return Days(index, slots, int(ordinals[0]), step), slots
+
+
+def _working_week(days: IntArray, period: int | None) -> str | None:
+    """The weekdays that occur, from Monday, if the dates always skip the same one or two."""
+    if days[-1] - days[0] < len(days) or (period and (period % 7 == 0 or period in (365, 366))):
+        return None
+    seen = np.bincount((days + THURSDAY) % 7, minlength=7) > 0
+    if not seen[5:].any():
+        return "1111100"
+    unusual = 5 <= seen.sum() < 7 and (days[-1] - days[0] >= 20 or period == seen.sum())
+    return "".join(map(str, seen.astype(int))) if unusual else None
 
 
 def _locate_months(index: pd.DatetimeIndex, days: Any) -> Located:

@@ -11,7 +11,8 @@ from .arrays import IntArray
 from .errors import InputError
 
 DAY = 86_400 * 10**6  # clock times are counted in microseconds
-_THURSDAY = 3  # the weekday of 1970-01-01, with Monday as 0
+_MONTH = np.timedelta64(1, "M")
+THURSDAY = 3  # the weekday of 1970-01-01, with Monday as 0
 
 
 class Timeline(ABC):
@@ -133,7 +134,8 @@ class Months(Dates):
 
     def days(self, ordinals: IntArray) -> Any:
         months = ordinals.astype("M8[M]")
-        days = np.minimum(months.astype("M8[D]") + (self.day - 1), (months + 1).astype("M8[D]") - 1)
+        first, following = (month.astype("M8[D]").astype(np.int64) for month in (months, months + _MONTH))
+        days = np.minimum(first + self.day - 1, following - 1).astype("M8[D]")
         return np.busday_offset(days, 0, roll="modifiedfollowing") if self.weekdays else days
 
     def clock(self, ordinals: IntArray) -> pd.DatetimeIndex:
@@ -157,10 +159,10 @@ class Days(Dates):
     def season(self, period: int) -> int:
         # A year is no whole number of days or weeks: the first date fixes the season, and the rest count on.
         if self.step == 1 and period in (365, 366):
-            return int(self.given[0].dayofyear - 1) % period
+            return int(self.given[0].day_of_year - 1) % period
         if self.step % 7 == 0 and 52 % (period * self.step // 7) == 0:
             return int(self.given[0].week - 1) // (self.step // 7) % period
-        return (self.first + _THURSDAY) // self.step % period
+        return (self.first + THURSDAY) // self.step % period
 
     @property
     def period(self) -> int:
@@ -169,19 +171,21 @@ class Days(Dates):
 
 @dataclass(frozen=True, eq=False)
 class Weekdays(Dates):
-    """Monday to Friday, counted from a Monday."""
+    """The days of the week that ``mask`` marks, counted from a Monday."""
+
+    mask: str = "1111100"
 
     MONDAY = np.datetime64("1970-01-05")
 
     def clock(self, ordinals: IntArray) -> pd.DatetimeIndex:
-        return self._local(np.busday_offset(self.MONDAY, ordinals))
+        return self._local(np.busday_offset(self.MONDAY, ordinals, "forward", self.mask))
 
     def season(self, period: int) -> int:
         return self.first % period
 
     @property
     def period(self) -> int:
-        return 5
+        return self.mask.count("1")
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,7 +198,7 @@ class Ticks(Dates):
 
     def season(self, period: int) -> int:
         wall = int(self.given[:1].tz_localize(None).as_unit("us").asi8[0])
-        return (wall + _THURSDAY * DAY) // self.step % period
+        return (wall + THURSDAY * DAY) // self.step % period
 
     @property
     def period(self) -> int:

@@ -9,10 +9,11 @@ import pandas as pd
 
 from .arrays import FloatArray
 from .errors import SHOWN, InputError, listing
-from .spacing import is_dated
+from .indexes import is_dated
 
 _R_INTEGER_NA = -(2**31)
 LARGEST = 1e150  # squares of anything larger overflow
+SMALLEST = 1e-130  # and those of the rounding errors of anything smaller underflow
 
 
 def is_r_object(data: Any) -> bool:

@@ -11,8 +11,8 @@ import pandas as pd
 
 from ..core.checks import MAX_PERIOD, one_of, whole_number
 from ..core.errors import InputError, listing, warn
+from ..core.indexes import is_dated
 from ..core.series import as_series, read_values
-from ..core.spacing import is_dated
 from . import rfile, source, text, ts, typed, workbook
 from .columns import Found, Options, interpret
 from .grid import find_table

@@ -10,8 +10,8 @@ from ..core.arrays import FloatArray
 from ..core.checks import MAX_PERIOD
 from ..core.errors import InputError
 from ..core.forecast import Forecast
+from ..core.indexes import is_dated
 from ..core.series import TimeSeries, read_values
-from ..core.spacing import is_dated
 from ..core.timeline import Counter, Months, Periods
 from .dates import from_ordinals
 

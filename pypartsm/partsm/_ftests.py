@@ -11,6 +11,7 @@ from ..core.checks import MAX_PERIOD, one_of, whole_number
 from ..core.errors import InputError
 from ..core.exog import Exog
 from ..core.series import read_values
+from ..core.values import as_floats
 from ..periodic.design import MAX_ORDER
 from ..periodic.fit import PeriodicFit
 from ..periodic.ftests import variance_statistic
@@ -175,7 +176,7 @@ def Fsh_test(res: Any, s: int) -> FtestPartsm:
         ~np.isnan(series.values),
     )  # R counts seasons from the first row
     exact = variance_statistic(series.values[used], seasons[used], period)
-    squares = series.with_values(series.values**2)
+    squares = series.with_values(as_floats(series.values**2, "The square of res"))
     dummies = Exog(np.eye(period)[seasons, :-1], tuple(f"dummy[{season}]" for season in range(1, period)))
     null, alternative = (AR(0, "constant")._fit(squares, squares, exog) for exog in (None, dummies))
     name = "Test for seasonal heteroskedasticity"

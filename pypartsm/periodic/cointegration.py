@@ -102,7 +102,7 @@ def null_traces(
         model.resample(years, vectors, min(batch, draws - done), rng) for done in range(0, draws, batch)
     )
     return np.concatenate(
-        [model.traces(model.canonical(sample)[0])[:, vectors.shape[1]] for sample in samples]
+        [model.traces(model.eigenvalues(sample))[:, vectors.shape[1]] for sample in samples]
     )
 
 
@@ -148,13 +148,14 @@ def cointegration_rank_test(
     series.require_period("cointegration_rank_test")
     seasons = checks.whole_number("The period, for Johansen's test,", series.period, 2, _MAX_SEASONS)
     model, years = error_correction(series, regressors, order, DETERMINISTIC[deterministic])
-    eigenvalues, vectors = model.canonical(years[None])
+    eigenvalues, vectors = model.eigenvalues(years[None]), model.vectors(years)
     traces, rng = model.traces(eigenvalues)[0], checks.generator(seed)
     draws = np.array(
-        [null_traces(model, years, vectors[0, :, :rank], bootstrap, rng) for rank in range(seasons)]
+        [null_traces(model, years, vectors[:, :rank], bootstrap, rng) for rank in range(seasons)]
     )
     pvalues = (1 + (draws >= traces[:, None]).sum(axis=1)) / (1 + bootstrap)
     columns = {"eigenvalue": eigenvalues[0], "max_eigen": -np.diff(traces, append=0.0), "trace": traces}
+    draws = np.minimum(draws, np.finfo(float).max)
     columns |= {"critical_5%": np.quantile(draws, 0.95, axis=1, method="weibull"), "pvalue": pvalues}
     rank = int(np.argmax(np.r_[pvalues > 0.05, True]))
     return RankTest(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import FloatArray, IntArray
-from ..core.checks import one_of, whole_number
+from ..core.checks import flag, one_of, whole_number
 from ..core.errors import InputError, warn
 from ..core.fit import Fit
 from ..core.hypothesis import HypothesisTest, f_test
@@ -116,7 +116,7 @@ def next_lag_test(
     >>> pts.next_lag_test(pts.datasets.load("nottem"), order=1, periodic=False).df
     (1, 224)
     """
-    kind: Any = PAR if periodic else AR
+    kind: Any = PAR if flag("periodic", periodic) else AR
     null = kind(whole_number("order", order, 0, MAX_ORDER - 1), deterministic)
     model = kind(null.order + 1, deterministic, variance=_variance_for(robust))
     larger = nested.fit_larger(model, *nested.read(y, period, exog))

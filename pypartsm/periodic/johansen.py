@@ -30,14 +30,22 @@ class ErrorCorrection:
         short_run = np.concatenate([fixed(self.outside), *changes[1:]], axis=2)
         return short_run, np.concatenate([years[:, rows - 1], fixed(self.inside)], axis=2), changes[0]
 
-    def canonical(self, years: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The squared canonical correlations of levels and changes, and the levels' vectors in columns."""
+    def _factor(self, years: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """With the short run taken out: the levels' triangle, and their cosines with the changes."""
         short_run, levels, changes = self.columns(years)
         skip, width = short_run.shape[2], levels.shape[2]
         columns = np.concatenate([short_run, levels, changes], axis=2)
         factor = np.asarray(np.linalg.qr(columns, mode="r"))[:, skip:, skip:]
-        directions, correlations, _ = np.linalg.svd(np.linalg.qr(factor[:, :, width:])[0][:, :width])
-        return correlations**2, np.linalg.solve(factor[:, :width, :width], directions)
+        return factor[:, :width, :width], np.linalg.qr(factor[:, :, width:])[0][:, :width]
+
+    def eigenvalues(self, years: FloatArray) -> FloatArray:
+        """The squared canonical correlations of levels and changes, in each sample."""
+        return np.linalg.svd(self._factor(years)[1], compute_uv=False) ** 2
+
+    def vectors(self, years: FloatArray) -> FloatArray:
+        """The levels' canonical vectors in one sample, in columns."""
+        levels, cosines = self._factor(years[None])
+        return np.linalg.solve(levels[0], np.linalg.svd(cosines[0])[0])
 
     def traces(self, eigenvalues: FloatArray) -> FloatArray:
         """The trace statistic for each rank from 0."""
@@ -65,6 +73,7 @@ class ErrorCorrection:
         sample = resid[rng.integers(len(resid), size=(draws, len(years)))]
         sample[:, : self.order] = 0.0
         for year in range(self.order, len(years)):
+            np.clip(sample[:, year - 1], -1e150, 1e150, out=sample[:, year - 1])  # the fit may be explosive
             sample[:, year] += sample[:, year - 1] + sample[:, year - 1] @ pull
             for lag, matrix in enumerate(momentum, 1):
                 sample[:, year] += (sample[:, year - lag] - sample[:, year - lag - 1]) @ matrix

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import FloatArray, IntArray
-from ..core.checks import one_of, whole_number
+from ..core.checks import flag, one_of, whole_number
 from ..core.errors import InputError
 from ..core.summary import Summarised, Summary
 from . import nested
@@ -93,6 +93,7 @@ def select_order(
     one_of("criterion", criterion, ("aic", "bic"))
     max_order = whole_number("max_order", max_order, 0, MAX_ORDER)
     min_order = whole_number("min_order", min_order, 0, max_order)
+    by_season, periodic = flag("by_season", by_season), flag("periodic", periodic)
     if by_season and not periodic:
         raise InputError("by_season=True needs periodic=True, since an AR model has one order.")
     series, regressors = nested.read(y, period, exog)

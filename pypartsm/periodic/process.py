@@ -162,6 +162,8 @@ class PeriodicProcess(Summarised):
         steps, period = checks.simulation_size(steps, self.period)
         shocks = np.eye(period + steps, period)
         paths = recursion.run(self._phi, 0, np.zeros((self._phi.shape[1], 1)), shocks)
+        if not np.isfinite(paths).all():
+            raise InputError("The responses overflow, because the process is explosive. Ask for fewer steps.")
         return self._table(np.column_stack([paths[s : s + steps + 1, s] for s in range(period)]), "step")
 
     def simulate(

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError
+from ..core.indexes import as_dates, is_dated, show_labels
 from ..core.series import TimeSeries, read_values, unwrap, warn_of_gaps
-from ..core.spacing import as_dates, is_dated, show_labels
 from ..core.values import as_floats, is_r_object
 
 
@@ -17,7 +17,7 @@ def _by_label(series: TimeSeries, new: pd.Series) -> TimeSeries | None:
     if is_dated(index) != is_dated(old.index):
         return None
     if not is_dated(index):
-        if index.min() <= old.index[-1]:
+        if index.min() <= max(old.index[0], min(1, old.index[-1])):  # numbered afresh
             return None
     elif isinstance(old.index, pd.PeriodIndex):
         if isinstance(index, pd.DatetimeIndex):
@@ -37,7 +37,7 @@ def _by_label(series: TimeSeries, new: pd.Series) -> TimeSeries | None:
     if early.any():
         raise InputError(
             f"The sample ends at {show_labels(old.index[-1:])}, so {show_labels(index[early])} cannot be new. "
-            "Pass only later dates, or fit again."
+            "Pass only later ones, pass the bare values, or fit again."
         )
     values = as_floats(new, "new_values", index)
     future = series.labels(len(series), len(series) + len(index))

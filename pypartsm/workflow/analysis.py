@@ -16,9 +16,9 @@ from ..core.exog import align_exog
 from ..core.files import write_whole
 from ..core.forecast import Forecast
 from ..core.hypothesis import HypothesisTest
+from ..core.indexes import is_dated
 from ..core.records import FORMAT_VERSION, labels, records
 from ..core.series import prepare
-from ..core.spacing import is_dated
 from ..core.summary import Block, Summarised, Summary
 from ..core.transform import TRANSFORMS, forward
 from ..periodic.design import MAX_ORDER

@@ -1,7 +1,7 @@
 """One forecast distribution from those of several models, on arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,13 +42,17 @@ class Quantiles:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Combined(Predictive):
-    """The distribution that ``quantiles`` gives to Student's t. ``se`` is half the span of one standard error."""
+    """The distribution that ``quantiles`` gives to Student's t.
+
+    ``se`` is half the span of one standard error each way, before the floor cuts it short.
+    """
 
     quantiles: Quantiles
 
     @classmethod
     def of(cls, quantiles: Quantiles, df: float) -> "Combined":
-        below, mean, above = quantiles.at(np.array([[-1.0, 0.0, 1.0]])).T
+        below, centre, above = replace(quantiles, floor=-np.inf).at(np.array([[-1.0, 0.0, 1.0]])).T
+        mean = np.maximum(centre, quantiles.floor)
         with np.errstate(invalid="ignore"):
             return cls(mean, (above - below) / 2, df, quantiles=quantiles)
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import FloatArray
-from ..core.errors import InputError
+from ..core.errors import InputError, warn
 from ..core.forecast import Forecast
+from ..core.indexes import as_dates, is_dated, show_labels
 from ..core.series import read_values
-from ..core.spacing import as_dates, is_dated, show_labels
 from ..core.values import as_floats, is_r_object
 
 
@@ -40,6 +40,13 @@ def _same_kind(index: pd.Index, other: pd.Index) -> pd.Index:
     return index
 
 
+def _numbered_apart(left: pd.Index, right: pd.Index) -> bool:
+    """Whether both are row numbers that differ, and neither is numbered afresh from 0 or 1."""
+    if is_dated(left) or is_dated(right) or left.equals(right):
+        return False
+    return bool(min(left.min(), right.min()) > 1)
+
+
 def pair(first: Any, second: Any, names: tuple[str, str]) -> tuple[FloatArray, FloatArray]:
     """Two arrays of one length, which may hold NaN.
 
@@ -65,6 +72,11 @@ def pair(first: Any, second: Any, names: tuple[str, str]) -> tuple[FloatArray, F
             rows = left_index.get_indexer(right_index)
             if np.count_nonzero(rows >= 0) == min(len(left), len(right)):
                 return left[rows[rows >= 0]], right[rows >= 0]
+        elif _numbered_apart(left_index, right_index):
+            warn(
+                f"{names[0]} is labelled {show_labels(left_index)}, and {names[1]} {show_labels(right_index)}. "
+                "They are matched in order all the same."
+            )
     if len(left) != len(right):
         raise InputError(
             f"{names[0]} has {len(left):,} values and {names[1]} has {len(right):,}. Give them the same length, "

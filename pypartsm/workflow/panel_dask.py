@@ -9,8 +9,8 @@ import dask.dataframe as dd
 import pandas as pd
 
 from ..core.errors import InputError
+from ..core.indexes import as_dates
 from ..core.progress import progress_bar
-from ..core.spacing import as_dates
 from .panel_input import read_panel, require_columns
 from .panel_jobs import Job, Outcome
 from .panel_run import is_dask_client

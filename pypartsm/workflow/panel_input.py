@@ -8,8 +8,8 @@ import pandas as pd
 
 from ..core.arrays import IntArray
 from ..core.errors import InputError, listing
+from ..core.indexes import as_dates, is_dated, show_labels
 from ..core.series import TimeSeries, read_values, warn_of_gaps
-from ..core.spacing import as_dates, is_dated, show_labels
 from ..core.values import as_floats
 
 

@@ -227,3 +227,87 @@ def test_an_r_ts_keeps_its_start_frequency_and_missing_values():
     ts = session.function("function() ts(c(1L, NA, 3L), start = c(1960, 12), frequency = 12)")()
     with pytest.warns(pts.InputWarning, match="1961-01"):
         assert_array_equal(pts.as_series(ts), [1, np.nan, 3])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("codes", "period", "first", "following"),
+    [
+        ([19603, 19604, 19611], 4, "1960Q3", "1961Q2"),
+        ([196003, 196004, 196101], 4, "1960Q3", "1961Q2"),
+        ([196101, 196012, 196011], 12, "1960-11", "1961-02"),
+        ([202052, 202053, 202101], 52, "2020-12-21", "2021-01-11"),
+        ([20210228, 20210301, 20210302], 7, "2021-02-28", "2021-03-03"),
+        ([200001, 200002, 200003], 1, "200001", "200004"),
+    ],
+)
+def test_date_codes(codes, period, first, following):
+    y = pd.Series([1.0, 2, 3], codes)
+    assert (prepare(y).period, pts.as_series(y).index.astype(str)[0]) == (period, first)
+    assert pts.Naive().fit(y).forecast(1).mean.index.astype(str)[0] == following
+
+
+def test_years_and_our_own_labels_are_sorted():
+    with pytest.warns(pts.InputWarning, match="read as years"):
+        forecast = pts.Naive().fit(pd.Series([50, 40, 30], [2024, 2023, 2022])).forecast(1).mean
+    assert forecast.to_dict() == {2025: 50}
+    y = pts.as_series(VALUES, 7, (1, 3))
+    pd.testing.assert_series_equal(pts.as_series(y[::-1]), y)
+
+
+def test_row_numbers_with_a_long_jump_are_not_closed_up_in_silence():
+    with pytest.warns(pts.InputWarning, match="jumps at 50"):
+        assert len(pts.as_series(pd.Series(VALUES).drop(range(5, 50)))) == 15
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("mask", "names"),
+    [
+        ("1111110", "Mon Tue Wed Thu Fri Sat"),
+        ("1111001", "Mon Tue Wed Thu Sun"),
+        ("0111111", "Tue Wed Thu Fri Sat Sun"),
+    ],
+)
+def test_other_working_weeks(mask, names):
+    dates = pd.DatetimeIndex(
+        [day for day in pd.date_range("2020-01-08", periods=70) if mask[day.weekday()] == "1"]
+    )
+    y = pd.Series(dates.day_of_week, dates)
+    series, forecast = prepare(y[:-8]), pts.SeasonalNaive().fit(y[:-8]).forecast(8).mean
+    assert (series.season_names(), series.season_names()[series.first_season]) == (names.split(), "Wed")
+    assert forecast.to_dict() == y[-8:].to_dict()
+
+
+def test_business_days_with_a_period_of_seven_have_gaps_at_weekends():
+    with pytest.warns(pts.InputWarning, match="2020-01-11, 2020-01-12"):
+        assert len(pts.as_series(pd.Series(1.0, pd.bdate_range("2020-01-06", periods=10)), 7)) == 12
+
+
+def test_row_numbers_that_do_not_line_up():
+    y = pd.Series(VALUES)
+    with pytest.raises(pts.InputError, match="ends at 49, so 48, 49 cannot be new"):
+        pts.SimpleSmoothing().fit(y[:50]).update(y[48:])
+    with pytest.warns(pts.InputWarning, match="matched in order"):
+        pts.accuracy(y[-4:], pts.Naive().fit(y[:-8]).forecast(4))
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        lambda: pts.next_lag_test(VALUES, 1, "AR", period=4),
+        lambda: pts.select_order(VALUES, 1, by_season="no", period=4),
+        lambda: pts.as_series(VALUES, ascending="no"),
+        lambda: pts.moving_average(VALUES, 3, centered="no"),
+        lambda: pts.difference(VALUES, seasonal="no", period=4),
+        lambda: pts.Naive().fit(VALUES).forecast(1, bias_adjust="no"),
+    ],
+)
+def test_text_is_no_flag(job):
+    with pytest.raises(pts.InputError, match="must be one of True, False"):
+        job()
+
+
+def test_values_too_small_to_square():
+    with pytest.raises(pts.InputError, match="Rescale"):
+        pts.as_series(VALUES * -1e-170)

@@ -129,6 +129,7 @@ def test_plain_tests_warn_of_unequal_variances(test):
         test(stationary(spread=4), 2)
 
 
+@pytest.mark.filterwarnings("ignore:adfuller currently returns")
 @pytest.mark.parametrize(
     ("deterministic", "case"), [("none", "n"), ("seasonal", "c"), ("seasonal_trends", "ct")]
 )
@@ -255,3 +256,9 @@ def test_orders_by_season_equal_the_best_of_all_combinations(seed, variance, det
 def test_refusals(job, message):
     with pytest.raises(pts.InputError, match=message):
         job()
+
+
+def test_johansen_survives_an_explosive_fit():
+    y = dataset("uk_gas")["1972":]
+    y["1986Q2"] = 999_999
+    assert pts.cointegration_rank_test(y, 1).table["pvalue"].between(0, 1).all()

@@ -111,3 +111,10 @@ def test_it_beats_the_naive_methods_and_covers_on_simulated_series(period, n, st
         inside.append(np.mean((forecast.lower <= y[n:]) & (y[n:] <= forecast.upper)))
     assert np.mean(ours) < 0.95 * np.mean(naive)
     assert 0.90 < np.mean(inside) < 0.985
+
+
+def test_the_standard_error_keeps_growing_when_the_forecast_reaches_zero():
+    falling = [100, 99, 103, 98, 90, 85, 80, 71, 66, 58, 52, 45, 37, 31, 22, 17, 9, 4]
+    forecast = pts.AutoForecast().fit(falling).forecast(8)
+    assert forecast.lower.min() == 0
+    assert forecast.se.is_monotonic_increasing
