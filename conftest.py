@@ -1,5 +1,6 @@
 """Settings for the whole suite, the docstring examples included."""
 
+import importlib.util
 import os
 
 import pytest
@@ -8,6 +9,9 @@ from hypothesis import HealthCheck, settings
 from r_reference.session import missing
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+
+# Looking for docstring examples imports each module, and this one needs the dask extra.
+collect_ignore = [] if importlib.util.find_spec("dask") else ["pypartsm/workflow/panel_dask.py"]
 
 settings.register_profile(
     "seeded",

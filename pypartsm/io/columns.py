@@ -149,7 +149,7 @@ class _Reader:
                 f"Column {day.title} holds days that their months do not have: "
                 f"{day.quote(np.isnat(days))}. Correct them."
             )
-        stamps = days.astype("M8[us]") + (0 if hour is None else self.whole(hour) * 3_600_000_000)
+        stamps = days.astype("M8[us]") + np.asarray(0 if hour is None else self.whole(hour), "m8[h]")
         return Times(pd.DatetimeIndex(stamps), [year, season, day, *filter(None, [hour])])
 
     def from_text(self, column: Column) -> Times:

@@ -69,7 +69,7 @@ def full_years(years: IntArray) -> IntArray:
 def from_days(year: IntArray, month: IntArray, day: IntArray) -> Any:
     """Calendar days, with NaT where there is no such day."""
     months = ((year - 1970) * 12 + month - 1).astype("M8[M]")
-    days = months.astype("M8[D]") + (day - 1)
+    days = months.astype("M8[D]") + (day - 1).astype("m8[D]")
     real = (month >= 1) & (month <= 12) & (days.astype("M8[M]") == months) & (year >= 1) & (year <= 9999)
     return np.where(real, days, np.datetime64("NaT", "D"))
 
@@ -124,11 +124,11 @@ def _with_clock(column: Column, fields: Fields, days: Any) -> pd.DatetimeIndex:
     offset = (zone_hour * 60 + zone_minute) * np.where(fields["sign"] == 1, -60, 60) * 10**6
     zoned = (fields["sign"] >= 0) | (fields["utc"] >= 0)
     if not zoned.any() or not np.ptp(clock):  # one reading a day or fewer follows the local calendar
-        return pd.DatetimeIndex(stamps + clock)
+        return pd.DatetimeIndex(stamps + clock.astype("m8[us]"))
     _refuse(column, ~zoned, "lack the time zone of the rest", "Add it.")
     # Where the clocks changed, only universal time runs evenly.
     zone = datetime.timezone(datetime.timedelta(microseconds=0 if np.ptp(offset) else int(offset[0])))
-    return pd.DatetimeIndex(stamps + (clock - offset)).tz_localize("UTC").tz_convert(zone)
+    return pd.DatetimeIndex(stamps + (clock - offset).astype("m8[us]")).tz_localize("UTC").tz_convert(zone)
 
 
 def from_seasons(
@@ -268,7 +268,7 @@ def from_numbers(column: Column, values: FloatArray, period: int | None, named: 
     )
     if low > 60 and high < 100_000 and (monthly or (named and low > 10_000)):
         seconds = np.round(values * 86_400).astype(np.int64)
-        return pd.DatetimeIndex(np.datetime64("1899-12-30", "us") + seconds * 10**6)
+        return pd.DatetimeIndex(np.datetime64("1899-12-30", "us") + seconds.astype("m8[s]"))
     return None
 
 

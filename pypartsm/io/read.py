@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.checks import MAX_PERIOD, one_of, whole_number
-from ..core.errors import InputError, listing, warn
-from ..core.indexes import is_dated
+from ..core.errors import InputError, collecting, listing, warn
+from ..core.indexes import as_dates, is_dated
 from ..core.series import as_series, read_values
 from . import rfile, source, text, ts, typed, workbook
 from .columns import Found, Options, interpret
@@ -172,14 +172,17 @@ def read_series(
 
 def _counted(series: pd.Series) -> pd.Series:
     """Sort and space out years or counts, which ``as_series`` would take for mere row names if out of order."""
-    numbers = series.index
+    numbers = as_dates(series.index)
+    if is_dated(numbers):
+        return series.set_axis(numbers)
     if numbers.has_duplicates:
         raise InputError(
             f"Repeated dates: {listing(numbers[numbers.duplicated()].unique())}. Keep one value for each date, "
             "or use forecast_many if these are several series."
         )
     ordered = series.sort_index()
-    spaced = read_values(ordered).to_series()
+    with collecting():  # a jump in the times is an error here, and needs no warning first
+        spaced = read_values(ordered).to_series()
     if spaced.index[0] != ordered.index[0] or spaced.index[-1] != ordered.index[-1]:
         raise InputError(
             f"The times ({listing(ordered.index)}) are irregular. Correct them, or delete their column."

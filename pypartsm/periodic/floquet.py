@@ -49,6 +49,7 @@ def yearly_roots(phi: FloatArray) -> np.ndarray:
         return np.empty(0)
     matrix, log_scale = transition(phi)
     roots = np.linalg.eigvals(matrix) * math.exp(min(log_scale, 700))
+    roots = roots if roots.imag.any() else roots.real
     return roots[np.lexsort((-roots.imag, -np.abs(roots)))]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import IntArray
-from ..core.errors import InputError, listing
+from ..core.errors import InputError, collecting, listing
 from ..core.indexes import as_dates, is_dated, show_labels
 from ..core.series import TimeSeries, read_values, warn_of_gaps
 from ..core.values import as_floats
@@ -144,7 +144,8 @@ class Calendar:
         if times.has_duplicates and not is_dated(times):
             repeated = show_labels(times[times.duplicated()].unique())
             raise InputError(f"Repeated times: {repeated}. Keep one value for each.")
-        self._blank = blank = read_values(pd.Series(np.zeros(len(times)), times), period)
+        with collecting():  # a jump in the times is an error here, and needs no warning first
+            self._blank = blank = read_values(pd.Series(np.zeros(len(times)), times), period)
         self._slots = np.flatnonzero(blank.values == 0)
         if not is_dated(times) and not np.array_equal(blank.timeline.at(self._slots), times):
             raise InputError(

@@ -346,3 +346,10 @@ def test_many_series_in_each_layout(text):
         ["2", "1960Q2", "8.0"],
     ]
     assert frame.astype(str).to_numpy().tolist() == expected
+
+
+def test_week_codes(tmp_path):
+    rows = [f"{year}{week:02d},{week}" for year in (2021, 2022) for week in range(1, 53)]
+    (tmp_path / "weeks.csv").write_text("\n".join(["week,sales", *rows]))
+    forecast = pts.SeasonalNaive().fit(pts.read_series(tmp_path / "weeks.csv")).forecast(2).mean
+    assert forecast.to_dict() == {pd.Timestamp("2023-01-02"): 1, pd.Timestamp("2023-01-09"): 2}
