@@ -145,7 +145,7 @@ def measure(job):
             raise
         return "refused"
     share, silent = 100 * np.mean(results, axis=0)
-    return f"{share:.1f}" + (f" ({silent:.1f})" if row[1] == "size" and share - silent > 0.5 else "")
+    return f"{share:.1f}" + (f" ({silent:.1f})" if row[1] == "size" and silent + 0.5 < share < 50 else "")
 
 
 def main():
