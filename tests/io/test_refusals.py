@@ -112,7 +112,7 @@ def test_a_faulty_row_is_named_and_never_skipped(old, new, fragment):
         ("<!DOCTYPE html><p>Not found</p>", "HTML"),
         ('[{"date": "1960Q1", "y": 1}]', "JSON"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "neither text"),
-        (gzip.compress(table().encode())[:-40], "damaged"),
+        (gzip.compress(table().encode(), mtime=0)[:-40], "damaged"),
     ],
     ids=lambda value: repr(value[:20]),
 )
