@@ -16,7 +16,7 @@ import pandas as pd
 
 import pypartsm as pts
 
-from .common import print_table
+from .common import peak_megabytes, print_table
 
 LENGTH, STEPS = 120, 12
 
@@ -64,12 +64,6 @@ def against_statsforecast(count, cores):
     print_table([f"{count:,} series", "seconds", "ratio"], rows)
 
 
-def peak_megabytes():
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
-
-
 def on_dask(count, cores, files=20):
     import dask.dataframe as dd
     from distributed import Client, LocalCluster
@@ -95,7 +89,7 @@ def on_dask(count, cores, files=20):
             return len(dd.read_parquet(target))
 
         elapsed = timed(job, count)
-        memory = [max(client.run(peak_megabytes).values()), peak_megabytes()]
+        memory = [round(max(client.run(peak_megabytes).values())), round(peak_megabytes())]
     header = ["series", "workers", "seconds", "peak MB, a worker", "peak MB, client and scheduler"]
     print_table(header, [[f"{count:,}", cores, f"{elapsed:.0f}", *memory]])
 

@@ -12,7 +12,7 @@ _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 SHOWN = 5
 
 # While this holds a list, ``warn`` appends to it and stays silent. Unlike catch_warnings it is safe in threads.
-COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 class InputError(ValueError):
@@ -25,7 +25,7 @@ class InputWarning(UserWarning):
 
 def warn(message: str, category: type[Warning] = InputWarning) -> None:
     """Warn, blaming the first caller outside this package."""
-    if (collected := COLLECTED.get()) is not None:
+    if (collected := _COLLECTED.get()) is not None:
         collected.append(message)
         return
     frame: FrameType | None = sys._getframe()
@@ -39,11 +39,11 @@ def warn(message: str, category: type[Warning] = InputWarning) -> None:
 def collecting() -> Iterator[list[str]]:
     """Gather the package's warnings in a list, instead of showing them."""
     messages: list[str] = []
-    token = COLLECTED.set(messages)
+    token = _COLLECTED.set(messages)
     try:
         yield messages
     finally:
-        COLLECTED.reset(token)
+        _COLLECTED.reset(token)
 
 
 def listing(items: Sequence[object], total: int | None = None) -> str:

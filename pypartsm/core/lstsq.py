@@ -10,6 +10,9 @@ from .errors import InputError
 # A column is redundant when the earlier ones leave less than this share of its length. R's 1e-7 would
 # refuse a level of 1e8 with small changes.
 COLLINEAR = 1e-12
+ROUNDING = (
+    COLLINEAR / 30
+) ** 2  # squared residuals below this share of the squared values are rounding error
 
 
 def redundant_column(name: str) -> InputError:
@@ -56,4 +59,4 @@ def inverse_root(design: FloatArray, names: Sequence[str]) -> FloatArray:
 
 def is_exact_fit(ssr: float, values: FloatArray) -> bool:
     """Whether a sum of squared residuals is only the rounding error of these values."""
-    return bool(ssr <= (COLLINEAR / 30) ** 2 * np.nansum(values * values))
+    return bool(ssr <= ROUNDING * np.nansum(values * values))

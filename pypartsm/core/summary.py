@@ -40,6 +40,11 @@ def number(value: Any) -> str:
     return f"{value:.1f}" if 1e4 <= abs(value) < 1e12 else f"{value:.3e}"
 
 
+def p_text(pvalue: float) -> str:
+    """A p-value as it stands in a sentence."""
+    return "p < 0.001" if pvalue < 0.001 else f"p = {pvalue:.3f}"
+
+
 def _cells(table: pd.DataFrame) -> list[list[str]]:
     """The header and the rows of a table, as text."""
     header = [

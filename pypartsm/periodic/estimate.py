@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.arrays import FloatArray, IntArray
 from ..core.errors import InputError, listing
-from ..core.lstsq import COLLINEAR, least_squares, redundant_column
+from ..core.lstsq import ROUNDING, least_squares, redundant_column
 from . import basis, blocks
 from .design import Design
 
@@ -40,7 +40,7 @@ class Estimate(NamedTuple):
     @property
     def noiseless(self) -> np.ndarray:
         """The seasons whose residuals are only rounding error."""
-        return self.rss <= (COLLINEAR / 30) ** 2 * (self.triangles[:, :, -1] ** 2).sum(axis=1)
+        return self.rss <= ROUNDING * (self.triangles[:, :, -1] ** 2).sum(axis=1)
 
 
 def _fit(solve: Callable[[FloatArray], Estimate], period: int, reweight: bool) -> Estimate:

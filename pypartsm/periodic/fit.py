@@ -21,7 +21,7 @@ from .design import Design
 from .estimate import Estimate
 from .process import PeriodicProcess
 from .resampling import refit_paths
-from .vector import VectorForm, seasons_by_lags
+from .vector import VectorForm, by_season, seasons_by_lags
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -82,16 +82,13 @@ class PeriodicFit(RegressionFit):
     def _variances(self) -> FloatArray:
         return self._estimate.variances * (self.nobs / self.df_resid)
 
-    def _by_season(self, values: FloatArray, name: str) -> pd.Series:
-        return pd.Series(values, pd.RangeIndex(1, self.period + 1, name="season"), name=name, copy=True)
-
     @property
     def variances(self) -> pd.Series:
         """The error variance of each season: the maximum-likelihood one times ``nobs / df_resid``.
 
         All equal ``sigma2`` unless the model has ``variance="seasonal"``.
         """
-        return self._by_season(self._variances, "variance")
+        return by_season(self._variances, "variance")
 
     @property
     def phi(self) -> pd.DataFrame:
@@ -227,7 +224,7 @@ class PIARFit(PeriodicFit):
     @property
     def alpha(self) -> pd.Series:
         """The coefficients of the periodic difference, by season."""
-        return self._by_season(self._alpha, "alpha")
+        return by_season(self._alpha, "alpha")
 
     @property
     def beta(self) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from .correlogram import less_seasonal_means
 from .fit import PeriodicFit
 from .ftests import residuals_of
 from .seasonal_moments import lagged_correlations
+from .vector import season_index
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -86,5 +87,5 @@ def periodic_portmanteau_test(fit: Fit, lags: int | None = None) -> PortmanteauT
         f"no autocorrelation in any season up to lag {lags}",
         "some periodic autocorrelation",
         "Q",
-        _table=table.set_axis(pd.RangeIndex(1, period + 1, name="season")),
+        _table=table.set_axis(season_index(period)),
     )

@@ -18,7 +18,7 @@ from ..core.values import as_floats
 from . import recursion
 from .design import MAX_ORDER
 from .floquet import transition, yearly_roots
-from .vector import VectorForm, seasons_by_lags
+from .vector import VectorForm, by_season, seasons_by_lags
 
 _MAX_BURN_IN = 1_000_000
 
@@ -80,18 +80,15 @@ class PeriodicProcess(Summarised):
         """The coefficients, lags by seasons."""
         return seasons_by_lags(self._phi)
 
-    def _by_season(self, values: FloatArray, name: str) -> pd.Series:
-        return pd.Series(values, self.phi.columns, name=name, copy=True)
-
     @property
     def intercepts(self) -> pd.Series:
         """The intercept of each season."""
-        return self._by_season(self._intercepts, "intercept")
+        return by_season(self._intercepts, "intercept")
 
     @property
     def variances(self) -> pd.Series:
         """The error variance of each season."""
-        return self._by_season(self._variances, "variance")
+        return by_season(self._variances, "variance")
 
     @property
     def _radius(self) -> float:
@@ -128,7 +125,7 @@ class PeriodicProcess(Summarised):
 
     def means(self) -> pd.Series:
         """The mean of each season."""
-        return self._by_season(self._means(), "mean")
+        return by_season(self._means(), "mean")
 
     def _table(self, values: FloatArray, rows: str) -> pd.DataFrame:
         return pd.DataFrame(values, pd.RangeIndex(len(values), name=rows), self.phi.columns)

@@ -17,13 +17,23 @@ if TYPE_CHECKING:
 _UNIT = 1e-7  # a root this close to one is a unit root
 
 
+def season_index(period: int) -> pd.Index:
+    """The seasons as users see them, counted from 1."""
+    return pd.RangeIndex(1, period + 1, name="season")
+
+
+def by_season(values: FloatArray, name: str) -> pd.Series:
+    """A copy of one value for each season, labelled."""
+    return pd.Series(values, season_index(len(values)), name=name, copy=True)
+
+
 def seasons_by_lags(values: FloatArray) -> pd.DataFrame:
     """An array of seasons by lags as the frame that users see: lags by seasons, both counted from 1."""
     period, lags = values.shape
     return pd.DataFrame(
         values.T,
         pd.RangeIndex(1, lags + 1, name="lag"),
-        pd.RangeIndex(1, period + 1, name="season"),
+        season_index(period),
         copy=True,
     )
 

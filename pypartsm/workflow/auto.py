@@ -17,7 +17,7 @@ from ..core.exog import Exog
 from ..core.fit import Fit
 from ..core.model import Model
 from ..core.series import TimeSeries
-from ..core.summary import Block, number
+from ..core.summary import Block, number, p_text
 from ..core.transform import backward, forward
 from .auto_members import Candidate, candidates, find_seasons
 from .combination import Combined, Quantiles, trimmed_mean
@@ -144,8 +144,9 @@ def _smoothers(scales: dict[str | None, TimeSeries]) -> tuple[dict[str, Candidat
     elif pvalue > needed:
         reason = f"The evidence for seasons is weak (F test, p = {pvalue:.2f}), so the models have none."
     else:
-        size = "p < 0.001" if pvalue < 0.001 else f"p = {pvalue:.3f}"
-        reason = f"The seasonal means differ (F test, {size}), so the models are Holt-Winters smoothers."
+        reason = (
+            f"The seasonal means differ (F test, {p_text(pvalue)}), so the models are Holt-Winters smoothers."
+        )
     models = {}
     for row, (transform, series) in enumerate(scales.items()):
         indices = tests[row].indices if pvalue <= needed else None

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from ..core.diagnostics import Diagnostics
 from ..core.forecast import Forecast
 from ..core.hypothesis import HypothesisTest
+from ..core.summary import p_text
 from ..periodic.fit import PeriodicFit
 from .backtest_result import Backtest
 from .identification import SIGNIFICANCE, Identification, rejects
@@ -28,13 +29,9 @@ class Conclusion(NamedTuple):
         return f"{self.topic}: {self.sentence}" + (f" [{self.evidence}]" if self.evidence else "")
 
 
-def _p(pvalue: float) -> str:
-    return "p < 0.001" if pvalue < 0.001 else f"p = {pvalue:.3f}"
-
-
 def _statistic(test: HypothesisTest) -> str:
     df = f"({', '.join(f'{round(each, 1):.10g}' for each in test.df)})" if isinstance(test.df, tuple) else ""
-    return f"{test.symbol}{df} = {test.statistic:.2f}, {_p(test.pvalue)}"
+    return f"{test.symbol}{df} = {test.statistic:.2f}, {p_text(test.pvalue)}"
 
 
 def _lags(order: int) -> str:
@@ -77,7 +74,9 @@ def _unit_root(test: Any) -> Conclusion:
         sentence = "A unit root is rejected: shocks fade away."
     source = f" from {test.bootstrap} bootstrap draws" if test.bootstrap else ""
     return Conclusion(
-        "Unit root", sentence, f"LR = {test.statistic:.2f}, tau = {test.tau:.2f}, {_p(test.pvalue)}{source}"
+        "Unit root",
+        sentence,
+        f"LR = {test.statistic:.2f}, tau = {test.tau:.2f}, {p_text(test.pvalue)}{source}",
     )
 
 
@@ -177,5 +176,5 @@ def of_backtest(backtest: Backtest, ours: str) -> Conclusion:
         sentence += f" {ours} was chosen on the whole sample, which favours it."
     evidence = "MAE: " + ", ".join(f"{name} {mae:.4g}" for name, mae in table["MAE"].dropna().items())
     return Conclusion(
-        "Backtest", sentence, evidence + (f"; Diebold-Mariano {_p(pvalue)}" if pvalue >= 0 else "")
+        "Backtest", sentence, evidence + (f"; Diebold-Mariano {p_text(pvalue)}" if pvalue >= 0 else "")
     )

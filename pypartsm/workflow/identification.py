@@ -1,5 +1,6 @@
 """The tests of ``analyze``, in order, and the model that they point to."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,7 +16,7 @@ from ..periodic.unit_root import unit_root_test
 SIGNIFICANCE = 0.05
 _CLOSE = (0.005, 0.15)  # Dickey-Fuller p-values that are worth a bootstrap
 _DRAWS = 499
-_BOOTSTRAP_COST = 700  # the most period^2 order^2 for which the draws take about a second
+_BOOTSTRAP_WIDTH = 26  # the most period times order for which the draws take about a second
 _BOOTSTRAP_LENGTH = 20_000
 _SPARE_YEARS = 5  # residual degrees of freedom that each season needs for a variance of its own
 
@@ -81,9 +82,7 @@ class Identification:
     def _unit_root(self, order: int) -> bool:
         options = {"order": order, "variance": self.variance}
         test = self._run("unit_root", unit_root_test, **options)
-        affordable = (self.series.period * order) ** 2 <= _BOOTSTRAP_COST and len(
-            self.series
-        ) <= _BOOTSTRAP_LENGTH
+        affordable = self.series.period * order <= _BOOTSTRAP_WIDTH and len(self.series) <= _BOOTSTRAP_LENGTH
         if _CLOSE[0] < test.pvalue < _CLOSE[1] and affordable:
             test = self._run("unit_root", unit_root_test, **options, bootstrap=_DRAWS, seed=0)
         return not rejects(test)
@@ -123,10 +122,8 @@ class Identification:
                 else len(self.series) // 8
             )
             longest = max_order or max(highest, min(period + 1, 25, room))
-            try:
+            with suppress(InputError):  # gaps leave too few rows for so many lags: the periodic order stands
                 order = self._run(
                     "AR", select_order, max_order=longest, periodic=False, variance=self.variance
                 ).order
-            except InputError:  # gaps leave too few rows for so many lags: the periodic order stands
-                self.calls.pop("AR", None)
         return AR(order, **shared, transform=transform)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import FloatArray
-from ..core.errors import COLLECTED, InputError
+from ..core.errors import InputError, collecting
 from ..core.forecast import COLUMNS
 from ..core.hypothesis import HypothesisTest
 from ..core.series import TimeSeries
@@ -56,15 +56,14 @@ class Job(ABC):
         notes: list[tuple[int, str]] = []
         unnamed = panel.ids.isna()
         for i, (name, start, raw) in enumerate(zip(panel.ids, panel.starts, panel.values, strict=True)):
-            said: list[str] = []
-            token = COLLECTED.set(said)
             try:
                 if unnamed[i]:
                     raise InputError(f"The id is missing in {len(raw):,} rows. Drop them, or fill it in.")
                 rows = slice(start, start + len(raw))
-                if (key := codes[rows].tobytes()) not in calendars:
-                    calendars[key] = Calendar(panel.times[rows], self.period)
-                table, labels = self.one(calendars[key].series(raw, name), calendars[key])
+                with collecting() as said:
+                    if (key := codes[rows].tobytes()) not in calendars:
+                        calendars[key] = Calendar(panel.times[rows], self.period)
+                    table, labels = self.one(calendars[key].series(raw, name), calendars[key])
             except Exception as error:
                 plain = isinstance(error, InputError)
                 failures.append((i, str(error) if plain else f"{type(error).__name__}: {error}"))
@@ -73,8 +72,6 @@ class Job(ABC):
                 tables.append(table)
                 dates.append(labels)
                 notes += [(i, message) for message in dict.fromkeys(said)]
-            finally:
-                COLLECTED.reset(token)
 
         def messages(pairs: list[tuple[int, str]], heading: str) -> pd.DataFrame:
             texts = pd.Series([text for _, text in pairs], dtype=str)
