@@ -11,7 +11,7 @@ from r_reference.session import missing
 os.environ.setdefault("MPLBACKEND", "Agg")
 
 # Looking for docstring examples imports each module, and this one needs the dask extra.
-collect_ignore = [] if importlib.util.find_spec("dask") else ["pypartsm/workflow/panel_dask.py"]
+collect_ignore = [] if importlib.util.find_spec("dask") else ["pypartsm/panel/on_dask.py"]
 
 settings.register_profile(
     "seeded",

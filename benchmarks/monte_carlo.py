@@ -16,7 +16,7 @@ import numpy as np
 
 import pypartsm as pts
 from pypartsm.core.errors import collecting
-from pypartsm.periodic.recursion import run
+from pypartsm.periodic.solvers.recursion import run
 
 from .common import print_table
 

@@ -9,8 +9,8 @@ Our sum is computed again from the residuals, so that it does not rest on the se
 import numpy as np
 
 import pypartsm as pts
-from pypartsm.periodic.integrated import packed
-from pypartsm.periodic.search import search
+from pypartsm.periodic.solvers.integrated import packed
+from pypartsm.periodic.solvers.search import search
 from r_reference import session
 
 from .common import m3, print_table

@@ -7,14 +7,14 @@ import numpy as np
 
 from ..core.arrays import FloatArray, IntArray
 from ..core.checks import MAX_STEPS, whole_number
-from ..core.distribution import Predictive
 from ..core.errors import InputError, listing
-from ..core.exog import Exog
-from ..core.fit import Fit
-from ..core.model import Model
-from ..core.regression import RegressionFit
-from ..core.seasonal import trailing_average
-from ..core.series import TimeSeries
+from ..core.model.base import Model
+from ..core.model.distribution import Predictive
+from ..core.model.fit import Fit
+from ..core.model.regression import RegressionFit
+from ..core.numerics.seasonal import trailing_average
+from ..core.series.exog import Exog
+from ..core.series.timeseries import TimeSeries
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import FloatArray
-from ..core.autocorrelation import autocovariances
 from ..core.checks import one_of
-from ..core.distribution import Predictive
 from ..core.errors import InputError, warn
-from ..core.exog import Exog
-from ..core.fit import Fit
-from ..core.model import Model
-from ..core.seasonal import centred_average, noise_shares, seasonal_indices
-from ..core.series import TimeSeries, prepare
+from ..core.model.base import Model
+from ..core.model.distribution import Predictive
+from ..core.model.fit import Fit
+from ..core.numerics.autocorrelation import autocovariances
+from ..core.numerics.seasonal import centred_average, noise_shares, seasonal_indices
+from ..core.series.exog import Exog
+from ..core.series.timeseries import TimeSeries, prepare
 from ..core.summary import Block, Summarised, Summary
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ import pandas as pd
 
 from ..core.checks import MAX_STEPS, flag, whole_number
 from ..core.errors import InputError
-from ..core.seasonal import centred_average, trailing_average
-from ..core.series import prepare
+from ..core.numerics.seasonal import centred_average, trailing_average
+from ..core.series.timeseries import prepare
 
 
 def moving_average(

@@ -9,14 +9,14 @@ import pandas as pd
 
 from ..core.arrays import BoolArray, FloatArray
 from ..core.checks import MAX_SIMULATED_VALUES, whole_number
-from ..core.distribution import Predictive
 from ..core.errors import InputError, listing
-from ..core.exog import Exog
-from ..core.hypothesis import HypothesisTest
-from ..core.lstsq import inverse_root, is_exact_fit, least_squares
-from ..core.model import Model
-from ..core.regression import RegressionFit
-from ..core.series import TimeSeries
+from ..core.model.base import Model
+from ..core.model.distribution import Predictive
+from ..core.model.hypothesis import HypothesisTest
+from ..core.model.regression import RegressionFit
+from ..core.numerics.lstsq import inverse_root, is_exact_fit, least_squares
+from ..core.series.exog import Exog
+from ..core.series.timeseries import TimeSeries
 
 _MAX_AR_ORDER = 200
 
@@ -76,7 +76,7 @@ class SeasonalRegressionFit(RegressionFit):
     @property
     def durbin_watson(self) -> HypothesisTest:
         """The two-sided Durbin-Watson test of ``resid``. Its p-value is exact when ``ar_order`` is 0."""
-        from ..core.durbin_watson import durbin_watson_test
+        from ..core.model.durbin_watson import durbin_watson_test
 
         self._require_noise("The Durbin-Watson test")
         return durbin_watson_test(self._shocks, self._design_for_dw())

@@ -11,11 +11,11 @@ import pandas as pd
 import pypartsm as pts
 
 from ..core.errors import InputError, InputWarning
-from ..core.forecast import COLUMNS
+from ..core.model.forecast import COLUMNS
 from ..core.records import labels, records
-from ..core.series import TimeSeries, prepare, read_values
+from ..core.series.timeseries import TimeSeries, prepare, read_values
+from ..core.series.transform import forward
 from ..core.summary import text_table
-from ..core.transform import forward
 from ..io.columns import Options
 from ..io.read import read_many, read_series
 from ..io.ts import RValue, from_pandas

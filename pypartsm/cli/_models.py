@@ -8,9 +8,9 @@ from typing import Any
 import pypartsm as pts
 
 from ..core.errors import InputError
-from ..core.model import Model
-from ..core.series import TimeSeries
-from ..core.transform import forward
+from ..core.model.base import Model
+from ..core.series.timeseries import TimeSeries
+from ..core.series.transform import forward
 from ._run import tell
 
 _CLASSES = {

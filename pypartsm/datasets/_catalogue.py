@@ -6,7 +6,7 @@ from importlib.resources import files
 import pandas as pd
 
 from ..core.checks import one_of
-from ..core.series import as_series
+from ..core.series.timeseries import as_series
 from . import _franses
 
 _SHIPPED = {

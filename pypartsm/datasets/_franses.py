@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..core.errors import InputError
-from ..core.series import as_series
+from ..core.series.timeseries import as_series
 
 SOURCE = "Franses (1996), Periodicity and Stochastic Trends in Economic Time Series, by way of R's partsm"
 URL = "https://raw.githubusercontent.com/cran/partsm/a772cf1f36a5ffbaa9b75473ff4aa997c839ca9d/data/"

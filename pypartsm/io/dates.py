@@ -9,8 +9,8 @@ import pandas as pd
 
 from ..core.arrays import BoolArray, FloatArray, IntArray
 from ..core.errors import InputError
-from ..core.spacing import locate
-from ..core.timeline import Months, Periods
+from ..core.series.spacing import locate
+from ..core.series.timeline import Months, Periods
 from .spelling import match_date, month_number, plain, roman_number, shapes_of
 from .table import Column
 

@@ -11,8 +11,8 @@ import pandas as pd
 
 from ..core.checks import MAX_PERIOD, one_of, whole_number
 from ..core.errors import InputError, collecting, listing, warn
-from ..core.indexes import as_dates, is_dated
-from ..core.series import as_series, read_values
+from ..core.series.indexes import as_dates, is_dated
+from ..core.series.timeseries import as_series, read_values
 from . import rfile, source, text, ts, typed, workbook
 from .columns import Found, Options, interpret
 from .grid import find_table

@@ -9,10 +9,10 @@ import pandas as pd
 from ..core.arrays import FloatArray
 from ..core.checks import MAX_PERIOD
 from ..core.errors import InputError
-from ..core.forecast import Forecast
-from ..core.indexes import is_dated
-from ..core.series import TimeSeries, read_values
-from ..core.timeline import Counter, Months, Periods
+from ..core.model.forecast import Forecast
+from ..core.series.indexes import is_dated
+from ..core.series.timeline import Counter, Months, Periods
+from ..core.series.timeseries import TimeSeries, read_values
 from .dates import from_ordinals
 
 DEPTH = 6  # of nesting in R objects: enough for the attributes of a column of a data frame in a list

@@ -9,8 +9,8 @@ import pandas as pd
 from scipy.special import ndtr
 
 from ..core.checks import MAX_STEPS, one_of, whole_number
-from ..core.series import prepare
-from ..periodic.correlogram import FILTERS, acf, apply_filter
+from ..core.series.timeseries import prepare
+from ..periodic.describe.correlogram import FILTERS, acf, apply_filter
 from . import _format
 from ._fits import warn_of_part_years
 from ._objects import RObject, differs

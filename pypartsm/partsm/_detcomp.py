@@ -9,11 +9,11 @@ import pandas as pd
 
 from ..core.arrays import FloatArray
 from ..core.errors import InputError, listing
-from ..core.exog import Exog, align_exog
-from ..core.series import TimeSeries, read_values, warn_of_gaps
-from ..core.values import is_r_object, r_array, r_attribute
-from ..periodic.design import DETERMINISTIC, Design, Terms
-from ..periodic.fit import PeriodicFit, PIARFit
+from ..core.series.exog import Exog, align_exog
+from ..core.series.timeseries import TimeSeries, read_values, warn_of_gaps
+from ..core.series.values import is_r_object, r_array, r_attribute
+from ..periodic.models.fit import PeriodicFit, PIARFit
+from ..periodic.solvers.design import DETERMINISTIC, Design, Terms
 from ._objects import differs
 
 _ALIASED = 1e-7  # the tolerance of R's lm

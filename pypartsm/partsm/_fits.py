@@ -8,10 +8,10 @@ import pandas as pd
 
 from ..core.arrays import FloatArray
 from ..core.checks import one_of
-from ..core.series import TimeSeries, read_values
-from ..core.values import as_floats
-from ..periodic.fit import PeriodicFit, PIARFit
-from ..periodic.models import AR, PAR, PIAR
+from ..core.series.timeseries import TimeSeries, read_values
+from ..core.series.values import as_floats
+from ..periodic.models.autoregressions import AR, PAR, PIAR
+from ..periodic.models.fit import PeriodicFit, PIARFit
 from . import _format
 from ._detcomp import Regression
 from ._objects import RObject, differs, expect

@@ -9,14 +9,14 @@ from scipy.special import fdtrc
 
 from ..core.checks import MAX_PERIOD, one_of, whole_number
 from ..core.errors import InputError
-from ..core.exog import Exog
-from ..core.series import read_values
-from ..core.values import as_floats
-from ..periodic.design import MAX_ORDER
-from ..periodic.fit import PeriodicFit
-from ..periodic.ftests import variance_statistic
-from ..periodic.models import AR, PAR, PARI, PIAR
-from ..periodic.nested import f_statistic
+from ..core.series.exog import Exog
+from ..core.series.timeseries import read_values
+from ..core.series.values import as_floats
+from ..periodic.inference.ftests import variance_statistic
+from ..periodic.inference.nested import f_statistic
+from ..periodic.models.autoregressions import AR, PAR, PARI, PIAR
+from ..periodic.models.fit import PeriodicFit
+from ..periodic.solvers.design import MAX_ORDER
 from . import _format
 from ._detcomp import Regression
 from ._fits import MODELS, nls_table, show_nls_table

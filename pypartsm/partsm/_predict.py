@@ -9,9 +9,9 @@ import pandas as pd
 
 from ..core.arrays import FloatArray
 from ..core.checks import MAX_STEPS, whole_number
-from ..periodic.fit import PIARFit
-from ..periodic.models import PIAR
-from ..periodic.recursion import run
+from ..periodic.models.autoregressions import PIAR
+from ..periodic.models.fit import PIARFit
+from ..periodic.solvers.recursion import run
 from . import _format
 from ._detcomp import read_wts
 from ._objects import RObject, differs, expect

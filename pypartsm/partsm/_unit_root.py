@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..periodic.fit import PeriodicFit
-from ..periodic.floquet import yearly_roots
-from ..periodic.models import PAR, PIAR
+from ..periodic.models.autoregressions import PAR, PIAR
+from ..periodic.models.fit import PeriodicFit
+from ..periodic.solvers.floquet import yearly_roots
 from . import _format
 from ._detcomp import Regression
 from ._fits import nls_table

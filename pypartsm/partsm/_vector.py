@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
-from ..periodic.vector import VectorForm
+from ..periodic.models.vector import VectorForm
 from . import _format
 from ._fits import FitPartsm, FitPiartsm
 from ._objects import RObject, differs, expect

@@ -10,7 +10,7 @@ import pypartsm as pts
 
 from ..core.checks import whole_number
 from ..core.errors import InputError, warn
-from ..core.series import TimeSeries, prepare
+from ..core.series.timeseries import TimeSeries, prepare
 from . import _questions as ask
 from ._comparison import Crosscheck, Row, compare
 from ._convert import pull, push, to_r

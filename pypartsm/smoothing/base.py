@@ -9,9 +9,9 @@ import pandas as pd
 from ..core import checks
 from ..core.arrays import FloatArray, Seed
 from ..core.errors import InputError, listing
-from ..core.exog import Exog
-from ..core.model import Model
-from ..core.series import TimeSeries, read_values
+from ..core.model.base import Model
+from ..core.series.exog import Exog
+from ..core.series.timeseries import TimeSeries, read_values
 from . import starts
 from .estimate import estimate_jointly, estimate_weights
 from .objective import ADDITIVE, BROWN, BROWN_LAGGED, MULTIPLICATIVE

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..core.arrays import FloatArray, IntArray, kernel
+from ..core.arrays import FloatArray, IntArray
+from ..core.numerics.kernel import kernel
 from .objective import BROWN, MULTIPLICATIVE, Problem
 from .recursions import ALPHA, BETA, GAMMA, PHI, brown_as_holt, correct, predict
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import FloatArray, kernel
+from ..core.arrays import FloatArray
+from ..core.numerics.kernel import kernel
 from .recursions import ALPHA, BETA, GAMMA, PHI, brown_as_holt, correct, predict
 
 LANES = 16

@@ -7,7 +7,8 @@ one index that stays zero. Weights are the array ``[alpha, beta, gamma, phi]``.
 
 import numpy as np
 
-from ..core.arrays import FloatArray, IntArray, kernel
+from ..core.arrays import FloatArray, IntArray
+from ..core.numerics.kernel import kernel
 
 NAMES = ("alpha", "beta", "gamma", "phi")
 ALPHA, BETA, GAMMA, PHI = range(4)

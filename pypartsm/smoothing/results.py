@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import FloatArray, Seed
-from ..core.distribution import Predictive
 from ..core.errors import InputError, warn
-from ..core.exog import future_exog
-from ..core.fit import Fit
-from ..core.series import TimeSeries
+from ..core.model.distribution import Predictive
+from ..core.model.fit import Fit
+from ..core.series.exog import future_exog
+from ..core.series.timeseries import TimeSeries
+from ..core.series.transform import backward, forward
 from ..core.summary import Block
-from ..core.transform import backward, forward
 from .recursions import NAMES, forecast_moments, smooth
 from .simulation import Recursion, Simulator
 from .starts import Start
@@ -151,7 +151,7 @@ class SmoothingFit(Fit):
             A number, or values on the original scale. Those with dates go to their dates, and bare ones
             follow the sample.
         """
-        from .extend import extend
+        from ..core.series.extend import extend
 
         original, skipped = extend(self._original, new_values, self._skipped)
         series = forward(original, self.model.transform)

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import FloatArray, IntArray, kernel
+from ..core.arrays import FloatArray, IntArray
+from ..core.numerics.kernel import kernel
 from .objective import BROWN, LANES, Problem, squared_errors, work_space
 from .recursions import ALPHA, BETA, GAMMA, PHI
 

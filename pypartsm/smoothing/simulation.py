@@ -8,11 +8,11 @@ import pandas as pd
 
 from ..core import checks
 from ..core.arrays import FloatArray, Seed
-from ..core.distribution import draw_errors
 from ..core.errors import InputError, warn
-from ..core.fit import label_paths
-from ..core.series import TimeSeries
-from ..core.transform import backward
+from ..core.model.distribution import draw_errors
+from ..core.model.fit import label_paths
+from ..core.series.timeseries import TimeSeries
+from ..core.series.transform import backward
 from .recursions import generate
 from .state import SmoothingState, unpack
 

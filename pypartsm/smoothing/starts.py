@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import FloatArray
-from ..core.seasonal import centred_average, seasonal_indices
+from ..core.numerics.seasonal import centred_average, seasonal_indices
 
 
 class Form(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.checks import MAX_PERIOD, real_number
 from ..core.errors import InputError
-from ..core.values import LARGEST, as_floats
+from ..core.series.values import LARGEST, as_floats
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,0 +1,1 @@
+"""Combinations of models, and the automatic forecast."""

@@ -1,0 +1,106 @@
+"""The smoothers that ``AutoForecast`` considers on one scale, and the evidence for seasons."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import FloatArray
+from ..core.model.base import Model
+from ..core.numerics.lstsq import is_exact_fit
+from ..core.numerics.seasonal import centred_average, noise_shares
+from ..smoothing.models import Holt, HoltWinters
+from ..smoothing.state import SmoothingState
+
+_FOR_DAMPING = 10  # observations beyond the seasonal indices that a damped trend needs
+
+
+class Seasons(NamedTuple):
+    """Seasonal indices, beginning with the first value's, and the p-value of their all being zero."""
+
+    indices: FloatArray
+    pvalue: float
+
+
+class Candidate(NamedTuple):
+    """A model, and the number of parameters and start values that it takes from the data."""
+
+    model: Model
+    estimates: int
+
+
+def _season_means(values: FloatArray, period: int) -> tuple[FloatArray, FloatArray]:
+    """The mean and the count of each season's values. A season without any has mean zero."""
+    present = np.flatnonzero(~np.isnan(values))
+    counts = np.bincount(present % period, minlength=period)
+    return np.bincount(present % period, values[present], period) / np.maximum(counts, 1), counts.astype(
+        float
+    )
+
+
+def find_seasons(values: FloatArray, period: int) -> Seasons | None:
+    """The F test of seasonal means about the trend, or None where too few seasons recur for one.
+
+    The trend is the centred moving average or, where that leaves a season fewer than two values, a line. The
+    degrees of freedom allow for autocorrelation. The indices are shrunk by ``1 - 1/F``, so that those of a
+    faint pattern carry little of the noise.
+    """
+    from scipy.special import fdtrc
+
+    deviations = values - centred_average(values, period)
+    means, counts = _season_means(deviations, period)
+    straight = counts.min() < 2
+    if straight:
+        changes = values[period:] - values[:-period]
+        if np.count_nonzero(~np.isnan(changes)) < 3:
+            return None
+        deviations = values - values[0] - np.nanmean(changes) / period * np.arange(len(values))
+        means, counts = _season_means(deviations, period)
+    seen = counts > 0
+    rest = np.nan_to_num(deviations - means[np.arange(len(values)) % period])
+    indices = np.where(seen, means - means[seen].mean(), 0.0)
+    between = float(counts @ (indices - counts @ indices / counts.sum()) ** 2)
+    within = float(rest @ rest)
+    if is_exact_fit(between, values):
+        return Seasons(np.zeros(period), 1.0)
+    if is_exact_fit(within, values):
+        return Seasons(indices, 0.0)
+    df = np.array([seen.sum() - 1, counts.sum() - seen.sum() - straight])
+    statistic = between / df[0] / (within / df[1]) * (1 if straight else noise_shares(period)[1])
+    squared = (rest[1:] @ rest[:-1] / within) ** 2
+    pvalue = float(fdtrc(*np.maximum(df * (1 - squared) / (1 + squared), 1), statistic))
+    return Seasons(indices * max(1 - 1 / statistic, 0), pvalue)
+
+
+def candidates(values: FloatArray, indices: FloatArray | None, transform: str | None) -> dict[str, Candidate]:
+    """Three views of the trend: half of its long-run slope lasts, all of it does, or the local one fades.
+
+    With ``indices`` the models are seasonal. The first starts from them, and the others from the first cycles,
+    which suits a pattern that changes.
+    """
+    period = 1 if indices is None else len(indices)
+    at = np.flatnonzero(~np.isnan(values))
+    adjusted = values[at] - values[0] - (0 if indices is None else indices[at % period])
+    time, head = at - at.mean(), max(2 * period, 4)
+    slope = float(time @ adjusted / (time @ time))
+    start, elapsed = values[0] + adjusted[:head].mean(), at[:head].mean() + 1
+    half, whole = (start - slope / 2 * elapsed, slope / 2), (start - slope * elapsed, slope)
+    theta: Model
+    drift: Model
+    if indices is None:
+        theta, drift = (
+            Holt(beta=0, initial=SmoothingState(*line), transform=transform) for line in (half, whole)
+        )
+        damped: Model = Holt(phi=None, initial="regression", transform=transform)
+    else:
+        stop = at[:head][-1] + 1
+        early, _ = _season_means(values[:stop] - whole[0] - slope * np.arange(1, stop + 1), period)
+        theta, drift = (
+            HoltWinters(beta=0, initial=SmoothingState(*line, season), transform=transform)
+            for line, season in ((half, indices), (whole, early))
+        )
+        damped = HoltWinters(phi=None, initial="regression", transform=transform)
+    estimates = 3 if indices is None else 3 + period
+    found = {"half drift": Candidate(theta, estimates), "full drift": Candidate(drift, estimates)}
+    if len(at) >= period - 1 + _FOR_DAMPING:
+        found["damped trend"] = Candidate(damped, estimates + 2)
+    return found

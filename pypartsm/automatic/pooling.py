@@ -1,0 +1,62 @@
+"""One forecast distribution from those of several models, on arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core.arrays import FloatArray
+from ..core.model.distribution import Predictive
+from ..core.series.transform import backward
+
+
+def trimmed_mean(rows: FloatArray) -> FloatArray:
+    """The mean down the first axis, without the highest and the lowest value where there are three or more."""
+    return (np.sort(rows, axis=0)[1:-1] if len(rows) > 2 else rows).mean(axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Quantiles:
+    """The members' distances from forecast to quantile, averaged, and widened by their disagreement.
+
+    The average is geometric, so that the long upper tail of a model of logarithms cannot take it over.
+    ``transforms`` leads from the scale of each member to the common one. Nothing falls below ``floor``.
+    """
+
+    members: Sequence[Predictive]
+    transforms: Sequence[str | None]
+    floor: float
+
+    def at(self, scores: FloatArray) -> FloatArray:
+        """The values that lie these numbers of standard errors from the forecast, steps by columns."""
+        pairs = list(zip(self.members, self.transforms, strict=True))
+        points = np.array([backward(member.mean[:, None], transform) for member, transform in pairs])
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            shifted = np.array([backward(m.mean[:, None] + scores * m.se[:, None], t) for m, t in pairs])
+            centre = trimmed_mean(points)
+            disagreement = np.sqrt(trimmed_mean((points - centre) ** 2))
+            width = np.exp(trimmed_mean(np.log(np.abs(shifted - points))))
+            distance = np.hypot(width, scores * disagreement)
+            return np.maximum(centre + np.sign(scores) * distance, self.floor)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Combined(Predictive):
+    """The distribution that ``quantiles`` gives to Student's t.
+
+    ``se`` is half the span of one standard error each way, before the floor cuts it short.
+    """
+
+    quantiles: Quantiles
+
+    @classmethod
+    def of(cls, quantiles: Quantiles, df: float) -> "Combined":
+        below, centre, above = replace(quantiles, floor=-np.inf).at(np.array([[-1.0, 0.0, 1.0]])).T
+        mean = np.maximum(centre, quantiles.floor)
+        with np.errstate(invalid="ignore"):
+            return cls(mean, (above - below) / 2, df, quantiles=quantiles)
+
+    def bounds(self, level: float) -> tuple[FloatArray, FloatArray]:
+        scores = np.array(Predictive(np.zeros(1), np.ones(1), self.df).bounds(level))
+        lower, upper = self.quantiles.at(scores.T).T
+        return lower, upper

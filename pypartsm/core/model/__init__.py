@@ -1,0 +1,1 @@
+"""The contract that every model keeps: specification, fit, forecast, tests' results and saving."""

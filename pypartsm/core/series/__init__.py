@@ -1,0 +1,1 @@
+"""The series, its calendar and seasons, its regressors and its transforms."""

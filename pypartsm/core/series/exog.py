@@ -1,0 +1,119 @@
+"""Regressors, lined up with the series or with its future."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import FloatArray
+from ..errors import InputError, listing, warn
+from .indexes import as_dates, is_dated, show_labels
+from .timeseries import TimeSeries
+from .values import as_floats, is_r_object, r_array
+
+
+@dataclass(frozen=True, eq=False)
+class Exog:
+    """Named columns, with one row for each position of a series. NaN marks a missing value."""
+
+    values: FloatArray
+    names: tuple[str, ...]
+
+    def window(self, start: int, stop: int) -> "Exog":
+        """The rows from ``start`` up to ``stop``."""
+        return Exog(self.values[start:stop], self.names)
+
+
+def _read(exog: Any) -> tuple[FloatArray, tuple[str, ...] | None, pd.Index | None]:
+    """The numbers, the column names if there are any, and the dates if there are any."""
+    if isinstance(exog, pd.Series | dict):
+        named, frame = isinstance(exog, dict) or exog.name is not None, pd.DataFrame(exog)
+    elif isinstance(exog, pd.DataFrame):
+        named, frame = not isinstance(exog.columns, pd.RangeIndex), exog
+    else:
+        try:
+            named, frame = False, pd.DataFrame(r_array(exog) if is_r_object(exog) else exog)
+        except ValueError:
+            raise InputError(
+                "exog must be a Series, a frame, or an array with one column a regressor."
+            ) from None
+    names = tuple(map(str, frame.columns))
+    if not names or len(set(names)) < len(names):
+        raise InputError(
+            f"exog needs at least one column, and distinct column names; got [{listing(names)}]."
+        )
+    index = as_dates(frame.index)
+    columns = [
+        as_floats(
+            column.astype(float) if column.dtype.kind == "b" else column, f"exog column {name!r}", index
+        )
+        for name, column in frame.items()
+    ]
+    return np.column_stack(columns), names if named else None, index if is_dated(index) else None
+
+
+def _by_date(values: FloatArray, dates: pd.Index, wanted: pd.Index) -> FloatArray:
+    """The rows for the wanted dates, with NaN where there is none."""
+    if isinstance(wanted, pd.PeriodIndex) and isinstance(dates, pd.DatetimeIndex):
+        dates = dates.tz_localize(None).to_period(wanted.freq)
+    elif isinstance(dates, pd.PeriodIndex) and isinstance(wanted, pd.DatetimeIndex):
+        wanted = wanted.tz_localize(None).to_period(dates.freq)
+    if dates.has_duplicates:
+        raise InputError(
+            f"exog has repeated dates: {show_labels(dates[dates.duplicated()])}. Keep one row each."
+        )
+    rows = dates.get_indexer(wanted)
+    if (rows < 0).all():
+        raise InputError(
+            f"exog has none of the dates needed ({show_labels(wanted)}). Give it those dates, or pass a bare array."
+        )
+    return np.where(rows[:, None] < 0, np.nan, values[rows])
+
+
+def align_exog(exog: Any, series: TimeSeries) -> Exog | None:
+    """Match regressors to a series: by date when both have dates, and otherwise row by row."""
+    if exog is None or isinstance(exog, Exog):
+        return exog
+    values, names, dates = _read(exog)
+    given = np.arange(series.rows) if isinstance(series.rows, int) else series.rows
+    if dates is not None and is_dated(wanted := series.labels()):
+        values = _by_date(values, dates, wanted)
+    elif len(values) == len(given):
+        spaced = np.full((max(given.max() + 1, series.offset + len(series)), values.shape[1]), np.nan)
+        spaced[given] = values
+        values = spaced[series.offset : series.offset + len(series)]
+    elif len(values) != len(series):
+        raise InputError(f"exog has {len(values):,} rows and the series has {len(given):,}. They must match.")
+    gaps = np.isnan(values).any(axis=1) & ~np.isnan(series.values)
+    if gaps.any():
+        warn(f"exog has no value at {series.describe(gaps)}. Those rows are dropped.")
+    return Exog(np.ascontiguousarray(values), names or tuple(f"x{i + 1}" for i in range(values.shape[1])))
+
+
+def future_exog(exog: Any, fitted: Exog | None, series: TimeSeries, steps: int) -> FloatArray | None:
+    """The regressors for the ``steps`` positions after a series, in the order of the fitted columns."""
+    if fitted is None:
+        if exog is not None:
+            raise InputError("The model was fitted without exog, so it cannot use any here. Leave exog out.")
+        return None
+    if exog is None:
+        raise InputError(
+            f"The model has regressors ({listing(fitted.names)}). Pass their future values as exog=."
+        )
+    values, names, dates = (exog.values, exog.names, None) if isinstance(exog, Exog) else _read(exog)
+    if names is not None and set(fitted.names) <= set(names):
+        values = values[:, [names.index(name) for name in fitted.names]]
+    elif values.shape[1] != len(fitted.names) or (names is not None and fitted.names[0] != "x1"):
+        got = f"{values.shape[1]} unnamed" if names is None else listing(names)
+        raise InputError(f"exog must have the columns {listing(fitted.names)}; got {got}.")
+    end = len(series)
+    if dates is not None and is_dated(wanted := series.labels(end, end + steps)):
+        values = _by_date(values, dates, wanted)
+    elif len(values) != steps:
+        raise InputError(f"exog has {len(values):,} rows for {steps:,} steps. Give one row for each step.")
+    gaps = np.isnan(values.sum(axis=1))
+    if gaps.any():
+        where = series.with_values(values[:, 0], end).describe(gaps)
+        raise InputError(f"exog has no value at {where}. Every step needs one.")
+    return np.ascontiguousarray(values)

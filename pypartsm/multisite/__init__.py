@@ -1,0 +1,1 @@
+"""Periodic models of several sites, and their scenarios."""

@@ -1,0 +1,1 @@
+"""Many series at once, on cores, executors and Dask."""

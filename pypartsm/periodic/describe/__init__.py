@@ -1,0 +1,1 @@
+"""Correlograms and moments by season."""

@@ -1,0 +1,280 @@
+"""Moments for each season: means and variances, autocorrelations, and the Yule-Walker estimates they give."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from ...core.arrays import FloatArray, IntArray
+from ...core.checks import probability, whole_number
+from ...core.errors import InputError, listing
+from ...core.numerics.lstsq import is_exact_fit
+from ...core.series.timeseries import TimeSeries, prepare
+from ...core.summary import Summarised, Summary
+from ..models.process import PeriodicProcess
+from ..models.vector import seasons_by_lags
+from ..solvers.design import MAX_ORDER
+from .correlogram import less_seasonal_means
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _seasonal(y: Any, period: int | None, who: str) -> TimeSeries:
+    series = prepare(y, period)
+    series.require_period(who)
+    series.require_length(2 * series.period, who)
+    counts = np.bincount(series.seasons()[~np.isnan(series.values)], minlength=series.period)
+    if counts.min() < 2:
+        raise InputError(
+            f"{who} needs two values in each season; season {counts.argmin() + 1} has {counts.min()}."
+        )
+    return series
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SeasonalStatistics(Summarised):
+    """The outcome of ``seasonal_statistics``."""
+
+    _series: TimeSeries
+
+    def to_frame(self) -> pd.DataFrame:
+        """For each season: ``count``, ``mean``, ``variance`` (over n - 1), ``min``, the quartiles and ``max``."""
+        groups = pd.Series(self._series.values).groupby(pd.Index(self._series.seasons() + 1, name="season"))
+        table = groups.describe().astype({"count": int}).rename(columns={"std": "variance"})
+        return table.assign(variance=table["variance"] ** 2)
+
+    @property
+    def means(self) -> pd.Series:
+        """The mean of each season."""
+        return self.to_frame()["mean"]
+
+    @property
+    def variances(self) -> pd.Series:
+        """The sample variance of each season."""
+        return self.to_frame()["variance"]
+
+    def summary(self) -> Summary:
+        """The table."""
+        return Summary("Statistics by season", (("", self.to_frame().set_axis(self._series.season_names())),))
+
+    def plot(self, ax: Any = None) -> "Figure":
+        """Draw a box plot for each season."""
+        from ...plots.seasonal import plot_boxes
+
+        return plot_boxes(self._series.to_series(), self._series.seasons(), self._series.season_names(), ax)
+
+    def plot_paths(self, ax: Any = None) -> "Figure":
+        """Draw one line for each season, across the years."""
+        from ...plots.seasonal import plot_paths
+
+        return plot_paths(self._series.to_series(), self._series.seasons(), self._series.season_names(), ax)
+
+
+def seasonal_statistics(y: Any, period: int | None = None) -> SeasonalStatistics:
+    """Describe each season: its mean, variance and quartiles, with box plots.
+
+    Examples
+    --------
+    >>> import pypartsm as pts
+    >>> round(float(pts.seasonal_statistics(pts.datasets.load("nottem")).means[7]), 1)
+    61.9
+    """
+    return SeasonalStatistics(_seasonal(y, period, "seasonal_statistics"))
+
+
+def lagged_correlations(
+    centred: FloatArray, seasons: IntArray, period: int, lags: int
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Correlations and their numbers of pairs, lags from 0 by seasons, and each season's sum of squares.
+
+    Dividing by the full sums of squares of the two seasons keeps every matrix of them positive definite.
+    """
+    present = ~np.isnan(centred)
+    x, end = np.where(present, centred, 0.0), len(centred)
+    sums = np.array([np.bincount(seasons[k:], x[k:] * x[: end - k], period) for k in range(lags + 1)])
+    pairs = np.array(
+        [np.bincount(seasons[k:], present[k:] & present[: end - k], period) for k in range(lags + 1)]
+    )
+    length = np.sqrt(sums[0])
+    return (
+        sums / np.array([length * np.roll(length, k) for k in range(lags + 1)]),
+        pairs.astype(float),
+        sums[0],
+    )
+
+
+def _correlations(series: TimeSeries, lags: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+    seasons, values = series.seasons(), series.values
+    centred = less_seasonal_means(values, seasons, series.period)
+    own = [
+        slice((s - series.first_season) % series.period, None, series.period) for s in range(series.period)
+    ]
+    flat = [
+        s + 1
+        for s, rows in enumerate(own)
+        if is_exact_fit(float(np.nansum(centred[rows] ** 2)), values[rows])
+    ]
+    if flat:
+        raise InputError(
+            f"Correlations are undefined, because the series is constant in season {listing(flat)}."
+        )
+    return lagged_correlations(centred, seasons, series.period, lags)
+
+
+def _matrices(correlations: FloatArray) -> FloatArray:
+    """For each season, the correlation matrix of ``y[t], y[t-1], ...``."""
+    size, period = correlations.shape
+    i, j = np.indices((size, size))
+    return correlations[np.abs(i - j), (np.arange(period)[:, None, None] - np.minimum(i, j)) % period]
+
+
+def _solvable_lags(series: TimeSeries) -> int:
+    """The most lags for which each season's correlation matrix can have full rank, and fits in memory."""
+    years = int(np.count_nonzero(~np.isnan(series.values))) // series.period
+    return int(min(years - 2, MAX_ORDER, (2e7 / series.period) ** 0.5))
+
+
+def _cholesky(matrices: FloatArray) -> FloatArray:
+    try:
+        return np.linalg.cholesky(matrices)
+    except np.linalg.LinAlgError:
+        raise InputError("One season is an exact combination of those before it. Use fewer lags.") from None
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class PeriodicCorrelogram(Summarised):
+    """The outcome of ``periodic_acf`` or ``periodic_pacf``."""
+
+    _title: str
+    _values: FloatArray  # lags from 1, by seasons
+    _counts: FloatArray
+    _names: tuple[str, ...]
+
+    @property
+    def values(self) -> pd.DataFrame:
+        """The estimates, lags from 1 by seasons. A column is the season of the later observation."""
+        return seasons_by_lags(self._values.T)
+
+    def band(self, level: float = 0.95) -> pd.Series:
+        """For each season, the bound that periodic white noise stays within: ``z / sqrt(years)``."""
+        quantile = -ndtri((1 - probability("level", level)) / 2)
+        return pd.Series(quantile / np.sqrt(self._counts), self.values.columns, name="band")
+
+    def significant(self, level: float = 0.95) -> pd.DataFrame:
+        """Which estimates lie outside the band."""
+        return self.values.abs() > self.band(level)
+
+    def summary(self) -> Summary:
+        """The table, seasons by lags, with each season's band."""
+        table = pd.concat([self.values.T.add_prefix("lag "), self.band().rename("95% band")], axis=1)
+        return Summary(self._title, (("", table.set_axis(list(self._names))),))
+
+    def plot(self, ax: Any = None, *, level: float = 0.95) -> "Figure":
+        """Draw a heat map, with the estimates outside the band framed."""
+        from ...plots.heatmap import plot_heatmap
+
+        table = self.values.set_axis(pd.Index(self._names, name="season"), axis=1)
+        heading = f"{self._title} (framed: outside the {100 * level:g}% band)"
+        return plot_heatmap(table, heading, ax, limit=1.0, framed=self.significant(level).to_numpy())
+
+
+def periodic_acf(y: Any, lags: int | None = None, *, period: int | None = None) -> PeriodicCorrelogram:
+    """``Corr(y[t], y[t-k])`` for t in each season, around the seasonal means.
+
+    Parameters
+    ----------
+    y, period
+        The series, as for ``as_series``.
+    lags
+        The last lag. The default is the period, up to 24.
+
+    Examples
+    --------
+    >>> import pypartsm as pts
+    >>> pts.periodic_acf(pts.datasets.load("nottem"), lags=3).values.shape
+    (3, 12)
+    """
+    series = _seasonal(y, period, "periodic_acf")
+    most = min(len(series) - series.period, 1_000_000 // series.period)
+    lags = min(series.period, 24) if lags is None else whole_number("lags, for this series,", lags, 1, most)
+    correlations, pairs, _ = _correlations(series, lags)
+    return PeriodicCorrelogram(
+        "Periodic autocorrelations", correlations[1:], pairs[0], tuple(series.season_names())
+    )
+
+
+def periodic_pacf(y: Any, lags: int | None = None, *, period: int | None = None) -> PeriodicCorrelogram:
+    """``Corr(y[t], y[t-k])`` given the values between them, for t in each season.
+
+    In a season of order p it is zero past lag p.
+
+    Parameters
+    ----------
+    y, period
+        The series, as for ``as_series``.
+    lags
+        The last lag, at most the number of years less two. The default is the period, up to 24 and up to a
+        third of the years.
+
+    Examples
+    --------
+    >>> import pypartsm as pts
+    >>> y = pts.datasets.load("nottem")
+    >>> bool((pts.periodic_pacf(y, 2).values - pts.periodic_acf(y, 2).values).loc[1].abs().max() < 1e-12)
+    True
+    """
+    series = _seasonal(y, period, "periodic_pacf")
+    series.require_length(3 * series.period, "periodic_pacf")
+    most = _solvable_lags(series)
+    lags = min(series.period, 24, (most + 2) // 3) if lags is None else lags
+    correlations, pairs, _ = _correlations(series, whole_number("lags, for this series,", lags, 1, most))
+    # With y[t] placed last, the Cholesky factor's last row holds what each further lag explains.
+    last = _cholesky(np.roll(_matrices(correlations), -1, axis=(1, 2)))[:, -1]
+    partial = last[:, :-1] / np.sqrt(np.cumsum(last[:, ::-1] ** 2, axis=1)[:, :0:-1])
+    return PeriodicCorrelogram(
+        "Periodic partial autocorrelations", partial.T, pairs[0], tuple(series.season_names())
+    )
+
+
+def periodic_yule_walker(y: Any, order: Any, *, period: int | None = None) -> PeriodicProcess:
+    """Estimate a PAR model from the periodic autocovariances. The result is always stationary.
+
+    Each season solves ``sum_j phi[j,s] Cov(y[t-j], y[t-k]) = Cov(y[t], y[t-k])`` for k from 1 to its order.
+
+    Parameters
+    ----------
+    y, period
+        The series, as for ``as_series``.
+    order
+        The number of lags, or a list with one for each season. Stationarity is certain for a single order.
+
+    Examples
+    --------
+    >>> import pypartsm as pts
+    >>> pts.periodic_yule_walker(pts.datasets.load("nottem"), order=1).is_stationary
+    True
+    """
+    series = _seasonal(y, period, "periodic_yule_walker")
+    given = list(order) if np.ndim(order) else [order] * series.period
+    if len(given) != series.period:
+        raise InputError(
+            f"order has {len(given)} entries, and the series has {series.period} seasons. Give one each."
+        )
+    orders = [
+        whole_number("order, for this series,", each, 0, max(_solvable_lags(series), 0)) for each in given
+    ]
+    correlations, pairs, squares = _correlations(series, max(orders))
+    matrices = _matrices(correlations)
+    _cholesky(matrices)
+    spread, means = np.sqrt(squares / pairs[0]), SeasonalStatistics(series).means.to_numpy()
+    phi, intercepts, variances = np.zeros((max(orders), series.period)), means.copy(), spread**2
+    for season, p in enumerate(orders):
+        matrix, earlier = matrices[season, : p + 1, : p + 1], (season - 1 - np.arange(p)) % series.period
+        standardised = np.linalg.solve(matrix[1:, 1:], matrix[1:, 0])
+        phi[:p, season] = standardised * spread[season] / spread[earlier]
+        intercepts[season] -= phi[:p, season] @ means[earlier]
+        variances[season] *= 1 - standardised @ matrix[1:, 0]
+    return PeriodicProcess(phi, intercepts, variances)

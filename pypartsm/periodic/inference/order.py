@@ -1,0 +1,153 @@
+"""Choose the order by an information criterion."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import FloatArray, IntArray
+from ...core.checks import flag, one_of, whole_number
+from ...core.errors import InputError
+from ...core.summary import Summarised, Summary
+from ..models.autoregressions import AR, PAR
+from ..models.fit import PeriodicFit
+from ..solvers.design import MAX_ORDER
+from ..solvers.estimate import leftovers
+from . import nested
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class OrderSelection(Summarised):
+    """The outcome of ``select_order``.
+
+    Attributes
+    ----------
+    order
+        The best order: a number, or with ``by_season`` a tuple with one for each season.
+    model
+        The model of that order, ready to fit.
+    criterion
+        ``"aic"`` or ``"bic"``.
+    nobs
+        The rows in the one sample on which all orders were compared.
+    """
+
+    order: Any
+    model: Any
+    criterion: str
+    nobs: int
+    _table: pd.DataFrame
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """``llf``, ``aic`` and ``bic`` for each order that all seasons share, and for any chosen by season."""
+        return self._table.copy()
+
+    def summary(self) -> Summary:
+        """The table and the choice."""
+        verdict = f"{self.criterion.upper()} is lowest for {self.model!r}."
+        return Summary(
+            "Order selection", ((f"On one sample of {self.nobs} observations", self._table), verdict)
+        )
+
+
+def select_order(
+    y: Any,
+    max_order: int,
+    criterion: str = "bic",
+    *,
+    deterministic: str = "seasonal",
+    exog: Any = None,
+    period: int | None = None,
+    periodic: bool = True,
+    variance: str = "common",
+    by_season: bool = False,
+    min_order: int = 0,
+) -> OrderSelection:
+    """Find the order with the lowest ``-2 log L + c k``, where c is 2 for AIC and ``log n`` for BIC.
+
+    Every order is fitted to the sample of the largest, so that the likelihoods can be compared.
+
+    Parameters
+    ----------
+    min_order, max_order
+        The range of orders.
+    criterion
+        ``"aic"`` or ``"bic"``.
+    periodic
+        True for PAR models, False for AR.
+    by_season
+        Choose an order for each season. The optimum is exact when no term is common to the seasons.
+        Otherwise the search alternates between the orders and the common coefficients until it settles.
+    y, deterministic, exog, period, variance
+        As for ``PAR`` and its ``fit``.
+
+    Examples
+    --------
+    >>> import numpy as np, pypartsm as pts
+    >>> pts.select_order(np.log(pts.datasets.load("air_passengers")), max_order=3).order
+    1
+    """
+    one_of("criterion", criterion, ("aic", "bic"))
+    max_order = whole_number("max_order", max_order, 0, MAX_ORDER)
+    min_order = whole_number("min_order", min_order, 0, max_order)
+    by_season, periodic = flag("by_season", by_season), flag("periodic", periodic)
+    if by_season and not periodic:
+        raise InputError("by_season=True needs periodic=True, since an AR model has one order.")
+    series, regressors = nested.read(y, period, exog)
+    kind: Any = PAR if periodic else AR
+
+    def fit(order: Any) -> PeriodicFit:
+        return kind(order, deterministic, variance=variance)._fit(series, series, regressors, max_order)
+
+    largest = nested.fit_larger(kind(max_order, deterministic, variance=variance), series, regressors)
+    fits: dict[Any, PeriodicFit] = {order: fit(order) for order in range(min_order, max_order)} | {
+        max_order: largest
+    }
+    best = min(fits.values(), key=lambda each: getattr(each, criterion))
+    if by_season:
+        penalty, found = 2.0 if criterion == "aic" else math.log(largest.nobs), {}
+        for current in (best, largest):
+            while (orders := _orders_by_season(largest, current, min_order, penalty)) not in found:
+                found[orders] = current = fit(orders)
+        best = min(found.values(), key=lambda each: getattr(each, criterion))
+        fits["by season"] = best
+    table = pd.DataFrame([(f.llf, f.aic, f.bic) for f in fits.values()], list(fits), ["llf", "aic", "bic"])
+    return OrderSelection(best.model.order, best.model, criterion, largest.nobs, table.rename_axis("order"))
+
+
+def _orders_by_season(
+    largest: PeriodicFit, current: PeriodicFit, lowest: int, penalty: float
+) -> tuple[int, ...]:
+    """The best orders with the common coefficients held at those of ``current``."""
+    design, estimate = largest._design, largest._estimate
+    coef = np.zeros_like(estimate.coef)
+    coef[:, design.lags.stop :] = current._estimate.coef[:, current._design.lags.stop :]
+    # A triangle holds every lower order too: the rows past a lag are what that order leaves unexplained.
+    unexplained = np.cumsum(leftovers(estimate.triangles, coef)[:, ::-1] ** 2, axis=1)[:, ::-1]
+    rss = unexplained[:, design.lags.start + lowest : design.lags.stop + 1]
+    if estimate.seasonal_variance:
+        extra = (estimate.counts[:, None] * np.log(rss) + penalty * np.arange(rss.shape[1])).argmin(axis=1)
+    else:
+        extra = _share_out_lags(rss, largest.nobs, penalty)
+    return tuple((lowest + extra).tolist())
+
+
+def _share_out_lags(rss: FloatArray, nobs: int, penalty: float) -> IntArray:
+    """One variance ties the seasons together, so find the least total for each total number of lags."""
+    period, choices = rss.shape
+    least, picks = np.zeros(1), []
+    for season in range(period):
+        totals = np.full((choices, len(least) + choices - 1), np.inf)
+        for lags in range(choices):
+            totals[lags, lags : lags + len(least)] = least + rss[season, lags]
+        least = totals.min(axis=0)
+        picks.append(totals.argmin(axis=0))
+    left = int((nobs * np.log(least) + penalty * np.arange(len(least))).argmin())
+    orders = np.empty(period, np.int64)
+    for season in reversed(range(period)):
+        orders[season] = picks[season][left]
+        left -= orders[season]
+    return orders

@@ -1,0 +1,162 @@
+"""The likelihood-ratio test of a single unit root in a periodic autoregression."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core import checks
+from ...core.arrays import FloatArray, IntArray, Seed
+from ...core.errors import warn
+from ...core.model.hypothesis import HypothesisTest
+from ...core.summary import Block
+from ..models.autoregressions import PAR
+from ..models.fit import PeriodicFit
+from ..solvers.design import MAX_ORDER, Design
+from ..solvers.estimate import Estimate
+from ..solvers.integrated import impose_unit_root
+from ..solvers.recursion import complete_windows
+from ..solvers.resampling import resampled_series
+from . import nested
+
+_FEW_YEARS = 14
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class UnitRootTest(HypothesisTest):
+    """A ``HypothesisTest`` whose ``statistic`` is LR, and whose p-value is that of ``tau`` in the left tail.
+
+    Attributes
+    ----------
+    tau
+        The square root of LR, with the sign of ``root - 1``.
+    root
+        The yearly root of the free model: the largest real part among its eigenvalues.
+    critical_values
+        The 1%, 5% and 10% points of ``tau``, from the bootstrap if there was one.
+    asymptotic_pvalue
+        The Dickey-Fuller p-value, which is ``pvalue`` too when there was no bootstrap.
+    bootstrap
+        The number of draws.
+    """
+
+    tau: float
+    root: float
+    critical_values: dict[str, float]
+    asymptotic_pvalue: float
+    bootstrap: int
+
+    def _details(self) -> list[Block]:
+        source = f"{self.bootstrap:,} bootstrap draws" if self.bootstrap else "the Dickey-Fuller law"
+        facts = {"tau": self.tau, "Yearly root": self.root, "p-value and critical values from": source}
+        return [facts | {f"{level} point of tau": value for level, value in self.critical_values.items()}]
+
+
+def likelihood_ratio(design: Design, free: Estimate) -> tuple[float, float, float, Estimate]:
+    """LR, its signed root, the yearly root, and the estimate under the null."""
+    restricted, root = impose_unit_root(design, free)
+    ratio = max(restricted.deviance - free.deviance, 0.0)
+    return ratio, math.copysign(math.sqrt(ratio), root - 1), root, restricted
+
+
+def unit_root_test(
+    y: Any,
+    order: int,
+    bootstrap: int = 0,
+    seed: Seed = None,
+    *,
+    deterministic: str = "seasonal",
+    exog: Any = None,
+    period: int | None = None,
+    variance: str = "common",
+    progress: bool | None = None,
+) -> UnitRootTest:
+    """Test for a single unit root: PIAR(p) against a periodically stationary PAR(p).
+
+    ``LR = n log(RSS_PIAR / RSS_PAR)``, and ``tau = sign(yearly root - 1) sqrt(LR)`` follows the Dickey-Fuller
+    law in large samples. With ``variance="seasonal"``, LR sums that expression over the seasons.
+
+    Parameters
+    ----------
+    bootstrap
+        Draws for a finite-sample p-value, such as 999. Each resamples the PIAR residuals within their seasons.
+    seed
+        An int or a NumPy generator.
+    progress
+        Whether to show a progress bar. By default a long run shows one in a terminal or a notebook.
+    y, order, deterministic, exog, period, variance
+        As for ``PIAR`` and its ``fit``. To set a unit root against a trend, use ``"seasonal_trends"``.
+
+    Examples
+    --------
+    >>> import pypartsm as pts
+    >>> pts.unit_root_test(pts.datasets.load("nottem"), order=1, bootstrap=199, seed=1).pvalue
+    0.005
+    """
+    from statsmodels.tsa.adfvalues import mackinnoncrit, mackinnonp
+
+    order = checks.whole_number("order", order, 1, MAX_ORDER)
+    bootstrap = checks.whole_number("bootstrap", bootstrap, 0, checks.MAX_PATHS)
+    free = nested.fit_larger(PAR(order, deterministic, variance), *nested.read(y, period, exog))
+    ratio, tau, root, restricted = likelihood_ratio(free._design, free._estimate)
+
+    terms = free._design.terms
+    case = "ct" if terms.trend or terms.trends else "c" if any(terms) else "n"
+    pvalue = asymptotic = float(mackinnonp(tau, case))
+    if bootstrap:
+        draws = _null_draws(free, restricted, bootstrap, checks.generator(seed), progress)
+        pvalue = (1 + int(np.count_nonzero(draws <= tau))) / (1 + bootstrap)
+        points = np.quantile(draws, [0.01, 0.05, 0.1], method="weibull")
+    else:
+        points = mackinnoncrit(1, case)
+        if variance == "common":
+            nested.warn_of_unequal_variances(free, "Use variance='seasonal', or bootstrap=999.")
+        if free.nobs < _FEW_YEARS * free.period and 0.005 < pvalue < 0.1:
+            warn(
+                f"With only {free.nobs // free.period} cycles the Dickey-Fuller p-value, {pvalue:.3f}, is too rough "
+                "to settle a case this close. Use bootstrap=999."
+            )
+    return UnitRootTest(
+        "Likelihood-ratio test of a unit root",
+        ratio,
+        pvalue,
+        1,
+        f"a unit root: PIAR({order})",
+        f"a periodically stationary PAR({order})",
+        "LR",
+        tau=tau,
+        root=root,
+        critical_values=dict(zip(("1%", "5%", "10%"), points.tolist(), strict=True)),
+        asymptotic_pvalue=asymptotic,
+        bootstrap=bootstrap,
+    )
+
+
+def _null_draws(
+    free: PeriodicFit, restricted: Estimate, draws: int, rng: np.random.Generator, progress: bool | None
+) -> FloatArray:
+    """tau in series resampled under the null.
+
+    The series get no deterministic terms. An estimated drift would pull their tau towards the normal law,
+    and the test would then reject too often when the true drift is zero. Without one, it is conservative
+    when there is a drift. They start on the path that the unit root leaves unchanged, at the data's level.
+    """
+    design, values = free._design, free._series.values
+    errors, seasons = design.errors(values, restricted.coef), design.seasons(0, len(values))
+    pool = np.concatenate([errors[rows] - errors[rows].mean() for rows in design.by_season(errors)])
+    counts = restricted.counts
+    first = np.cumsum(counts) - counts
+
+    def shocks(positions: IntArray, paths: int) -> FloatArray:
+        own = seasons[positions]
+        return pool[first[own] + (rng.random((paths, len(own))) * counts[own]).astype(np.int64)].T
+
+    stop = complete_windows(values, design.order)[0]
+    start = stop - design.order
+    path = np.cumprod(np.asarray(restricted.alpha))[seasons[start:stop]]
+    template = values.copy()
+    template[:start] = np.nan
+    template[start:stop] = path * (path @ values[start:stop]) / (path @ path)
+    sample = resampled_series(design, template, restricted.coef[:, design.lags], shocks, draws, progress)
+    return np.array([likelihood_ratio(design, free.model._estimate(design, series))[1] for series in sample])

@@ -1,0 +1,1 @@
+"""The periodic models, their fits, and the processes that they describe."""

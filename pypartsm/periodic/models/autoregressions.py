@@ -1,0 +1,364 @@
+"""The four autoregressions."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+
+from ...core.arrays import BoolArray, FloatArray
+from ...core.checks import one_of, whole_number
+from ...core.errors import InputError
+from ...core.model.base import Model
+from ...core.series.exog import Exog
+from ...core.series.timeseries import TimeSeries
+from ..solvers import basis
+from ..solvers.covariance import COV_TYPES
+from ..solvers.design import DETERMINISTIC, MAX_ORDER, Design, Terms
+from ..solvers.estimate import Estimate, fit_bases, fit_blocks
+from ..solvers.integrated import impose_unit_root, to_phi
+from .fit import PeriodicFit, PIARFit
+
+VARIANCES = ("common", "seasonal")
+FitT = TypeVar("FitT", bound=PeriodicFit, covariant=True)
+
+
+class _Options:
+    """Arguments that each model declares for itself, since their places in the signature differ."""
+
+    deterministic: str
+    variance: str
+
+
+@dataclass(frozen=True, repr=False)
+class Autoregression(_Options, Model[FitT]):
+    """What AR, PAR, PARI and PIAR share."""
+
+    order: Any
+    cov_type: str = field(default="nonrobust", kw_only=True)
+
+    _takes_exog = True
+    _periodic: ClassVar[bool] = True
+    _lowest_order: ClassVar[int] = 0
+    _result: ClassVar[Any] = PeriodicFit
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        one_of("deterministic", self.deterministic, DETERMINISTIC)
+        one_of("variance", self.variance, VARIANCES)
+        one_of("cov_type", self.cov_type, COV_TYPES)
+        object.__setattr__(self, "order", self._checked_order())
+
+    def _checked_order(self) -> Any:
+        return whole_number("order", self.order, self._lowest_order, MAX_ORDER)
+
+    @property
+    def _terms(self) -> Terms:
+        return DETERMINISTIC[self.deterministic]
+
+    @property
+    def _max_lag(self) -> int:
+        """The furthest lag of the series itself."""
+        return self.order
+
+    @property
+    def _lags(self) -> int:
+        """The number of lag columns in the regression."""
+        return self._max_lag
+
+    def _response(self, values: FloatArray) -> FloatArray:
+        """The series that is regressed on its own past."""
+        return values
+
+    def _phi(self, design: Design, estimate: Estimate) -> FloatArray:
+        """The coefficients on the lags of the series itself, seasons by lags."""
+        return estimate.coef[:, design.lags].copy()
+
+    def _count(self, design: Design) -> int:
+        """The number of free parameters."""
+        own = design.terms.own + (design.order if self._periodic else 0)
+        return design.period * own + design.width - own
+
+    def _lag_counts(self, period: int) -> FloatArray:
+        """How many autoregressive parameters each season pays for."""
+        return np.full(period, self._lags / (1 if self._periodic else period))
+
+    def _design(self, series: TimeSeries, exog: Exog | None, reach: int | None = None) -> Design:
+        """The regression's columns. ``reach`` leaves out the rows that a model of that order would lose."""
+        seasonal_variance = self.variance == "seasonal"
+        if self._periodic or self._terms.own or seasonal_variance:
+            series.require_period(type(self).__name__ + ("" if self._periodic else " with seasonal terms"))
+        reach = self._max_lag if reach is None else reach
+        design = Design.of(series, self._terms, exog, self._lags, reach - (self._max_lag - self._lags))
+        needed = reach + self._count(design) + (design.period if seasonal_variance else 1)
+        if len(series) < needed:
+            series.require_length(needed, repr(self))
+        return design
+
+    def _estimate(self, design: Design, values: FloatArray) -> Estimate:
+        return fit_blocks(design, self._response(values), self._periodic, self.variance == "seasonal")
+
+    def _bases(self, design: Design) -> list[basis.Basis]:
+        return [*self._lag_bases(design), *basis.deterministic(design)]
+
+    @abstractmethod
+    def _lag_bases(self, design: Design) -> list[basis.Basis]:
+        """The parameters of each lag column."""
+
+    def _fit(
+        self, original: TimeSeries, series: TimeSeries, exog: Exog | None, reach: int | None = None
+    ) -> FitT:
+        design = self._design(series, exog, reach)
+        return self._result(self, original, series, exog, design, self._estimate(design, series.values))
+
+
+def _free_lags(design: Design, stem: str, mask: BoolArray | None = None) -> list[basis.Basis]:
+    mask = np.ones((design.period, design.order), bool) if mask is None else mask
+    return [basis.seasonal(design.terms.own + i, mask[:, i], stem, i + 1) for i in range(design.order)]
+
+
+@dataclass(frozen=True, repr=False)
+class AR(Autoregression[PeriodicFit]):
+    """Autoregression with the same coefficients in every season.
+
+    ``y[t] = phi[1] y[t-1] + ... + phi[p] y[t-p] + deterministic terms + e[t]``
+
+    Parameters
+    ----------
+    order
+        The number of lags, p.
+    deterministic
+        ``"none"``, ``"constant"``, ``"trend"`` (constant and trend), ``"seasonal"`` (an intercept for each
+        season), ``"seasonal+trend"`` (those and one trend) or ``"seasonal_trends"`` (those and a trend for
+        each season). The trend runs from 1.
+    variance
+        ``"common"``, or ``"seasonal"`` for maximum likelihood with an error variance for each season.
+    cov_type
+        ``"nonrobust"``, or ``"HC0"`` to ``"HC3"`` for standard errors robust to unequal variances.
+    transform
+        None, ``"log"`` or ``"sqrt"``.
+
+    Examples
+    --------
+    >>> import pypartsm as pts
+    >>> pts.AR(order=1).fit(pts.datasets.load("nottem")).params.round(2).head(2)
+    phi[1]           0.23
+    intercept[1]    30.36
+    Name: params, dtype: float64
+    """
+
+    deterministic: str = "seasonal"
+    variance: str = field(default="common", kw_only=True)
+
+    _periodic = False
+
+    def _lag_bases(self, design: Design) -> list[basis.Basis]:
+        return [basis.common(design.terms.own + i, design.period, "phi", i + 1) for i in range(design.order)]
+
+
+@dataclass(frozen=True, repr=False)
+class PAR(Autoregression[PeriodicFit]):
+    """Periodic autoregression: each season s has its own coefficients.
+
+    ``y[t] = phi[1,s] y[t-1] + ... + phi[p,s] y[t-p] + deterministic terms + e[t]``
+
+    Parameters
+    ----------
+    order
+        The number of lags, or a list with one for each season. Every season's sample starts after the
+        largest.
+    deterministic, variance, cov_type, transform
+        As for ``AR``.
+    lags
+        The lags to keep, such as ``[1, 12]``, or one such list for each season. The others are zero.
+    harmonics
+        Makes each lag's coefficient, and each seasonal intercept and trend, a mean plus this many sine and
+        cosine waves over the cycle. That is ``2 * harmonics + 1`` parameters each, whatever the period.
+
+    Examples
+    --------
+    >>> import pypartsm as pts
+    >>> y = pts.datasets.load("uk_gas")
+    >>> pts.PAR(order=[1, 2, 1, 1], transform="log").fit(y).phi.round(2)
+    season     1     2     3     4
+    lag
+    1       0.93  0.72  0.77  1.71
+    2       0.00 -0.01  0.00  0.00
+    """
+
+    deterministic: str = "seasonal"
+    variance: str = "common"
+    lags: Any = field(default=None, kw_only=True)
+    harmonics: int | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.lags is not None:
+            if isinstance(self.order, tuple) or not _is_list(self.lags):
+                raise InputError(
+                    "lags must be a list such as [1, 4], with order a single number: the furthest lag."
+                )
+
+            def checked(lags: Any) -> tuple[int, ...]:
+                return tuple(
+                    sorted({whole_number(f"A lag of order {self.order}", n, 1, self.order) for n in lags})
+                )
+
+            by_season = len(self.lags) > 0 and all(map(_is_list, self.lags))
+            object.__setattr__(
+                self, "lags", tuple(map(checked, self.lags)) if by_season else checked(self.lags)
+            )
+        if self.harmonics is not None:
+            object.__setattr__(self, "harmonics", whole_number("harmonics", self.harmonics, 0, 5_000))
+            if isinstance(self.order, tuple) or (self.lags and isinstance(self.lags[0], tuple)):
+                raise InputError(
+                    "harmonics needs the same lags in every season. Give one order and one list of lags."
+                )
+
+    def _checked_order(self) -> Any:
+        if _is_list(self.order) and len(self.order):
+            return tuple(whole_number("order", order, 0, MAX_ORDER) for order in self.order)
+        return super()._checked_order()
+
+    @property
+    def _max_lag(self) -> int:
+        return max(self.order) if isinstance(self.order, tuple) else self.order
+
+    @property
+    def _restricted(self) -> bool:
+        return isinstance(self.order, tuple) or self.lags is not None or self.harmonics is not None
+
+    def _mask(self, period: int) -> BoolArray:
+        """The coefficients that are free, seasons by lags."""
+        kept: Sequence[Any] = [range(1, self._max_lag + 1) if self.lags is None else self.lags] * period
+        if isinstance(self.order, tuple):
+            kept = [range(1, order + 1) for order in self.order]
+        elif self.lags and isinstance(self.lags[0], tuple):
+            kept = self.lags
+        if len(kept) != period:
+            raise InputError(
+                f"{self!r} describes {len(kept)} seasons, and the series has {period}. Give one each."
+            )
+        return np.array([[lag in lags for lag in range(1, self._max_lag + 1)] for lags in kept], bool)
+
+    def _lag_bases(self, design: Design) -> list[basis.Basis]:
+        mask = self._mask(design.period)
+        if self.harmonics is None:
+            return _free_lags(design, "phi", mask)
+        whole_number(f"harmonics, with period {design.period},", self.harmonics, 0, design.period // 2)
+        kept = np.flatnonzero(mask[0]).tolist()
+        return [
+            basis.harmonic(design.terms.own + i, design.period, self.harmonics, "phi", i + 1) for i in kept
+        ]
+
+    def _bases(self, design: Design) -> list[basis.Basis]:
+        return [*self._lag_bases(design), *basis.deterministic(design, self.harmonics)]
+
+    def _count(self, design: Design) -> int:
+        return len(basis.names_of(self._bases(design))) if self._restricted else super()._count(design)
+
+    def _lag_counts(self, period: int) -> FloatArray:
+        share = 1.0 if self.harmonics is None else min((2 * self.harmonics + 1) / period, 1.0)
+        return share * self._mask(period).sum(axis=1)
+
+    def _estimate(self, design: Design, values: FloatArray) -> Estimate:
+        if self._restricted:
+            return fit_bases(design, values, self._bases(design), self.variance == "seasonal")
+        return super()._estimate(design, values)
+
+
+def _is_list(value: Any) -> bool:
+    return (
+        not isinstance(value, int | str | dict)
+        and hasattr(value, "__len__")
+        and getattr(value, "ndim", 1) > 0
+    )
+
+
+@dataclass(frozen=True, repr=False)
+class PARI(Autoregression[PeriodicFit]):
+    """Periodic autoregression of an ordinary difference: PIAR with every alpha equal to ``root``.
+
+    ``x[t] = beta[1,s] x[t-1] + ... + beta[p-1,s] x[t-p+1] + deterministic terms + e[t]``, where
+    ``x[t] = y[t] - root * y[t-1]``.
+
+    Parameters
+    ----------
+    order
+        The order p in the levels, as for PAR and PIAR. The differences get ``p - 1`` lags.
+    root
+        1 for the difference ``1 - L``, or -1 for ``1 + L``.
+    deterministic, variance, cov_type, transform
+        As for ``AR``.
+
+    Examples
+    --------
+    >>> import pypartsm as pts
+    >>> fit = pts.PARI(order=2, transform="log").fit(pts.datasets.load("uk_gas"))
+    >>> fit.phi.sum().round(6).tolist()
+    [1.0, 1.0, 1.0, 1.0]
+    """
+
+    root: int = 1
+    deterministic: str = "seasonal"
+    variance: str = field(default="common", kw_only=True)
+
+    _lowest_order = 1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        one_of("root", self.root, (1, -1))
+
+    @property
+    def _lags(self) -> int:
+        return self.order - 1
+
+    def _response(self, values: FloatArray) -> FloatArray:
+        return np.concatenate([[np.nan], values[1:] - self.root * values[:-1]])
+
+    def _phi(self, design: Design, estimate: Estimate) -> FloatArray:
+        return to_phi(estimate.coef[:, design.lags], np.full(design.period, float(self.root)))
+
+    def _lag_bases(self, design: Design) -> list[basis.Basis]:
+        return _free_lags(design, "beta")
+
+
+@dataclass(frozen=True, repr=False)
+class PIAR(Autoregression[PIARFit]):
+    """Periodically integrated autoregression: PAR with a unit root, by nonlinear least squares.
+
+    ``x[t] = beta[1,s] x[t-1] + ... + beta[p-1,s] x[t-p+1] + deterministic terms + e[t]``, where
+    ``x[t] = y[t] - alpha[s] y[t-1]`` and the S alphas multiply to one.
+
+    The sum of squares has local minima. The fit descends from at least ``1 + p S`` starts and returns the lowest.
+
+    Parameters
+    ----------
+    order
+        The order p in the levels.
+    deterministic, variance, cov_type, transform
+        As for ``AR``.
+
+    Examples
+    --------
+    >>> import pypartsm as pts
+    >>> fit = pts.PIAR(order=2, transform="log").fit(pts.datasets.load("uk_gas"))
+    >>> round(float(fit.alpha.prod()), 9)
+    1.0
+    """
+
+    deterministic: str = "seasonal"
+    variance: str = "common"
+
+    _lowest_order = 1
+    _result = PIARFit
+
+    def _estimate(self, design: Design, values: FloatArray) -> Estimate:
+        return impose_unit_root(design, super()._estimate(design, values))[0]
+
+    def _lag_bases(self, design: Design) -> list[basis.Basis]:
+        return _free_lags(design, "phi")
+
+    def _lag_counts(self, period: int) -> FloatArray:
+        return np.full(period, self.order - 1.0)  # the alphas converge too fast to cost a degree of freedom

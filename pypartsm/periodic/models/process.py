@@ -1,0 +1,227 @@
+"""A periodic autoregression made from given coefficients, with no data."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core import checks
+from ...core.arrays import FloatArray, Seed
+from ...core.errors import InputError
+from ...core.model.distribution import draw_errors
+from ...core.model.fit import label_paths
+from ...core.series.timeseries import prepare
+from ...core.series.values import as_floats
+from ...core.summary import Summarised, Summary
+from ..solvers import recursion
+from ..solvers.design import MAX_ORDER
+from ..solvers.floquet import transition, yearly_roots
+from .vector import VectorForm, by_season, seasons_by_lags
+
+_MAX_BURN_IN = 1_000_000
+
+
+@dataclass(frozen=True, repr=False, eq=False, init=False)
+class PeriodicProcess(Summarised):
+    """``y[t] = intercept[s] + phi[1,s] y[t-1] + ... + phi[p,s] y[t-p] + e[t]``, with ``Var e[t] = variance[s]``.
+
+    Parameters
+    ----------
+    phi
+        Lags by seasons, like a fit's ``phi``. One row, or a flat list, is order 1.
+    intercepts, variances
+        One number, or one for each season.
+
+    Examples
+    --------
+    >>> import pypartsm as pts
+    >>> process = pts.PeriodicProcess([1.5, 0.4], intercepts=[1, 0], variances=[1, 4])
+    >>> process.is_stationary
+    True
+    >>> process.means().round(6).tolist()
+    [2.5, 1.0]
+    >>> process.simulate(100, paths=3, seed=1).shape
+    (100, 3)
+    """
+
+    _phi: FloatArray  # seasons by lags
+    _intercepts: FloatArray
+    _variances: FloatArray
+
+    def __init__(self, phi: Any, intercepts: Any = 0.0, variances: Any = 1.0) -> None:
+        try:
+            table = np.atleast_2d(np.array(phi, dtype=float))
+        except (TypeError, ValueError):
+            table = np.empty((0, 0))
+        if table.ndim != 2 or table.shape[1] < 2 or not np.isfinite(table).all():
+            raise InputError(
+                "phi must be a table of finite numbers, lags by seasons, with at least 2 seasons."
+            )
+        checks.whole_number("The order", len(table), 0, MAX_ORDER)
+        period = checks.whole_number("The period", table.shape[1], 2, checks.MAX_PERIOD)
+        object.__setattr__(self, "_phi", np.ascontiguousarray(table.T))
+        for name, given in (("intercepts", intercepts), ("variances", variances)):
+            values = as_floats(np.atleast_1d(given), name)
+            if len(values) not in (1, period) or np.isnan(values).any():
+                raise InputError(f"{name} must be one number, or {period}: one for each column of phi.")
+            object.__setattr__(self, f"_{name}", np.resize(values, period))
+        if (self._variances < 0).any():
+            raise InputError("variances cannot be negative.")
+
+    @property
+    def period(self) -> int:
+        """The number of seasons."""
+        return len(self._phi)
+
+    @property
+    def phi(self) -> pd.DataFrame:
+        """The coefficients, lags by seasons."""
+        return seasons_by_lags(self._phi)
+
+    @property
+    def intercepts(self) -> pd.Series:
+        """The intercept of each season."""
+        return by_season(self._intercepts, "intercept")
+
+    @property
+    def variances(self) -> pd.Series:
+        """The error variance of each season."""
+        return by_season(self._variances, "variance")
+
+    @property
+    def _radius(self) -> float:
+        return float(np.abs(yearly_roots(self._phi)).max(initial=0.0))
+
+    @property
+    def is_stationary(self) -> bool:
+        """Whether every yearly root is inside the unit circle, so that each season has fixed moments."""
+        return self._radius < 1 - 1e-9
+
+    def vector_form(self) -> VectorForm:
+        """The process for the vector of one year's seasons."""
+        return VectorForm(self._phi, tuple(str(season + 1) for season in range(self.period)))
+
+    def _year_end(self) -> tuple[FloatArray, FloatArray]:
+        """The stationary mean and covariance of a year's last p values, newest first."""
+        from scipy.linalg import solve_discrete_lyapunov
+
+        if not self.is_stationary:
+            raise InputError(
+                f"The process is not stationary: its largest yearly root has modulus {self._radius:.4g}, so it has "
+                "no fixed means or autocovariances. Impulse responses and simulation still work."
+            )
+        p = self._phi.shape[1]
+        if not p:
+            return np.empty(0), np.empty((0, 0))
+        _, _, mean, cov = recursion.moments(self._phi, self._variances, 0, np.zeros(p), self._intercepts)
+        matrix, log_scale = transition(self._phi)
+        matrix *= math.exp(log_scale)
+        return np.linalg.solve(np.eye(p) - matrix, mean), solve_discrete_lyapunov(matrix, cov)
+
+    def _means(self) -> FloatArray:
+        return recursion.run(self._phi, 0, self._year_end()[0][::-1, None], self._intercepts[:, None])[:, 0]
+
+    def means(self) -> pd.Series:
+        """The mean of each season."""
+        return by_season(self._means(), "mean")
+
+    def _table(self, values: FloatArray, rows: str) -> pd.DataFrame:
+        return pd.DataFrame(values, pd.RangeIndex(len(values), name=rows), self.phi.columns)
+
+    def autocovariances(self, lags: int) -> pd.DataFrame:
+        """``Cov(y[t], y[t - lag])`` for t in each season: lags from 0, by seasons."""
+        lags = checks.whole_number("lags", lags, 0, checks.MAX_SIMULATED_VALUES // 50 // self.period)
+        period, p = self._phi.shape
+        table, cov = np.zeros((max(lags, p) + 1, period)), self._year_end()[1]
+        for season, phi in enumerate(self._phi):
+            cross = cov @ phi
+            table[: p + 1, season] = row = np.r_[phi @ cross + self._variances[season], cross]
+            cov = np.block([[row], [cross[:, None], cov]])[:p, :p]
+        for lag in range(p + 1, lags + 1):
+            for i in range(1, p + 1):
+                table[lag] += self._phi[:, i - 1] * np.roll(table[lag - i], i)
+        return self._table(table[: lags + 1], "lag")
+
+    def autocorrelations(self, lags: int) -> pd.DataFrame:
+        """``Corr(y[t], y[t - lag])`` for t in each season: lags from 0, by seasons."""
+        table = self.autocovariances(lags)
+        spread = np.sqrt(table.iloc[0].to_numpy())
+        if not spread.all():
+            raise InputError(
+                "A season has no variance, so its correlations are undefined. Use autocovariances."
+            )
+        return table / np.array([spread * np.roll(spread, lag) for lag in table.index])
+
+    def impulse_responses(self, steps: int) -> pd.DataFrame:
+        """The effect of a unit shock in the column's season, from 0 to ``steps`` observations later."""
+        steps, period = checks.simulation_size(steps, self.period)
+        shocks = np.eye(period + steps, period)
+        paths = recursion.run(self._phi, 0, np.zeros((self._phi.shape[1], 1)), shocks)
+        if not np.isfinite(paths).all():
+            raise InputError("The responses overflow, because the process is explosive. Ask for fewer steps.")
+        return self._table(np.column_stack([paths[s : s + steps + 1, s] for s in range(period)]), "step")
+
+    def simulate(
+        self,
+        steps: int,
+        paths: int = 1,
+        errors: Any = "normal",
+        seed: Seed = None,
+        *,
+        burn_in: int | None = None,
+        start: Any = None,
+    ) -> pd.DataFrame:
+        """Simulate series. Each column of the frame is one, and any model can be fitted to it.
+
+        Parameters
+        ----------
+        steps, paths
+            The length and the number of the series.
+        errors
+            ``"normal"``, ``"none"``, or a vector of errors to draw from as they are.
+        seed
+            An int or a NumPy generator.
+        burn_in
+            Observations to discard first. A stationary process starts from its means, and by default runs
+            until it has forgotten them. Any other starts from zero, by default with no burn-in.
+        start
+            The date of the first observation kept, such as ``"1960Q1"``. The default is season 1.
+        """
+        steps, paths = checks.simulation_size(steps, paths)
+        period, p = self._phi.shape
+        state: FloatArray = np.zeros((p, 1))
+        if burn_in is None:
+            years = math.log(1e-4) / math.log(max(self._radius, 1e-4)) if self.is_stationary else 0
+            burn_in = min(math.ceil(years) * period + (p if years else 0), _MAX_BURN_IN)
+        burn_in = checks.whole_number("burn_in", burn_in, 0, _MAX_BURN_IN)
+        series = prepare(np.zeros(1), period, start)
+        season = (series.first_season - burn_in) % period
+        if self.is_stationary:
+            state = self._means()[np.arange(season - p, season) % period, None]
+        rng = checks.generator(seed)
+        batch = max(1_000_000 // paths, 1)
+        for length in [*(min(batch, burn_in - done) for done in range(0, burn_in, batch)), steps]:
+            seasons = np.arange(season, season + length) % period
+            shocks = draw_errors(errors, (length, paths), rng, np.sqrt(self._variances)[seasons, None], None)
+            sample = recursion.run(self._phi, season, state, shocks + self._intercepts[seasons, None])
+            state = np.vstack([np.broadcast_to(state, (p, paths)), sample[max(length - p, 0) :]])[
+                min(length, p) :
+            ]
+            season = (season + length) % period
+        return label_paths(sample, series, 0)
+
+    def summary(self) -> Summary:
+        """The coefficients, and whether the process is stationary."""
+        facts = {
+            "Period": self.period,
+            "Order": self._phi.shape[1],
+            "Largest yearly root (modulus)": self._radius,
+        }
+        table = pd.concat(
+            [self.phi.T.add_prefix("phi[").add_suffix("]"), self.intercepts, self.variances], axis=1
+        )
+        return Summary(
+            "Periodic process", (facts | {"Stationary": "yes" if self.is_stationary else "no"}, ("", table))
+        )

@@ -1,0 +1,1 @@
+"""Estimation and recursions for the periodic models, on arrays."""

@@ -1,0 +1,119 @@
+"""Linear estimates from the seasons' triangles, with one error variance or one for each season."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import FloatArray, IntArray
+from ...core.errors import InputError, listing
+from ...core.numerics.lstsq import ROUNDING, least_squares, redundant_column
+from . import basis, blocks
+from .design import Design
+
+_MAX_REWEIGHTINGS = 500
+
+
+class Estimate(NamedTuple):
+    """Coefficients, seasons by the design's columns, with what they were computed from."""
+
+    coef: FloatArray
+    rss: FloatArray  # by season
+    counts: IntArray
+    triangles: FloatArray
+    seasonal_variance: bool
+    pooled: FloatArray | None = None  # the triangle of the common columns
+    alpha: FloatArray | None = None  # the periodic difference, under a unit root
+
+    @property
+    def variances(self) -> FloatArray:
+        """The maximum-likelihood error variance of each season."""
+        if self.seasonal_variance:
+            return self.rss / self.counts
+        return np.full(len(self.rss), self.rss.sum() / self.counts.sum())
+
+    @property
+    def deviance(self) -> float:
+        """Minus twice the log-likelihood, less ``n (1 + log 2 pi)``."""
+        return float(self.counts @ np.log(self.variances))
+
+    @property
+    def noiseless(self) -> np.ndarray:
+        """The seasons whose residuals are only rounding error."""
+        return self.rss <= ROUNDING * (self.triangles[:, :, -1] ** 2).sum(axis=1)
+
+
+def _fit(solve: Callable[[FloatArray], Estimate], period: int, reweight: bool) -> Estimate:
+    """Solve once, or alternate with the seasons' variances until the likelihood is at its maximum."""
+    weights = np.ones(period)
+    for _ in range(_MAX_REWEIGHTINGS):
+        estimate = solve(weights)
+        if estimate.seasonal_variance and estimate.noiseless.any():
+            raise InputError(
+                f"The model fits season {listing((np.flatnonzero(estimate.noiseless) + 1).tolist())} exactly, so a "
+                "variance for each season is undefined. Use variance='common', or a lower order."
+            )
+        if not reweight:
+            break
+        weights, previous = estimate.counts / estimate.rss, weights
+        weights /= weights.mean()
+        if np.abs(weights / previous - 1).max() < 1e-11:
+            break
+    return estimate
+
+
+def fit_blocks(design: Design, values: FloatArray, periodic: bool, seasonal_variance: bool) -> Estimate:
+    """Fit with the lags free in each season, or common to all."""
+    triangles, counts = design.compress(values)
+    period, width = design.period, design.width
+    own = design.lags.stop if periodic else design.terms.own
+    _require_rows(counts, width + 1 if seasonal_variance else own, period * own + width - own)
+
+    def solve(weights: FloatArray) -> Estimate:
+        coef, rss, pooled = np.empty((period, width)), np.empty(period), np.zeros((2, width + 1, width + 1))
+        redundant = blocks.solve(triangles, own, weights, coef, rss, pooled)
+        if redundant >= 0:
+            season, column = divmod(redundant, width)
+            raise redundant_column(
+                design.names[column] + (f" in season {season + 1}" if column < own else "")
+            )
+        return Estimate(coef, rss, counts, triangles, seasonal_variance, pooled[0])
+
+    return _fit(solve, period, seasonal_variance and own < width)
+
+
+def fit_bases(
+    design: Design, values: FloatArray, bases: Sequence[basis.Basis], seasonal_variance: bool
+) -> Estimate:
+    """Fit with each column's coefficients tied together by its basis."""
+    triangles, counts = design.compress(values)
+    names, derivative = basis.names_of(bases), basis.jacobian(bases, design)
+    _require_rows(counts, derivative.any(axis=2).sum(axis=1) + 1 if seasonal_variance else 0, len(names))
+
+    def solve(weights: FloatArray) -> Estimate:
+        coef = derivative @ least_squares(*basis.compressed(triangles, derivative, weights), names)
+        return Estimate(
+            coef, (leftovers(triangles, coef) ** 2).sum(axis=1), counts, triangles, seasonal_variance
+        )
+
+    return _fit(solve, design.period, seasonal_variance)
+
+
+def leftovers(triangles: FloatArray, coef: FloatArray) -> FloatArray:
+    """The residuals of the triangles' rows, whose squares sum to those of each season's real rows."""
+    return triangles[:, :, -1] - np.einsum("sij,sj->si", triangles[:, :, :-1], coef)
+
+
+def _require_rows(counts: IntArray, each: int | IntArray, parameters: int) -> None:
+    short = counts < each
+    if short.any():
+        season = int(short.argmax())
+        raise InputError(
+            f"Season {season + 1} has {counts[season]} complete rows, and the model needs at least "
+            f"{np.broadcast_to(each, counts.shape)[season]}. Use more data, fill the gaps, or lower the order."
+        )
+    if counts.sum() <= parameters:
+        raise InputError(
+            f"The series has {counts.sum()} complete rows, and the model needs at least {parameters + 1}. "
+            "Use more data, fill the gaps, or lower the order."
+        )
