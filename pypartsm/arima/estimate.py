@@ -1,0 +1,182 @@
+"""A regression with seasonal ARIMA errors by exact maximum likelihood, on arrays."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..core.arrays import FloatArray
+from ..core.errors import InputError
+from ..core.numerics.arma import Arma, State, run_filter, run_paths
+from ..core.numerics.lstsq import is_exact_fit, triangle
+from .likelihood import Innovations, Sample, process, slopes
+from .orders import Orders
+from .search import search
+
+
+@dataclass(frozen=True, eq=False)
+class Arima:
+    """Given coefficients on one series: ``values = regressors @ beta + u``, where u is the ARIMA process.
+
+    ``covariance`` is that of ``coef`` and then ``beta``, where they were estimated and it exists.
+    """
+
+    orders: Orders
+    coef: FloatArray
+    beta: FloatArray
+    deviations: FloatArray  # u
+    covariance: FloatArray | None = None
+    converged: bool = True
+
+    @cached_property
+    def _innovations(self) -> Innovations:
+        return Sample(self.orders, self.deviations[:, None]).innovations(self.coef)
+
+    @property
+    def errors(self) -> FloatArray:
+        """The one-step errors. They are NaN at gaps and at the values that differencing uses up."""
+        return self._innovations.errors[:, 0]
+
+    @property
+    def spread(self) -> FloatArray:
+        """The variance of each one-step error over that of a shock."""
+        return self._innovations.spread
+
+    @cached_property
+    def residuals(self) -> FloatArray:
+        """The errors, each scaled to the variance of a shock. These are R's residuals."""
+        return self.errors / np.sqrt(self.spread)
+
+    @cached_property
+    def nobs(self) -> int:
+        return int(np.count_nonzero(~np.isnan(self.spread)))
+
+    @cached_property
+    def sigma2(self) -> float:
+        """The maximum-likelihood variance of a shock."""
+        return float(np.nansum(self.residuals**2)) / self.nobs
+
+    @property
+    def llf(self) -> float:
+        """The log-likelihood of the differences. It is infinite for an exact fit."""
+        if not self.sigma2:
+            return math.inf
+        log_det = float(np.nansum(np.log(self.spread)))
+        return -(self.nobs * (math.log(2 * math.pi * self.sigma2) + 1) + log_det) / 2
+
+    def whiten(self, columns: FloatArray) -> FloatArray:
+        """Treat other columns (time by columns) as ``residuals`` treats the series, with NaN in the same rows."""
+        found = Sample(self.orders, np.column_stack([self.deviations, columns])).innovations(self.coef)
+        return found.errors[:, 1:] / np.sqrt(found.spread[:, None])
+
+    @cached_property
+    def _level(self) -> float:
+        """What is taken off before filtering, because a high level would cost digits."""
+        return float(self.deviations[np.isnan(self.deviations).argmin()]) if self.orders.lost else 0.0
+
+    @cached_property
+    def _end(self) -> tuple[Arma, State]:
+        start = process(self.orders, self.coef)
+        assert start is not None
+        first = np.isnan(self.deviations).argmin()
+        return start[0], run_filter(*start, self.deviations[first:, None] - self._level).state
+
+    def forecast(self, steps: int) -> tuple[FloatArray, FloatArray]:
+        """The mean of the next values of u, and their variance over that of a shock.
+
+        The variance is infinite where gaps have left the start of the differences unknown.
+        """
+        predictions, spread, _ = run_filter(*self._end, np.empty((0, 1)), steps=steps)
+        return predictions[:, 0] + self._level, spread
+
+    def paths(
+        self, shocks: FloatArray, scale: float = 0.0, rng: np.random.Generator | None = None
+    ) -> FloatArray:
+        """The next values of u for these shocks, time by paths.
+
+        With ``rng``, each path also draws what the sample leaves unknown, for shocks of deviation ``scale``.
+        """
+        arma, state = self._end
+        start = state.means.T
+        if rng is not None:
+            start = state._replace(cov=state.cov * scale**2).draw(shocks.shape[1], rng)
+        return run_paths(arma, 0, start, shocks) + self._level
+
+
+def estimate(
+    values: FloatArray,
+    orders: Orders,
+    regressors: FloatArray | None = None,
+    names: Sequence[str] | None = None,
+    *,
+    covariance: bool = True,
+) -> Arima:
+    """Maximise the likelihood. NaN in ``values`` or ``regressors`` (time by columns) is a gap.
+
+    The regressors are differenced with the series, and no constant is added. ``names`` are for the message
+    that refuses a redundant one.
+    """
+    design = np.empty((len(values), 0)) if regressors is None else regressors
+    width, coef = design.shape[1], np.zeros(orders.size)
+    sample = Sample(orders, np.column_stack([values, design]))
+    white = sample.innovations(coef).whitened()
+    nobs = len(white)
+    if nobs <= orders.size + width:
+        raise InputError(
+            f"The model has {orders.size + width} coefficients, so it needs more values than that after "
+            f"differencing, and has {nobs}. Use more data, lower orders or fewer differences."
+        )
+
+    # The search sees least-squares residuals and orthonormal regressors, whose cross products lose no digits.
+    beta, basis, ssr = np.empty(0), np.empty((0, 0)), float(white[:, 0] @ white[:, 0])
+    if width:
+        factor = triangle(white[:, 1:], names or [f"x{k + 1}" for k in range(width)], white[:, 0])
+        basis = np.linalg.inv(factor[:-1, :-1])
+        beta, ssr = basis @ factor[:-1, -1], factor[-1, -1] ** 2
+    deviations = values - design @ beta
+    if is_exact_fit(ssr, values):
+        return Arima(orders, coef, beta, deviations)
+    unit = math.sqrt(ssr)
+    sample = Sample(orders, np.column_stack([deviations / unit, design @ basis]))
+    basis = basis * unit
+
+    point, hessian, converged = coef, np.empty((0, 0)), True
+    if orders.size:
+        point, _, hessian, converged = search(
+            lambda points: sample.deviances(orders.coefficients(points), nobs), orders, nobs
+        )
+        coef = orders.coefficients(point[None])[0]
+    if width:
+        beta = beta + basis @ slopes(sample.products(coef[None])[0])[0]
+    cov = _covariance(sample, point, hessian, basis, nobs) if covariance else None
+    return Arima(orders, coef, beta, values - design @ beta, cov, converged)
+
+
+def _covariance(
+    sample: Sample, point: FloatArray, hessian: FloatArray, basis: FloatArray, nobs: int
+) -> FloatArray | None:
+    """The inverse of the observed information, from the Hessian of the deviance with the regression profiled out."""
+    size, spacing = len(point), 1e-4
+    if size and not np.linalg.eigvalsh(hessian)[0] > 0:
+        return None
+    moves = spacing * np.eye(size)
+    estimates = sample.orders.coefficients(np.vstack([point, point + moves, point - moves]))
+    if len(basis):
+        products, log_dets = sample.products(estimates)
+        if not log_dets.max() < np.inf:
+            return None
+        found = slopes(products)
+        estimates = np.hstack([estimates, found @ basis.T])
+    derivative = (estimates[1 : size + 1] - estimates[size + 1 :]) / (2 * spacing)
+    cov = 2 * derivative.T @ np.linalg.solve(hessian, derivative)
+    if len(basis):
+        sigma2 = (products[0, 0, 0] - products[0, 0, 1:] @ found[0]) / nobs
+        cov[size:, size:] += sigma2 * basis @ np.linalg.pinv(products[0, 1:, 1:]) @ basis.T
+    return cov
+
+
+def airline(period: int) -> Orders:
+    """The orders (0, 1, 1)(0, 1, 1)."""
+    return Orders(0, 1, 1, 0, 1, 1, period)

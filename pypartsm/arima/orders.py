@@ -1,0 +1,115 @@
+"""The orders of a seasonal ARIMA model, and its coefficients as polynomials in the lag.
+
+Coefficients are in R's order and with R's signs: AR, MA, seasonal AR, seasonal MA.
+"""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import FloatArray
+from ..core.numerics.kernel import kernel
+
+
+class Orders(NamedTuple):
+    """ARIMA(p, d, q)(P, D, Q) with this period."""
+
+    p: int
+    d: int
+    q: int
+    P: int
+    D: int
+    Q: int
+    period: int
+
+    @property
+    def size(self) -> int:
+        """The number of coefficients."""
+        return self.p + self.q + self.P + self.Q
+
+    @property
+    def lost(self) -> int:
+        """The number of values that differencing uses up."""
+        return self.d + self.D * self.period
+
+    @property
+    def parts(self) -> tuple[slice, slice, slice, slice]:
+        """Where the AR, MA, seasonal AR and seasonal MA coefficients are."""
+        p, q, P = self.p, self.q, self.P
+        return slice(0, p), slice(p, p + q), slice(p + q, p + q + P), slice(p + q + P, self.size)
+
+    def differences(self) -> FloatArray:
+        """The polynomial ``(1 - B)^d (1 - B^period)^D``."""
+        seasonal = np.r_[1.0, np.zeros(self.period - 1), -1.0]
+        return functools.reduce(
+            np.convolve, [np.array([1.0, -1.0])] * self.d + [seasonal] * self.D, np.ones(1)
+        )
+
+    def difference(self, values: FloatArray) -> FloatArray:
+        """Difference down the first axis."""
+        for lag in [1] * self.d + [self.period] * self.D:
+            values = values[lag:] - values[:-lag]
+        return values
+
+    def multiply_out(self, coefs: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """For each row of coefficients, those of every lag of the differences and of the shocks."""
+        ar = np.zeros((len(coefs), self.p + self.P * self.period))
+        ma = np.zeros((len(coefs), self.q + self.Q * self.period))
+        _multiply_out(coefs, self.p, self.q, self.P, self.period, ar, ma)
+        return ar, ma
+
+    def coefficients(self, points: FloatArray) -> FloatArray:
+        """The coefficients at each row of ``points``, where the search moves freely.
+
+        There an AR factor is given by the inverse tanh of its partial autocorrelations, so it is stationary.
+        """
+        if not self.p + self.P:
+            return points
+        coefs = points.copy()
+        for part in self.parts[::2]:
+            factor = coefs[:, part]
+            np.tanh(factor, out=factor)
+            for lag in range(1, factor.shape[1]):
+                factor[:, :lag] -= factor[:, lag, None] * factor[:, lag - 1 :: -1]
+        return coefs
+
+    def invertible(self, point: FloatArray) -> FloatArray:
+        """The point with each MA root inside the unit circle turned out, which leaves the likelihood as it is."""
+        point = point.copy()
+        for part in self.parts[1::2]:
+            factor = point[part]
+            if len(factor) == 1 and abs(factor[0]) > 1:
+                factor[0] = 1 / factor[0]
+            elif len(factor) > 1 and np.abs(factor).sum() > 1:
+                roots = inverse_roots(factor)
+                if (outside := np.abs(roots) > 1).any():
+                    roots[outside] = 1 / roots[outside]
+                    factor[:] = np.poly(roots).real[1:]
+        return point
+
+
+def inverse_roots(coefs: FloatArray) -> np.ndarray:
+    """The reciprocals of the roots of ``1 + coefs[0] z + coefs[1] z^2 + ...``."""
+    return np.roots(np.r_[1.0, coefs])
+
+
+@kernel(allocates=False, inner=True)
+def _product(short: FloatArray, seasonal: FloatArray, period: int, sign: float, lags: FloatArray) -> None:
+    for i in range(len(short)):
+        lags[i] = short[i]
+    for j in range(len(seasonal)):
+        lag = (j + 1) * period
+        lags[lag - 1] += seasonal[j]
+        for i in range(len(short)):
+            lags[lag + i] += sign * short[i] * seasonal[j]
+
+
+@kernel(allocates=False)
+def _multiply_out(
+    coefs: FloatArray, p: int, q: int, P: int, period: int, ar: FloatArray, ma: FloatArray
+) -> None:
+    for m in range(len(coefs)):
+        short, seasonal = coefs[m, : p + q], coefs[m, p + q :]
+        _product(short[:p], seasonal[:P], period, -1.0, ar[m])
+        _product(short[p:], seasonal[P:], period, 1.0, ma[m])
