@@ -1,6 +1,6 @@
 """R's time series, apart from any way of reaching R: the files and the live bridge both convert through here."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,10 @@ from ..core.checks import MAX_PERIOD
 from ..core.errors import InputError
 from ..core.model.forecast import Forecast
 from ..core.series.indexes import is_dated
+from ..core.series.r_objects import r_times
+from ..core.series.time_zones import named_zone
 from ..core.series.timeline import Counter, Months, Periods
 from ..core.series.timeseries import TimeSeries, read_values
-from .dates import from_ordinals
 
 DEPTH = 6  # of nesting in R objects: enough for the attributes of a column of a data frame in a list
 _EPS = 1e-5  # R's ts.eps
@@ -25,11 +26,12 @@ class RValue:
     """An R vector and its attributes.
 
     ``values`` is a float array with NaN for NA, a list of strings with None for NA, a list of ``RValue``, or
-    None for any other type.
+    None for any other type. A logical vector holds 0 and 1.
     """
 
     values: Any
     attributes: dict[str, "RValue"] = field(default_factory=dict)
+    logical: bool = False
 
     def get(self, name: str) -> list[Any]:
         """The values of an attribute, and none if it is absent."""
@@ -39,9 +41,13 @@ class RValue:
     @property
     def is_numeric(self) -> bool:
         """Whether this is a vector or matrix of plain numbers."""
-        return isinstance(self.values, np.ndarray) and not {"factor", "Date", "POSIXct"} & set(
-            self.get("class")
-        )
+        special = self.logical or {"factor", "Date", "POSIXct"} & set(self.get("class"))
+        return isinstance(self.values, np.ndarray) and not special
+
+    @property
+    def is_list(self) -> bool:
+        """Whether this is a list with something in it."""
+        return isinstance(self.values, list) and bool(self.values) and isinstance(self.values[0], RValue)
 
 
 def with_r_missing(values: np.ndarray) -> np.ndarray:
@@ -51,32 +57,58 @@ def with_r_missing(values: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(values), _NA_BITS, values.view(np.int64)).view(np.float64)
 
 
-def _vector(value: RValue) -> Any:
-    """A column of a data frame, or the index of a zoo or xts object."""
+def _numbers(value: RValue) -> FloatArray:
+    if "integer64" in value.get("class"):
+        whole = value.values.view(np.int64)
+        return np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
+    return np.where(np.isnan(value.values), np.nan, value.values)  # R's NA is a signalling NaN
+
+
+def _clock_readings(value: RValue) -> pd.DatetimeIndex:
+    """A ``POSIXlt``, which holds the year, month, day and time on the local clock."""
+    part = {name: each.values for name, each in zip(value.get("names"), value.values, strict=False)}
+    months = (part["year"] - 70) * 12 + part["mon"]
+    days = np.nan_to_num(months).astype(np.int64).astype("M8[M]").astype("M8[D]").astype(float)
+    hours = (days + part["mday"] - 1) * 24 + part["hour"]
+    seconds = np.where(np.isnan(months), np.nan, (hours * 60 + part["min"]) * 60 + part["sec"])
+    wall = pd.DatetimeIndex(r_times(seconds, ["POSIXct"], "UTC"))
+    zone = next(iter(value.get("tzone")), "")
+    if zone in ("", "UTC") or wall.dropna().is_normalized:
+        return wall
+    summer = np.broadcast_to(part["isdst"] > 0, len(wall))
+    return wall.tz_localize(named_zone(zone), ambiguous=summer, nonexistent="shift_forward")
+
+
+def _vector(value: RValue, zone: Any) -> Any:
+    """A column of a data frame, or the index of a zoo or xts object. ``zone`` is that of times that name none."""
     classes, values = {*value.get("class"), *value.get("tclass")}, value.values
+    if "POSIXlt" in classes and value.is_list:
+        return _clock_readings(value)
     if not isinstance(values, np.ndarray):
         return np.array([item if isinstance(item, str) else None for item in values or []], dtype=object)
+    values = _numbers(value)
+    if value.logical:
+        return pd.array(values, "boolean") if np.isnan(values).any() else values.astype(bool)
     if "factor" in classes:
         return np.array([None, *value.get("levels")], dtype=object)[np.nan_to_num(values).astype(int)]
-    if "integer64" in classes:
-        whole = values.view(np.int64)
-        return np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
-    in_seconds = "POSIXct" in classes or "tclass" in value.attributes
-    if in_seconds or classes & {"Date", "yearmonth", "yearquarter", "yearweek"}:
-        ticks = np.round(values * 1e6) if in_seconds else np.floor(values) * 86_400e6
-        stamps = pd.DatetimeIndex(np.nan_to_num(ticks).astype(np.int64).astype("M8[us]")).where(
-            ~np.isnan(ticks)
-        )
-        zone = next(iter(value.get("tzone")), None)
-        return (
-            stamps.tz_localize("UTC").tz_convert(zone)
-            if "POSIXct" in classes and zone not in (None, "", "UTC")
-            else stamps
-        )
-    if classes & {"yearmon", "yearqtr"} and np.isfinite(values).all():
-        per_year = 12 if "yearmon" in classes else 4
-        return from_ordinals(np.round(values * per_year).astype(np.int64), per_year)
-    return values
+    times = r_times(
+        values, classes, next(iter(value.get("tzone")), None) or zone, "tclass" in value.attributes
+    )
+    return values if times is None else times
+
+
+def _columns(name: str, value: RValue) -> list[tuple[str, RValue]]:
+    """A column of a data frame, or the several that a matrix or a frame inside it stands for."""
+    shape = [int(size) for size in value.get("dim")]
+    if "data.frame" in value.get("class"):
+        inner = list(zip(value.get("names"), value.values, strict=True))
+    elif len(shape) == 2 and shape[1] > 1 and isinstance(value.values, np.ndarray):
+        labels = [*value.get("dimnames"), RValue(None), RValue(None)][1].values or range(1, shape[1] + 1)
+        parts = value.values.reshape(shape[::-1])
+        inner = [(label, replace(value, values=part)) for label, part in zip(labels, parts, strict=True)]
+    else:
+        return [(name, value)]
+    return [(f"{name}.{label}", part) for label, part in inner]
 
 
 def _on_timeline(data: Any, tsp: list[float]) -> Any:
@@ -95,17 +127,16 @@ def _on_timeline(data: Any, tsp: list[float]) -> Any:
     return data
 
 
-def to_pandas(value: RValue) -> pd.Series | pd.DataFrame:
+def to_pandas(value: RValue, zone: Any = None) -> pd.Series | pd.DataFrame:
     """A vector or ``ts`` as a Series; a matrix, ``mts`` or data frame as a DataFrame. Missing values all stay."""
     tsp, shape = value.get("tsp"), [int(size) for size in value.get("dim")]
     if "data.frame" in value.get("class"):
         rows = value.get("row.names")
         index = pd.Index(rows) if rows and isinstance(rows[0], str) else None
         height = len(rows) if len(rows) != 2 or rows[0] == rows[0] else abs(int(rows[1]))
-        named = [
-            (name, part, _vector(part)) for name, part in zip(value.get("names"), value.values, strict=True)
-        ]
-        named = [each for each in named if len(each[2]) == height]  # matrices and lists are no series
+        members = zip(value.get("names"), value.values, strict=True)
+        named = [(name, part, _vector(part, zone)) for each in members for name, part in _columns(*each)]
+        named = [each for each in named if len(each[2]) == height]  # arrays and raw bytes are no series
         data = pd.DataFrame({position: each[2] for position, each in enumerate(named)}, index)
         data.columns = [each[0] for each in named]
         times = {tuple(part.get("tsp")) for _, part, _ in named}
@@ -116,12 +147,12 @@ def to_pandas(value: RValue) -> pd.Series | pd.DataFrame:
             f"The R object ({kind}) is no ts, numeric vector, matrix or data frame. Convert it with as.ts."
         )
     else:
-        index = pd.Index(_vector(value.attributes["index"])) if "zoo" in value.get("class") else None
+        index = pd.Index(_vector(value.attributes["index"], zone)) if "zoo" in value.get("class") else None
         if len(shape) == 2:
             names = [*value.get("dimnames"), None, None][1]
-            data = pd.DataFrame(value.values.reshape(shape, order="F"), index, names and names.values)
+            data = pd.DataFrame(_numbers(value).reshape(shape, order="F"), index, names and names.values)
         else:
-            data = pd.Series(value.values, index)
+            data = pd.Series(_numbers(value), index)
     return _on_timeline(data, tsp) if tsp else data
 
 

@@ -1,5 +1,6 @@
 """Series to and from a live R."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -14,16 +15,18 @@ from ._session import plain_conversion
 def _pull(obj: Any, robjects: Any, depth: int = 0) -> RValue:
     kind = obj.typeof.name
     values: Any = None
-    if depth > DEPTH or kind not in ("REALSXP", "INTSXP", "STRSXP", "VECSXP"):
+    if depth > DEPTH or kind not in ("REALSXP", "INTSXP", "LGLSXP", "STRSXP", "VECSXP"):
         return RValue(None)
     if kind == "VECSXP":
-        values = [_pull(item, robjects, depth + 1) for item in obj]
+        members = robjects.baseenv["unclass"](obj)  # rpy2 would step through a POSIXlt by its times
+        values = [_pull(item, robjects, depth + 1) for item in members]
     elif kind == "STRSXP":
         values = [item if isinstance(item, str) else None for item in obj]
     else:
         bare = robjects.baseenv["as.double"](robjects.baseenv["unclass"](obj))
         values = r_array(bare) if len(bare) else np.empty(0)
-    return RValue(values, {name: _pull(obj.do_slot(name), robjects, depth + 1) for name in obj.list_attrs()})
+    attributes = {name: _pull(obj.do_slot(name), robjects, depth + 1) for name in obj.list_attrs()}
+    return RValue(values, attributes, logical=kind == "LGLSXP")
 
 
 def pull(obj: Any) -> RValue:
@@ -114,4 +117,8 @@ def from_r(obj: Any) -> pd.Series | pd.DataFrame:
             f"from_r takes an rpy2 object; got {type(obj).__name__}. If rpy2's pandas or NumPy conversion is on, "
             'it has already dropped the dates: pass the object\'s name in R instead, as in from_r("y").'
         )
-    return to_pandas(pull(obj))
+    with plain_conversion() as robjects:
+        zone = robjects.baseenv["Sys.getenv"]("TZ")[0]
+    return to_pandas(
+        pull(obj), zone if zone != os.environ.get("TZ") else None
+    )  # a zone that was set inside R

@@ -167,3 +167,21 @@ def test_repeated_rows_of_an_ods_count_only_if_something_follows(tmp_path, fille
             pts.read_series(tmp_path / "a.ods")
     else:
         assert_series_equal(pts.read_series(tmp_path / "a.ods"), GAS.iloc[:12])
+
+
+@pytest.mark.parametrize("file", ["crowded.rda", "crowded_ascii.rda", "native.rds"])
+def test_a_series_among_objects_of_every_kind(file):
+    assert_series_equal(pts.read_series(DATA / file), SHORT, check_names=False)
+
+
+@pytest.mark.parametrize("here", ["UTC", "Asia/Tokyo", "America/Chicago"])
+@pytest.mark.parametrize("city", ["berlin", "auckland", "los_angeles"])
+def test_dates_that_r_saved_in_an_unnamed_zone(monkeypatch, city, here):
+    monkeypatch.setenv("TZ", here)
+    path = DATA / f"local_{city}.rda"
+    assert_series_equal(pts.read_series(path, sheet="monthly"), SHORT.rename("gas"))
+    assert list(pts.read_series(path, sheet="daily").index) == list(pd.date_range("2021-03-01", periods=60))
+
+
+def test_posixlt_and_logical_columns():
+    assert_series_equal(pts.read_series(DATA / "posixlt.rds"), SHORT.rename("gas"))

@@ -6,6 +6,8 @@ import pytest
 from pandas.testing import assert_frame_equal, assert_series_equal
 
 import pypartsm as pts
+from pypartsm.core.series.r_objects import zoo_series
+from pypartsm.core.series.timeseries import read_values
 
 pytestmark = pytest.mark.r()
 
@@ -122,3 +124,50 @@ def test_a_name_is_never_run(ro):
 def test_objects_that_are_no_series(ro, code):
     with pytest.raises(pts.InputError, match=r"as\.ts|rpy2 object"):
         pts.r.from_r(ro.r(code))
+
+
+def test_no_column_of_a_data_frame_vanishes(ro):
+    frame = pts.r.from_r(
+        ro.r("""local({
+            x <- data.frame(yes = c(TRUE, FALSE), maybe = c(NA, TRUE))
+            x$when <- as.POSIXlt(c("2021-03-28 01:30", "2021-03-28 03:30"), tz = "Europe/Berlin")
+            x$both <- cbind(a = 1:2, b = 3:4)
+            x})""")
+    )
+    assert list(frame) == ["yes", "maybe", "when", "both.a", "both.b"]
+    assert frame.iloc[1].tolist() == [False, True, pd.Timestamp("2021-03-28 03:30+02:00"), 2, 4]
+    assert frame["maybe"].isna().tolist() == [True, False]
+
+
+def test_times_without_a_zone_are_local(ro):
+    make = "data.frame(t = as.POSIXct('2000-01-01', tz = 'Asia/Tokyo') + {} * 0:2)"
+    months = ro.r(f"local({{x <- {make.format('86400 * c(0, 31, 30)')}; attr(x$t, 'tzone') <- ''; x}})")
+    assert list(pts.r.from_r(months)["t"]) == list(pd.date_range("2000-01-01", periods=3, freq="MS"))
+    before = ro.r("Sys.getenv('TZ')")[0]
+    try:
+        ro.r["Sys.setenv"](TZ="Asia/Tokyo")
+        hours = pts.r.from_r(ro.r("data.frame(t = as.POSIXct('2000-01-01') + 3600 * 0:2)"))
+    finally:
+        ro.r["Sys.setenv"](TZ=before) if before else ro.r["Sys.unsetenv"]("TZ")
+    assert hours["t"].dt.hour.tolist() == [0, 1, 2]
+
+
+@pytest.mark.r("zoo", "xts")
+@pytest.mark.parametrize(
+    ("code", "first", "period"),
+    [
+        ("zoo::as.zoo(window(UKgas, start = c(1960, 3)))", "1960Q3", 4),
+        ("xts::as.xts(window(AirPassengers, start = c(1950, 11)))", "1950-11-01 00:00:00", 12),
+        ("zoo::zoo(1:9, as.Date('2024-01-03') + 0:8)", "2024-01-03 00:00:00", 7),
+        (
+            "xts::xts(1:9, as.POSIXct('2024-01-03 05:00', 'Asia/Tokyo') + 3600 * 0:8)",
+            "2024-01-03 05:00:00+09:00",
+            24,
+        ),
+        ("zoo::zooreg(1:9, start = c(1960, 2), frequency = 4)", "1960Q2", 4),
+        ("zoo::zooreg(1:9, start = c(3, 6), frequency = 7)", "19", 7),
+    ],
+)
+def test_a_zoo_keeps_its_dates(ro, code, first, period):
+    series = read_values(zoo_series(ro.r(code)))
+    assert (str(series.labels()[0]), series.period) == (first, period)

@@ -18,3 +18,29 @@ results <- list(mean = gas, note = "text")
 helper <- function(x) x
 save(gas, counts, weekly, results, helper, file = "several.rda")
 saveRDS(1:2e9, "huge.rds")
+# Times with no zone, as a computer in Berlin, Auckland or Los Angeles saves them.
+for (zone in c("Europe/Berlin", "Pacific/Auckland", "America/Los_Angeles")) {
+  Sys.setenv(TZ = zone)
+  monthly <- data.frame(when = as.POSIXct(format(quarters)), gas = c(gas))
+  daily <- data.frame(when = as.POSIXct(format(as.Date("2021-03-01") + 0:59)), y = 1:60)
+  hourly <- data.frame(when = as.POSIXct("2021-03-01") + 3600 * 0:59, y = 1:60)
+  save(monthly, daily, hourly, file = paste0("local_", tolower(basename(zone)), ".rda"))
+}
+frame <- data.frame(gas = c(gas), cold = cycle(gas) %in% c(1, 4))
+frame$when <- strptime(format(quarters), "%Y-%m-%d", tz = "Asia/Tokyo")
+saveRDS(frame, "posixlt.rds")
+# A workspace with every kind of object beside its one series.
+crowd <- new.env()
+for (i in 1:1200) assign(paste0("x", i), "text", crowd)
+with(crowd, {
+  bytes <- as.raw(1:9)
+  compiled <- compiler::cmpfun(function(x, ...) for (i in x) if (i > 1) print(sum(x, i)) else stop("a?\n"))
+  environment(compiled) <- globalenv()
+  others <- list(1i, quote(a + b), sum, `if`, asNamespace("stats"), .BaseNamespaceEnv, new("externalptr"), NA)
+  more <- list(as.environment("package:stats"), expression(1), as.character(1:3), getClass("numeric")@prototype)
+  deep <- Reduce(function(inner, i) list(inner), 1:1500, NULL)
+})
+crowd$gas <- gas
+save(list = ls(crowd), envir = crowd, file = "crowded.rda", compress = "xz")
+save(list = ls(crowd), envir = crowd, file = "crowded_ascii.rda", ascii = TRUE, compress = "xz")
+writeBin(serialize(gas, NULL, xdr = FALSE), "native.rds")
