@@ -173,7 +173,7 @@ def _covariance(
     cov = 2 * derivative.T @ np.linalg.solve(hessian, derivative)
     if len(basis):
         sigma2 = (products[0, 0, 0] - products[0, 0, 1:] @ found[0]) / nobs
-        cov[size:, size:] += sigma2 * basis @ np.linalg.pinv(products[0, 1:, 1:]) @ basis.T
+        cov[size:, size:] += sigma2 * basis @ np.linalg.inv(products[0, 1:, 1:]) @ basis.T
     return cov
 
 

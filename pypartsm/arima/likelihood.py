@@ -1,5 +1,6 @@
 """The exact likelihood of a regression with seasonal ARIMA errors."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ from ..core.errors import InputError
 from ..core.numerics.arma import Arma, State, integrate, run_filter, stationary_state
 from ..core.numerics.stationary import filter_each
 from .orders import Orders
+
+_FEW_GAPS = 60  # up to here, a column for each gap costs less than the full Kalman filter
 
 
 class Innovations(NamedTuple):
@@ -37,37 +40,50 @@ class Sample:
     """A series and its regressors, time by columns with the series first, ready to be filtered many times."""
 
     def __init__(self, orders: Orders, columns: FloatArray) -> None:
-        self.orders, self.length = orders, len(columns)
+        self.orders, self._length, self._count = orders, *columns.shape
         present = ~np.isnan(columns).any(axis=1)
         self._span = slice(int(present.argmax()), len(present) - int(present[::-1].argmax()))
-        self.has_gaps = not present[self._span].all()
-        if self.has_gaps:
-            level = columns[self._span.start] if orders.lost else 0.0  # a high level would cost digits
-            self._columns = np.where(present[:, None], columns - level, np.nan)[self._span]
-        else:
-            self._columns = np.array(orders.difference(columns[self._span]).T, float, order="C")
+        self._gaps = np.flatnonzero(~present[self._span])
+        self._levels = columns[self._span]
+        if len(self._gaps):
+            level = self._levels[0] if orders.lost else 0.0  # a high level would cost digits
+            self._levels = np.where(present[self._span, None], self._levels - level, np.nan)
+
+    @cached_property
+    def _differences(self) -> FloatArray:
+        """The differenced columns, columns by time. Columns that free the values in the gaps come last."""
+        if not len(self._gaps):
+            return np.array(self.orders.difference(self._levels).T, float, order="C")
+        from scipy.linalg import orth
+
+        spikes = np.arange(len(self._levels))[:, None] == self._gaps
+        free = orth(self.orders.difference(spikes.astype(float)))
+        differences = self.orders.difference(np.nan_to_num(self._levels))
+        return np.array(np.hstack([differences - free @ (free.T @ differences), free]).T, order="C")
 
     def _filter(self, coef: FloatArray) -> Innovations | None:
         """The innovations, up to the last observed value."""
-        if not self.has_gaps:
-            if not self._columns.size:
-                return Innovations(self._columns.T, np.empty(0))
-            _, log_dets, errors, spread = filter_each(*self.orders.multiply_out(coef[None]), self._columns)
+        if not len(self._gaps):
+            if not self._differences.size:
+                return Innovations(self._differences.T, np.empty(0))
+            _, log_dets, errors, spread = filter_each(
+                *self.orders.multiply_out(coef[None]), self._differences
+            )
             return Innovations(errors.T, spread) if log_dets[0] < np.inf else None
-        if (start := process(self.orders, coef, self._columns.shape[1])) is None:
+        if (start := process(self.orders, coef, self._count)) is None:
             return None
-        predictions, spread, _ = run_filter(*start, self._columns)
+        predictions, spread, _ = run_filter(*start, self._levels)
         if not spread.min() > 1 - 1e-6:  # no prediction beats the shock: rounding has taken over
             return None
-        counted = np.isfinite(spread) & ~np.isnan(self._columns[:, 0])
-        errors = np.where(counted[:, None], self._columns - predictions, np.nan)
+        counted = np.isfinite(spread) & ~np.isnan(self._levels[:, 0])
+        errors = np.where(counted[:, None], self._levels - predictions, np.nan)
         return Innovations(errors, np.where(counted, spread, np.nan))
 
     def innovations(self, coef: FloatArray) -> Innovations:
         """The innovations of every column, with a row for each time."""
         if (found := self._filter(coef)) is None:
             raise InputError("The AR part has a unit root, so it has no likelihood. Difference the series.")
-        errors, spread = np.full((self.length, found.errors.shape[1]), np.nan), np.full(self.length, np.nan)
+        errors, spread = np.full((self._length, self._count), np.nan), np.full(self._length, np.nan)
         rows = slice(self._span.stop - len(found.spread), self._span.stop)
         errors[rows], spread[rows] = found
         return Innovations(errors, spread)
@@ -75,12 +91,14 @@ class Sample:
     def products(self, coefs: FloatArray) -> tuple[FloatArray, FloatArray]:
         """For each row of ``coefs``, the whitened columns' cross products and the log determinant.
 
-        The latter is infinite where there is no likelihood.
+        The latter may be off by a constant, and is infinite where there is no likelihood.
         """
-        if not self.has_gaps:
-            return filter_each(*self.orders.multiply_out(coefs), self._columns)[:2]
-        count = self._columns.shape[1]
-        products, log_dets = np.zeros((len(coefs), count, count)), np.full(len(coefs), np.inf)
+        if len(self._gaps) <= _FEW_GAPS:
+            products, log_dets, *_ = filter_each(*self.orders.multiply_out(coefs), self._differences)
+            return (
+                _integrate_out(products, log_dets, self._count) if len(self._gaps) else (products, log_dets)
+            )
+        products, log_dets = np.zeros((len(coefs), self._count, self._count)), np.full(len(coefs), np.inf)
         for m, coef in enumerate(coefs):
             if (found := self._filter(coef)) is not None:
                 white = found.whitened()
@@ -90,16 +108,23 @@ class Sample:
     def deviances(self, coefs: FloatArray, nobs: int) -> FloatArray:
         """Minus twice the log-likelihood, but for a constant, at the best regression and variance."""
         products, log_dets = self.products(coefs)
-        products[log_dets == np.inf] = np.eye(products.shape[1]) if products.shape[1] > 1 else 1.0
+        if self._count > 1:
+            products = _integrate_out(products, log_dets, 1)[0]
         ssr = products[:, 0, 0]
-        if products.shape[1] > 1:
-            ssr = ssr - (products[:, 0, 1:] * slopes(products)).sum(axis=1)
-        return nobs * np.log(np.maximum(ssr, 1e-300)) + log_dets
+        return np.where(ssr > 0, nobs * np.log(np.maximum(ssr, 1e-300)) + log_dets, np.inf)
+
+
+def _integrate_out(products: FloatArray, log_dets: FloatArray, kept: int) -> tuple[FloatArray, FloatArray]:
+    """The cross products of the first columns given the others, and the log determinant with the others' added."""
+    signs, added = np.linalg.slogdet(products[:, kept:, kept:])
+    valid = (signs > 0) & (log_dets < np.inf)
+    left, usable = np.zeros((len(products), kept, kept)), products[valid]
+    cross = usable[:, kept:, :kept]
+    explained = cross.transpose(0, 2, 1) @ np.linalg.solve(usable[:, kept:, kept:], cross)
+    left[valid] = usable[:, :kept, :kept] - explained
+    return left, log_dets + np.where(valid, added, np.inf)
 
 
 def slopes(products: FloatArray) -> FloatArray:
     """The generalised least-squares coefficients, for each matrix of cross products."""
-    try:
-        return np.linalg.solve(products[:, 1:, 1:], products[:, 1:, :1])[..., 0]
-    except np.linalg.LinAlgError:  # next to a unit root the filter can remove a regressor altogether
-        return (np.linalg.pinv(products[:, 1:, 1:]) @ products[:, 1:, :1])[..., 0]
+    return np.linalg.solve(products[:, 1:, 1:], products[:, 1:, :1])[..., 0]
