@@ -9,7 +9,7 @@ Our sum is computed again from the residuals, so that it does not rest on the se
 import numpy as np
 
 import pypartsm as pts
-from pypartsm.periodic.solvers.integrated import packed
+from pypartsm.periodic.solvers.objective import common_of, problem_of
 from pypartsm.periodic.solvers.search import search
 from r_reference import session
 
@@ -31,8 +31,10 @@ def ours(item, order):
 def beaten_by_random_starts(item, order, deterministic, rng):
     free = pts.PAR(order, deterministic).fit(np.log(item.train), item.period)
     starts = rng.standard_normal((STARTS, item.period))
-    parts = search(packed(free._design, free._estimate), order, starts, free._estimate.counts, False)[1]
-    return parts[:, -1].sum() < pts.PIAR(order, deterministic).fit(free._series).ssr * (1 - 1e-7)
+    problem = problem_of(free._design, free._estimate)
+    common = common_of(free._design, free._estimate, problem)
+    at = search(problem, common, starts, free._estimate.counts, False)[1]
+    return at.rss.sum() < pts.PIAR(order, deterministic).fit(free._series).ssr * (1 - 1e-7)
 
 
 def against_random_starts():

@@ -10,98 +10,79 @@ from ...core.numerics.kernel import kernel
 from .design import Design
 from .estimate import Estimate
 from .floquet import unit_root_starts
-from .search import pack, search
+from .objective import Common, Point, Problem, common_of, common_units, problem_of
+from .search import search
 
 _SCATTERED_STARTS = 96
 _MAX_ROUNDS = 10
 _MAX_SEARCH = 20_000
 
 
-def packed(design: Design, free: Estimate) -> FloatArray:
-    """What each season contributes to the search."""
-    size = design.width - design.terms.own + 1
-    terms = np.zeros((design.period, size, size))
-    pack(free.triangles, free.coef, free.pooled, design.terms.own, design.order, terms)
-    return terms
-
-
 def impose_unit_root(design: Design, free: Estimate) -> tuple[Estimate, float]:
     """The best estimate with a unit root, and the yearly root of the free one."""
-    own, p = design.terms.own, design.order
-    if design.period * p * p > _MAX_SEARCH:
+    if design.period * design.order**2 > _MAX_SEARCH:
         raise InputError(
-            f"A unit root at period {design.period:,} and order {p} is past the limit of {_MAX_SEARCH:,} for the "
-            "period times the square of the order. Lower the order, or use PARI."
+            f"A unit root at period {design.period:,} and order {design.order} is past the limit of "
+            f"{_MAX_SEARCH:,} for the period times the square of the order. Lower the order, or use PARI."
         )
-    starts, root = unit_root_starts(free.coef[:, own : own + p].copy())
-    terms = packed(design, free)
-    size = terms.shape[1]
-    x, parts = search(terms, p, starts, free.counts, free.seasonal_variance)
-    if size > p + 1 or not design.terms.intercepts:
-        x, parts = _search_wider(terms, p, free, x)
+    problem = problem_of(design, free)
+    common = common_of(design, free, problem)
+    starts, root = unit_root_starts(problem.phi)
+    v, at = search(problem, common, starts, free.counts, free.seasonal_variance)
+    if common is not None or not design.terms.intercepts:
+        v, at = _search_wider(problem, common, free, v)
     coef, alpha = free.coef.copy(), np.empty(design.period)
-    if not _restrict(free.triangles, free.pooled, terms, x, parts, coef, alpha, np.empty(size)):
+    if common is not None:
+        coef[:, design.lags] = common.phi
+        coef[:, design.lags.stop :] += common_units(design, free) @ common.z
+    if not _restrict(free.triangles, design.terms.own, v, at, coef, alpha):
         raise InputError(
             "No periodic difference fits this series: the best unit root leaves a season out altogether. "
             "Use PAR, or PARI for an ordinary difference."
         )
-    return Estimate(
-        coef, parts[:, -1], free.counts, free.triangles, free.seasonal_variance, None, alpha
-    ), root
+    return Estimate(coef, at.rss, free.counts, free.triangles, free.seasonal_variance, None, alpha), root
 
 
-def _search_wider(terms: FloatArray, p: int, free: Estimate, x: FloatArray) -> tuple[FloatArray, FloatArray]:
+def _search_wider(
+    problem: Problem, common: Common | None, free: Estimate, v: FloatArray
+) -> tuple[FloatArray, Point]:
     """Try more starts, for models with common terms or without seasonal intercepts.
 
     There the free estimate can be far from the restricted one, so its eigenvectors are a poor guide. Add the
     seasons' levels and a fixed scatter of starts, then take new eigenvectors with the common coefficients
     held at the best minimum so far, until that minimum stays.
     """
-    period = len(terms)
     levels = np.linalg.norm(free.triangles[:, :, -1], axis=1) / np.sqrt(free.counts)
-    scatter = np.random.default_rng(0).standard_normal((_SCATTERED_STARTS, period))
+    scatter = np.random.default_rng(0).standard_normal((_SCATTERED_STARTS, len(v)))
     scatter[::4] = np.exp(scatter[::4] * np.geomspace(0.001, 1, len(scatter[::4]))[:, None])  # near all ones
     extra = np.vstack([levels, scatter])
+    if common is None:
+        return search(problem, None, np.vstack([v, extra]), free.counts, free.seasonal_variance)
     for _ in range(_MAX_ROUNDS):
-        phi = terms[:, :p, -1] - terms[:, :p, p:-1] @ x[period:]
-        starts = np.vstack([x[:period], unit_root_starts(phi)[0], extra])
-        previous, (x, parts) = x, search(terms, p, starts, free.counts, free.seasonal_variance)
-        if np.allclose(x[period:], previous[period:], rtol=1e-4, atol=0):
+        z = common.z.copy()
+        starts = np.vstack([v, unit_root_starts(common.phi)[0], extra])
+        v, at = search(problem, common, starts, free.counts, free.seasonal_variance)
+        if np.allclose(common.z, z, rtol=1e-4, atol=0):
             break
         extra = extra[:0]
-    return x, parts
+    return v, at
 
 
 @kernel(allocates=False)
 def _restrict(
-    triangles: FloatArray,
-    pooled: FloatArray,
-    terms: FloatArray,
-    x: FloatArray,
-    parts: FloatArray,
-    coef: FloatArray,
-    alpha: FloatArray,
-    shift: FloatArray,
+    triangles: FloatArray, own: int, v: FloatArray, at: Point, coef: FloatArray, alpha: FloatArray
 ) -> bool:
-    """Move the free ``coef`` to the minimum that the search found. False if an alpha is not finite."""
+    """Move the lags in ``coef`` to the minimum at v, and fit each season's ``own`` terms again.
+
+    Fills ``alpha``, and returns False if one is zero or not finite.
+    """
     period, width = coef.shape
-    size, m = terms.shape[1] - 1, len(x) - period
-    own, p = width - size, size - m
-    for j in range(m - 1, -1, -1):
-        shift[j] = x[period + j]
-        for k in range(j + 1, m):
-            shift[j] -= pooled[own + p + j, own + p + k] * shift[k]
-        shift[j] /= pooled[own + p + j, own + p + j]
     for s in range(period):
-        alpha[s] = x[s] / x[s - 1 if s else period - 1]
+        alpha[s] = v[s] / v[s - 1]
         if not 0.0 < abs(alpha[s]) < math.inf:
             return False
-        for i in range(p):
-            coef[s, own + i] += parts[s, i] * parts[s, size] / parts[s, size + 1]
-        for j in range(m):
-            coef[s, own + p + j] += shift[j]
-            for i in range(p):
-                coef[s, own + i] -= terms[s, i, p + j] * x[period + j]
+        for i in range(at.direction.shape[1]):
+            coef[s, own + i] += at.direction[s, i] * at.miss[s] / at.spread[s]
         for j in range(own - 1, -1, -1):
             value = triangles[s, j, width]
             for k in range(j + 1, width):
