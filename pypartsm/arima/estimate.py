@@ -121,7 +121,7 @@ def estimate(
     design = np.empty((len(values), 0)) if regressors is None else regressors
     width, coef = design.shape[1], np.zeros(orders.size)
     sample = Sample(orders, np.column_stack([values, design]))
-    white = sample.innovations(coef).whitened()
+    white = sample.white_noise()
     nobs = len(white)
     if nobs <= orders.size + width:
         raise InputError(

@@ -88,6 +88,12 @@ class Sample:
         errors[rows], spread[rows] = found
         return Innovations(errors, spread)
 
+    def white_noise(self) -> FloatArray:
+        """The whitened columns, time by columns, when every coefficient is zero."""
+        if not len(self._gaps):
+            return self._differences.T
+        return self.innovations(np.zeros(self.orders.size)).whitened()
+
     def products(self, coefs: FloatArray) -> tuple[FloatArray, FloatArray]:
         """For each row of ``coefs``, the whitened columns' cross products and the log determinant.
 
@@ -111,7 +117,7 @@ class Sample:
         if self._count > 1:
             products = _integrate_out(products, log_dets, 1)[0]
         ssr = products[:, 0, 0]
-        return np.where(ssr > 0, nobs * np.log(np.maximum(ssr, 1e-300)) + log_dets, np.inf)
+        return nobs * np.log(np.where(ssr > 0, ssr, np.inf)) + log_dets
 
 
 def _integrate_out(products: FloatArray, log_dets: FloatArray, kept: int) -> tuple[FloatArray, FloatArray]:

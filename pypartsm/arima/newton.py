@@ -10,12 +10,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dsyev
 
 from ..core.arrays import FloatArray
 
 Objective = Callable[[FloatArray], FloatArray]  # a value for each row, infinite where there is none
 
-_TOLERANCE = 1e-9  # of the fall that the next step promises
+_TOLERANCE = 1e-7  # a step that promises a smaller fall is the last
 _LONGEST_STEP = 0.5
 _ITERATIONS = 200
 _SHORTER = 0.4 ** np.arange(1, 13)[:, None]
@@ -43,7 +44,7 @@ def _stencil(size: int) -> tuple[FloatArray, FloatArray]:
 
 def _step(gradient: FloatArray, hessian: FloatArray) -> tuple[FloatArray, float]:
     """Newton's step, turned downhill where the surface bends down, and the fall that it promises."""
-    bends, directions = np.linalg.eigh(hessian)
+    bends, directions, _ = dsyev(hessian)
     moves, fall = [], 0.0
     for slope, bend in zip((gradient @ directions).tolist(), bends.tolist(), strict=True):
         length = min(abs(slope) / max(abs(bend), 1e-8), _LONGEST_STEP)
@@ -69,7 +70,8 @@ def minimise(
         hessian = derivatives[size:].reshape(size, size) / spacing**2
         step, fall = _step(derivatives[:size] / spacing, hessian)
         if fall < _TOLERANCE:
-            return Minimum(point, values[0], hessian, True)
+            last = tidy(point + step) if step @ step < 1e-6 else point  # a long one runs along a flat valley
+            return Minimum(last, values[0], hessian, True)
         trial = tidy(point + step)
         found = objective(trial + moves)
         if not (found[0] < values[0] and found.max() < np.inf):

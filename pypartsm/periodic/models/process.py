@@ -1,4 +1,4 @@
-"""A periodic autoregression made from given coefficients, with no data."""
+"""A periodic ARMA process made from given coefficients, with no data."""
 
 import math
 from dataclasses import dataclass
@@ -12,10 +12,10 @@ from ...core.arrays import FloatArray, Seed
 from ...core.errors import InputError
 from ...core.model.distribution import draw_errors
 from ...core.model.fit import label_paths
+from ...core.numerics.arma import Arma, run_filter, run_paths, stationary_state
 from ...core.series.timeseries import prepare
 from ...core.series.values import as_floats
 from ...core.summary import Summarised, Summary
-from ..solvers import recursion
 from ..solvers.design import MAX_ORDER
 from ..solvers.floquet import transition, yearly_roots
 from .vector import VectorForm, by_season, seasons_by_lags
@@ -23,9 +23,31 @@ from .vector import VectorForm, by_season, seasons_by_lags
 _MAX_BURN_IN = 1_000_000
 
 
+def _coefficients(name: str, given: Any) -> FloatArray:
+    """A table of lags by seasons, checked and turned to seasons by lags."""
+    try:
+        table = np.atleast_2d(np.array(given, dtype=float))
+    except (TypeError, ValueError):
+        table = np.empty((0, 0))
+    if table.ndim != 2 or table.shape[1] < 2 or not np.isfinite(table).all():
+        raise InputError(
+            f"{name} must be a table of finite numbers, lags by seasons, with at least 2 seasons."
+        )
+    checks.whole_number("The order", len(table), 0, MAX_ORDER)
+    checks.whole_number("The period", table.shape[1], 2, checks.MAX_PERIOD)
+    return np.ascontiguousarray(table.T)
+
+
+def _latest(kept: FloatArray, new: FloatArray) -> FloatArray:
+    """As many of the latest rows as ``kept`` has, once ``new`` has followed it."""
+    return np.vstack([kept[len(new) :], new[max(len(new) - len(kept), 0) :]])
+
+
 @dataclass(frozen=True, repr=False, eq=False, init=False)
 class PeriodicProcess(Summarised):
     """``y[t] = intercept[s] + phi[1,s] y[t-1] + ... + phi[p,s] y[t-p] + e[t]``, with ``Var e[t] = variance[s]``.
+
+    ``theta`` adds the moving-average terms ``theta[1,s] e[t-1] + ... + theta[q,s] e[t-q]``.
 
     Parameters
     ----------
@@ -33,6 +55,8 @@ class PeriodicProcess(Summarised):
         Lags by seasons, like a fit's ``phi``. One row, or a flat list, is order 1.
     intercepts, variances
         One number, or one for each season.
+    theta
+        Lags by seasons, like ``phi``. With it, ``phi`` may be None.
 
     Examples
     --------
@@ -44,24 +68,23 @@ class PeriodicProcess(Summarised):
     [2.5, 1.0]
     >>> process.simulate(100, paths=3, seed=1).shape
     (100, 3)
+    >>> pts.PeriodicProcess(None, theta=[0.5, 2]).autocovariances(1).to_numpy().tolist()
+    [[1.25, 5.0], [0.5, 2.0]]
     """
 
     _phi: FloatArray  # seasons by lags
     _intercepts: FloatArray
     _variances: FloatArray
+    _theta: FloatArray  # seasons by lags
 
-    def __init__(self, phi: Any, intercepts: Any = 0.0, variances: Any = 1.0) -> None:
-        try:
-            table = np.atleast_2d(np.array(phi, dtype=float))
-        except (TypeError, ValueError):
-            table = np.empty((0, 0))
-        if table.ndim != 2 or table.shape[1] < 2 or not np.isfinite(table).all():
-            raise InputError(
-                "phi must be a table of finite numbers, lags by seasons, with at least 2 seasons."
-            )
-        checks.whole_number("The order", len(table), 0, MAX_ORDER)
-        period = checks.whole_number("The period", table.shape[1], 2, checks.MAX_PERIOD)
-        object.__setattr__(self, "_phi", np.ascontiguousarray(table.T))
+    def __init__(self, phi: Any, intercepts: Any = 0.0, variances: Any = 1.0, *, theta: Any = None) -> None:
+        ar = _coefficients("phi", phi) if phi is not None or theta is None else None
+        ma = None if theta is None else _coefficients("theta", theta)
+        period, *others = {len(table) for table in (ar, ma) if table is not None}
+        if others:
+            raise InputError("phi and theta must have the same number of columns: one for each season.")
+        object.__setattr__(self, "_phi", np.empty((period, 0)) if ar is None else ar)
+        object.__setattr__(self, "_theta", np.empty((period, 0)) if ma is None else ma)
         for name, given in (("intercepts", intercepts), ("variances", variances)):
             values = as_floats(np.atleast_1d(given), name)
             if len(values) not in (1, period) or np.isnan(values).any():
@@ -70,6 +93,10 @@ class PeriodicProcess(Summarised):
         if (self._variances < 0).any():
             raise InputError("variances cannot be negative.")
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle without ``_theta`` is an autoregression."""
+        vars(self).update({"_theta": state["_phi"][:, :0]} | state)
+
     @property
     def period(self) -> int:
         """The number of seasons."""
@@ -77,8 +104,17 @@ class PeriodicProcess(Summarised):
 
     @property
     def phi(self) -> pd.DataFrame:
-        """The coefficients, lags by seasons."""
+        """The autoregressive coefficients, lags by seasons."""
         return seasons_by_lags(self._phi)
+
+    @property
+    def theta(self) -> pd.DataFrame:
+        """The moving-average coefficients, lags by seasons."""
+        return seasons_by_lags(self._theta)
+
+    @property
+    def _arma(self) -> Arma:
+        return Arma(self._phi, self._theta, self._variances)
 
     @property
     def intercepts(self) -> pd.Series:
@@ -99,29 +135,37 @@ class PeriodicProcess(Summarised):
         """Whether every yearly root is inside the unit circle, so that each season has fixed moments."""
         return self._radius < 1 - 1e-9
 
+    @property
+    def is_invertible(self) -> bool:
+        """Whether the shocks can be recovered from the past of the series. An autoregression's always can."""
+        return bool(np.abs(yearly_roots(-self._theta)).max(initial=0.0) < 1 - 1e-9)
+
     def vector_form(self) -> VectorForm:
         """The process for the vector of one year's seasons."""
+        if self._theta.any():
+            raise InputError(
+                "The vector form has no moving-average terms. For the effect of a shock use impulse_responses, "
+                "and for the yearly roots PeriodicProcess(process.phi).vector_form()."
+            )
         return VectorForm(self._phi, tuple(str(season + 1) for season in range(self.period)))
 
-    def _year_end(self) -> tuple[FloatArray, FloatArray]:
-        """The stationary mean and covariance of a year's last p values, newest first."""
-        from scipy.linalg import solve_discrete_lyapunov
-
+    def _require_stationary(self) -> None:
         if not self.is_stationary:
             raise InputError(
                 f"The process is not stationary: its largest yearly root has modulus {self._radius:.4g}, so it has "
                 "no fixed means or autocovariances. Impulse responses and simulation still work."
             )
-        p = self._phi.shape[1]
-        if not p:
-            return np.empty(0), np.empty((0, 0))
-        _, _, mean, cov = recursion.moments(self._phi, self._variances, 0, np.zeros(p), self._intercepts)
-        matrix, log_scale = transition(self._phi)
-        matrix *= math.exp(log_scale)
-        return np.linalg.solve(np.eye(p) - matrix, mean), solve_discrete_lyapunov(matrix, cov)
 
     def _means(self) -> FloatArray:
-        return recursion.run(self._phi, 0, self._year_end()[0][::-1, None], self._intercepts[:, None])[:, 0]
+        """A year's intercepts, run forward from the p values that they lead back to."""
+        self._require_stationary()
+        p, ar = self._phi.shape[1], self._arma._replace(ma=self._theta[:, :0])
+        start, intercepts = np.zeros((p, 1)), self._intercepts[:, None]
+        if p:
+            end = np.vstack([start, run_paths(ar, 0, start, intercepts)])[::-1][:p]
+            matrix, log_scale = transition(self._phi)
+            start = np.linalg.solve(np.eye(p) - matrix * math.exp(log_scale), end)[::-1]
+        return run_paths(ar, 0, start, intercepts)[:, 0]
 
     def means(self) -> pd.Series:
         """The mean of each season."""
@@ -133,13 +177,18 @@ class PeriodicProcess(Summarised):
     def autocovariances(self, lags: int) -> pd.DataFrame:
         """``Cov(y[t], y[t - lag])`` for t in each season: lags from 0, by seasons."""
         lags = checks.whole_number("lags", lags, 0, checks.MAX_SIMULATED_VALUES // 50 // self.period)
-        period, p = self._phi.shape
-        table, cov = np.zeros((max(lags, p) + 1, period)), self._year_end()[1]
-        for season, phi in enumerate(self._phi):
-            cross = cov @ phi
-            table[: p + 1, season] = row = np.r_[phi @ cross + self._variances[season], cross]
-            cov = np.block([[row], [cross[:, None], cov]])[:p, :p]
-        for lag in range(p + 1, lags + 1):
+        self._require_stationary()
+        (period, p), q = self._phi.shape, self._theta.shape[1]
+        # With more lags in the state than the MA terms reach, later covariances follow from phi alone.
+        kept = max(p, q) + 1
+        arma = self._arma._replace(ar=np.pad(self._phi, ((0, 0), (0, kept - p))))
+        table, state = np.zeros((max(lags + 1, kept), period)), stationary_state(arma)
+        if state is None:
+            raise InputError("The autocovariances overflow within a year. Use smaller coefficients.")
+        for season in range(period):
+            state = run_filter(arma, state, np.empty((0, 1)), season, steps=1).state
+            table[:kept, season] = state.cov[kept - 1, kept - 1 :: -1]
+        for lag in range(kept, lags + 1):
             for i in range(1, p + 1):
                 table[lag] += self._phi[:, i - 1] * np.roll(table[lag - i], i)
         return self._table(table[: lags + 1], "lag")
@@ -158,7 +207,7 @@ class PeriodicProcess(Summarised):
         """The effect of a unit shock in the column's season, from 0 to ``steps`` observations later."""
         steps, period = checks.simulation_size(steps, self.period)
         shocks = np.eye(period + steps, period)
-        paths = recursion.run(self._phi, 0, np.zeros((self._phi.shape[1], 1)), shocks)
+        paths = run_paths(self._arma, 0, np.zeros((self._phi.shape[1] + self._theta.shape[1], 1)), shocks)
         if not np.isfinite(paths).all():
             raise InputError("The responses overflow, because the process is explosive. Ask for fewer steps.")
         return self._table(np.column_stack([paths[s : s + steps + 1, s] for s in range(period)]), "step")
@@ -190,38 +239,38 @@ class PeriodicProcess(Summarised):
             The date of the first observation kept, such as ``"1960Q1"``. The default is season 1.
         """
         steps, paths = checks.simulation_size(steps, paths)
-        period, p = self._phi.shape
-        state: FloatArray = np.zeros((p, 1))
+        (period, p), q = self._phi.shape, self._theta.shape[1]
+        state = np.zeros((p + q, paths))
         if burn_in is None:
             years = math.log(1e-4) / math.log(max(self._radius, 1e-4)) if self.is_stationary else 0
-            burn_in = min(math.ceil(years) * period + (p if years else 0), _MAX_BURN_IN)
+            burn_in = min(math.ceil(years) * period + (p + q if years else 0), _MAX_BURN_IN)
         burn_in = checks.whole_number("burn_in", burn_in, 0, _MAX_BURN_IN)
         series = prepare(np.zeros(1), period, start)
         season = (series.first_season - burn_in) % period
         if self.is_stationary:
-            state = self._means()[np.arange(season - p, season) % period, None]
+            state[:p] = self._means()[np.arange(season - p, season) % period, None]
         rng = checks.generator(seed)
         batch = max(1_000_000 // paths, 1)
         for length in [*(min(batch, burn_in - done) for done in range(0, burn_in, batch)), steps]:
             seasons = np.arange(season, season + length) % period
             shocks = draw_errors(errors, (length, paths), rng, np.sqrt(self._variances)[seasons, None], None)
-            sample = recursion.run(self._phi, season, state, shocks + self._intercepts[seasons, None])
-            state = np.vstack([np.broadcast_to(state, (p, paths)), sample[max(length - p, 0) :]])[
-                min(length, p) :
-            ]
+            sample = run_paths(self._arma, season, state, shocks, self._intercepts[seasons])
+            state = np.vstack([_latest(state[:p], sample), _latest(state[p:], shocks)])
             season = (season + length) % period
         return label_paths(sample, series, 0)
 
     def summary(self) -> Summary:
         """The coefficients, and whether the process is stationary."""
-        facts = {
+        facts: dict[str, Any] = {
             "Period": self.period,
             "Order": self._phi.shape[1],
             "Largest yearly root (modulus)": self._radius,
         }
+        facts["Stationary"] = "yes" if self.is_stationary else "no"
+        if self._theta.size:
+            facts |= {"MA order": self._theta.shape[1], "Invertible": "yes" if self.is_invertible else "no"}
+        columns = [self.phi.T.add_prefix("phi["), self.theta.T.add_prefix("theta[")]
         table = pd.concat(
-            [self.phi.T.add_prefix("phi[").add_suffix("]"), self.intercepts, self.variances], axis=1
+            [*(part.add_suffix("]") for part in columns), self.intercepts, self.variances], axis=1
         )
-        return Summary(
-            "Periodic process", (facts | {"Stationary": "yes" if self.is_stationary else "no"}, ("", table))
-        )
+        return Summary("Periodic process", (facts, ("", table)))
