@@ -117,7 +117,7 @@ def coverage(kind, process, method):
         period = cell[0]
         y = draw(process, cell, rng, extra=period)
         fit = kind(1, variance="common" if cell[2] == 1 else "seasonal").fit(y[:-period], period)
-        lower, upper = fit.forecast(period, method=method, paths=PATHS, seed=rng)._table[2:]
+        lower, upper = fit.forecast(period, method=method, paths=PATHS, seed=rng).to_numpy().T[2:]
         inside = np.mean((lower <= y[-period:]) & (y[-period:] <= upper))
         return inside, inside
 

@@ -12,6 +12,7 @@ from pypartsm.partsm._objects import RObject
 from pypartsm.smoothing.simulation import Simulator
 
 SNAPSHOT = Path(__file__).with_suffix(".txt")
+RESULTS = (Summarised, Summary, Simulator, pts.Sample)
 
 
 def signature(function):
@@ -44,7 +45,7 @@ def names(module):
             yield from names(item)
         elif inspect.isclass(item) and issubclass(item, Exception):
             yield f"{path}: {item.__base__.__name__}"
-        elif inspect.isclass(item) and issubclass(item, Summarised) and item is not pts.PeriodicProcess:
+        elif inspect.isclass(item) and issubclass(item, RESULTS) and item is not pts.PeriodicProcess:
             yield path  # a result, which users receive and do not construct
         else:
             yield path + signature(item)
@@ -66,7 +67,7 @@ def listing():
         if not module.name.endswith(("__main__", "dask")):
             importlib.import_module(module.name)
     results = descendants(Summarised) | descendants(RObject) | {Summary, Simulator}
-    results = {kind for kind in results if not kind.__name__.startswith("_")}
+    results = {kind for kind in results | {pts.Sample} if not kind.__name__.startswith("_")}
     return sorted({*names(pts), *commands(), *(line for kind in results for line in members(kind))})
 
 

@@ -3,7 +3,9 @@
 The Python blocks of a page share a namespace. ``<!-- needs R -->`` or ``<!-- not run -->`` may precede one.
 """
 
+import os
 import re
+from decimal import Decimal
 from pathlib import Path
 
 import nbformat
@@ -45,13 +47,51 @@ def test_the_examples_of_a_page_run(blocks, tmp_path, monkeypatch):
     assert pts in (namespace.get("pts"), namespace.get("pypartsm"))  # the page imports what it uses
 
 
+NUMBER = re.compile(r"(-?\d+\.\d*(?:e[-+]?\d+)?)")
+
+
+def shown(cell):
+    """The text that a cell prints or displays, and its number of pictures. Warnings name the machine's files."""
+    texts, pictures = [], 0
+    for output in cell.outputs:
+        if "image/png" in output.get("data", {}):
+            pictures += 1
+        elif output.get("name") != "stderr":
+            texts.append(output.get("text") or output["data"]["text/plain"] + "\n")
+    return "".join(texts), pictures
+
+
+def assert_same_text(now, saved):
+    """The words must be equal, and the numbers may differ in the last digit shown or in the fifth."""
+    now_parts, saved_parts = NUMBER.split(now), NUMBER.split(saved)
+    assert [part.split() for part in now_parts[::2]] == [part.split() for part in saved_parts[::2]], now
+    for ours, theirs in zip(now_parts[1::2], saved_parts[1::2], strict=True):
+        digit = 10.0 ** Decimal(theirs).as_tuple().exponent
+        assert float(ours) == pytest.approx(float(theirs), rel=1e-5, abs=max(1.5 * digit, 1e-9)), now
+
+
+@pytest.mark.parametrize("now", ["PAR(2): 1.234", "PIAR(2): 1.244", "PIAR(1): 1.234", "PIAR(2): 1.234 0.1"])
+def test_a_changed_output_is_noticed(now):
+    assert_same_text("PIAR(2):  1.235", "PIAR(2): 1.234")
+    with pytest.raises(AssertionError):
+        assert_same_text(now, "PIAR(2): 1.234")
+
+
 @pytest.mark.parametrize("path", sorted((ROOT / "vignettes").glob("*.ipynb")), ids=lambda path: path.stem)
-def test_a_vignette_runs_and_was_saved_with_its_outputs(path, tmp_path):
+def test_a_vignette_gives_the_outputs_that_it_was_saved_with(path, tmp_path):
+    """A cell tagged ``varies`` prints what depends on the machine, such as whether R is there."""
     notebook = nbformat.read(path, as_version=4)
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
     skip_without_the_data("".join(cell.source for cell in cells))
-    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    saved = [shown(cell) for cell in cells]
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute(
+        env=os.environ | {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    )
+    for cell, (text, pictures) in zip(cells, saved, strict=True):
+        if "varies" not in cell.metadata.get("tags", ()):
+            assert_same_text(shown(cell)[0], text)
+            assert shown(cell)[1] == pictures
 
 
 def test_the_reference_covers_every_public_name():

@@ -1,7 +1,7 @@
 """The whole periodic analysis in one call."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -14,22 +14,20 @@ from ..core.errors import InputError, collecting, warn
 from ..core.files import write_whole
 from ..core.model.diagnostics import Diagnostics
 from ..core.model.forecast import Forecast
-from ..core.model.hypothesis import HypothesisTest
-from ..core.records import FORMAT_VERSION, labels, records
 from ..core.series.exog import align_exog
 from ..core.series.indexes import is_dated
 from ..core.series.timeseries import prepare
-from ..core.series.transform import TRANSFORMS, forward
-from ..core.summary import Block, Summarised, Summary
+from ..core.series.transform import checked_transform, forward, resolve
 from ..evaluation.backtest import backtest
 from ..evaluation.backtest_result import Backtest
-from ..periodic.inference.order import OrderSelection
 from ..periodic.inference.portmanteau import periodic_portmanteau_test
 from ..periodic.models.fit import PeriodicFit, PIARFit
+from ..periodic.models.regression import Regression
 from ..periodic.solvers.design import MAX_ORDER
 from ..smoothing.models import HoltWinters
 from . import conclusions
 from .conclusions import Conclusion, short_name
+from .findings import Findings
 from .identification import Identification
 
 # Past this length, or this period times order of a PIAR model, each fit is slow and the backtest is kept short.
@@ -38,123 +36,8 @@ _Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Analysis(Summarised):
-    """The outcome of ``analyze``.
-
-    Attributes
-    ----------
-    fit
-        The model that the tests point to, fitted.
-    conclusions
-        The findings in order, each with its ``topic``, ``sentence`` and ``evidence``.
-    forecast, diagnostics, backtest
-        None where the data do not allow them, and then the conclusions say why.
-    notes
-        The warnings that the data gave rise to.
-    """
-
-    fit: PeriodicFit
-    conclusions: tuple[Conclusion, ...]
-    forecast: Forecast | None
-    diagnostics: Diagnostics | None
-    backtest: Backtest | None
-    notes: tuple[str, ...]
-    _found: Identification
-
-    @property
-    def model(self) -> Any:
-        """The specification that the tests point to."""
-        return self.fit.model
-
-    @property
-    def tests(self) -> Mapping[str, HypothesisTest]:
-        """Those that were run, among ``seasonal_variance``, ``periodicity``, ``unit_root``, ``pari``,
-        ``pari_minus`` (the root -1) and ``portmanteau``."""
-        order = ("seasonal_variance", "periodicity", "unit_root", "pari", "pari_minus", "portmanteau")
-        return {key: self._found.tests[key] for key in order if key in self._found.tests}
-
-    @property
-    def order_selection(self) -> OrderSelection | None:
-        """The comparison of periodic orders, unless the order was given."""
-        return self._found.selections.get("PAR")
-
-    @property
-    def _title(self) -> str:
-        name = self.fit._series.name
-        return "Periodic analysis" + ("" if name is None else f" of {name}")
-
-    def _facts(self) -> dict[str, Any]:
-        facts = self.fit._facts()
-        scale = {None: "as given", "log": "logs", "sqrt": "square roots"}[self.model.transform]
-        return {
-            "Sample": facts["Sample"],
-            "Period": facts["Period"],
-            "Scale": scale,
-            "Model": repr(self.model),
-        }
-
-    def summary(self) -> Summary:
-        """The conclusions with their statistics, the coefficients and the forecast."""
-        blocks: list[Block] = [
-            self._facts(),
-            *map(str, self.conclusions),
-            *(f"Note: {note}" for note in self.notes),
-        ]
-        blocks += self.fit._tables()
-        if self.forecast is not None:
-            blocks.append(
-                (f"Forecast, with {100 * self.forecast.level:g}% intervals", self.forecast.to_frame())
-            )
-        return Summary(self._title, tuple(blocks))
-
-    def to_dict(self) -> dict[str, Any]:
-        """The analysis as plain data for JSON. Within a ``format_version``, keys are only ever added."""
-        model, series, selection = self.model, self.fit._series, self.order_selection
-
-        def rows(table: pd.DataFrame, key: str) -> list[dict[str, Any]]:
-            return records(table.rename_axis(key).reset_index())
-
-        def test(result: HypothesisTest) -> dict[str, Any]:
-            names = (
-                "name",
-                "statistic",
-                "pvalue",
-                "df",
-                "null",
-                "alternative",
-                "tau",
-                "critical_values",
-                "bootstrap",
-            )
-            values = {name: getattr(result, name) for name in names if hasattr(result, name)}
-            return values | {"df": np.atleast_1d(result.df).tolist()}
-
-        forecasts = None
-        if self.forecast is not None:
-            table = self.forecast.to_frame()
-            forecasts = rows(table.set_axis(labels(table.index)), "time")
-        first, last = labels(series.labels()[[0, -1]])
-        coefficients = self.fit._coefficient_table().set_axis(["estimate", "se", "t", "pvalue"], axis=1)
-        return {
-            "format_version": FORMAT_VERSION,
-            "series": None if series.name is None else str(series.name),
-            "period": series.period,
-            "start": first,
-            "end": last,
-            "model": repr(model),
-            "type": type(model).__name__,
-            **{name: getattr(model, name) for name in ("order", "deterministic", "variance", "transform")},
-            **{name: getattr(self.fit, name) for name in ("nobs", "sigma2", "llf", "aic", "bic")},
-            "conclusions": [conclusion._asdict() for conclusion in self.conclusions],
-            "notes": list(self.notes),
-            "order_selection": selection and rows(selection.table, "order"),
-            "tests": {key: test(result) for key, result in self.tests.items()},
-            "coefficients": rows(coefficients, "name"),
-            "diagnostics": self.diagnostics and rows(self.diagnostics.to_frame(), "name"),
-            "backtest": self.backtest and rows(self.backtest.table, "model"),
-            "level": self.forecast and self.forecast.level,
-            "forecasts": forecasts,
-        }
+class Analysis(Findings):
+    """The outcome of ``analyze``: its findings, and the report on them."""
 
     def to_html(self, path: str | os.PathLike[str] | None = None) -> str | None:
         """Write the report, one page that needs no other file. Without a path, return it as text."""
@@ -169,7 +52,7 @@ class Analysis(Summarised):
 
 def _rivals(fit: PeriodicFit) -> dict[str, Any]:
     transform = fit.model.transform
-    proportional = transform is None and np.nanmin(fit._original.values) > 0
+    proportional = transform is None and np.nanmin(fit.sample.original.values) > 0
     return {
         short_name(fit.model): fit.model,
         "Holt-Winters": HoltWinters("multiplicative" if proportional else "additive", transform=transform),
@@ -181,7 +64,7 @@ def analyze(
     y: Any,
     period: int | None = None,
     *,
-    transform: str | None = None,
+    transform: str | float | None = None,
     order: int | None = None,
     max_order: int | None = None,
     deterministic: str = "seasonal",
@@ -202,7 +85,7 @@ def analyze(
     y, period
         The series, as for ``as_series``.
     transform
-        None, ``"log"`` or ``"sqrt"``. Forecasts come back on the original scale.
+        None, ``"log"``, ``"sqrt"``, a Box-Cox power or ``"boxcox"``. Forecasts come back on the original scale.
     order, max_order
         A fixed order, or the highest to consider. The default is 4, or less in a short sample.
     deterministic, exog
@@ -219,7 +102,7 @@ def analyze(
     >>> type(analysis.model).__name__, len(analysis.forecast.mean)
     ('PIAR', 8)
     """
-    checks.one_of("transform", transform, TRANSFORMS)
+    transform = checked_transform(transform)
     level = checks.probability("level", level)
     order = None if order is None else checks.whole_number("order", order, 1, MAX_ORDER)
     max_order = None if max_order is None else checks.whole_number("max_order", max_order, 1, MAX_ORDER)
@@ -231,6 +114,7 @@ def analyze(
     series.require_period("analyze")
     steps = 2 * series.period if steps is None else checks.horizon(steps)
 
+    transform = resolve(series, transform)
     found = Identification(forward(series, transform), regressors, deterministic)
     fit = found.choose(order, max_order, transform).fit(series, exog=regressors)
     findings = conclusions.of_tests(found, fit)
@@ -248,7 +132,8 @@ def analyze(
         return result
 
     def diagnose() -> Diagnostics:
-        if fit._estimate.counts.min() >= fit.model.order + 4 and fit._estimate.rss.all():
+        estimate = Regression.of(fit).estimate
+        if estimate.counts.min() >= fit.model.order + 4 and estimate.rss.all():
             found.tests["portmanteau"] = periodic_portmanteau_test(fit)
         return fit.diagnostics()
 

@@ -9,7 +9,7 @@ from ..core.model.hypothesis import HypothesisTest
 from ..core.series.exog import Exog
 from ..core.series.timeseries import TimeSeries
 from ..periodic.inference.ftests import pari_test, periodicity_test, seasonal_variance_test
-from ..periodic.inference.order import OrderSelection, select_order
+from ..periodic.inference.order import SPARE_YEARS, OrderSelection, highest_order, select_order
 from ..periodic.inference.unit_root import unit_root_test
 from ..periodic.models.autoregressions import AR, PAR, PARI, PIAR
 
@@ -18,7 +18,6 @@ _CLOSE = (0.005, 0.15)  # Dickey-Fuller p-values that are worth a bootstrap
 _DRAWS = 499
 _BOOTSTRAP_WIDTH = 26  # the most period times order for which the draws take about a second
 _BOOTSTRAP_LENGTH = 20_000
-_SPARE_YEARS = 5  # residual degrees of freedom that each season needs for a variance of its own
 
 
 def rejects(test: HypothesisTest) -> bool:
@@ -55,16 +54,6 @@ class Identification:
     def _fit(self, order: int) -> Any:
         return PAR(order, self.deterministic).fit(self.series, exog=self.exog)
 
-    def _supported_order(self, wanted: int) -> int:
-        """The highest order up to ``wanted`` that leaves each season some residuals, and at least 1."""
-        for order in range(wanted, 1, -1):
-            try:
-                if self._fit(order).df_resid >= _SPARE_YEARS * self.series.period:
-                    return order
-            except InputError:  # too short for this order, or its lags are collinear
-                continue
-        return 1
-
     def _variance_differs(self, order: int) -> bool:
         fit = self._fit(order)
         with collecting():  # a false alarm costs little here, since allowing for the variances is safe
@@ -87,10 +76,10 @@ class Identification:
             test = self._run("unit_root", unit_root_test, **options, bootstrap=_DRAWS, seed=0)
         return not rejects(test)
 
-    def choose(self, order: int | None, max_order: int | None, transform: str | None) -> Any:
+    def choose(self, order: int | None, max_order: int | None, transform: str | float | None) -> Any:
         """The model: PARI or PIAR with a unit root, and otherwise PAR or AR."""
         period, given = self.series.period, order is not None
-        highest = order or max_order or self._supported_order(4)
+        highest = order or max_order or highest_order(self.series, self.deterministic, self.exog)
 
         def select() -> int:
             return self._run(
@@ -117,7 +106,7 @@ class Identification:
             return PAR(order, **shared, transform=transform)
         if not given:  # common coefficients are cheap, so the seasonal lag can be afforded
             room = (
-                len(self.series) // period - _SPARE_YEARS - 3
+                len(self.series) // period - SPARE_YEARS - 3
                 if self.variance == "seasonal"
                 else len(self.series) // 8
             )

@@ -1,16 +1,14 @@
 """The Python and R lines that repeat an analysis. No name of the user's enters them."""
 
 import textwrap
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from ..core.arrays import FloatArray
 from ..core.series.timeseries import TimeSeries
 from ..periodic.solvers.design import DETERMINISTIC
-
-if TYPE_CHECKING:
-    from .analysis import Analysis
+from .findings import Findings
 
 _MOST_VALUES = 5_000  # a longer series is not written into the page
 
@@ -22,14 +20,20 @@ def _numbers(values: FloatArray, missing: str) -> str:
     return "\n" + textwrap.fill(text, 96, initial_indent="    ", subsequent_indent="    ") + "\n"
 
 
+def _transformed(transform: str | float, library: str, power: str) -> str:
+    if isinstance(transform, str) or transform == 0:
+        return f"{library}{transform or 'log'}(y)"
+    return f"(y {power} ({transform!r}) - 1) / {transform!r}"
+
+
 def _start(series: TimeSeries) -> tuple[int, int]:
     first = series.labels(0, 1)
     dated = isinstance(first, pd.PeriodIndex | pd.DatetimeIndex) and series.period in (4, 12)
     return int(first[0].year) if dated else 1, series.first_season + 1
 
 
-def _data(analysis: "Analysis") -> tuple[TimeSeries, list[FloatArray], bool]:
-    series, exog = analysis.fit._original, analysis.fit._exog
+def _data(analysis: Findings) -> tuple[TimeSeries, list[FloatArray], bool]:
+    series, exog = analysis.fit.sample.original, analysis.fit.sample.exog
     columns = [] if exog is None else list(exog.values.T)
     return series, columns, len(series) * (1 + len(columns)) <= _MOST_VALUES
 
@@ -38,7 +42,7 @@ def _ask_for_data(series: TimeSeries, columns: list[FloatArray]) -> str:
     return f"# Put the {len(series):,} observations in values{', and the regressors in X' * bool(columns)}."
 
 
-def python_lines(analysis: "Analysis") -> tuple[str, str]:
+def python_lines(analysis: Findings) -> tuple[str, str]:
     """The lines that define the data, and those that analyse them."""
     (series, columns, small), found, model = _data(analysis), analysis._found, analysis.model
     data = ["import numpy as np", "import pypartsm as pts", ""]
@@ -52,8 +56,8 @@ def python_lines(analysis: "Analysis") -> tuple[str, str]:
         data.append(_ask_for_data(series, columns))
     data.append(f"y = pts.as_series(values, period={series.period}, start={_start(series)})")
 
-    exog, z = ", exog=X" * bool(columns), "z" if model.transform else "y"
-    lines = [f"z = np.{model.transform}(y)"] if model.transform else []
+    exog, z = ", exog=X" * bool(columns), "y" if model.transform is None else "z"
+    lines = [] if model.transform is None else [f"z = {_transformed(model.transform, 'np.', '**')}"]
     for key in ("PAR", "seasonal_variance", "periodicity", "unit_root", "pari", "pari_minus", "AR"):
         if key in found.calls:
             name, options = found.calls[key]
@@ -71,7 +75,7 @@ def python_lines(analysis: "Analysis") -> tuple[str, str]:
     if (backtest := analysis.backtest) is not None:
         lines += [
             "models = {",
-            *(f"    {name!r}: pts.{each!r}," for name, each in backtest._models.items()),
+            *(f"    {name!r}: pts.{each!r}," for name, each in backtest.models.items()),
             "}",
         ]
         lines.append(
@@ -80,7 +84,7 @@ def python_lines(analysis: "Analysis") -> tuple[str, str]:
     return "\n".join(data), "\n".join(lines)
 
 
-def r_lines(analysis: "Analysis") -> tuple[str, str]:
+def r_lines(analysis: Findings) -> tuple[str, str]:
     """The same for R's partsm, as far as it goes."""
     (series, columns, small), found, model = _data(analysis), analysis._found, analysis.model
     data = ["library(partsm)", ""]
@@ -95,7 +99,7 @@ def r_lines(analysis: "Analysis") -> tuple[str, str]:
     flags: list[Any] = [int(flag) for flag in DETERMINISTIC[found.deterministic]]
     order, kind = found.calls["periodicity"][1]["order"], type(model).__name__
     lines = [
-        f"z <- {model.transform}(y)" if model.transform else "z <- y",
+        "z <- y" if model.transform is None else f"z <- {_transformed(model.transform, '', '^')}",
         "detcomp <- list(regular = c({}, {}, 0), seasonal = c({}, {}), regvar = {})".format(
             *flags, "X" if columns else 0
         ),

@@ -4,7 +4,7 @@ import base64
 import io
 from collections.abc import Callable
 from importlib.resources import files
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 import pandas as pd
@@ -16,10 +16,8 @@ from ..core.summary import html_table, number
 from ..plots.canvas import line, literal, panels, title
 from ..plots.seasonal import plot_paths
 from .conclusions import short_name
+from .findings import Findings
 from .recipe import python_lines, r_lines
-
-if TYPE_CHECKING:
-    from .analysis import Analysis
 
 _MOST_SEASONS = 400  # the impact matrix has a cell for each pair of seasons
 
@@ -32,8 +30,8 @@ def _picture(draw: Callable[[Any], Any], height: float = 3.6, width: float = 7.6
     return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
-def _pictures(analysis: "Analysis") -> dict[str, str]:
-    fit, series = analysis.fit, analysis.fit._original
+def _pictures(analysis: Findings) -> dict[str, str]:
+    fit, series = analysis.fit, analysis.fit.sample.original
     observed = series.to_series()
 
     def whole(ax: Any) -> None:
@@ -62,7 +60,7 @@ def _table(table: pd.DataFrame) -> Markup:
     return Markup(f'<div class="scroll">{html_table(table)}</div>')  # html_table escapes every cell
 
 
-def render(analysis: "Analysis") -> str:
+def render(analysis: Findings) -> str:
     """The page. The template escapes all text."""
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters |= {"table": _table, "number": number}
@@ -74,7 +72,7 @@ def render(analysis: "Analysis") -> str:
         facts=analysis._facts(),
         name=short_name(analysis.model),
         selections=analysis._found.selections,
-        coefficients=analysis.fit._tables(),
+        coefficients=analysis.fit.tables(),
         ranking=None
         if backtest is None
         else backtest.table[["rank", "MAE", "RMSE", "coverage", "pvalue", "failures"]],

@@ -1,10 +1,8 @@
 """An automatic forecast: a combination of smoothers, chosen to suit the series."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,106 +10,96 @@ import pandas as pd
 from ..classical.baselines import Naive
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
-from ..core.model.base import Model
+from ..core.model.base import Estimates, Model
 from ..core.model.distribution import Predictive
 from ..core.model.fit import Fit
-from ..core.series.exog import Exog
+from ..core.model.sample import Sample
 from ..core.series.timeseries import TimeSeries
-from ..core.series.transform import backward, forward
+from ..core.series.transform import Transform, forward, scale_name
 from ..core.summary import Block, number, p_text
-from .members import Candidate, candidates, find_seasons
+from .combination import CombinationFit
+from .members import Candidate, candidates, find_seasons, restarted
 from .pooling import Combined, Quantiles, trimmed_mean
 
 _FOR_SMOOTHING = 5  # observations
 _LEAST_DF = 3  # with fewer, Student's t has no variance
 _TOLERATED = 3.0  # times the smallest error
-_SCALES = {None: "", "log": ", log", "sqrt": ", sqrt"}
-
-
-class _Member(NamedTuple):
-    fit: Fit
-    transform: str | None  # from the member's scale to that of the combination
-    df: int
-    variance: float  # of its errors, on df degrees of freedom
-    error: float  # their root mean square, in the units of the combination
-
-    def predict(self, steps: int) -> Predictive:
-        """The forecast, widened for the uncertainty of the estimates as a random walk's is for its drift."""
-        own, n = self.fit._predict(steps, None), self.fit.nobs
-        ratio = self.variance / self.fit.sigma2 if self.variance else 0.0
-        return Predictive(own.mean, own.se * np.sqrt(ratio * (1 + (n - self.df + np.arange(steps)) / n)))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class AutoForecastFit(Fit):
-    """A fitted ``AutoForecast``.
-
-    Attributes
-    ----------
-    reasons
-        What was chosen and why, one sentence for each decision.
-    """
-
-    reasons: tuple[str, ...]
-    _members: dict[str, _Member]
-    _candidates: dict[str, float]  # the error of each, and NaN after a failure
-    _floor: float
+class AutoForecastFit(CombinationFit):
+    """A fitted ``AutoForecast``: a combination that drops the highest and the lowest forecast at each step."""
 
     @property
-    def members(self) -> dict[str, Fit]:
-        """The fits that are combined, by name. Each forecasts alone too."""
-        return {name: member.fit for name, member in self._members.items()}
+    def reasons(self) -> tuple[str, ...]:
+        """What was chosen and why, one sentence for each decision."""
+        return self.estimates["reasons"]
 
     @property
     def candidates(self) -> pd.DataFrame:
         """Every model tried: its one-step ``error``, whether it is ``used``, and the parameters of those that are."""
+        members = self.members
         rows = {
-            name: {"error": error, "used": name in self._members}
-            | (self._members[name].fit.params.to_dict() if name in self._members else {})
-            for name, error in self._candidates.items()
+            name: {"error": error, "used": name in members}
+            | (members[name].params.to_dict() if name in members else {})
+            for name, error in self.estimates["candidates"].items()
         }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
 
-    def _parameters(self) -> tuple[Sequence[str], FloatArray]:
-        parts = {name: member.fit._parameters() for name, member in self._members.items()}
-        names = [f"{name}: {label}" for name, (labels, _) in parts.items() for label in labels]
-        return names, np.concatenate([values for _, values in parts.values()])
-
-    def _tables(self) -> list[Block]:
+    def tables(self) -> list[Block]:
         return [("Models tried", self.candidates), *self.reasons]
 
-    @cached_property
-    def _errors(self) -> FloatArray:
-        members = self._members.values()
-        fitted = np.array([backward(m.fit._series.values - m.fit._errors, m.transform) for m in members])
-        return self._series.values - np.maximum(trimmed_mean(fitted), self._floor)
-
     @property
-    def sigma2(self) -> float:
-        """The mean squared residual. The intervals come from each member's own variance."""
-        return self.ssr / self.nobs
+    def _floor(self) -> float:
+        return 0.0 if self.transform is None and np.nanmin(self.sample.values) >= 0 else -math.inf
 
-    def _predict(self, steps: int, exog: FloatArray | None) -> Combined:
-        members = self._members.values()
-        quantiles = Quantiles(
-            [m.predict(steps) for m in members], [m.transform for m in members], self._floor
-        )
-        return Combined.of(quantiles, max(min(member.df for member in members), _LEAST_DF))
+    def _way_back(self, member: Fit[Any]) -> Transform:
+        return member.transform if self.transform is None else None
 
-    def _propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
-        """The paths have the dynamics of the closest member, and at each step the spread of the combination."""
-        combined = self._predict(len(errors), None)
-        guide = min(self._members.values(), key=lambda member: member.error).fit
-        if not self.sigma2 or not guide.sigma2:
-            own = guide._predict(len(errors), None).mean[:, None]
-            return np.maximum(combined.mean[:, None] + guide._propagate(errors, None, rng) - own, self._floor)
-        if not errors.any():
-            return combined.mean[:, None] + errors
-        alone = guide._predict(len(errors), None)
-        paths = guide._propagate(errors * math.sqrt(guide.sigma2 / self.sigma2), None, rng)
-        scores = (paths - alone.mean[:, None]) / alone.se[:, None]
-        parts = np.array_split(scores, min(scores.size // 1_000_000 + 1, scores.shape[1]), axis=1)
-        return np.hstack([combined.quantiles.at(part) for part in parts])
+    def _member_series(self, sample: Sample) -> TimeSeries:
+        return sample.original
+
+    def _pooled(self, rows: FloatArray) -> FloatArray:
+        return np.maximum(trimmed_mean(rows), self._floor)
+
+    def _error(self, member: Fit[Any]) -> float:
+        return member.rmse * _unit(self.sample.values, self._way_back(member))
+
+    def estimates_for(self, sample: Sample) -> Estimates:
+        """The members keep their parameters. On a series that begins otherwise, they get start values from it."""
+        members, dropped = {}, []
+        for name, fit in self.members.items():
+            try:
+                if sample.starts_like(self.sample):
+                    members[name] = fit.apply(sample.original)
+                else:
+                    members[name] = restarted(name, fit, sample.original)
+            except InputError as error:  # as when a zero comes to a model of logarithms
+                dropped.append(f"The model {name!r} is left out for the new values. {error}")
+        if not members:
+            raise InputError(f"None of the models can take these values, so fit again. {dropped[-1]}")
+        return self.estimates | _equally(members) | {"reasons": (*self.reasons, *dropped)}
+
+    def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
+        members = self.members
+        dfs = [max(fit.nobs - self.estimates["spent"][name], 1) for name, fit in members.items()]
+        widened = [_widened(fit, df, steps) for fit, df in zip(members.values(), dfs, strict=True)]
+        quantiles = Quantiles(widened, [*map(self._way_back, members.values())], self._floor)
+        return Combined.of(quantiles, max(min(dfs), _LEAST_DF))
+
+    def propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
+        return np.maximum(super().propagate(errors, exog, rng), self._floor)
+
+
+def _equally(members: dict[str, Fit[Any]]) -> Estimates:
+    return {"members": members, "weights": np.full(len(members), 1 / len(members))}
+
+
+def _widened(fit: Fit[Any], df: int, steps: int) -> Predictive:
+    """A member's forecast, widened for the uncertainty of its estimates as a random walk's is for its drift."""
+    own, n, variance = fit.predictive(steps, None), fit.nobs, fit.ssr / df
+    ratio = variance / fit.sigma2 if variance else 0.0
+    return Predictive(own.mean, own.se * np.sqrt(ratio * (1 + (n - df + np.arange(steps)) / n)))
 
 
 def _second_scale(values: FloatArray) -> tuple[str | None, str]:
@@ -129,7 +117,7 @@ def _second_scale(values: FloatArray) -> tuple[str | None, str]:
     )
 
 
-def _smoothers(scales: dict[str | None, TimeSeries]) -> tuple[dict[str, Candidate], str]:
+def _smoothers(scales: dict[Transform, TimeSeries]) -> tuple[dict[str, Candidate], str]:
     """The candidates on each scale, and the reason that they have seasons or not."""
     period, length = next((series.period, len(series)) for series in scales.values())
     found = [find_seasons(series.values, period) for series in scales.values()] if period > 1 else [None]
@@ -151,11 +139,11 @@ def _smoothers(scales: dict[str | None, TimeSeries]) -> tuple[dict[str, Candidat
     for row, (transform, series) in enumerate(scales.items()):
         indices = tests[row].indices if pvalue <= needed else None
         for name, candidate in candidates(series.values, indices, transform).items():
-            models[name + _SCALES[transform]] = candidate
+            models[name if transform is None else f"{name}, {scale_name(transform)}"] = candidate
     return models, reason
 
 
-def _unit(values: FloatArray, transform: str | None) -> float:
+def _unit(values: FloatArray, transform: Transform) -> float:
     """The geometric mean of the slope of the way back, which makes errors comparable as in Box and Cox's method."""
     if transform is None:
         return 1.0
@@ -180,7 +168,7 @@ class AutoForecast(Model[AutoForecastFit]):
     Parameters
     ----------
     transform
-        ``"log"`` or ``"sqrt"`` fits every member on that scale alone.
+        Any transform but None fits every member on that scale alone.
 
     Examples
     --------
@@ -192,38 +180,41 @@ class AutoForecast(Model[AutoForecastFit]):
     [450.0]
     """
 
-    def _fit(self, original: TimeSeries, series: TimeSeries, exog: Exog | None) -> AutoForecastFit:
+    def build(self, sample: Sample, estimates: Estimates) -> AutoForecastFit:
+        return AutoForecastFit(self, sample, estimates)
+
+    def estimate(self, sample: Sample) -> Estimates:
+        series, asked = sample.series, sample.transform
         series.require_length(2, "AutoForecast")
-        count, scales = int(np.count_nonzero(~np.isnan(series.values))), {self.transform: series}
+        count, scales = int(np.count_nonzero(~np.isnan(series.values))), {asked: series}
         if count < _FOR_SMOOTHING:
-            models = {"naive": Candidate(Naive(transform=self.transform), 0)}
+            models = {"naive": Candidate(Naive(transform=asked), 0)}
             reasons = [
                 f"{count} observations are too few for a trend or seasons, so the last one is repeated."
             ]
         else:
-            second, about_scale = None, f"Every model is fitted on the {self.transform} scale, as asked."
-            if self.transform is None:
+            if asked is None:
                 second, about_scale = _second_scale(series.values)
                 scales[second] = forward(series, second)
+            else:
+                about_scale = f"Every model is fitted on the {scale_name(asked)} scale, as asked."
             models, about_seasons = _smoothers(scales)
             reasons = [about_seasons, about_scale]
 
         members, errors = {}, dict.fromkeys(models, math.nan)
-        for name, (model, estimates) in models.items():
+        for name, (model, _) in models.items():
             try:
-                fit = model._fit(original, scales[model.transform], None)
+                members[name] = fit = model.fit(sample.original)
             except InputError as error:
                 reasons.append(f"The model {name!r} is left out because it failed. {error}")
                 continue
-            transform, ssr, n = None if self.transform else model.transform, fit.ssr, fit.nobs
-            errors[name], df = math.sqrt(ssr / n) * _unit(series.values, transform), max(n - estimates, 1)
-            members[name] = _Member(fit, transform, df, ssr / df, errors[name])
+            errors[name] = fit.rmse * _unit(series.values, fit.transform if asked is None else None)
         if not members:
             raise InputError(f"AutoForecast could fit none of its models. {reasons[-1]}")
 
-        smallest = min(member.error for member in members.values())
+        smallest = min(errors[name] for name in members)
         limit = max(_TOLERATED * smallest, 1e-14 * np.nanmax(np.abs(series.values)))
-        if poor := [name for name, member in members.items() if member.error > limit]:
+        if poor := [name for name in members if errors[name] > limit]:
             reasons.append(
                 f"Left out for an error over three times the smallest ({number(smallest)}): {'; '.join(poor)}."
             )
@@ -234,5 +225,5 @@ class AutoForecast(Model[AutoForecastFit]):
                 f"The forecast is the mean of {len(members)} models{trimmed}. A close fit to the past says little "
                 "about which trend will last, so none is preferred."
             )
-        floor = 0.0 if self.transform is None and np.nanmin(series.values) >= 0 else -math.inf
-        return AutoForecastFit(self, original, series, None, tuple(reasons), members, errors, floor)
+        spent = {name: models[name].estimates for name in members}
+        return _equally(members) | {"spent": spent, "candidates": errors, "reasons": tuple(reasons)}

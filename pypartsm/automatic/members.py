@@ -1,13 +1,18 @@
 """The smoothers that ``AutoForecast`` considers on one scale, and the evidence for seasons."""
 
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core.arrays import FloatArray
+from ..core.errors import InputError
 from ..core.model.base import Model
+from ..core.model.fit import Fit
 from ..core.numerics.lstsq import is_exact_fit
-from ..core.numerics.seasonal import centred_average, noise_shares
+from ..core.numerics.seasonal import centred_average, noise_shares, seasonal_means
+from ..core.series.timeseries import TimeSeries
+from ..core.series.transform import Transform, forward
 from ..smoothing.models import Holt, HoltWinters
 from ..smoothing.state import SmoothingState
 
@@ -28,15 +33,6 @@ class Candidate(NamedTuple):
     estimates: int
 
 
-def _season_means(values: FloatArray, period: int) -> tuple[FloatArray, FloatArray]:
-    """The mean and the count of each season's values. A season without any has mean zero."""
-    present = np.flatnonzero(~np.isnan(values))
-    counts = np.bincount(present % period, minlength=period)
-    return np.bincount(present % period, values[present], period) / np.maximum(counts, 1), counts.astype(
-        float
-    )
-
-
 def find_seasons(values: FloatArray, period: int) -> Seasons | None:
     """The F test of seasonal means about the trend, or None where too few seasons recur for one.
 
@@ -46,17 +42,18 @@ def find_seasons(values: FloatArray, period: int) -> Seasons | None:
     """
     from scipy.special import fdtrc
 
+    seasons = np.arange(len(values)) % period
     deviations = values - centred_average(values, period)
-    means, counts = _season_means(deviations, period)
+    means, counts = seasonal_means(deviations, seasons, period)
     straight = counts.min() < 2
     if straight:
         changes = values[period:] - values[:-period]
         if np.count_nonzero(~np.isnan(changes)) < 3:
             return None
         deviations = values - values[0] - np.nanmean(changes) / period * np.arange(len(values))
-        means, counts = _season_means(deviations, period)
+        means, counts = seasonal_means(deviations, seasons, period)
     seen = counts > 0
-    rest = np.nan_to_num(deviations - means[np.arange(len(values)) % period])
+    rest = np.nan_to_num(deviations - means[seasons])
     indices = np.where(seen, means - means[seen].mean(), 0.0)
     between = float(counts @ (indices - counts @ indices / counts.sum()) ** 2)
     within = float(rest @ rest)
@@ -71,7 +68,7 @@ def find_seasons(values: FloatArray, period: int) -> Seasons | None:
     return Seasons(indices * max(1 - 1 / statistic, 0), pvalue)
 
 
-def candidates(values: FloatArray, indices: FloatArray | None, transform: str | None) -> dict[str, Candidate]:
+def candidates(values: FloatArray, indices: FloatArray | None, transform: Transform) -> dict[str, Candidate]:
     """Three views of the trend: half of its long-run slope lasts, all of it does, or the local one fades.
 
     With ``indices`` the models are seasonal. The first starts from them, and the others from the first cycles,
@@ -93,7 +90,8 @@ def candidates(values: FloatArray, indices: FloatArray | None, transform: str | 
         damped: Model = Holt(phi=None, initial="regression", transform=transform)
     else:
         stop = at[:head][-1] + 1
-        early, _ = _season_means(values[:stop] - whole[0] - slope * np.arange(1, stop + 1), period)
+        detrended = values[:stop] - whole[0] - slope * np.arange(1, stop + 1)
+        early, _ = seasonal_means(detrended, np.arange(stop) % period, period)
         theta, drift = (
             HoltWinters(beta=0, initial=SmoothingState(*line, season), transform=transform)
             for line, season in ((half, indices), (whole, early))
@@ -104,3 +102,17 @@ def candidates(values: FloatArray, indices: FloatArray | None, transform: str | 
     if len(at) >= period - 1 + _FOR_DAMPING:
         found["damped trend"] = Candidate(damped, estimates + 2)
     return found
+
+
+def restarted(name: str, fit: Fit[Any], original: TimeSeries) -> Fit[Any]:
+    """A member with the same parameters on another series, and with the start values of that series."""
+    if not isinstance(getattr(fit.model, "initial", None), SmoothingState):
+        return fit.apply(original)
+    original.require_length(2, "AutoForecast")
+    values, indices = forward(original, fit.transform).values, None
+    if isinstance(fit.model, HoltWinters):
+        if (seasons := find_seasons(values, original.period)) is None:
+            raise InputError("Too few seasons recur to start it. Use more data.")
+        indices = seasons.indices
+    model = candidates(values, indices, fit.transform)[name.partition(",")[0]].model
+    return replace(model, **fit.params.to_dict()).fit(original)

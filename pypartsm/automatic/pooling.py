@@ -7,7 +7,33 @@ import numpy as np
 
 from ..core.arrays import FloatArray
 from ..core.model.distribution import Predictive
-from ..core.series.transform import backward
+from ..core.series.transform import Transform, backward, backward_moments
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Averaged(Predictive):
+    """The weighted mean of the members' quantiles. ``transforms`` leads from each one's scale to the common one."""
+
+    members: Sequence[Predictive]
+    transforms: Sequence[Transform]
+    weights: FloatArray
+
+    @classmethod
+    def of(
+        cls, members: Sequence[Predictive], transforms: Sequence[Transform], weights: FloatArray
+    ) -> "Averaged":
+        moments = [backward_moments(m.mean, m.se, t, False) for m, t in zip(members, transforms, strict=True)]
+        mean, se = np.tensordot(weights, moments, 1)
+        return cls(mean, se, members=members, transforms=transforms, weights=weights)
+
+    def _mean_of(self, parts: Sequence[FloatArray]) -> FloatArray:
+        return np.tensordot(self.weights, [*map(backward, parts, self.transforms)], 1)
+
+    def at(self, scores: FloatArray) -> FloatArray:
+        return self._mean_of([member.at(scores) for member in self.members])
+
+    def quantiles(self, probabilities: Sequence[float]) -> FloatArray:
+        return self._mean_of([member.quantiles(probabilities) for member in self.members])
 
 
 def trimmed_mean(rows: FloatArray) -> FloatArray:
@@ -24,7 +50,7 @@ class Quantiles:
     """
 
     members: Sequence[Predictive]
-    transforms: Sequence[str | None]
+    transforms: Sequence[Transform]
     floor: float
 
     def at(self, scores: FloatArray) -> FloatArray:
@@ -42,21 +68,19 @@ class Quantiles:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Combined(Predictive):
-    """The distribution that ``quantiles`` gives to Student's t.
+    """The distribution that ``spread`` gives to Student's t.
 
     ``se`` is half the span of one standard error each way, before the floor cuts it short.
     """
 
-    quantiles: Quantiles
+    spread: Quantiles
 
     @classmethod
     def of(cls, quantiles: Quantiles, df: float) -> "Combined":
         below, centre, above = replace(quantiles, floor=-np.inf).at(np.array([[-1.0, 0.0, 1.0]])).T
         mean = np.maximum(centre, quantiles.floor)
         with np.errstate(invalid="ignore"):
-            return cls(mean, (above - below) / 2, df, quantiles=quantiles)
+            return cls(mean, (above - below) / 2, df, spread=quantiles)
 
-    def bounds(self, level: float) -> tuple[FloatArray, FloatArray]:
-        scores = np.array(Predictive(np.zeros(1), np.ones(1), self.df).bounds(level))
-        lower, upper = self.quantiles.at(scores.T).T
-        return lower, upper
+    def at(self, scores: FloatArray) -> FloatArray:
+        return self.spread.at(scores)

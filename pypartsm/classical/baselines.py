@@ -2,63 +2,50 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..core.arrays import FloatArray, IntArray
 from ..core.checks import MAX_STEPS, whole_number
 from ..core.errors import InputError, listing
-from ..core.model.base import Model
+from ..core.model.base import Estimates, Model
+from ..core.model.diagnostics import Residuals
 from ..core.model.distribution import Predictive
 from ..core.model.fit import Fit
 from ..core.model.regression import RegressionFit
+from ..core.model.sample import Sample
 from ..core.numerics.seasonal import trailing_average
-from ..core.series.exog import Exog
-from ..core.series.timeseries import TimeSeries
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class _MeanSquareFit(Fit):
-    """A fit that estimates nothing but its error variance."""
-
-    _residuals: FloatArray
-
-    def _parameters(self) -> tuple[Sequence[str], FloatArray]:
-        return (), np.empty(0)
-
-    @property
-    def _errors(self) -> FloatArray:
-        return self._residuals
-
-    @property
-    def sigma2(self) -> float:
-        """The mean squared residual."""
-        return self.ssr / self.nobs
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class NaiveFit(_MeanSquareFit):
+class NaiveFit(Fit[Model[Any]]):
     """A fitted ``Naive`` or ``SeasonalNaive`` model."""
 
+    _residuals: FloatArray
     _sources: IntArray  # for each step of the next cycle, the position of the value that it repeats
 
-    def _predict(self, steps: int, exog: FloatArray | None) -> Predictive:
+    @property
+    def errors(self) -> FloatArray:
+        return self._residuals
+
+    def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
         lag, ahead = len(self._sources), np.arange(steps)
         sources = self._sources[ahead % lag]
-        cycles = (len(self._series) + ahead - sources) // lag
-        return Predictive(self._series.values[sources], np.sqrt(self.sigma2 * cycles))
+        cycles = (len(self.sample.series) + ahead - sources) // lag
+        return Predictive(self.sample.series.values[sources], np.sqrt(self.sigma2 * cycles))
 
-    def _propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
+    def propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
         lag, paths = len(self._sources), errors.copy()
         for step, source in enumerate(self._sources[: len(errors)]):
             # The first error of a season stands also for those of its missing values since the source.
-            paths[step] *= np.sqrt((len(self._series) + step - source) // lag)
-            paths[step::lag] = self._series.values[source] + np.cumsum(paths[step::lag], axis=0)
+            paths[step] *= np.sqrt((len(self.sample.series) + step - source) // lag)
+            paths[step::lag] = self.sample.series.values[source] + np.cumsum(paths[step::lag], axis=0)
         return paths
 
 
-def _fit_walk(model: Model, original: TimeSeries, series: TimeSeries, lag: int) -> NaiveFit:
-    values, n = series.values, len(series)
+def _fit_walk(model: Model[Any], sample: Sample, lag: int) -> NaiveFit:
+    series, values, n = sample.series, sample.values, len(sample)
     series.require_length(lag + 1, type(model).__name__)
     latest = np.full(-(-n // lag) * lag, -1)
     latest[:n] = np.where(np.isnan(values), -1, np.arange(n))
@@ -73,7 +60,7 @@ def _fit_walk(model: Model, original: TimeSeries, series: TimeSeries, lag: int) 
         )
     errors = np.full(n, np.nan)
     errors[lag:] = np.where(earlier < 0, np.nan, values[lag:] - values[earlier])
-    return NaiveFit(model, original, series, None, errors, sources)
+    return NaiveFit(model, sample, {}, errors, sources)
 
 
 @dataclass(frozen=True, repr=False)
@@ -85,7 +72,7 @@ class Naive(Model[NaiveFit]):
     Parameters
     ----------
     transform
-        None, ``"log"`` or ``"sqrt"``.
+        None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
 
     Examples
     --------
@@ -94,8 +81,11 @@ class Naive(Model[NaiveFit]):
     [2.0, 2.83, 3.46, 4.0]
     """
 
-    def _fit(self, original: TimeSeries, series: TimeSeries, exog: Exog | None) -> NaiveFit:
-        return _fit_walk(self, original, series, 1)
+    def estimate(self, sample: Sample) -> Estimates:
+        return {}
+
+    def build(self, sample: Sample, estimates: Estimates) -> NaiveFit:
+        return _fit_walk(self, sample, 1)
 
 
 @dataclass(frozen=True, repr=False)
@@ -107,7 +97,7 @@ class SeasonalNaive(Model[NaiveFit]):
     Parameters
     ----------
     transform
-        None, ``"log"`` or ``"sqrt"``.
+        None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
 
     Examples
     --------
@@ -116,36 +106,40 @@ class SeasonalNaive(Model[NaiveFit]):
     [2.0, 6.0, 2.0]
     """
 
-    def _fit(self, original: TimeSeries, series: TimeSeries, exog: Exog | None) -> NaiveFit:
-        series.require_period("SeasonalNaive")
-        return _fit_walk(self, original, series, series.period)
+    def estimate(self, sample: Sample) -> Estimates:
+        return {}
+
+    def build(self, sample: Sample, estimates: Estimates) -> NaiveFit:
+        sample.series.require_period("SeasonalNaive")
+        return _fit_walk(self, sample, sample.period)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class MeanFit(RegressionFit):
+class MeanFit(RegressionFit[Model[Any]]):
     """A fitted ``Mean`` model: the regression on a constant."""
 
-    _mean: float
+    @property
+    def _mean(self) -> float:
+        return self.estimates["mean"]
 
-    def _parameters(self) -> tuple[Sequence[str], FloatArray]:
+    def parameters(self) -> tuple[Sequence[str], FloatArray]:
         return ("mean",), np.array([self._mean])
 
     @property
-    def _errors(self) -> FloatArray:
-        return self._series.values - self._mean
+    def errors(self) -> FloatArray:
+        return self.sample.series.values - self._mean
 
-    @property
-    def _covariance(self) -> FloatArray:
-        return np.array([[self.sigma2 / self.nobs]])
+    def covariance(self) -> FloatArray:
+        return np.array([[self.sigma2 / self.estimates["nobs"]]])
 
-    def _design_for_dw(self) -> FloatArray:
-        return np.ones((self.nobs, 1))
+    def tested_residuals(self) -> Residuals:
+        return Residuals(self.errors, 0, None if self.sample.applied else np.ones((self.nobs, 1)))
 
-    def _predict(self, steps: int, exog: FloatArray | None) -> Predictive:
-        se = np.sqrt(self.sigma2 * (1 + 1 / self.nobs))
+    def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
+        se = np.sqrt(self.sigma2 * (1 + 1 / self.estimates["nobs"]))
         return Predictive(np.full(steps, self._mean), np.full(steps, se), self.df_resid)
 
-    def _propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
+    def propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
         return self._mean + errors
 
 
@@ -158,7 +152,7 @@ class Mean(Model[MeanFit]):
     Parameters
     ----------
     transform
-        None, ``"log"`` or ``"sqrt"``.
+        None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
 
     Examples
     --------
@@ -167,23 +161,40 @@ class Mean(Model[MeanFit]):
     [5.0, 5.0]
     """
 
-    def _fit(self, original: TimeSeries, series: TimeSeries, exog: Exog | None) -> MeanFit:
-        series.require_length(2, "Mean")
-        return MeanFit(self, original, series, None, float(np.nanmean(series.values)))
+    def estimate(self, sample: Sample) -> Estimates:
+        sample.series.require_length(2, "Mean")
+        mean = float(np.nanmean(sample.values))
+        errors = sample.values[~np.isnan(sample.values)] - mean
+        return {"mean": mean, "ssr": float(errors @ errors), "nobs": len(errors)}
+
+    def build(self, sample: Sample, estimates: Estimates) -> MeanFit:
+        return MeanFit(self, sample, estimates)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class MovingAverageFit(_MeanSquareFit):
+class MovingAverageFit(Fit[Model[Any]]):
     """A fitted ``MovingAverage`` model."""
 
+    _residuals: FloatArray
     _level: float
-    _growth: float  # the variance that each further step adds, as a share of sigma2
 
-    def _predict(self, steps: int, exog: FloatArray | None) -> Predictive:
+    @property
+    def _growth(self) -> float:
+        """The variance that each further step adds, as a share of ``sigma2``."""
+        return self.estimates["growth"]
+
+    def parameters(self) -> tuple[Sequence[str], FloatArray]:
+        return (), np.empty(0)
+
+    @property
+    def errors(self) -> FloatArray:
+        return self._residuals
+
+    def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
         variance = self.sigma2 * (1 + self._growth * np.arange(steps))
         return Predictive(np.full(steps, self._level), np.sqrt(variance))
 
-    def _propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
+    def propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
         return self._level + errors + np.sqrt(self._growth) * (np.cumsum(errors, axis=0) - errors)
 
 
@@ -200,7 +211,7 @@ class MovingAverage(Model[MovingAverageFit]):
     window
         The number of values averaged. Missing values are passed over.
     transform
-        None, ``"log"`` or ``"sqrt"``.
+        None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
 
     Examples
     --------
@@ -215,16 +226,24 @@ class MovingAverage(Model[MovingAverageFit]):
         super().__post_init__()
         object.__setattr__(self, "window", whole_number("window", self.window, 1, MAX_STEPS))
 
-    def _fit(self, original: TimeSeries, series: TimeSeries, exog: Exog | None) -> MovingAverageFit:
-        window = self.window
-        series.require_length(window + 1, repr(self))
-        present = ~np.isnan(series.values)
-        values = series.values[present]
-        averages = trailing_average(values, window)[window - 1 :]
+    def _averages(self, sample: Sample) -> tuple[FloatArray, FloatArray]:
+        """The observed values, and the mean of each full window of them."""
+        sample.series.require_length(self.window + 1, repr(self))
+        values = sample.values[~np.isnan(sample.values)]
+        return values, trailing_average(values, self.window)[self.window - 1 :]
+
+    def estimate(self, sample: Sample) -> Estimates:
+        window, (values, averages) = self.window, self._averages(sample)
         near, far = values[window:] - averages[:-1], values[2 * window :] - averages[: -window - 1]
         growth = 6 * window / ((window + 1) * (2 * window + 1))  # that of a random walk
         if window > 1 and len(far) and near.any():
             growth = min(max((np.mean(far**2) / np.mean(near**2) - 1) / window, 0.0), growth)
-        errors = np.full(len(series), np.nan)
-        errors[np.flatnonzero(present)[window:]] = near
-        return MovingAverageFit(self, original, series, None, errors, float(averages[-1]), growth)
+        return {"growth": float(growth)}
+
+    def build(self, sample: Sample, estimates: Estimates) -> MovingAverageFit:
+        values, averages = self._averages(sample)
+        errors = np.full(len(sample), np.nan)
+        errors[np.flatnonzero(~np.isnan(sample.values))[self.window :]] = (
+            values[self.window :] - averages[:-1]
+        )
+        return MovingAverageFit(self, sample, estimates, errors, float(averages[-1]))

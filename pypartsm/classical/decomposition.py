@@ -1,28 +1,25 @@
-"""The classical decomposition into season, trend, cycle and irregular part, and forecasts from it."""
+"""The classical decomposition into season, trend, cycle and irregular part."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from .._moved import forwarding
 from ..core.arrays import FloatArray
 from ..core.checks import one_of
 from ..core.errors import InputError, warn
-from ..core.model.base import Model
-from ..core.model.distribution import Predictive
-from ..core.model.fit import Fit
-from ..core.numerics.autocorrelation import autocovariances
-from ..core.numerics.seasonal import centred_average, noise_shares, seasonal_indices
-from ..core.series.exog import Exog
+from ..core.numerics.seasonal import centred_average, seasonal_indices
 from ..core.series.timeseries import TimeSeries, prepare
 from ..core.summary import Block, Summarised, Summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_KINDS = ("multiplicative", "additive")
+__getattr__ = forwarding(__name__)
+
+KINDS = ("multiplicative", "additive")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -141,7 +138,7 @@ class Components(Summarised):
         return plot_decomposition(self.to_frame(), indices, float(self._multiplicative), self._heading, ax)
 
 
-def _split(series: TimeSeries, kind: str) -> Components:
+def split(series: TimeSeries, kind: str) -> Components:
     period, multiplicative = series.period, kind == "multiplicative"
     series.require_period("A decomposition")
     series.require_length(2 * period, "a decomposition")
@@ -182,8 +179,8 @@ def decompose(y: Any, seasonal: str = "multiplicative", *, period: int | None = 
     >>> pts.decompose(pts.datasets.load("uk_gas")).indices.round(3).tolist()
     [1.454, 0.956, 0.558, 1.032]
     """
-    one_of("seasonal", seasonal, _KINDS)
-    parts = _split(prepare(y, period), seasonal)
+    one_of("seasonal", seasonal, KINDS)
+    parts = split(prepare(y, period), seasonal)
     lost = np.isnan(parts._cycle) & ~np.isnan(parts._average)
     if lost.any():
         warn(
@@ -191,123 +188,3 @@ def decompose(y: Any, seasonal: str = "multiplicative", *, period: int | None = 
             "undefined there. An additive decomposition of the logarithm has no such gap."
         )
     return parts
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class DecompositionFit(Fit):
-    """A fitted ``Decomposition``. Its fitted values are the seasonal index joined to the moving average.
-
-    Attributes
-    ----------
-    components
-        The result of ``decompose``, on the model's scale.
-    """
-
-    components: Components
-    _last_cycle: float
-
-    def _parameters(self) -> tuple[Sequence[str], FloatArray]:
-        parts = self.components
-        names = ["const", "trend", "cycle", *(f"season[{season + 1}]" for season in range(self.period))]
-        return names, np.r_[parts.intercept, parts.slope, self._last_cycle, parts._indices]
-
-    def _tables(self) -> list[Block]:
-        return [*self.components._blocks(), {"Last cycle value": self._last_cycle}]
-
-    @property
-    def _errors(self) -> FloatArray:
-        parts = self.components
-        return self._series.values - parts._join(parts._average, parts._seasonal)
-
-    @property
-    def sigma2(self) -> float:
-        """The sum of squares over the number of residuals less the free seasonal indices."""
-        return self.ssr / (self.nobs - self.period + 1)
-
-    def _irregular_variance(self) -> float:
-        """What white noise adds to a forecast: itself, and its traces in the last average and in the index."""
-        period, count = self.period, self.nobs
-        traced, left = noise_shares(period)
-        deviations = self.components._irregular - float(self.components._multiplicative)
-        noise = np.nansum(deviations**2) / (count - period + 1) / left
-        return float(noise * (1 + traced + (period - 1) / count))
-
-    def _predict(self, steps: int, exog: FloatArray | None) -> Predictive:
-        parts, n = self.components, len(self._series)
-        present = np.flatnonzero(~np.isnan(parts._average))
-        count, centre = len(present), present.mean()
-        seasonal = parts._indices[self._series.seasons(n, n + steps)]
-        mean = parts._join(parts._join(parts._line(n, n + steps), self._last_cycle), seasonal)
-
-        leverage = 1 / count + (np.arange(n, n + steps) - centre) ** 2 / np.sum((present - centre) ** 2)
-        variance = np.nansum((parts._average - parts._line()) ** 2) / (count - 2) * (1 + leverage)
-        if parts._multiplicative:
-            variance *= (seasonal * self._last_cycle) ** 2
-        if self.model.interval == "trend":
-            return Predictive(mean, np.sqrt(variance), count - 2)
-        variance += self._irregular_variance() * (mean**2 if parts._multiplicative else 1)
-        return Predictive(mean, np.sqrt(variance), min(count - 2, count - self.period + 1))
-
-    def _propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
-        """Each step has the forecast's variance, and departures last as long as those from the trend did."""
-        from scipy.signal import lfilter
-
-        predictive = self._predict(len(errors), None)
-        if self.sigma2 == 0:
-            return predictive.mean[:, None] + errors
-        covariances = autocovariances(self.components._adjusted - self.components._line(), 1)
-        rho = min(max(covariances[1] / covariances[0], 0.0), 1.0) if covariances[0] else 0.0
-        shocks = errors / np.sqrt(self.sigma2)
-        shocks[1:] *= np.sqrt(1 - rho**2)
-        return predictive.mean[:, None] + predictive.se[:, None] * lfilter([1], [1, -rho], shocks, axis=0)
-
-
-@dataclass(frozen=True, repr=False)
-class Decomposition(Model[DecompositionFit]):
-    """Forecast from ``decompose``: ``y[T+h] = S[T+h] * T[T+h] * C``, or their sum.
-
-    The trend line runs on, the seasonal indices repeat, and ``C`` is the last known value of the cycle.
-
-    Parameters
-    ----------
-    seasonal
-        ``"multiplicative"`` or ``"additive"``.
-    interval
-        ``"trend"`` is the textbook interval: the prediction interval of the trend regression, joined to ``S``
-        and ``C``. It leaves out the irregular part, whose variance ``"full"`` adds.
-    transform
-        None, ``"log"`` or ``"sqrt"``.
-
-    Examples
-    --------
-    >>> import pypartsm as pts
-    >>> fit = pts.Decomposition("additive").fit([1, 4, 3, 6, 5, 8], period=2)
-    >>> fit.forecast(2).mean.round(6).tolist()
-    [7.0, 10.0]
-    """
-
-    seasonal: str = "multiplicative"
-    _: KW_ONLY
-    interval: str = "full"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        one_of("seasonal", self.seasonal, _KINDS)
-        one_of("interval", self.interval, ("full", "trend"))
-
-    def _fit(self, original: TimeSeries, series: TimeSeries, exog: Exog | None) -> DecompositionFit:
-        series.require_period("Decomposition")
-        series.require_length(max(2 * series.period, 5), "Decomposition")
-        parts = _split(series, self.seasonal)
-        present = np.flatnonzero(~np.isnan(parts._average))
-        if len(present) < 3:
-            raise InputError(
-                "The gaps leave fewer than 3 moving averages for the trend. Fill them, or use more data."
-            )
-        cycle = float(parts._cycle[present[-1]])
-        if np.isnan(cycle):
-            raise InputError(
-                "The trend line has fallen to zero by the end of the series, so the cycle, a ratio to it, is "
-                "undefined. Use seasonal='additive', with transform='log' to keep the forecasts positive."
-            )
-        return DecompositionFit(self, original, series, None, parts, cycle)

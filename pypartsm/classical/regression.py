@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,13 @@ import pandas as pd
 from ..core.arrays import BoolArray, FloatArray
 from ..core.checks import MAX_SIMULATED_VALUES, whole_number
 from ..core.errors import InputError, listing
-from ..core.model.base import Model
+from ..core.model.base import Estimates, Model
+from ..core.model.diagnostics import Residuals
 from ..core.model.distribution import Predictive
+from ..core.model.fit import is_exact, require_noise
 from ..core.model.hypothesis import HypothesisTest
 from ..core.model.regression import RegressionFit
+from ..core.model.sample import Sample
 from ..core.numerics.lstsq import inverse_root, is_exact_fit, least_squares
 from ..core.series.exog import Exog
 from ..core.series.timeseries import TimeSeries
@@ -21,8 +25,9 @@ from ..core.series.timeseries import TimeSeries
 _MAX_AR_ORDER = 200
 
 
-def _design(series: TimeSeries, start: int, stop: int, exog: FloatArray | None) -> FloatArray:
+def _design(sample: Sample, start: int, stop: int, exog: FloatArray | None) -> FloatArray:
     """The constant, the trend, a dummy for each season but the last, and the regressors."""
+    series = sample.series
     width = series.period + 1 + (0 if exog is None else exog.shape[1])
     if (stop - start) * width > MAX_SIMULATED_VALUES:
         raise InputError(
@@ -30,43 +35,68 @@ def _design(series: TimeSeries, start: int, stop: int, exog: FloatArray | None) 
             "Use fewer observations or steps, or a smoother."
         )
     dummies = series.seasons(start, stop)[:, None] == np.arange(series.period - 1)
-    columns = [np.ones(stop - start), np.arange(start + 1, stop + 1), dummies]
+    columns = [np.ones(stop - start), sample.elapsed + np.arange(start + 1, stop + 1), dummies]
     return np.column_stack(columns if exog is None else [*columns, exog])
 
 
+def _sample_design(sample: Sample) -> FloatArray:
+    return _design(sample, 0, len(sample), None if sample.exog is None else sample.exog.values)
+
+
+def _deviations(values: FloatArray, design: FloatArray, beta: FloatArray) -> FloatArray:
+    """The constant goes first, since a high level would cost digits."""
+    return values - beta[0] - design[:, 1:] @ beta[1:]
+
+
 @dataclass(frozen=True, repr=False, eq=False)
-class SeasonalRegressionFit(RegressionFit):
+class SeasonalRegressionFit(RegressionFit[Model[Any]]):
     """A fitted ``SeasonalRegression``. ``resid`` holds the shocks ``e``, which should be white noise."""
 
-    _names: tuple[str, ...]
-    _beta: FloatArray
-    _rho: FloatArray
-    _design: FloatArray
-    _deviations: FloatArray  # u, the series less its regression
-    _shocks: FloatArray
-    _root: FloatArray  # of the covariance of the parameters, for shocks of unit variance
-
-    def _parameters(self) -> tuple[Sequence[str], FloatArray]:
-        return self._names, np.r_[self._beta, self._rho]
+    @property
+    def _beta(self) -> FloatArray:
+        return self.estimates["beta"]
 
     @property
-    def _errors(self) -> FloatArray:
-        return self._shocks
+    def _rho(self) -> FloatArray:
+        return self.estimates["rho"]
+
+    @property
+    def _root(self) -> FloatArray:
+        """Of the covariance of the parameters, for shocks of unit variance."""
+        return self.estimates["root"]
+
+    @cached_property
+    def _design(self) -> FloatArray:
+        return _sample_design(self.sample)
+
+    @cached_property
+    def _deviations(self) -> FloatArray:
+        """u, the series less its regression."""
+        return _deviations(self.sample.values, self._design, self._beta)
+
+    def parameters(self) -> tuple[Sequence[str], FloatArray]:
+        return self.estimates["names"], np.r_[self._beta, self._rho]
+
+    @cached_property
+    def errors(self) -> FloatArray:
+        from .ar_errors import whiten
+
+        return whiten(self._deviations, self._rho)
 
     @property
     def _rows(self) -> BoolArray:
-        return ~np.isnan(self._shocks)
+        return ~np.isnan(self.errors)
 
-    @property
-    def _covariance(self) -> FloatArray:
+    def covariance(self) -> FloatArray:
         return self.sigma2 * self._root @ self._root.T
 
     @property
     def _lags(self) -> int:
         return len(self._rho)
 
-    def _design_for_dw(self) -> FloatArray | None:
-        return None if self._lags else self._design[self._rows]
+    def tested_residuals(self) -> Residuals:
+        fixed = not self._lags and not self.sample.applied
+        return Residuals(self.errors, self._lags, self._design[self._rows] if fixed else None)
 
     @property
     def rho(self) -> pd.Series:
@@ -78,28 +108,28 @@ class SeasonalRegressionFit(RegressionFit):
         """The two-sided Durbin-Watson test of ``resid``. Its p-value is exact when ``ar_order`` is 0."""
         from ..core.model.durbin_watson import durbin_watson_test
 
-        self._require_noise("The Durbin-Watson test")
-        return durbin_watson_test(self._shocks, self._design_for_dw())
+        require_noise(self, "The Durbin-Watson test")
+        return durbin_watson_test(self.errors, self.tested_residuals().regressors)
 
-    def _facts(self) -> dict[str, Any]:
-        if self._is_exact:
-            return super()._facts()
+    def facts(self) -> dict[str, Any]:
+        if is_exact(self):
+            return super().facts()
         test = self.durbin_watson
-        return super()._facts() | {"Durbin-Watson": test.statistic, "Durbin-Watson p-value": test.pvalue}
+        return super().facts() | {"Durbin-Watson": test.statistic, "Durbin-Watson p-value": test.pvalue}
 
     def _future(self, steps: int, exog: FloatArray | None) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The forecasts, their derivatives by the parameters, and their response to gaps in the last errors."""
         from .ar_errors import colour, final_state, lagged
 
-        n, rho, order = len(self._series), self._rho, self._lags
-        design = _design(self._series, n, n + steps, exog)
+        n, rho, order = len(self.sample.series), self._rho, self._lags
+        design = _design(self.sample, n, n + steps, exog)
         state, unknown = final_state(np.column_stack([self._deviations, self._design]), rho, self._rows)
         carried = colour(np.zeros((steps, state.shape[1] + order)), rho, np.hstack([state, unknown]))
         deviations, by_beta, by_gaps = carried[:, 0], *np.hsplit(carried[:, 1:], [design.shape[1]])
         by_rho = colour(lagged(np.r_[state[:, 0], deviations], order)[order:], rho)
         return design @ self._beta + deviations, np.hstack([design - by_beta, by_rho]), by_gaps
 
-    def _predict(self, steps: int, exog: FloatArray | None) -> Predictive:
+    def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
         from .ar_errors import colour
 
         with np.errstate(over="ignore", invalid="ignore"):
@@ -108,7 +138,7 @@ class SeasonalRegressionFit(RegressionFit):
             variance += np.sum((slopes @ self._root) ** 2, axis=1) + np.sum(by_gaps**2, axis=1)
             return Predictive(mean, np.sqrt(self.sigma2 * variance), self.df_resid)
 
-    def _propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
+    def propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
         from .ar_errors import colour
 
         with np.errstate(over="ignore", invalid="ignore"):
@@ -134,7 +164,7 @@ class SeasonalRegression(Model[SeasonalRegressionFit]):
     ar_order
         The number of lags in the errors.
     transform
-        None, ``"log"`` or ``"sqrt"``.
+        None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
 
     Examples
     --------
@@ -146,7 +176,7 @@ class SeasonalRegression(Model[SeasonalRegressionFit]):
 
     ar_order: int = 0
 
-    _takes_exog: ClassVar[bool] = True
+    takes_exog = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -164,13 +194,17 @@ class SeasonalRegression(Model[SeasonalRegressionFit]):
             )
         return (*terms, *regressors, *lags)
 
-    def _fit(self, original: TimeSeries, series: TimeSeries, exog: Exog | None) -> SeasonalRegressionFit:
+    def build(self, sample: Sample, estimates: Estimates) -> SeasonalRegressionFit:
+        return SeasonalRegressionFit(self, sample, estimates)
+
+    def estimate(self, sample: Sample) -> Estimates:
         from .ar_errors import complete_rows, conditional_least_squares, jacobian, whiten
 
+        series, exog = sample.series, sample.exog
         series.require_period("SeasonalRegression")
         order, names, values = self.ar_order, self._names(series.period, exog), series.values
         series.require_length(len(names) + 1, repr(self))
-        design = _design(series, 0, len(series), None if exog is None else exog.values)
+        design = _sample_design(sample)
         rows = complete_rows(~np.isnan(values + design.sum(axis=1)), order)
         _require_rows(series, rows, len(names) + 1)
 
@@ -185,10 +219,9 @@ class SeasonalRegression(Model[SeasonalRegressionFit]):
                 beta, deviations = beta + change, deviations - design @ change
             root = inverse_root(jacobian(design, deviations, rho)[rows], names)
         beta[0] += centre
-        shocks = whiten(deviations, rho)
-        return SeasonalRegressionFit(
-            self, original, series, exog, names, beta, rho, design, deviations, shocks, root
-        )
+        shocks = whiten(deviations, rho)[rows]
+        totals = {"ssr": float(shocks @ shocks), "nobs": len(shocks)}
+        return {"names": names, "beta": beta, "rho": rho, "root": root} | totals
 
 
 def _require_rows(series: TimeSeries, rows: BoolArray, needed: int) -> None:

@@ -7,9 +7,10 @@ import typer
 from typer import Option
 
 from .. import __version__
+from ..core.errors import InputError
+from ._input import Id, Input
 from ._options import (
     Deterministic,
-    Input,
     Level,
     ModelName,
     Output,
@@ -17,6 +18,7 @@ from ._options import (
     Seed,
     Settings,
     Steps,
+    Stored,
     count,
     grouped,
     text,
@@ -74,37 +76,41 @@ def analyze(
 
     With --output, a .json file gets the whole analysis, and the other formats the forecast.
     """
-    from . import _jobs
+    from ._jobs import analyze as job
 
     choices = {"order": order, "max_order": max_order, "deterministic": deterministic, "steps": steps}
-    _jobs.analyze(source, scale, output, report, level=level, **choices)
+    job(source, scale, output, report, level=level, **choices)
 
 
 @_command(
     "forecast --example air_passengers --model holt-winters --seasonal multiplicative --steps 12",
     "forecast gnp.csv --model piar --order 2 --log --output forecast.rds",
+    "forecast sales.csv --save fit.json",
+    "forecast new_months.csv --load fit.json --save fit.json",
     "forecast shops.parquet --id shop --steps 6 --output forecasts.csv",
 )
 def forecast(
     *,
-    model: ModelName = "auto",
+    model: ModelName = None,
     steps: Steps = None,
     level: Level = 0.95,
     settings: Settings,
     scale: Scale,
-    key: Annotated[
-        str | None, text("Forecast many series, told apart by this column.", "NAME", "--id")
-    ] = None,
+    key: Id = None,
+    stored: Stored,
     output: Output,
     source: Input,
 ) -> None:
     """Forecast one series or many, with any model."""
-    from . import _jobs
+    from ._jobs import forecast as job
+    from ._jobs import forecast_many
 
-    if key is None:
-        _jobs.forecast(source, model, settings, scale, output, steps, level)
+    if not key:
+        job(source, model, settings, scale, stored, output, steps, level)
+    elif stored != Stored():
+        raise InputError("--save and --load are for one series, and do not go with --id.")
     else:
-        _jobs.forecast_many(source, key, model, settings, scale, output, steps, level)
+        forecast_many(source, key, model, settings, scale, output, steps, level)
 
 
 @_command(
@@ -134,16 +140,16 @@ def compare(
     source: Input,
 ) -> None:
     """Rank models by their forecasts from rolling origins."""
-    from . import _jobs
+    from ._jobs import compare as job
 
     choices = {"level": level, "origins": origins, "window": window, "rank_by": rank_by}
-    _jobs.compare(source, models, scale, output, steps, **choices)
+    job(source, models, scale, output, steps, **choices)
 
 
 @_command("simulate --example uk_gas --model piar --log --steps 8 --paths 5 --seed 1")
 def simulate(
     *,
-    model: ModelName = "auto",
+    model: ModelName = None,
     steps: Steps = None,
     paths: Annotated[int, Option(help="How many futures to draw.", metavar="N")] = 1,
     errors: Annotated[str, Option(help="normal, bootstrap or none.", metavar="KIND")] = "normal",
@@ -154,9 +160,9 @@ def simulate(
     source: Input,
 ) -> None:
     """Fit a model and simulate futures, printed as CSV."""
-    from . import _jobs
+    from ._jobs import simulate as job
 
-    _jobs.simulate(source, model, settings, scale, output, steps, paths=paths, errors=errors, seed=seed)
+    job(source, model, settings, scale, output, steps, paths=paths, errors=errors, seed=seed)
 
 
 @_command("crosscheck --example uk_gas --log --order 2")
@@ -171,9 +177,9 @@ def crosscheck(
 
     Needs R and rpy2. The exit status is 3 if a difference has no documented reason.
     """
-    from . import _jobs
+    from ._jobs import crosscheck as job
 
-    return 0 if _jobs.crosscheck(source, scale, output, order) else 3
+    return 0 if job(source, scale, output, order) else 3
 
 
 @_command("datasets", "datasets uk_gas --output gas.csv")
@@ -185,6 +191,14 @@ def datasets(
     output: Output,
 ) -> None:
     """List the example series, or print one."""
-    from . import _jobs
+    from ._jobs import datasets as job
 
-    _jobs.datasets(name, output)
+    job(name, output)
+
+
+@_command("models")
+def models(*, output: Output) -> None:
+    """List the models that --model takes."""
+    from ._jobs import models as job
+
+    job(output)

@@ -1,8 +1,5 @@
 """What each command does."""
 
-import dataclasses
-import re
-import sys
 import warnings
 from typing import Any
 
@@ -11,47 +8,18 @@ import pandas as pd
 import pypartsm as pts
 
 from ..core.errors import InputError, InputWarning
+from ..core.model.fit import Fit
 from ..core.model.forecast import COLUMNS
 from ..core.records import labels, records
-from ..core.series.timeseries import TimeSeries, prepare, read_values
+from ..core.series.timeseries import TimeSeries, read_values
 from ..core.series.transform import forward
 from ..core.summary import text_table
-from ..io.columns import Options
-from ..io.read import read_many, read_series
 from ..io.ts import RValue, from_pandas
-from ._models import make_model, usual_models
-from ._options import Input, Output, Scale, Settings
+from ._input import Input, many_series, one_series
+from ._messages import tell
+from ._models import make_model, model_names, transform_of, usual_models
+from ._options import Output, Scale, Settings, Stored
 from ._output import Result, check_targets, deliver, timed
-from ._run import tell
-
-
-def _transform(scale: Scale) -> str | None:
-    if scale.log and scale.sqrt:
-        raise InputError("Choose one of --log and --sqrt.")
-    return "log" if scale.log else "sqrt" if scale.sqrt else None
-
-
-def _reading(source: Input) -> tuple[Any, Options]:
-    """The path or the stream, and the options for reading it."""
-    if source.file is None or source.example is not None:
-        raise InputError(
-            "Give one FILE, or - for standard input, or else --example NAME, such as --example uk_gas."
-        )
-    start: Any = source.start
-    if pair := re.fullmatch(r"c?\(?(\d+) ?[,:] ?(\d+)\)?", start or ""):
-        start = (int(pair[1]), int(pair[2]))
-    given = {field.name: getattr(source, field.name) for field in dataclasses.fields(Options)}
-    return sys.stdin.buffer if source.file == "-" else source.file, Options(**given | {"start": start})
-
-
-def _series(source: Input) -> TimeSeries:
-    if source.example is not None and source.file is None:
-        for name, value in vars(source).items():
-            if value is not None and name not in ("example", "period"):
-                raise InputError(f"--{name} says how to read a file, and does not go with --example.")
-        return prepare(pts.datasets.load(source.example), source.period)
-    path, options = _reading(source)
-    return read_values(read_series(path, **vars(options)))
 
 
 def _steps(steps: int | None, period: int) -> int:
@@ -74,7 +42,7 @@ def _forecast_result(forecast: Any, document: Any, text: Any) -> Result:
 def analyze(source: Input, scale: Scale, output: Output, report: str | None, **choices: Any) -> None:
     check_targets(output, source.file, report)
     given = {name: value for name, value in choices.items() if value is not None}
-    analysis = pts.analyze(_series(source), transform=_transform(scale), **given)
+    analysis = pts.analyze(one_series(source), transform=transform_of(scale), **given)
     if report is not None:
         analysis.to_html(report)
         tell("wrote", report)
@@ -86,20 +54,37 @@ def analyze(source: Input, scale: Scale, output: Output, report: str | None, **c
     deliver(result, output)
 
 
+def _loaded(path: str, source: Input, spec: str | None, settings: Settings, scale: Scale) -> Fit[Any]:
+    """A saved fit, updated with the values in the file if there is one."""
+    if spec is not None or settings != Settings() or scale != Scale():
+        raise InputError(
+            "A saved fit has its model and its scale. Leave those options out, or leave out --load."
+        )
+    fit = pts.load_fit(path)
+    return fit if source == Input() else fit.update(one_series(source).to_series())
+
+
 def forecast(
     source: Input,
-    spec: str,
+    spec: str | None,
     settings: Settings,
     scale: Scale,
+    stored: Stored,
     output: Output,
     steps: int | None,
     level: float,
 ) -> None:
-    check_targets(output, source.file)
-    series = _series(source)
-    model = make_model(spec, series, transform=_transform(scale), **vars(settings))
-    made = model.fit(series).forecast(_steps(steps, series.period), level)
-    about = _about("forecast", series) | {"model": repr(model), "level": level}
+    check_targets(output, source.file, stored.save, saved=stored.load)
+    if stored.load is not None:
+        fit = _loaded(stored.load, source, spec, settings, scale)
+    else:
+        series = one_series(source)
+        fit = make_model(spec, series, transform=transform_of(scale), **vars(settings)).fit(series)
+    made = fit.forecast(_steps(steps, fit.period), level)
+    if stored.save is not None:
+        fit.save(stored.save)
+        tell("wrote", stored.save)
+    about = _about("forecast", fit.sample.series) | {"model": repr(fit.model), "level": level}
     result = _forecast_result(
         made, lambda: about | {"forecasts": records(timed(made.to_frame()))}, lambda: str(made)
     )
@@ -118,8 +103,8 @@ def _first_period(frame: pd.DataFrame) -> int:
 
 def forecast_many(
     source: Input,
-    key: str,
-    spec: str,
+    key: Any,
+    spec: str | None,
     settings: Settings,
     scale: Scale,
     output: Output,
@@ -127,11 +112,8 @@ def forecast_many(
     level: float,
 ) -> None:
     check_targets(output, source.file)
-    if source.example is not None:
-        raise InputError("--id needs a file with many series, and does not go with --example.")
-    model = make_model(spec, None, transform=_transform(scale), **vars(settings))
-    path, options = _reading(source)
-    frame, period = read_many(path, key, options)
+    model = make_model(spec, None, transform=transform_of(scale), **vars(settings))
+    frame, period = many_series(source, key)
     steps = _steps(steps, period or _first_period(frame)) if steps is None else steps
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # each is given below, with its id
         panel = pts.forecast_many(frame, model, steps, period=period, level=level)
@@ -173,7 +155,7 @@ def compare(
     source: Input, specs: list[str] | None, scale: Scale, output: Output, steps: int | None, **choices: Any
 ) -> None:
     check_targets(output, source.file, rds=False)
-    series, transform = _series(source), _transform(scale)
+    series, transform = one_series(source), transform_of(scale)
     models = [make_model(spec, series, transform=transform) for spec in specs or []]
     ranked = pts.backtest(
         series, models or usual_models(series, transform), _steps(steps, series.period), **choices
@@ -197,7 +179,7 @@ def compare(
 
 def simulate(
     source: Input,
-    spec: str,
+    spec: str | None,
     settings: Settings,
     scale: Scale,
     output: Output,
@@ -205,8 +187,8 @@ def simulate(
     **choices: Any,
 ) -> None:
     check_targets(output, source.file)
-    series = _series(source)
-    model = make_model(spec, series, transform=_transform(scale), **vars(settings))
+    series = one_series(source)
+    model = make_model(spec, series, transform=transform_of(scale), **vars(settings))
     paths = model.fit(series).simulate(_steps(steps, series.period), **choices)
     paths.columns = [f"path_{number + 1}" for number in range(paths.shape[1])]
     about = _about("simulate", series) | {
@@ -224,8 +206,8 @@ def simulate(
 
 def crosscheck(source: Input, scale: Scale, output: Output, order: int) -> bool:
     check_targets(output, source.file, rds=False)
-    series = _series(source)
-    checked = pts.r.crosscheck(forward(series, _transform(scale)), order)
+    series = one_series(source)
+    checked = pts.r.crosscheck(forward(series, transform_of(scale)), order)
     about = _about("crosscheck", series) | {"order": order, "versions": checked.versions, "ok": checked.ok}
     table = checked.table
     deliver(
@@ -259,3 +241,16 @@ def datasets(name: str | None, output: Output) -> None:
             for_r=lambda: from_pandas(series, None, None),
         )
     deliver(result, output)
+
+
+def models(output: Output) -> None:
+    check_targets(output, None, rds=False)
+    rows = [
+        (name, kind.__name__, (kind.__doc__ or "").splitlines()[0].replace("``", ""))
+        for name, kind in model_names().items()
+    ]
+    table, width = pd.DataFrame(rows, columns=["name", "class", "about"]), max(len(row[0]) for row in rows)
+    text = "\n".join(f"{name:<{width}}  {about}" for name, _, about in rows)
+    deliver(
+        Result(lambda: table, lambda: {"command": "models", "models": records(table)}, lambda: text), output
+    )

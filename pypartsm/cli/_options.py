@@ -6,7 +6,7 @@ import inspect
 from collections.abc import Callable
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 
 def text(about: str, metavar: str, *names: str) -> Any:
@@ -28,43 +28,16 @@ Deterministic = Annotated[
     str | None, text("none, constant, trend, seasonal, seasonal+trend or seasonal_trends.", "TERMS")
 ]
 ModelName = Annotated[
-    str,
+    str | None,
     Option(
         "--model",
         "-m",
         metavar="MODEL",
-        help="auto, ar, par, pari, piar, simple-smoothing, brown-smoothing, holt, holt-winters, naive, "
-        "seasonal-naive, mean, moving-average, decomposition or seasonal-regression. Arguments go in "
-        "brackets, as in Python: 'HoltWinters(alpha=0.2, phi=0.9)'.",
+        help="Such as auto, piar or holt-winters; 'pypartsm models' lists them all. Arguments go in brackets, "
+        "as in Python: 'HoltWinters(alpha=0.2, phi=0.9)'. Default: auto.",
+        show_default=False,
     ),
 ]
-
-
-@dataclasses.dataclass(frozen=True)
-class Input:
-    """Where the series comes from, and how to read it."""
-
-    file: Annotated[
-        str | None,
-        Argument(
-            help="CSV or other text, xlsx, xls, ods, Parquet, dta, rds or rda; - reads standard input.",
-            metavar="FILE",
-            show_default=False,
-        ),
-    ] = None
-    example: Annotated[str | None, text("Use an example series instead of a file.", "NAME")] = None
-    column: Annotated[str | None, text("The column of values, by name or number.", "NAME")] = None
-    time: Annotated[str | None, text("The column of dates, by name or number.", "NAME")] = None
-    sheet: Annotated[str | None, text("The sheet of a workbook, or the object in an R file.", "NAME")] = None
-    period: Annotated[int | None, count("Observations in a cycle, if the dates do not imply it.")] = None
-    start: Annotated[
-        str | None, text("The first date of undated values: 1960Q1, 1970-01 or 1960,1.", "DATE")
-    ] = None
-    decimal: Annotated[str | None, text("The decimal mark: . or ,", "MARK")] = None
-    dayfirst: Annotated[
-        bool | None, Option("--dayfirst/--monthfirst", help="How to read 01/02/2024.", show_default=False)
-    ] = None
-    encoding: Annotated[str | None, text("The code page of a text file, such as cp1250.", "NAME")] = None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -73,6 +46,9 @@ class Scale:
 
     log: Annotated[bool, Option("--log", help="Model the logarithm of the series.")] = False
     sqrt: Annotated[bool, Option("--sqrt", help="Model its square root.")] = False
+    boxcox: Annotated[
+        str | None, text("Model this Box-Cox power of it, or auto to estimate one.", "POWER")
+    ] = None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -82,6 +58,17 @@ class Settings:
     order: Annotated[int | None, count("The order of ar, par, pari or piar. Default: chosen by BIC.")] = None
     deterministic: Deterministic = None
     seasonal: Annotated[str | None, text("additive or multiplicative.", "KIND")] = None
+
+
+@dataclasses.dataclass(frozen=True)
+class Stored:
+    """Fits that are kept from one run to the next."""
+
+    save: Annotated[str | None, text("Also save the fit, as JSON.", "FIT")] = None
+    load: Annotated[
+        str | None,
+        text("Go on from a saved fit. FILE, if given, holds the values that are new since.", "FIT"),
+    ] = None
 
 
 @dataclasses.dataclass(frozen=True)

@@ -17,8 +17,8 @@ from ..core.records import FORMAT_VERSION, labels
 from ..io.rfile import rds_bytes
 from ..io.ts import RValue
 from ..io.write import csv_bytes, xlsx_bytes
+from ._messages import harmless, tell
 from ._options import Output
-from ._run import harmless, tell
 
 
 @dataclass(frozen=True)
@@ -52,12 +52,28 @@ def _format(output: Output) -> str:
     return Path(output.output).suffix.lower()[1:]
 
 
-def check_targets(output: Output, source: str | None, report: str | None = None, *, rds: bool = True) -> None:
-    """Refuse, before any work is done, a file that must not or cannot be written."""
+def check_targets(
+    output: Output,
+    source: str | None,
+    extra: str | None = None,
+    *,
+    rds: bool = True,
+    saved: str | None = None,
+) -> None:
+    """Refuse, before any work is done, a file that must not or cannot be written.
+
+    ``extra`` is a report or a fit to be written too, and may replace the ``saved`` fit that is read.
+    """
     taken = {} if source is None else {_identity(source): "the input"}
-    if report == "-":
-        raise InputError("--report needs the name of a file, such as report.html.")
-    for path in (output.output, report):
+    if extra == "-":
+        raise InputError("--report and --save need the name of a file, such as report.html or fit.json.")
+    if (
+        saved is not None
+        and output.output not in (None, "-")
+        and _identity(output.output) == _identity(saved)
+    ):
+        raise InputError(f"{output.output} is the saved fit, and would be overwritten. Choose another name.")
+    for path in (output.output, extra):
         if path is None or path == "-":
             continue
         if _identity(path) in taken:

@@ -13,7 +13,7 @@ from ..core.errors import InputError, warn
 from ..core.model.forecast import Forecast
 from ..core.model.hypothesis import HypothesisTest
 from ..core.numerics.lstsq import is_exact_fit
-from ..core.series.timeseries import prepare
+from ..core.series.timeseries import prepare, read_values
 from ..core.summary import Block, Summarised, Summary
 from .comparison import t_pvalue
 from .measures import MEASURES, measure_name, naive_scales, score, undefined_sentences
@@ -150,9 +150,10 @@ def accuracy(actual: Any, forecast: Any, train: Any = None, *, period: int | Non
         )
     history = None if train is None else prepare(train, period)
     if isinstance(forecast, Forecast):
+        own = read_values(forecast.history)
         if history is None:
-            history = prepare(forecast._history, period)
+            history = prepare(own, period)
         elif period is None and history.period == 1:
-            history = prepare(history, forecast._history.period)
+            history = prepare(history, own.period)
     scales = None if history is None else np.array(naive_scales(history.values, history.period))
     return Accuracy(observed[present], errors[present], scales)

@@ -1,6 +1,6 @@
 """Forecast from rolling origins, each time with the past alone."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
@@ -9,31 +9,14 @@ import pandas as pd
 
 from ..core import checks
 from ..core.arrays import FloatArray, IntArray
-from ..core.errors import InputError, listing
+from ..core.errors import InputError
 from ..core.model.base import Model
+from ..core.model.outside import as_model, named_models
 from ..core.progress import progress_bar
 from ..core.series.exog import Exog, align_exog
 from ..core.series.timeseries import TimeSeries, prepare
 from .backtest_result import POWERS, Backtest
 from .measures import measure_name, naive_scales
-
-
-def _named(models: Any) -> dict[str, Model]:
-    if isinstance(models, Mapping):
-        pairs = [(str(name), model) for name, model in models.items()]
-    else:
-        many = isinstance(models, Iterable) and not isinstance(models, str)
-        pairs = [(repr(model), model) for model in (models if many else [models])]
-    if not pairs:
-        raise InputError("models is empty. Pass at least one, such as pts.SeasonalNaive().")
-    for _, model in pairs:
-        if not isinstance(model, Model):
-            got = f"the class {model.__name__}" if isinstance(model, type) else f"a {type(model).__name__}"
-            raise InputError(f"models must hold unfitted models, such as pts.Naive(); got {got}.")
-    names = [name for name, _ in pairs]
-    if repeated := [name for name in dict.fromkeys(names) if names.count(name) > 1]:
-        raise InputError(f"{listing(repeated)} is in models twice. Drop one, or name each in a dict.")
-    return dict(pairs)
 
 
 def _labelled_ends(series: TimeSeries, origins: Any) -> IntArray:
@@ -95,10 +78,10 @@ def _forecast(
     start = train.offset - series.offset
     stop = start + len(train)  # before the origin, if its own value is missing
     past = future = None
-    if exog is not None and model._takes_exog:
+    if exog is not None and model.takes_exog:
         past, future = exog.window(start, stop), exog.window(stop, end + steps)
     forecast = model.fit(train, exog=past).forecast(end + steps - stop, level, future)
-    return forecast._table[[0, 2, 3], -steps:]
+    return forecast.to_numpy()[-steps:, [0, 2, 3]].T
 
 
 def backtest(
@@ -125,7 +108,8 @@ def backtest(
     y, period
         The series, and its period where the dates do not imply it.
     models
-        A model, a list of models, or a dict from names to models.
+        A model, a list of models, or a dict from names to models. Any object will do whose ``fit(series)``
+        returns something with ``forecast(steps)``. One without intervals has no coverage.
     steps
         The horizon. Every origin is followed by this many dates of the series.
     exog
@@ -152,12 +136,13 @@ def backtest(
     >>> result.best
     'SeasonalNaive()'
     """
-    series, named = prepare(y, period), _named(models)
+    series, given = prepare(y, period), named_models(models)
+    named = {name: as_model(model) for name, model in given.items()}
     steps, level = checks.horizon(steps), checks.probability("level", level)
     rank_by = measure_name("rank_by", rank_by, tuple(POWERS))
     stride = checks.whole_number("stride", stride, 1, checks.MAX_STEPS)
     window = None if window is None else checks.whole_number("window", window, 2, checks.MAX_STEPS)
-    if exog is not None and not any(model._takes_exog for model in named.values()):
+    if exog is not None and not any(model.takes_exog for model in named.values()):
         raise InputError(
             "None of the models takes regressors. Leave exog out, or add PAR, AR or SeasonalRegression."
         )
@@ -185,6 +170,6 @@ def backtest(
     if len(failures) == len(named) * len(ends):
         name, _, reason = failures[-1]
         raise InputError(f"Every model failed at every origin. At the last one, {name}: {reason}")
-    result = Backtest(level, rank_by, named, series, window, ends, forecasts, scales, tuple(failures))
+    result = Backtest(level, rank_by, given, series, window, ends, forecasts, scales, tuple(failures))
     result._require_ranking()
     return result

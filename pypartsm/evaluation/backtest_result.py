@@ -11,7 +11,6 @@ import pandas as pd
 from ..core.arrays import FloatArray, IntArray
 from ..core.checks import one_of, whole_number
 from ..core.errors import InputError, listing, warn
-from ..core.model.base import Model
 from ..core.model.hypothesis import HypothesisTest
 from ..core.series.timeseries import TimeSeries
 from ..core.summary import Block, Summarised, Summary
@@ -41,7 +40,7 @@ class Backtest(Summarised):
 
     level: float
     rank_by: str
-    _models: dict[str, Model]
+    _models: dict[str, Any]
     _series: TimeSeries
     _window: int | None
     _ends: IntArray  # the position of each origin's first step
@@ -60,7 +59,7 @@ class Backtest(Summarised):
         return self._labels(self._ends - 1).rename("origin")
 
     @property
-    def models(self) -> dict[str, Model]:
+    def models(self) -> dict[str, Any]:
         """The models by name, best first."""
         return {name: self._models[name] for name in self._ranking}
 
@@ -70,7 +69,7 @@ class Backtest(Summarised):
         return self._ranking[0]
 
     @property
-    def best_model(self) -> Model:
+    def best_model(self) -> Any:
         """The model that ranks first, ready to be fitted to the whole series."""
         return self._models[self.best]
 
@@ -217,7 +216,7 @@ class Backtest(Summarised):
     def _name(self, model: Any) -> str:
         if model is None:
             return self.best
-        if isinstance(model, Model):
+        if not isinstance(model, str):
             model = next((name for name, known in self._models.items() if known == model), repr(model))
         one_of("The model", model, self._models)
         return model
@@ -240,7 +239,8 @@ class Backtest(Summarised):
         actual, (_, lower, upper) = self._actual[:, columns], self._of(name)[:, :, columns]
         slack = 1e-12 * np.abs(actual)  # an exact forecast has no width to absorb its rounding
         inside = int(np.count_nonzero((lower - slack <= actual) & (actual <= upper + slack)))
-        return accuracy._score()[0] | {"coverage": inside / accuracy.nobs if accuracy.nobs else math.nan}
+        bounded = int(np.count_nonzero(~np.isnan(actual + lower)))
+        return accuracy._score()[0] | {"coverage": inside / bounded if bounded else math.nan}
 
     @cached_property
     def _scores(self) -> dict[str, dict[str, float]]:

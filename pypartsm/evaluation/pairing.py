@@ -9,6 +9,7 @@ from ..core.arrays import FloatArray
 from ..core.errors import InputError, warn
 from ..core.model.forecast import Forecast
 from ..core.series.indexes import as_dates, is_dated, show_labels
+from ..core.series.matching import comparable
 from ..core.series.timeseries import read_values
 from ..core.series.values import as_floats, is_r_object
 
@@ -31,15 +32,6 @@ def _read(data: Any, name: str) -> tuple[FloatArray, pd.Index | None]:
     return values[order], index[order]
 
 
-def _same_kind(index: pd.Index, other: pd.Index) -> pd.Index:
-    """Timestamps as periods, or without their time zone, where the other index is of that kind."""
-    if isinstance(index, pd.DatetimeIndex) and isinstance(other, pd.PeriodIndex):
-        return index.tz_localize(None).to_period(other.freq)
-    if isinstance(index, pd.DatetimeIndex) and other.tz is None:
-        return index.tz_localize(None)
-    return index
-
-
 def _numbered_apart(left: pd.Index, right: pd.Index) -> bool:
     """Whether both are row numbers that differ, and neither is numbered afresh from 0 or 1."""
     if is_dated(left) or is_dated(right) or left.equals(right):
@@ -56,7 +48,7 @@ def pair(first: Any, second: Any, names: tuple[str, str]) -> tuple[FloatArray, F
     (left, left_index), (right, right_index) = _read(first, names[0]), _read(second, names[1])
     if left_index is not None and right_index is not None:
         if is_dated(left_index) and is_dated(right_index):
-            left_index, right_index = _same_kind(left_index, right_index), _same_kind(right_index, left_index)
+            left_index, right_index = comparable(left_index, right_index)
             for name, index in zip(names, (left_index, right_index), strict=True):
                 if index.has_duplicates:
                     repeated = show_labels(index[index.duplicated()].unique())

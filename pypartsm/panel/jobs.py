@@ -98,9 +98,8 @@ class ForecastJob(Job):
         return COLUMNS
 
     def one(self, series: TimeSeries, calendar: Calendar) -> tuple[FloatArray, pd.Index | None]:
-        return self.model.fit(series).forecast(self.steps, self.level)._table, calendar.future(
-            series, self.steps
-        )
+        forecast = self.model.fit(series).forecast(self.steps, self.level)
+        return forecast.to_numpy().T, calendar.future(series, self.steps)
 
     def _dates(self, dates: list[Any], panel: Panel) -> dict[Any, pd.Index]:
         return {self.columns.time: dates[0].append(dates[1:]) if dates else panel.times[:0]}

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..core import checks
 from ..core.errors import InputError, listing, warn
-from ..core.model.base import Model
+from ..core.model.outside import as_model
 from ..core.summary import Block, Summarised, Summary
 from .frames import Columns, read_panel
 from .jobs import ForecastJob, Job, Outcome, StatisticsJob, bind_tests
@@ -139,7 +139,7 @@ def _execute(job: Job, frame: Any, executor: Any, progress: bool | None, rows_ea
 
 def forecast_many(
     frame: Any,
-    model: Model[Any],
+    model: Any,
     steps: int,
     id: Any = "unique_id",
     time: Any = "ds",
@@ -160,7 +160,8 @@ def forecast_many(
         A long pandas or Dask frame, with one row for each series and date, or a wide pandas frame, with one
         column for each series. The series may differ in length.
     model
-        Any model, such as ``HoltWinters()``.
+        Any model, such as ``HoltWinters()``, or any object whose ``fit(series)`` returns something with
+        ``forecast(steps)``. If it gives no intervals, ``se``, ``lower`` and ``upper`` are NaN.
     steps
         The horizon, from the end of each series.
     id, time, value
@@ -186,10 +187,8 @@ def forecast_many(
     0           uk_gas  1987Q1  1251.0
     1  johnson_johnson  1981Q1    18.0
     """
-    if not isinstance(model, Model):
-        raise InputError(f"model must be a model such as HoltWinters(), with its brackets; got {model!r}.")
     steps, level = checks.horizon(steps), checks.probability("level", level)
-    job = ForecastJob(Columns(id, time, value), _period(period), model, steps, level)
+    job = ForecastJob(Columns(id, time, value), _period(period), as_model(model), steps, level)
     return PanelForecast(*_execute(job, frame, executor, progress, steps), model, level)
 
 

@@ -1,7 +1,7 @@
 """Read ``wts`` and ``detcomp``, and fit the native model that they describe."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..core.errors import InputError, listing
 from ..core.series.exog import Exog, align_exog
 from ..core.series.timeseries import TimeSeries, read_values, warn_of_gaps
 from ..core.series.values import is_r_object, r_array, r_attribute
+from ..periodic.models.base import fit_as_given
 from ..periodic.models.fit import PeriodicFit, PIARFit
 from ..periodic.solvers.design import DETERMINISTIC, Design, Terms
 from ._objects import differs
@@ -66,6 +67,13 @@ class AliasedFit(PeriodicFit):
     """A fit that lists its redundant terms with NaN, as R's ``lm`` does."""
 
     _names: tuple[str, ...]
+
+    def __reduce__(self) -> Any:
+        return type(self), (self.model, self.sample, self.estimates, self._names)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        vars(self)["_names"] = state["_names"]
 
     @property
     def params(self) -> pd.Series:
@@ -131,28 +139,26 @@ class Regression:
         series, native = self.series, None if self.dummies else _NATIVE.get(self.terms)
         model = kind(order, deterministic=native or "none", **options)
         if native and self.regvar is None:
-            return model._fit(series, series, None, reach)
+            return fit_as_given(model, series, None, reach)
         columns = self._columns()
         table = np.column_stack(list(columns.values()))
         rows = Design.of(series, Terms(), self.regvar, 0, reach or model.order).used(series.values)
         kept = _independent(table[rows])
         if native and all(kept):
-            return model._fit(series, series, self.regvar, reach)
+            return fit_as_given(model, series, self.regvar, reach)
         names = tuple(name for name, keep in zip(columns, kept, strict=True) if keep)
         exog = Exog(np.ascontiguousarray(table[:, kept]), names)
-        fit = kind(order, deterministic="none", **options)._fit(series, series, exog, reach)
+        fit = fit_as_given(kind(order, deterministic="none", **options), series, exog, reach)
         if all(kept):
             return fit
         lags = [name for name in fit.params.index if name not in columns]
         aliased = AliasedPIARFit if isinstance(fit, PIARFit) else AliasedFit
-        return aliased(
-            **{item.name: getattr(fit, item.name) for item in fields(fit)}, _names=(*lags, *columns)
-        )
+        return aliased(fit.model, fit.sample, fit.estimates, (*lags, *columns))
 
     @staticmethod
     def columns_of(fit: PeriodicFit) -> int:
         """The number of columns that R counts, redundant ones included."""
-        return len(fit._names) if isinstance(fit, AliasedFit) else fit._free_parameters
+        return len(fit._names) if isinstance(fit, AliasedFit) else fit.df_model
 
 
 def _independent(table: FloatArray) -> list[bool]:

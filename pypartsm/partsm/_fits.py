@@ -8,10 +8,12 @@ import pandas as pd
 
 from ..core.arrays import FloatArray
 from ..core.checks import one_of
+from ..core.model.capabilities import coefficient_table
 from ..core.series.timeseries import TimeSeries, read_values
 from ..core.series.values import as_floats
 from ..periodic.models.autoregressions import AR, PAR, PIAR
 from ..periodic.models.fit import PeriodicFit, PIARFit
+from ..periodic.models.regression import Regression as Native
 from . import _format
 from ._detcomp import Regression
 from ._objects import RObject, differs, expect
@@ -78,13 +80,13 @@ def fit_ar_par(wts: Any, type: str, detcomp: Any, p: int, *, period: int | None 
     fit = Regression.read(wts, detcomp, period).fit(MODELS[type], p)
     order = fit.model.order
     if type == "AR":
-        return FitPartsm(type, order, fit, None, fit._phi[:1].copy() if order else None, None)
-    return FitPartsm(type, order, None, fit, None, fit._phi.T.copy() if order else None)
+        return FitPartsm(type, order, fit, None, Native.of(fit).phi[:1].copy() if order else None, None)
+    return FitPartsm(type, order, None, fit, None, Native.of(fit).phi.T.copy() if order else None)
 
 
 def nls_table(fit: PIARFit) -> pd.DataFrame:
     """The coefficient table of R's ``nls``, which leaves out the last alpha."""
-    table = fit._coefficient_table().drop(f"alpha[{fit.period}]")
+    table = coefficient_table(fit).drop(f"alpha[{fit.period}]")
     names = [f"coef{i + 1}" for i in range(len(table))]
     return pd.DataFrame(table.to_numpy(), names, ["Estimate", "Std. Error", "t value", "Pr(>|t|)"])
 
@@ -148,10 +150,10 @@ def fit_piar(
     if initvalues is not None:
         as_floats(initvalues, "initvalues")
     fit: PIARFit = Regression.read(wts, detcomp, period).fit(PIAR, p)
-    warn_of_part_years(fit._series)
-    differences = fit._series.label(np.r_[np.nan, fit.periodic_differences])
-    coeffs = np.vstack([fit._alpha, fit._beta.T])
-    return FitPiartsm(fit.model.order, nls_table(fit), fit._used_errors, coeffs, differences)
+    warn_of_part_years(fit.sample.series)
+    differences = fit.sample.series.label(np.r_[np.nan, fit.periodic_differences])
+    coeffs = np.vstack([fit.alpha, fit.beta])
+    return FitPiartsm(fit.model.order, nls_table(fit), fit.errors[~np.isnan(fit.errors)], coeffs, differences)
 
 
 def plotpdiff(x: FitPiartsm, ax: Any = None) -> "Figure":

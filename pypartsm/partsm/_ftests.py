@@ -9,12 +9,14 @@ from scipy.special import fdtrc
 
 from ..core.checks import MAX_PERIOD, one_of, whole_number
 from ..core.errors import InputError
+from ..core.model.fit import require_noise
 from ..core.series.exog import Exog
 from ..core.series.timeseries import read_values
 from ..core.series.values import as_floats
 from ..periodic.inference.ftests import variance_statistic
 from ..periodic.inference.nested import f_statistic
 from ..periodic.models.autoregressions import AR, PAR, PARI, PIAR
+from ..periodic.models.base import fit_as_given
 from ..periodic.models.fit import PeriodicFit
 from ..periodic.solvers.design import MAX_ORDER
 from . import _format
@@ -104,7 +106,7 @@ def Fpar_test(wts: Any, detcomp: Any, p: int, *, period: int | None = None) -> F
     """
     p, data = whole_number("p", p, 1, MAX_ORDER), Regression.read(wts, detcomp, period)
     alternative, null = data.fit(PAR, p), data.fit(AR, p)
-    alternative._require_noise("The test")
+    require_noise(alternative, "The test")
     df = (null.period - 1) * p, len(data.series) - data.columns_of(null) - p
     name = "Test for periodicity in the autoregressive parameters"
     return _as_r_does("Fpar", name, p, df, (null, alternative), f_statistic(null, alternative))
@@ -124,7 +126,7 @@ def Fnextp_test(wts: Any, detcomp: Any, p: int, type: str, *, period: int | None
     one_of("type", type, MODELS)
     p, data = whole_number("p", p, 0, MAX_ORDER - 1), Regression.read(wts, detcomp, period)
     alternative, null = data.fit(MODELS[type], p + 1), data.fit(MODELS[type], p)
-    alternative._require_noise("The test")
+    require_noise(alternative, "The test")
     df = null.period, len(data.series) - data.columns_of(alternative) - p
     name = f"Test for the significance of the p+1 {'periodic ' * (type == 'PAR')}autoregressive parameters"
     exact = f_statistic(data.fit(MODELS[type], p, reach=p + 1), alternative)
@@ -145,7 +147,7 @@ def Fpari_piar_test(wts: Any, detcomp: Any, p: int, type: str, *, period: int | 
     one_of("type", type, _ROOTS)
     p, data = whole_number("p", p, 1, MAX_ORDER), Regression.read(wts, detcomp, period)
     alternative, null = data.fit(PIAR, p), data.fit(PARI, p, root=_ROOTS[type])
-    alternative._require_noise("The test")
+    require_noise(alternative, "The test")
     df = null.period - 1, len(data.series) - data.columns_of(null) - p
     name = "Test for a parameter restriction in a PAR model"
     result = _as_r_does(f"F-{type}", name, p, df, (null, alternative), f_statistic(null, alternative))
@@ -178,6 +180,6 @@ def Fsh_test(res: Any, s: int) -> FtestPartsm:
     exact = variance_statistic(series.values[used], seasons[used], period)
     squares = series.with_values(as_floats(series.values**2, "The square of res"))
     dummies = Exog(np.eye(period)[seasons, :-1], tuple(f"dummy[{season}]" for season in range(1, period)))
-    null, alternative = (AR(0, "constant")._fit(squares, squares, exog) for exog in (None, dummies))
+    null, alternative = (fit_as_given(AR(0, "constant"), squares, exog) for exog in (None, dummies))
     name = "Test for seasonal heteroskedasticity"
     return _as_r_does("Fsh", name, None, (period - 1, given - 1), (null, alternative), exact)

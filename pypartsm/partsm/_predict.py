@@ -11,6 +11,7 @@ from ..core.arrays import FloatArray
 from ..core.checks import MAX_STEPS, whole_number
 from ..periodic.models.autoregressions import PIAR
 from ..periodic.models.fit import PIARFit
+from ..periodic.models.regression import Regression as Native
 from ..periodic.solvers.recursion import run
 from . import _format
 from ._detcomp import read_wts
@@ -47,9 +48,14 @@ class PredPiartsm(RObject):
 def _from_mean_differences(fit: PIARFit, steps: int) -> FloatArray:
     """R's forecast at order 2, which holds each periodic difference at its long-run seasonal mean."""
     period = fit.period
-    lagged = np.roll(np.eye(period), -1, axis=1) * fit._beta
-    means = np.linalg.solve(np.eye(period) - lagged, fit._estimate.coef[:, 0])
-    return run(fit._alpha[:, None], 0, fit._series.values[-1:, None], np.resize(means, steps)[:, None])[:, 0]
+    lagged = np.roll(np.eye(period), -1, axis=1) * fit.beta.to_numpy().T
+    means = np.linalg.solve(np.eye(period) - lagged, Native.of(fit).estimate.coef[:, 0])
+    return run(
+        fit.alpha.to_numpy()[:, None],
+        0,
+        fit.sample.series.values[-1:, None],
+        np.resize(means, steps)[:, None],
+    )[:, 0]
 
 
 def predictpiar(wts: Any, p: int, hpred: int, *, period: int | None = None) -> PredPiartsm:
@@ -69,7 +75,7 @@ def predictpiar(wts: Any, p: int, hpred: int, *, period: int | None = None) -> P
     series = given.window(0, len(given))
     fit = PIAR(p).fit(series)
     order, end = fit.model.order, len(series)
-    mean, se = fit.forecast(hpred)._table[:2]
+    mean, se = fit.forecast(hpred).to_numpy().T[:2]
     se = se * math.sqrt(fit.df_resid / (fit.nobs - 1))
     if order <= 2 and (series.first_season + end) % series.period:
         differs(

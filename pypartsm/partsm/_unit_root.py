@@ -6,8 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from ..core.model.fit import require_noise
 from ..periodic.models.autoregressions import PAR, PIAR
 from ..periodic.models.fit import PeriodicFit
+from ..periodic.models.regression import Regression as Native
 from ..periodic.solvers.floquet import yearly_roots
 from . import _format
 from ._detcomp import Regression
@@ -65,10 +67,15 @@ def LRurpar_test(wts: Any, detcomp: Any, p: int, *, period: int | None = None) -
     """
     data = Regression.read(wts, detcomp, period)
     null, alternative = data.fit(PIAR, p), data.fit(PAR, p)
-    alternative._require_noise("The test")
-    ratio, order = max(null._estimate.deviance - alternative._estimate.deviance, 0.0), null.model.order
-    root = float(yearly_roots(alternative._phi).real.max())
-    tau = math.copysign(math.sqrt(ratio), (alternative._phi[:, 0].prod() if order <= 2 else root) - 1)
+    require_noise(alternative, "The test")
+    ratio, order = (
+        max(Native.of(null).estimate.deviance - Native.of(alternative).estimate.deviance, 0.0),
+        null.model.order,
+    )
+    root = float(yearly_roots(Native.of(alternative).phi).real.max())
+    tau = math.copysign(
+        math.sqrt(ratio), (Native.of(alternative).phi[:, 0].prod() if order <= 2 else root) - 1
+    )
     if tau * (root - 1) < 0:
         differs(
             f"R signs LRtau by the product of the first-lag coefficients, which gives {tau:+.2f}. The yearly root "

@@ -10,6 +10,7 @@ import pypartsm as pts
 
 from ..core.checks import whole_number
 from ..core.errors import InputError, warn
+from ..core.model.fit import require_noise
 from ..core.series.timeseries import TimeSeries, prepare
 from . import _questions as ask
 from ._comparison import Crosscheck, Row, compare
@@ -178,7 +179,7 @@ def crosscheck(y: Any, order: int = 2, *, period: int | None = None) -> Crossche
         raise InputError(
             f"R would build a regression above the limit of {MAX_DESIGN_CELLS:,} cells. Check a shorter stretch."
         )
-    pts.PAR(order).fit(series)._require_noise("A cross-check")  # else both sides would report rounding errors
+    require_noise(pts.PAR(order).fit(series), "A cross-check")  # else both sides would report rounding errors
     connect()
     versions = {"R": _version("base"), "partsm": _version("partsm")}
     notes = []

@@ -1,166 +1,60 @@
-"""What the five smoothers share: checking their arguments, starting, fitting and simulating without data."""
+"""What the five smoothers share: estimating, and simulating without data."""
 
-from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core import checks
-from ..core.arrays import FloatArray, Seed
+from ..core.arrays import Seed
 from ..core.errors import InputError, listing
-from ..core.model.base import Model
-from ..core.series.exog import Exog
+from ..core.model.base import Estimates
+from ..core.model.sample import Sample
 from ..core.series.timeseries import TimeSeries, read_values
-from . import starts
 from .estimate import estimate_jointly, estimate_weights
 from .objective import ADDITIVE, BROWN, BROWN_LAGGED, MULTIPLICATIVE
-from .recursions import ALPHA, NAMES, brown_as_holt
 from .results import SmoothingFit, run
-from .search import Fixed
-from .simulation import Recursion, Simulator
+from .settings import Settings
+from .simulation import Simulator
 from .starts import Form, Start
 from .state import SmoothingState, pack
 
-RULES = ("decompose", "regression", "two_cycles", "first_values", "estimated")
 MAX_ESTIMATED_PERIOD = 400
-_LONGEST = 10**12
-_ABSENT = (0.0, 0.0, 0.0, 1.0)  # the weights that switch a component off
 
 
 @dataclass(frozen=True, repr=False)
-class Smoother(Model[SmoothingFit]):
-    """An exponential smoother. Subclasses have ``initial`` and the parameters in ``_names`` as fields."""
+class Smoother(Settings[SmoothingFit]):
+    """An exponential smoother."""
 
-    initial_window: int | None = field(default=None, kw_only=True)
-    holdout: int | None = field(default=None, kw_only=True)
-    error_variance: str | None = field(default=None, kw_only=True)
+    def _with_period(self, sample: Sample) -> Sample:
+        """A given state lends its period to a series that shows none."""
+        if self._seasonal and sample.period == 1 and isinstance(self._rule, SmoothingState):
+            return replace(sample, original=replace(sample.original, period=len(self._rule.season)))
+        return sample
 
-    _names: ClassVar[tuple[str, ...]]
-    _trended: ClassVar[bool] = True
-    _brown: ClassVar[bool] = False
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        for name in self._names:
-            if (value := getattr(self, name)) is not None:
-                value = checks.real_number(name, value, 0, np.inf if name == "phi" else 1)
-                object.__setattr__(self, name, value)
-        for name in ("initial_window", "holdout"):
-            if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, checks.whole_number(name, value, 1, _LONGEST))
-        checks.one_of("error_variance", self.error_variance, (None, "centred", "mean_square", "adjusted"))
-        if isinstance(self._initial, SmoothingState):
-            self._check_state(self._initial)
-        elif not isinstance(self._initial, str) or self._initial not in RULES:
-            raise InputError(
-                f"initial must be a SmoothingState or one of {', '.join(map(repr, RULES))}; got {self._initial!r}."
-            )
-        if self.initial_window is not None and self._initial != "regression":
-            raise InputError("initial_window is for initial='regression'. Pass both, or leave it out.")
-
-    @property
-    def _initial(self) -> Any:
-        return vars(self)["initial"]
-
-    @property
-    def _seasonal(self) -> bool:
-        return "gamma" in self._names
-
-    @property
-    def _multiplicative(self) -> bool:
-        return vars(self).get("seasonal") == "multiplicative"
-
-    @property
-    def _fixed(self) -> Fixed:
-        return tuple(map(vars(self).get, NAMES, _ABSENT))
-
-    @property
-    def _rule(self) -> Any:
-        """The start. Without seasons there is nothing to decompose, and R takes the first values."""
-        return "first_values" if self._initial == "decompose" and not self._seasonal else self._initial
-
-    @property
-    def _variance_rule(self) -> str:
-        if self.error_variance is not None:
-            return self.error_variance
-        if not self._brown and self._rule == ("decompose" if self._seasonal else "first_values"):
-            return "centred"
-        return "adjusted" if self._initial == "estimated" else "mean_square"
-
-    def _estimated_count(self, period: int) -> int:
-        return self._fixed.count(None) + (period + self._trended if self._initial == "estimated" else 0)
-
-    def _check_state(self, state: SmoothingState) -> None:
-        who = type(self).__name__
-        for part, wanted in (("trend", self._trended), ("season", self._seasonal)):
-            if (getattr(state, part) is not None) != wanted:
-                remedy = f"Give the state a {part}" if wanted else "Leave it out of the state"
-                raise InputError(
-                    f"{who} has {'a' if wanted else 'no'} {part}. {remedy}, or use another smoother."
-                )
-        if self._multiplicative and min(state.level, *state.season) <= 0:
-            raise InputError(
-                "A multiplicative state needs a positive level and positive indices, which average about 1. "
-                "Correct them, or use the additive model."
-            )
-
-    def _check_values(self, series: TimeSeries) -> None:
-        if self._multiplicative:
-            scale = f", on the {self.transform} scale," if self.transform else ""
-            series.require_positive(f"The multiplicative model{scale}")
-
-    def _recursion(self, weights: FloatArray) -> Recursion:
-        if not self._brown:
-            return Recursion(weights, self._trended, self._multiplicative)
-        alpha, beta, lag = brown_as_holt(weights[ALPHA])
-        return Recursion(np.array([alpha, beta, 0.0, 1.0]), True, False, lag)
-
-    def _needed(self, form: Form, cycle: int) -> int:
-        """The fewest observations from which the start can be taken, with a residual left."""
-        rule, period = self._rule, form.period
-        if isinstance(rule, SmoothingState):
-            return 1
-        if rule == "regression":
-            least = period + form.trended
-            if self.initial_window is not None and self.initial_window < least:
-                raise InputError(
-                    f"initial_window must be at least {least:,} here; got {self.initial_window:,}."
-                )
-            return least + 1
-        if rule == "first_values":
-            return 2 + form.trended + (period if period > 1 else 0)
-        return self._estimated_count(period) + 1 if rule == "estimated" else 2 * cycle
-
-    def _start(self, values: FloatArray, form: Form, cycle: int) -> Start:
+    def _check_period(self, series: TimeSeries) -> None:
         rule = self._rule
-        if isinstance(rule, SmoothingState):
-            return Start(pack(rule))
-        if rule == "regression":
-            window = self.initial_window or (2 * form.period if form.period > 1 else 10)
-            stop = np.flatnonzero(~np.isnan(values))[:window][-1] + 1
-            return starts.regression(values[:stop], form)
-        if rule == "two_cycles":
-            return starts.two_cycles(values, form, cycle)
-        return (starts.decompose if rule == "decompose" else starts.first_values)(values, form)
+        series.require_period(type(self).__name__)
+        if isinstance(rule, SmoothingState) and len(rule.season) != series.period:
+            raise InputError(
+                f"The state has {len(rule.season):,} seasonal indices and the series has period "
+                f"{series.period:,}. Give one index for each season, or pass period={len(rule.season)}."
+            )
+        if rule == "estimated" and series.period > MAX_ESTIMATED_PERIOD:
+            raise InputError(
+                f"initial='estimated' takes periods up to the limit of {MAX_ESTIMATED_PERIOD}, and this one "
+                f"is {series.period:,}. Use initial='decompose' or 'regression'."
+            )
 
-    def _fit(self, original: TimeSeries, series: TimeSeries, exog: Exog | None) -> SmoothingFit:
-        who, rule, fixed = type(self).__name__, self._rule, self._fixed
-        given = isinstance(rule, SmoothingState)
+    def estimate(self, sample: Sample) -> Estimates:
+        series, who, rule, fixed = (
+            self._with_period(sample).series,
+            type(self).__name__,
+            self._rule,
+            self._fixed,
+        )
         if self._seasonal:
-            if given and series.period == 1:
-                original, series = (replace(each, period=len(rule.season)) for each in (original, series))
-            series.require_period(who)
-            if given and len(rule.season) != series.period:
-                raise InputError(
-                    f"The state has {len(rule.season):,} seasonal indices and the series has period "
-                    f"{series.period:,}. Give one index for each season, or pass period={len(rule.season)}."
-                )
-            if rule == "estimated" and series.period > MAX_ESTIMATED_PERIOD:
-                raise InputError(
-                    f"initial='estimated' takes periods up to the limit of {MAX_ESTIMATED_PERIOD}, and this one "
-                    f"is {series.period:,}. Use initial='decompose' or 'regression'."
-                )
+            self._check_period(series)
         form = Form(self._trended, series.period if self._seasonal else 1, self._multiplicative)
         held = self.holdout or 0
         needed = max(self._needed(form, series.period), self.initial_window or 0)
@@ -170,20 +64,29 @@ class Smoother(Model[SmoothingFit]):
         values, split = series.values, len(series) - held
         kind = MULTIPLICATIVE if form.multiplicative else ADDITIVE
         if self._brown:
-            kind = BROWN_LAGGED if given else BROWN
+            kind = BROWN_LAGGED if isinstance(rule, SmoothingState) else BROWN
         if rule == "estimated":
             weights, start = estimate_jointly(values[:split], form, kind, fixed)
         else:
             start = self._start(values[:split], form, series.period)
         if rule != "estimated" or held:
             weights = estimate_weights(values, start, kind, fixed, split)
-        recursion = self._recursion(weights)
         if kind == BROWN_LAGGED:
-            start = Start(pack(rule, recursion.lag))
-        table, last = run(series, start, recursion)
-        return SmoothingFit(
-            self, original, series, None, weights, recursion, start, table, last, split if held else None
-        )
+            start = Start(pack(rule, self._recursion(weights).lag))
+        return {"weights": weights, "split": split if held else None} | start._asdict()
+
+    def build(self, sample: Sample, estimates: Estimates) -> SmoothingFit:
+        sample = self._with_period(sample)
+        start = Start(estimates["state"], estimates["first"], estimates["warmup"])
+        if sample.applied:
+            self._check_values(sample.series)
+            sample.series.require_length(start.first + 1, type(self).__name__)
+        if estimates["weights"].shape != (4,) or len(start.state) != 2 + (
+            sample.period if self._seasonal else 1
+        ):
+            raise InputError(f"These estimates are not those of {self!r} with period {sample.period:,}.")
+        recursion = self._recursion(estimates["weights"])
+        return SmoothingFit(self, sample, estimates, recursion, start, *run(sample.series, start, recursion))
 
     def simulator(
         self,
@@ -202,6 +105,10 @@ class Smoother(Model[SmoothingFit]):
             raise InputError(
                 f"To simulate without data, {type(self).__name__} needs {listing(unknown)}. Give them, or "
                 "simulate from a fit."
+            )
+        if self.transform == "boxcox":
+            raise InputError(
+                "Without data there is no Box-Cox power to estimate. Pass the power as transform=."
             )
         recursion = self._recursion(np.array(self._fixed, float))
         state = pack(self._initial, recursion.lag)

@@ -156,7 +156,7 @@ class HoltWinters(Smoother):
         (``"adjusted"``). None takes the first with R's start, the last with ``"estimated"``, and otherwise
         the second.
     transform
-        None, ``"log"`` or ``"sqrt"``.
+        None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
 
     Examples
     --------

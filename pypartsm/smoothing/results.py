@@ -10,13 +10,16 @@ import pandas as pd
 
 from ..core.arrays import FloatArray, Seed
 from ..core.errors import InputError, warn
+from ..core.model.base import Estimates
 from ..core.model.distribution import Predictive
 from ..core.model.fit import Fit
+from ..core.model.sample import Sample
 from ..core.series.exog import future_exog
 from ..core.series.timeseries import TimeSeries
-from ..core.series.transform import backward, forward
+from ..core.series.transform import backward
 from ..core.summary import Block
 from .recursions import NAMES, forecast_moments, smooth
+from .settings import Settings
 from .simulation import Recursion, Simulator
 from .starts import Start
 from .state import SmoothingState
@@ -49,24 +52,26 @@ def run(series: TimeSeries, start: Start, recursion: Recursion) -> tuple[FloatAr
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class SmoothingFit(Fit):
+class SmoothingFit(Fit[Settings[Any]]):
     """A fitted exponential smoother. The components and states are on the model's scale."""
 
-    _weights: FloatArray
     _recursion: Recursion
     _start: Start
     _table: FloatArray
     _last: FloatArray
-    _split: int | None  # where the held-out values begin
-    _skipped: int = 0  # missing values at the end of the last update
 
-    def _parameters(self) -> tuple[Sequence[str], FloatArray]:
+    @property
+    def _split(self) -> int | None:
+        """Where the held-out values begin."""
+        return self.estimates["split"]
+
+    def parameters(self) -> tuple[Sequence[str], FloatArray]:
         names = self.model._names
-        return names, self._weights[[NAMES.index(name) for name in names]]
+        return names, self.estimates["weights"][[NAMES.index(name) for name in names]]
 
     @cached_property
-    def _errors(self) -> FloatArray:
-        errors = np.empty(len(self._series))
+    def errors(self) -> FloatArray:
+        errors = np.empty(len(self.sample.series))
         errors[self._start.first :] = self._table[_ERROR]
         errors[: self._start.first + self._start.warmup] = np.nan
         return errors
@@ -74,7 +79,7 @@ class SmoothingFit(Fit):
     @cached_property
     def sigma2(self) -> float:
         """The error variance that forecasts and simulations use; see the model's ``error_variance``."""
-        errors, rule, lost = self._used_errors, self.model._variance_rule, 0
+        errors, rule, lost = self.errors[~np.isnan(self.errors)], self.model._variance_rule, 0
         if rule == "centred" and len(errors) > 1:
             errors, lost = errors - errors.sum() / len(errors), 1
         elif rule == "adjusted":
@@ -82,22 +87,12 @@ class SmoothingFit(Fit):
         return float(errors @ errors) / max(len(errors) - lost, 1)
 
     @property
-    def rmse(self) -> float:
-        """The root of the mean squared residual."""
-        return float(np.sqrt(self.ssr / self.nobs))
-
-    @property
-    def mae(self) -> float:
-        """The mean absolute residual."""
-        return float(np.abs(self._used_errors).mean())
-
-    @property
     def holdout_ssr(self) -> float | None:
         """The sum of squared errors in forecasts of the held-out values, or None without ``holdout``."""
-        if self._split is None:
+        values, steps = self.sample.values, self.model.holdout
+        if self._split is None or steps is None:
             return None
-        values, steps = self._series.values, self.model.holdout
-        _, state = run(self._series.with_values(values[: self._split]), self._start, self._recursion)
+        _, state = run(self.sample.series.with_values(values[: self._split]), self._start, self._recursion)
         mean, _ = forecast_moments(state, self._recursion.weights, self._recursion.multiplicative, steps)
         return float(np.nansum((values[self._split :][:steps] - mean) ** 2))
 
@@ -108,7 +103,7 @@ class SmoothingFit(Fit):
         return np.r_[self._start.state[-1 if row == _INDEX else row - 1], self._table[row]]
 
     def _labelled(self, values: FloatArray, name: str) -> pd.Series:
-        return self._series.label(values, name, len(self._series) - len(values))
+        return self.sample.series.label(values, name, len(self.sample.series) - len(values))
 
     @property
     def level(self) -> pd.Series:
@@ -130,7 +125,7 @@ class SmoothingFit(Fit):
         """Each observation as the state after it describes it, on the original scale: a forecast of 0 steps."""
         level, index = self._path(_LEVEL), self._path(_INDEX)
         values = level * index if self._recursion.multiplicative else level + index
-        return self._labelled(backward(values, self.model.transform), "smoothed")
+        return self._labelled(backward(values, self.transform), "smoothed")
 
     @property
     def initial_state(self) -> SmoothingState:
@@ -142,29 +137,24 @@ class SmoothingFit(Fit):
         """The state after the last observation."""
         return self._recursion.public(self._last)
 
-    def update(self, new_values: Any) -> "SmoothingFit":
-        """A new fit that has also smoothed later observations, with the same parameters and start values.
+    def estimates_for(self, sample: Sample) -> Estimates:
+        """A series that begins as this one does keeps the start values. Another gets its own, by the model's rule."""
+        if sample.starts_like(self.sample):
+            complete = self._split is not None and len(sample) >= self._split + (self.model.holdout or 0)
+            return self.estimates | {"split": self._split if complete else None}
+        changes: dict[str, Any] = dict(zip(*self.parameters(), strict=True), holdout=None)
+        state = self.model._initial
+        if isinstance(state, SmoothingState) and state.season is not None:
+            shift = self.sample.series.first_season - sample.series.first_season
+            changes["initial"] = replace(state, season=np.roll(state.season, shift))
+        return replace(self.model, **changes).estimate(sample)
 
-        Parameters
-        ----------
-        new_values
-            A number, or values on the original scale. Those with dates go to their dates, and bare ones
-            follow the sample.
-        """
-        from ..core.series.extend import extend
-
-        original, skipped = extend(self._original, new_values, self._skipped)
-        series = forward(original, self.model.transform)
-        self.model._check_values(series)
-        table, last = run(series, self._start, self._recursion)
-        return replace(self, _original=original, _series=series, _table=table, _last=last, _skipped=skipped)
-
-    def _predict(self, steps: int, exog: FloatArray | None) -> Predictive:
+    def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
         recursion = self._recursion
         mean, variance = forecast_moments(self._last, recursion.weights, recursion.multiplicative, steps)
         return Predictive(mean, np.sqrt(variance) * self.sigma2**0.5)
 
-    def _propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
+    def propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
         return self._recursion.run(errors, self._last[:, None], strict=False)[0]
 
     def simulator(
@@ -173,7 +163,13 @@ class SmoothingFit(Fit):
         """Paths from the end of the sample that can be continued. The arguments are those of ``simulate``."""
         if sigma2 is None and isinstance(errors, str) and errors == "normal":
             sigma2 = self.sigma2
-        origin = (self._recursion, self._last, self._series, self.model.transform, self._used_errors)
+        origin = (
+            self._recursion,
+            self._last,
+            self.sample.series,
+            self.transform,
+            self.errors[~np.isnan(self.errors)],
+        )
         return Simulator(*origin, paths=paths, errors=errors, seed=seed, sigma2=sigma2)
 
     def simulate(
@@ -202,14 +198,14 @@ class SmoothingFit(Fit):
         sigma2
             The variance of normal errors, in place of the fit's own.
         """
-        future_exog(exog, None, self._series, steps)
+        future_exog(exog, None, self.sample.series, steps)
         return self.simulator(paths, errors, seed, sigma2=sigma2).simulate(steps)
 
-    def _facts(self) -> dict[str, Any]:
-        facts = super()._facts() | {"RMSE": self.rmse, "MAE": self.mae}
+    def facts(self) -> dict[str, Any]:
+        facts = super().facts() | {"RMSE": self.rmse, "MAE": self.mae}
         return facts if self._split is None else facts | {"Held-out sum of squares": self.holdout_ssr}
 
-    def _tables(self) -> list[Block]:
+    def tables(self) -> list[Block]:
         params = self.params.to_frame("value")
         params["source"] = [
             "estimated" if getattr(self.model, name) is None else "fixed" for name in params.index
@@ -220,10 +216,10 @@ class SmoothingFit(Fit):
             rows["trend"] = (first.trend, last.trend)
         if first.season is not None and self.period <= 24:
             columns = [
-                np.roll(state.season, self._series.first_season + position)
-                for state, position in ((first, self._start.first), (last, len(self._series)))
+                np.roll(state.season, self.sample.series.first_season + position)
+                for state, position in ((first, self._start.first), (last, len(self.sample.series)))
             ]
-            for name, *pair in zip(self._series.season_names(), *columns, strict=True):
+            for name, *pair in zip(self.sample.series.season_names(), *columns, strict=True):
                 rows[f"season {name}"] = tuple(pair)
         states = pd.DataFrame.from_dict(rows, orient="index", columns=["initial", "last"])
         return [("Parameters", params), ("State", states)]
@@ -234,5 +230,5 @@ class SmoothingFit(Fit):
 
         parts = {"Trend": self.trend, "Season": self.season}
         shown = {name: part for name, part in parts.items() if part is not None}
-        shown["Residuals"] = self._series.label(self._errors)
-        return plot_components(self._series.to_series(), self.level, shown, repr(self.model), ax)
+        shown["Residuals"] = self.sample.series.label(self.errors)
+        return plot_components(self.sample.series.to_series(), self.level, shown, repr(self.model), ax)

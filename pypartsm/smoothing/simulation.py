@@ -9,10 +9,9 @@ import pandas as pd
 from ..core import checks
 from ..core.arrays import FloatArray, Seed
 from ..core.errors import InputError, warn
-from ..core.model.distribution import draw_errors
-from ..core.model.fit import label_paths
+from ..core.model.distribution import draw_errors, label_paths
 from ..core.series.timeseries import TimeSeries
-from ..core.series.transform import backward
+from ..core.series.transform import Transform
 from .recursions import generate
 from .state import SmoothingState, unpack
 
@@ -73,7 +72,7 @@ class Simulator:
         recursion: Recursion,
         state: FloatArray,
         history: TimeSeries,
-        transform: str | None,
+        transform: Transform,
         resid: FloatArray | None,
         *,
         paths: int,
@@ -109,7 +108,7 @@ class Simulator:
         """
         steps, _ = checks.simulation_size(steps, self._paths)
         paths, states = self._recursion.run(self._draw(steps), self._states)
-        frame = label_paths(backward(paths, self._transform), self._history, self._position)
+        frame = label_paths(paths, self._history, self._position, self._transform)
         if advance:
             self._states, self._position = states, self._position + steps
         return frame

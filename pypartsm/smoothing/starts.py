@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import FloatArray
-from ..core.numerics.seasonal import centred_average, seasonal_indices
+from ..core.numerics.seasonal import centred_average, seasonal_indices, seasonal_means
 
 
 class Form(NamedTuple):
@@ -37,10 +37,7 @@ def _seasonal_lines(values: FloatArray, form: Form) -> tuple[float, FloatArray, 
     """
     at = np.flatnonzero(~np.isnan(values))
     seen, times, seasons = values[at] - values[at[0]], at + 1.0, at % form.period
-    counts = np.bincount(seasons, minlength=form.period)
-    mean_time, mean_value = (
-        np.bincount(seasons, v, form.period) / np.maximum(counts, 1) for v in (times, seen)
-    )
+    (mean_time, counts), (mean_value, _) = (seasonal_means(v, seasons, form.period) for v in (times, seen))
     spread = times - mean_time[seasons]
     slope = (
         spread @ (seen - mean_value[seasons]) / (spread @ spread) if form.trended and spread.any() else 0.0

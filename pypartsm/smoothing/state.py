@@ -9,10 +9,11 @@ from ..core.arrays import FloatArray
 from ..core.checks import MAX_PERIOD, real_number
 from ..core.errors import InputError
 from ..core.series.values import LARGEST, as_floats
+from ..core.storable import Storable
 
 
 @dataclass(frozen=True, repr=False)
-class SmoothingState:
+class SmoothingState(Storable):
     """The level, trend and seasonal indices just before an observation, on the model's scale.
 
     Pass one as ``initial=`` to start a smoother from it. Every smoothing fit has an ``initial_state`` and a

@@ -95,7 +95,24 @@ def test_gaps_among_the_last_lags_are_filled_by_their_conditional_law(gaps):
     variance = fit.sigma2 * np.diag(covariance[n:, n:] - weights @ covariance[seen, n:])
     forecast = fit.forecast(steps)
     assert_allclose(forecast.mean, line[n:] + weights @ (y - line[:n])[seen], rtol=1e-10)
-    assert_allclose(forecast.se**2 / variance, 1.02, atol=0.02)  # the excess is that of the estimates
+
+    def conditional_mean(params):
+        const, trend, *dummies = params[:5]
+        line = const + trend * np.arange(1, n + steps + 1) + np.resize([*dummies, 0], n + steps)
+        response = lfilter([1], np.r_[1, -params[5:]], np.eye(n + steps), axis=0)
+        covariance = response @ response.T
+        return line[n:] + covariance[n:, seen] @ np.linalg.solve(
+            covariance[np.ix_(seen, seen)], (y - line[:n])[seen]
+        )
+
+    # The excess is that of the estimates, by the delta method. Ours holds the filled gaps fixed in rho.
+    moves = 1e-6 * np.eye(len(fit.params))
+    slopes = (
+        np.array([conditional_mean(fit.params.to_numpy() + move) - forecast.mean for move in moves]).T / 1e-6
+    )
+    assert_allclose(
+        forecast.se**2 - variance, np.diag(slopes @ fit.cov_params().to_numpy() @ slopes.T), rtol=0.1
+    )
     assert_allclose(fit.simulate(steps, 50_000, seed=0).var(axis=1), variance, rtol=0.02)
     assert_allclose(fit.simulate(steps, errors="none")[0], forecast.mean)
 

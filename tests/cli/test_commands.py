@@ -15,7 +15,7 @@ from pandas.testing import assert_frame_equal, assert_series_equal
 
 import pypartsm as pts
 from pypartsm.cli import main
-from pypartsm.cli._models import _CLASSES
+from pypartsm.cli._models import model_names
 from pypartsm.io import rfile, source, ts
 
 GAS = pts.datasets.load("uk_gas")
@@ -61,7 +61,7 @@ def test_help_imports_nothing_heavy():
 def test_every_model_has_a_name():
     public = (getattr(pts, name) for name in pts.__all__)
     models = {each.__name__ for each in public if isinstance(each, type) and issubclass(each, pts.Model)}
-    assert set(_CLASSES.values()) == models - {"Model"}
+    assert set(model_names().values()) == models - {"Model"}
 
 
 @pytest.mark.parametrize(

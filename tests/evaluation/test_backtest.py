@@ -96,10 +96,10 @@ def test_the_verdict_is_no_stronger_than_the_evidence():
 
 @dataclass(frozen=True, repr=False)
 class Fragile(pts.SeasonalNaive):
-    def _fit(self, original, series, exog):
-        if len(series) == 100:
+    def estimate(self, sample):
+        if len(sample) == 100:
             raise ZeroDivisionError("at one hundred")
-        return super()._fit(original, series, exog)
+        return super().estimate(sample)
 
 
 def test_a_failure_is_reported_and_cannot_win():

@@ -2,36 +2,43 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import MISSING, dataclass, field, fields
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
-from ..checks import one_of
 from ..errors import InputError
-from ..series.exog import Exog, align_exog
-from ..series.timeseries import TimeSeries, prepare
-from ..series.transform import TRANSFORMS, forward
+from ..series.exog import align_exog
+from ..series.timeseries import prepare
+from ..series.transform import Transform, checked_transform, resolve
+from ..storable import Storable, is_built_in
+from .record import from_record, to_record
+from .sample import Sample
 
-if TYPE_CHECKING:
-    from .fit import Fit
-
-FitT = TypeVar("FitT", bound="Fit", covariant=True)
+Estimates = dict[str, Any]
+FitT = TypeVar("FitT", covariant=True)
 
 
 @dataclass(frozen=True, repr=False)
-class Model(ABC, Generic[FitT]):
+class Model(Storable, ABC, Generic[FitT]):
     """A frozen specification that holds no data. ``fit`` returns an immutable result.
+
+    To write one, subclass this as a frozen dataclass whose fields are its arguments, and give it ``estimate``
+    and ``build``.
 
     Parameters
     ----------
     transform
-        None, ``"log"`` or ``"sqrt"``. The model is fitted on that scale, and forecasts on the original one.
+        None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one by Guerrero's method. The
+        model is fitted on that scale, and forecasts on the original one.
     """
 
-    transform: str | None = field(default=None, kw_only=True)
-
-    _takes_exog: ClassVar[bool] = False
+    transform: Transform = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        one_of("transform", self.transform, TRANSFORMS)
+        object.__setattr__(self, "transform", checked_transform(self.transform))
+
+    @property
+    def takes_exog(self) -> bool:
+        """Whether ``fit`` takes regressors. A subclass that does sets this to True."""
+        return False
 
     def fit(self, y: Any, period: int | None = None, exog: Any = None) -> FitT:
         """Estimate the model.
@@ -46,13 +53,22 @@ class Model(ABC, Generic[FitT]):
             Regressors, matched to ``y`` by date when both have dates, and otherwise row by row.
         """
         series = prepare(y, period)
-        if exog is not None and not self._takes_exog:
+        if exog is not None and not self.takes_exog:
             raise InputError(f"{type(self).__name__} takes no regressors. Use PAR, AR or SeasonalRegression.")
-        return self._fit(series, forward(series, self.transform), align_exog(exog, series))
+        sample = Sample(series, align_exog(exog, series), resolve(series, self.transform))
+        return self.build(sample, self.estimate(sample))
 
     @abstractmethod
-    def _fit(self, original: TimeSeries, series: TimeSeries, exog: Exog | None) -> FitT:
-        """Fit to ``series``, which is ``original`` on the model's scale."""
+    def estimate(self, sample: Sample) -> Estimates:
+        """Hook: all that the model learns from a sample, by name.
+
+        The values may be numbers, text, arrays, other fits, and lists, tuples and dicts of those. They are what
+        ``save`` writes, so keep their names from one release to the next.
+        """
+
+    @abstractmethod
+    def build(self, sample: Sample, estimates: Estimates) -> FitT:
+        """Hook: the fit that these estimates give on a sample, which need not be the one that they came from."""
 
     def __repr__(self) -> str:
         """The call that makes this model, without the arguments left at their defaults."""
@@ -63,3 +79,8 @@ class Model(ABC, Generic[FitT]):
             if item.default is MISSING or value != item.default
         ]
         return f"{type(self).__name__}({', '.join(arguments)})"
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        return (
+            (from_record, (to_record(self),)) if is_built_in(type(self)) else super().__reduce_ex__(protocol)
+        )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,27 @@ from .hypothesis import HypothesisTest
 
 _FEW_CYCLES = 50
 _FEW_RESIDUALS = 500
+
+
+class Residuals(NamedTuple):
+    """What the tests of a fit's residuals work on.
+
+    Attributes
+    ----------
+    errors
+        The one-step errors, rescaled if the model gives them unequal variances, with NaN where there is none.
+    lost_df
+        The number of autoregressive and moving-average coefficients, which the Ljung-Box test pays for.
+    regressors
+        The regressors of the rows used, if they are all fixed, which gives Durbin-Watson an exact law.
+    notes
+        Sentences on the limits of the tests for this model.
+    """
+
+    errors: FloatArray
+    lost_df: int = 0
+    regressors: FloatArray | None = None
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,32 +66,18 @@ def default_lags(nobs: int, period: int, order: int) -> int:
     return max(min(2 * period if period > 1 else 10, nobs // 5), order + 3)
 
 
-def diagnose(
-    errors: FloatArray, period: int, order: int, lags: int | None, design: FloatArray | None
-) -> Diagnostics:
-    """Test ``errors``, which has NaN where there is no residual, after an autoregression of this order."""
-    from statsmodels.stats.stattools import jarque_bera
-
+def diagnose(residuals: Residuals, period: int, lags: int | None) -> Diagnostics:
+    """The four tests."""
     from .durbin_watson import durbin_watson_test
 
+    errors, order, design, notes = *residuals[:3], list(residuals.notes)
     resid = errors[~np.isnan(errors)]
     if len(resid) < order + 4:
         raise InputError(
             f"The diagnostics need at least {order + 4} residuals, and the fit has {len(resid)}."
         )
     lags = default_lags(len(resid), period, order) if lags is None else lags
-    statistic, pvalue = jarque_bera(resid / np.abs(resid).max())[:2]
-    normality = HypothesisTest(
-        "Jarque-Bera",
-        float(statistic),
-        float(pvalue),
-        2,
-        "normal errors",
-        "skewed or heavy-tailed errors",
-        "JB",
-    )
     ljung_box = _ljung_box(errors, whole_number("lags", lags, order + 1, len(resid) - 1), order)
-    notes = []
     if period > 1 and len(resid) < _FEW_CYCLES * period:
         notes.append(f"With {len(resid) // period} cycles, seasonal terms make Ljung-Box reject too often.")
         if 0.01 < ljung_box.pvalue <= 0.05:
@@ -80,7 +88,22 @@ def diagnose(
         notes.append(
             "After an autoregression the runs test rejects too seldom, and Durbin-Watson hardly ever."
         )
-    return Diagnostics(ljung_box, normality, _runs(resid), durbin_watson_test(errors, design), tuple(notes))
+    return Diagnostics(
+        ljung_box, _jarque_bera(resid), _runs(resid), durbin_watson_test(errors, design), tuple(notes)
+    )
+
+
+def _jarque_bera(resid: FloatArray) -> HypothesisTest:
+    """Written out, since the libraries that have it take longer to import than a whole analysis takes to run."""
+    scaled = resid / np.abs(resid).max()
+    if scaled.std() < 1e-13:
+        raise InputError("The residuals are all the same number, so they cannot be tested.")
+    scores = (scaled - scaled.mean()) / scaled.std()
+    statistic = float(len(resid) / 6 * (np.mean(scores**3) ** 2 + (np.mean(scores**4) - 3) ** 2 / 4))
+    alternative = "skewed or heavy-tailed errors"
+    return HypothesisTest(
+        "Jarque-Bera", statistic, math.exp(-statistic / 2), 2, "normal errors", alternative, "JB"
+    )
 
 
 def _ljung_box(errors: FloatArray, lags: int, order: int) -> HypothesisTest:

@@ -1,35 +1,57 @@
 """Forecast distributions on the model's scale, and the random errors that drive simulations."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..arrays import FloatArray
 from ..checks import one_of
 from ..errors import InputError
+from ..series.timeseries import TimeSeries
+from ..series.transform import Transform, backward, has_ceiling, scale_name
 from ..series.values import as_floats
+
+_BELOW_ONE = 1 - 2.0**-53
 
 
 @dataclass(frozen=True, eq=False)
 class Predictive:
-    """A normal distribution for each step, or Student's t when ``df`` is given."""
+    """The distribution of each future value on the model's scale: normal, or Student's t when ``df`` is given.
+
+    For another shape, subclass it and override ``quantiles`` and ``at``.
+
+    Parameters
+    ----------
+    mean, se
+        Arrays with one entry for each step.
+    df
+        The degrees of freedom.
+    """
 
     mean: FloatArray
     se: FloatArray
     df: float | None = None
 
+    def at(self, scores: FloatArray) -> FloatArray:
+        """The values that lie these numbers of standard errors from the mean, steps by columns."""
+        return self.mean[:, None] + scores * self.se[:, None]
+
+    def quantiles(self, probabilities: Sequence[float]) -> FloatArray:
+        """The values below which these shares of the distribution lie, steps by probabilities."""
+        if self.df is None:
+            return self.at(np.array([[NormalDist().inv_cdf(each) for each in probabilities]]))
+        from scipy.special import stdtrit
+
+        return self.at(stdtrit(self.df, np.array([probabilities])))
+
     def bounds(self, level: float) -> tuple[FloatArray, FloatArray]:
         """The central interval that holds this share of the distribution."""
-        if self.df is None:
-            quantile = -NormalDist().inv_cdf((1 - level) / 2)
-        else:
-            from scipy.special import stdtrit
-
-            quantile = -stdtrit(self.df, (1 - level) / 2)
-        width = quantile * self.se
-        return self.mean - width, self.mean + width
+        lower, upper = self.quantiles([(1 - level) / 2, min((1 + level) / 2, _BELOW_ONE)]).T
+        return lower, upper
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,10 +60,39 @@ class Sampled(Predictive):
 
     paths: FloatArray
 
-    def bounds(self, level: float) -> tuple[FloatArray, FloatArray]:
-        tails = [(1 - level) / 2, (1 + level) / 2]
-        lower, upper = np.quantile(self.paths, tails, axis=1, method="weibull")  # exact coverage
-        return lower, upper
+    def quantiles(self, probabilities: Sequence[float]) -> FloatArray:
+        return np.quantile(self.paths, probabilities, axis=1, method="weibull").T  # exact coverage
+
+
+class PointsOnly(Predictive):
+    """The forecasts of a model that gives no intervals. ``se`` is NaN."""
+
+
+def label_paths(
+    paths: FloatArray, series: TimeSeries, start: int, transform: Transform = None
+) -> pd.DataFrame:
+    """Simulated paths as a frame on the original scale, on the timeline of ``series`` from position ``start``."""
+    paths = backward(paths, transform)
+    finite = np.isfinite(paths).all(axis=1)
+    if not finite.all():
+        raise overflow("The simulation", int(finite.argmin()) + 1, transform)
+    first = series.label(paths[:, 0], start=start)
+    frame = pd.DataFrame(paths, first.index, pd.RangeIndex(paths.shape[1], name="path"), copy=False)
+    frame.attrs = first.attrs
+    return frame
+
+
+def overflow(what: str, step: int, transform: Transform) -> InputError:
+    """The error for values that are no longer finite."""
+    if has_ceiling(transform):
+        return InputError(
+            f"{what} overflows at step {step:,}, where it passes the largest value of the {scale_name(transform)} "
+            "scale. Ask for fewer steps, or use transform='log'."
+        )
+    return InputError(
+        f"{what} overflows at step {step:,}, because the model is explosive. Ask for fewer steps, or use another "
+        "model."
+    )
 
 
 def draw_errors(

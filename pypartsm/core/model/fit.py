@@ -1,22 +1,27 @@
 """What every fitted model offers."""
 
-from abc import abstractmethod
-from collections.abc import Sequence
+import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 
 from .. import checks
 from ..arrays import FloatArray, Seed
-from ..errors import InputError
-from ..series.exog import Exog, future_exog
-from ..series.timeseries import TimeSeries
-from ..series.transform import backward
-from ..summary import Block, Summarised, Summary
-from .distribution import Predictive, Sampled, draw_errors
-from .forecast import Forecast
+from ..errors import InputError, collecting, warn
+from ..numerics.lstsq import is_exact_fit
+from ..progress import progress_bar
+from ..series.exog import future_exog
+from ..series.transform import Transform, backward
+from ..summary import Block, Summary
+from . import record
+from .diagnostics import Diagnostics, diagnose
+from .distribution import Sampled, label_paths
+from .forecast import Forecast, make_forecast
+from .hooks import Hooks, ModelT
+from .sample import another, extended
+from .upgrade import rebuilt
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,109 +30,50 @@ _METHODS = ("analytic", "normal", "bootstrap", "refit")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Summarised):
+class Fit(Hooks[ModelT], record.Recorded):
     """An immutable fitted model.
 
     Parameters, residuals and sums of squares are on the model's scale. Fitted values, forecasts and
     simulations are on the original one.
-
-    Attributes
-    ----------
-    model
-        The specification that was fitted.
     """
-
-    model: Any
-    _original: TimeSeries
-    _series: TimeSeries  # on the model's scale
-    _exog: Exog | None
-
-    @abstractmethod
-    def _parameters(self) -> tuple[Sequence[str], FloatArray]:
-        """The names and values of the parameters."""
-
-    @property
-    @abstractmethod
-    def _errors(self) -> FloatArray:
-        """The one-step error at each position of the series, and NaN where there is none."""
-
-    @property
-    @abstractmethod
-    def sigma2(self) -> float:
-        """The error variance that forecasts and simulations use."""
-
-    @abstractmethod
-    def _predict(self, steps: int, exog: FloatArray | None) -> Predictive:
-        """The forecast distribution on the model's scale."""
-
-    @abstractmethod
-    def _propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
-        """The future paths, steps by paths and on the model's scale, that these errors produce."""
-
-    def _draw(self, errors: Any, shape: tuple[int, int], rng: np.random.Generator) -> FloatArray:
-        """Future errors, steps by paths."""
-        return draw_errors(errors, shape, rng, np.sqrt(self.sigma2), self._used_errors)
-
-    def _refit_paths(
-        self, shape: tuple[int, int], exog: FloatArray | None, rng: np.random.Generator
-    ) -> FloatArray:
-        """Future paths that carry the uncertainty of the parameters too."""
-        raise InputError(
-            f"method='refit' is for AR, PAR, PARI and PIAR. With {type(self.model).__name__}, use method='bootstrap'."
-        )
-
-    def _facts(self) -> dict[str, Any]:
-        """The named figures at the head of the summary."""
-        ends = self._series.timeline.at(self._series.offset + np.array([0, len(self._series) - 1])).astype(
-            str
-        )
-        facts: dict[str, Any] = {} if self._series.name is None else {"Series": str(self._series.name)}
-        facts["Sample"] = f"{ends[0]} to {ends[1]}"
-        if self.period > 1:
-            facts["Period"] = self.period
-        return facts | {
-            "Observations used": self.nobs,
-            "Sum of squares": self.ssr,
-            "Error variance": self.sigma2,
-        }
-
-    def _tables(self) -> list[Block]:
-        """The blocks of the summary that follow the facts."""
-        params = self.params
-        return [("Parameters", params.to_frame("value"))] if len(params) else []
 
     @property
     def _used_errors(self) -> FloatArray:
-        errors = self._errors
+        errors = self.errors
         return errors[~np.isnan(errors)]
 
     def _where_used(self, values: FloatArray, name: str) -> pd.Series:
         """Label the entries of ``values`` at the positions that have a residual."""
-        used = ~np.isnan(self._errors)
+        used = ~np.isnan(self.errors)
         first = int(used.argmax())
-        labelled = self._series.label(values[first:], name, first)
+        labelled = self.sample.series.label(values[first:], name, first)
         return labelled if used[first:].all() else labelled[used[first:]]
 
     @property
     def period(self) -> int:
         """Observations in a cycle, and 1 for a series without seasons."""
-        return self._series.period
+        return self.sample.period
+
+    @property
+    def transform(self) -> Transform:
+        """The model's transform, with the estimated power in place of ``"boxcox"``."""
+        return self.sample.transform
 
     @property
     def params(self) -> pd.Series:
         """The parameters, by name."""
-        names, values = self._parameters()
+        names, values = self.parameters()
         return pd.Series(values, list(names), dtype=float, name="params", copy=True)
 
     @property
     def resid(self) -> pd.Series:
         """The one-step errors on the model's scale, for the observations used."""
-        return self._where_used(self._errors, "resid")
+        return self._where_used(self.errors, "resid")
 
     @property
     def fittedvalues(self) -> pd.Series:
         """The one-step forecasts on the original scale, for the observations used."""
-        return self._where_used(backward(self._series.values - self._errors, self.model.transform), "fitted")
+        return self._where_used(backward(self.sample.values - self.errors, self.transform), "fitted")
 
     @property
     def nobs(self) -> int:
@@ -140,9 +86,91 @@ class Fit(Summarised):
         errors = self._used_errors
         return float(errors @ errors)
 
+    @property
+    def rmse(self) -> float:
+        """The root of the mean squared residual."""
+        return float(np.sqrt(self.ssr / self.nobs))
+
+    @property
+    def mae(self) -> float:
+        """The mean absolute residual."""
+        return float(np.abs(self._used_errors).mean())
+
+    def facts(self) -> dict[str, Any]:
+        """Hook: the named figures at the head of the summary."""
+        series = self.sample.series
+        ends = series.timeline.at(series.offset + np.array([0, len(series) - 1])).astype(str)
+        facts: dict[str, Any] = {} if series.name is None else {"Series": str(series.name)}
+        facts["Sample"] = f"{ends[0]} to {ends[1]}"
+        if self.period > 1:
+            facts["Period"] = self.period
+        if self.model.transform == "boxcox":
+            facts["Box-Cox power"] = self.transform
+        if self.sample.applied:
+            facts["Parameters"] = "estimated on another sample"
+        return facts | {
+            "Observations used": self.nobs,
+            "Sum of squares": self.ssr,
+            "Error variance": self.sigma2,
+        }
+
+    def tables(self) -> list[Block]:
+        """Hook: the rest of the summary, as sentences, dicts of facts, and pairs of a heading and a frame."""
+        params = self.params
+        return [("Parameters", params.to_frame("value"))] if len(params) else []
+
     def summary(self) -> Summary:
         """The fit as text; also ``as_html()`` and ``as_latex()``."""
-        return Summary(repr(self.model), (self._facts(), *self._tables()))
+        return Summary(repr(self.model), (self.facts(), *self.tables()))
+
+    def diagnostics(self, lags: int | None = None) -> Diagnostics:
+        """Test the residuals: Ljung-Box, Jarque-Bera, the runs test and Durbin-Watson.
+
+        Parameters
+        ----------
+        lags
+            Lags in the Ljung-Box test. The default is two cycles (10 without seasons), at most a fifth of
+            the residuals, and at least three more than the autoregressive order.
+        """
+        require_noise(self, "A test of the residuals")
+        return diagnose(self.tested_residuals(), self.period, lags)
+
+    def apply(self, y: Any, exog: Any = None) -> Self:
+        """The same parameters on another series of the same period. Nothing is estimated again.
+
+        A trend keeps its calendar where both series have dates, and otherwise starts again. A model with a
+        likelihood keeps its error variance too, and the others measure it on the new residuals.
+
+        Parameters
+        ----------
+        y, exog
+            The series and, if the model has any, its regressors, as for ``fit``.
+        """
+        return self._on(another(self.sample, y, exog))
+
+    def update(self, new_values: Any, exog: Any = None) -> Self:
+        """``apply`` to the sample with later observations joined to it.
+
+        Parameters
+        ----------
+        new_values
+            A number, or values on the original scale. Those with dates go to their dates, and bare ones
+            follow the sample.
+        exog
+            The regressors of the new values, if the model has any.
+        """
+        return self._on(extended(self.sample, new_values, exog))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model, its series and its estimates as JSON, whole or not at all. ``load_fit`` reads it."""
+        record.save(self, path)
+
+    def __reduce__(self) -> Any:
+        return record.from_record, (record.to_record(self),)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Only the pickles of release ec6cb53 come this way."""
+        vars(self).update(vars(rebuilt(state)))
 
     def forecast(
         self,
@@ -167,40 +195,74 @@ class Fit(Summarised):
             The future regressors, if the model has any.
         method
             Where the standard errors and intervals come from: the model's formula (``"analytic"``), or paths
-            simulated with ``"normal"`` or resampled (``"bootstrap"``) errors. ``"refit"``, for the
-            autoregressions, also estimates the model again on a resampled series for each path, so that the
-            intervals include the uncertainty of the parameters. The point forecast is the same for all.
+            simulated with ``"normal"`` or resampled (``"bootstrap"``) errors. ``"refit"`` also
+            estimates the model again on a resampled series for each path, so that the intervals
+            include the uncertainty of the parameters. The point forecast is the same for all.
         paths, seed
             The number of simulated paths, and an int or NumPy generator.
         bias_adjust
             After a transform, give the mean of the forecast distribution instead of its median.
         """
         steps, level = checks.horizon(steps), checks.probability("level", level)
-        future = future_exog(exog, self._exog, self._series, steps)
-        if method == "analytic":
-            predictive = self._predict(steps, future)
-        else:
+        future = future_exog(exog, self.sample.exog, self.sample.series, steps)
+        predictive = self.predictive(steps, future)
+        if method != "analytic":
             checks.one_of("method", method, _METHODS)
             shape = checks.simulation_size(steps, checks.whole_number("paths", paths, 20, checks.MAX_PATHS))
             rng = checks.generator(seed)
+            drawn: FloatArray
             if method == "refit":
-                sample = self._refit_paths(shape, future, rng)
+                drawn = predictive.mean[:, None] + predictive.se[:, None] * self._misses(shape, future, rng)
             else:
-                sample = self._paths(method, shape, future, rng)
+                drawn = self._paths(method, shape, future, rng)
             with np.errstate(over="ignore", invalid="ignore"):
-                predictive = Sampled(
-                    self._predict(steps, future).mean, sample.std(axis=1, ddof=1), paths=sample
-                )
-        return Forecast._build(
-            self.model, self._original, predictive, level, checks.flag("bias_adjust", bias_adjust)
-        )
+                predictive = Sampled(predictive.mean, drawn.std(axis=1, ddof=1), paths=drawn)
+        bias_adjust = checks.flag("bias_adjust", bias_adjust)
+        return make_forecast(self.model, self.sample, predictive, level, bias_adjust)
 
     def _paths(
         self, errors: Any, shape: tuple[int, int], exog: FloatArray | None, rng: np.random.Generator
     ) -> FloatArray:
         # Any draws for an uncertain starting state use their own stream, so that they too ignore the horizon.
         start_rng = np.random.default_rng(rng.integers(2**63))
-        return self._propagate(self._draw(errors, shape, rng), exog, start_rng)
+        return self.propagate(self.draw_errors(errors, len(self.sample), shape, rng), exog, start_rng)
+
+    def _misses(
+        self, shape: tuple[int, int], exog: FloatArray | None, rng: np.random.Generator
+    ) -> FloatArray:
+        """The bootstrap of studentised forecast errors, steps by paths.
+
+        Each draw plays the whole game again with the fitted model as the truth: it estimates the model on a
+        resampled series, forecasts from the real last observations, and measures the miss in its own standard
+        errors. So the spread includes the error and the bias of the coefficients and of the variances.
+        """
+        require_noise(self, "A bootstrap")
+        steps, paths = shape
+        series_rng = np.random.default_rng(rng.integers(2**63))
+        misses, failures = self._paths("bootstrap", shape, exog, rng), {}
+        with progress_bar(paths, "bootstrap", None) as bar, collecting():
+            for k, values in enumerate(self.resample(paths, series_rng)):
+                try:
+                    other = self.refit(values, steps, exog)
+                except InputError as error:
+                    failures[k] = str(error)
+                else:
+                    with np.errstate(invalid="ignore", divide="ignore"):
+                        misses[:, k] = (misses[:, k] - other.mean) / other.se
+                    if not np.isfinite(misses[:, k]).all():
+                        failures[k] = "The forecast has no finite spread."
+                bar.update()
+        if 2 * len(failures) > paths:
+            raise InputError(
+                f"method='refit' failed on {len(failures):,} of {paths:,} resampled series, so use "
+                f"method='bootstrap'. The last failure: {failures[max(failures)]}"
+            )
+        if 20 * len(failures) > paths:
+            warn(
+                f"The model could not be fitted to {len(failures):,} of {paths:,} resampled series. The intervals "
+                "rest on the others, and may be too narrow."
+            )
+        return np.delete(misses, list(failures), axis=1)
 
     def simulate(
         self, steps: int, paths: int = 1, errors: Any = "normal", seed: Seed = None, *, exog: Any = None
@@ -220,34 +282,53 @@ class Fit(Summarised):
             The future regressors, if the model has any.
         """
         shape = checks.simulation_size(steps, paths)
-        future = future_exog(exog, self._exog, self._series, shape[0])
+        future = future_exog(exog, self.sample.exog, self.sample.series, shape[0])
         sample = self._paths(errors, shape, future, checks.generator(seed))
-        return label_paths(backward(sample, self.model.transform), self._series, len(self._series))
+        return label_paths(sample, self.sample.series, len(self.sample), self.transform)
 
     def plot(self, ax: Any = None) -> "Figure":
         """Draw the series and its one-step forecasts."""
         from ...plots.forecast import plot_fitted
 
         fitted = self.fittedvalues
-        observed = self._original.to_series()
+        observed = self.sample.original.to_series()
         return plot_fitted(observed, fitted.reindex(observed.index), repr(self.model), ax)
 
     def plot_residuals(self, ax: Any = None) -> "Figure":
         """Draw the residuals against time, their normal QQ plot and their histogram."""
         from ...plots.residuals import plot_residuals
 
-        return plot_residuals(self._series.label(self._errors), repr(self.model), ax)
+        return plot_residuals(self.sample.series.label(self.errors), repr(self.model), ax)
 
 
-def label_paths(paths: FloatArray, series: TimeSeries, start: int) -> pd.DataFrame:
-    """Simulated paths as a frame on the timeline of ``series``, from position ``start``."""
-    finite = np.isfinite(paths).all(axis=1)
-    if not finite.all():
+def is_exact(fit: Fit[Any]) -> bool:
+    """Whether the residuals, or the errors that the model allows for, are only rounding error."""
+    least = min(fit.ssr, fit.sigma2 * fit.nobs) if fit.sample.applied else fit.ssr
+    return is_exact_fit(least, fit.sample.values)
+
+
+def require_noise(fit: Fit[Any], what: str) -> None:
+    """Refuse what needs an error variance, where there is none."""
+    if is_exact(fit):
         raise InputError(
-            f"The simulation overflows at step {int(finite.argmin()) + 1:,}, because the model is explosive. "
-            "Ask for fewer steps, or use another model."
+            f"{what} is undefined: {fit.model!r} fits the series exactly, so no error variance is left. "
+            "The series is constant, an exact line or an exact seasonal pattern."
         )
-    first = series.label(paths[:, 0], start=start)
-    frame = pd.DataFrame(paths, first.index, pd.RangeIndex(paths.shape[1], name="path"), copy=False)
-    frame.attrs = first.attrs
-    return frame
+
+
+def load_fit(path: str | os.PathLike[str]) -> Fit[Any]:
+    """Read a fit that ``fit.save`` wrote. It forecasts and updates exactly as the original.
+
+    The file is JSON, and nothing in it is run or imported. A model of your own must be imported first.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import pypartsm as pts
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "fit.json")
+    ...     pts.Naive().fit([3, 5, 7]).save(path)
+    ...     pts.load_fit(path).update(8).forecast(1).mean.tolist()
+    [8.0]
+    """
+    return record.load(path)

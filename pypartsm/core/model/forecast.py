@@ -9,11 +9,13 @@ import pandas as pd
 
 from ..arrays import FloatArray
 from ..checks import probability
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..series.timeseries import TimeSeries
-from ..series.transform import backward, backward_moments
+from ..series.transform import Transform, backward, backward_moments, has_ceiling, scale_name
 from ..summary import Summarised, Summary
-from .distribution import Predictive
+from .base import Model
+from .distribution import PointsOnly, Predictive, overflow
+from .sample import Sample
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,29 +35,12 @@ class Forecast(Summarised):
         The coverage of ``lower`` to ``upper``.
     """
 
-    model: Any
+    model: Model[Any]
     level: float
     _history: TimeSeries
     _predictive: Predictive
-    _transform: str | None
+    _transform: Transform
     _table: FloatArray  # one row for each of COLUMNS
-
-    @classmethod
-    def _build(
-        cls, model: Any, history: TimeSeries, predictive: Predictive, level: float, bias_adjust: bool = False
-    ) -> "Forecast":
-        transform = model.transform
-        mean, se = backward_moments(predictive.mean, predictive.se, transform, bias_adjust)
-        with np.errstate(invalid="ignore", over="ignore"):
-            lower, upper = predictive.bounds(level)
-        table = np.array([mean, se, backward(lower, transform), backward(upper, transform)])
-        if not np.isfinite(table).all():
-            step = int(np.argmin(np.isfinite(table).all(axis=0))) + 1
-            raise InputError(
-                f"The forecast of {model!r} overflows at step {step:,}, because the fitted model is explosive. "
-                "Ask for fewer steps, or use another model."
-            )
-        return cls(model, level, history, predictive, transform, table)
 
     def _column(self, name: str) -> pd.Series:
         return self._history.label(self._table[COLUMNS.index(name)], name, len(self._history))
@@ -80,15 +65,40 @@ class Forecast(Summarised):
         """The upper bounds."""
         return self._column("upper")
 
+    @property
+    def history(self) -> pd.Series:
+        """The series that the forecasts follow."""
+        return self._history.to_series()
+
+    def _frame(self, values: FloatArray, columns: Any) -> pd.DataFrame:
+        return pd.DataFrame(values, self.mean.index, columns, copy=True)
+
     def interval(self, level: float) -> pd.DataFrame:
         """The ``lower`` and ``upper`` bounds at another level."""
-        bounds = self._predictive.bounds(probability("level", level))
-        lower, upper = (backward(bound, self._transform) for bound in bounds)
-        return pd.DataFrame({"lower": lower, "upper": upper}, self.mean.index)
+        bounds = np.column_stack(self._predictive.bounds(probability("level", level)))
+        return self._frame(_original(bounds, self._transform), ["lower", "upper"])
 
-    def to_frame(self) -> pd.DataFrame:
-        """The columns ``mean``, ``se``, ``lower`` and ``upper``."""
-        return pd.DataFrame(self._table.T, self.mean.index, list(COLUMNS), copy=True)
+    def quantiles(self, probabilities: Any) -> pd.DataFrame:
+        """The values below which the outcome falls with these probabilities, steps by probabilities."""
+        wanted = _probabilities("probabilities", probabilities)
+        values = _original(self._predictive.quantiles(wanted), self._transform)
+        return self._frame(values, pd.Index(wanted, name="probability"))
+
+    def to_numpy(self) -> FloatArray:
+        """The columns of ``to_frame()`` as an array, which spares making the dates."""
+        return self._table.T.copy()
+
+    def to_frame(self, levels: Any = None) -> pd.DataFrame:
+        """The columns ``mean``, ``se``, ``lower`` and ``upper``.
+
+        With ``levels``, such as ``[0.8, 0.95]``, the bounds are ``lower_80``, ``upper_80``, ``lower_95`` and so on.
+        """
+        frame = self._frame(self._table.T, list(COLUMNS))
+        if levels is None:
+            return frame
+        wanted = dict.fromkeys(_probabilities("levels", levels))
+        bands = [self.interval(level).add_suffix(f"_{100 * level:.10g}") for level in wanted]
+        return pd.concat([frame[["mean", "se"]], *bands], axis=1)
 
     def summary(self) -> Summary:
         """The forecasts as a table."""
@@ -112,7 +122,41 @@ class Forecast(Summarised):
         """
         from ...plots.forecast import plot_forecast
 
-        past = self._history.to_series()
+        past = self.history
         shown = max(60, 6 * self._table.shape[1]) if history is None else history
         bands = {level: self.interval(level) for level in ([self.level] if levels is None else levels)}
         return plot_forecast(past.iloc[max(len(past) - shown, 0) :], self.mean, bands, repr(self.model), ax)
+
+
+def _probabilities(name: str, given: Any) -> list[float]:
+    listed = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+    if not listed:
+        raise InputError(f"{name} is empty. Pass at least one number between 0 and 1.")
+    return [probability(f"Each of {name}", each) for each in listed]
+
+
+def _original(quantiles: FloatArray, transform: Transform) -> FloatArray:
+    """Quantiles, steps by columns, on the original scale."""
+    values = backward(quantiles, transform)
+    if has_ceiling(transform) and (endless := np.isinf(values).any(axis=1)).any():
+        warn(
+            f"From step {int(endless.argmax()) + 1:,} an upper bound is infinite: it passes the largest value of the "
+            f"{scale_name(transform)} scale. Use transform='log' for a finite one."
+        )
+    return values
+
+
+def make_forecast(
+    model: Model[Any], sample: Sample, predictive: Predictive, level: float, bias_adjust: bool
+) -> Forecast:
+    """The forecast that a distribution on the model's scale gives on the original one."""
+    transform = sample.transform
+    mean, se = backward_moments(predictive.mean, predictive.se, transform, bias_adjust)
+    with np.errstate(invalid="ignore", over="ignore"):
+        lower, upper = _original(np.array(predictive.bounds(level)).T, transform).T
+    table = np.array([mean, se, lower, upper])
+    checked = 1 if isinstance(predictive, PointsOnly) else 3 if has_ceiling(transform) else 4
+    if not np.isfinite(table[:checked]).all():
+        step = int(np.argmin(np.isfinite(table[:checked]).all(axis=0))) + 1
+        raise overflow(f"The forecast of {model!r}", step, transform)
+    return Forecast(model, level, sample.original, predictive, transform, table)

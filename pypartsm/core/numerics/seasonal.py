@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, IntArray
 
 
 def _window_means(values: FloatArray, window: int) -> FloatArray:
@@ -51,10 +51,14 @@ def seasonal_indices(
     begins in ``first_season``. Every index is NaN when some season has no pair of values.
     """
     deviations = values / smooth if multiplicative else values - smooth
-    present = np.flatnonzero(~np.isnan(deviations))
-    seasons = (present + first_season) % period
-    counts = np.bincount(seasons, minlength=period)
+    means, counts = seasonal_means(deviations, (np.arange(len(values)) + first_season) % period, period)
     if not counts.all():
         return np.full(period, np.nan)
-    means = np.bincount(seasons, deviations[present], period) / counts
     return means / means.mean() if multiplicative else means - means.mean()
+
+
+def seasonal_means(values: FloatArray, seasons: IntArray, period: int) -> tuple[FloatArray, IntArray]:
+    """The mean and the count of each season's values, without the missing ones. An empty season has mean zero."""
+    present = ~np.isnan(values)
+    counts = np.bincount(seasons[present], minlength=period)
+    return np.bincount(seasons[present], values[present], period) / np.maximum(counts, 1), counts

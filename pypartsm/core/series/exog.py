@@ -8,13 +8,15 @@ import pandas as pd
 
 from ..arrays import FloatArray
 from ..errors import InputError, listing, warn
+from ..storable import Storable
 from .indexes import as_dates, is_dated, show_labels
+from .matching import comparable
 from .timeseries import TimeSeries
 from .values import as_floats, is_r_object, r_array
 
 
 @dataclass(frozen=True, eq=False)
-class Exog:
+class Exog(Storable):
     """Named columns, with one row for each position of a series. NaN marks a missing value."""
 
     values: FloatArray
@@ -55,10 +57,7 @@ def _read(exog: Any) -> tuple[FloatArray, tuple[str, ...] | None, pd.Index | Non
 
 def _by_date(values: FloatArray, dates: pd.Index, wanted: pd.Index) -> FloatArray:
     """The rows for the wanted dates, with NaN where there is none."""
-    if isinstance(wanted, pd.PeriodIndex) and isinstance(dates, pd.DatetimeIndex):
-        dates = dates.tz_localize(None).to_period(wanted.freq)
-    elif isinstance(dates, pd.PeriodIndex) and isinstance(wanted, pd.DatetimeIndex):
-        wanted = wanted.tz_localize(None).to_period(dates.freq)
+    dates, wanted = comparable(dates, wanted)
     if dates.has_duplicates:
         raise InputError(
             f"exog has repeated dates: {show_labels(dates[dates.duplicated()])}. Keep one row each."
@@ -76,11 +75,17 @@ def align_exog(exog: Any, series: TimeSeries) -> Exog | None:
     if exog is None or isinstance(exog, Exog):
         return exog
     values, names, dates = _read(exog)
+    return _aligned(values, names or tuple(f"x{i + 1}" for i in range(values.shape[1])), dates, series)
+
+
+def _aligned(values: FloatArray, names: tuple[str, ...], dates: pd.Index | None, series: TimeSeries) -> Exog:
     given = np.arange(series.rows) if isinstance(series.rows, int) else series.rows
     if dates is not None and is_dated(wanted := series.labels()):
         values = _by_date(values, dates, wanted)
     elif len(values) == len(given):
-        spaced = np.full((max(given.max() + 1, series.offset + len(series)), values.shape[1]), np.nan)
+        spaced = np.full(
+            (max(given.max(initial=0) + 1, series.offset + len(series)), values.shape[1]), np.nan
+        )
         spaced[given] = values
         values = spaced[series.offset : series.offset + len(series)]
     elif len(values) != len(series):
@@ -88,18 +93,14 @@ def align_exog(exog: Any, series: TimeSeries) -> Exog | None:
     gaps = np.isnan(values).any(axis=1) & ~np.isnan(series.values)
     if gaps.any():
         warn(f"exog has no value at {series.describe(gaps)}. Those rows are dropped.")
-    return Exog(np.ascontiguousarray(values), names or tuple(f"x{i + 1}" for i in range(values.shape[1])))
+    return Exog(np.ascontiguousarray(values), names)
 
 
-def future_exog(exog: Any, fitted: Exog | None, series: TimeSeries, steps: int) -> FloatArray | None:
-    """The regressors for the ``steps`` positions after a series, in the order of the fitted columns."""
-    if fitted is None:
-        if exog is not None:
-            raise InputError("The model was fitted without exog, so it cannot use any here. Leave exog out.")
-        return None
+def _fitted_columns(exog: Any, fitted: Exog, which: str) -> tuple[FloatArray, pd.Index | None]:
+    """The values in the order of the fitted columns, and their dates."""
     if exog is None:
         raise InputError(
-            f"The model has regressors ({listing(fitted.names)}). Pass their future values as exog=."
+            f"The model has regressors ({listing(fitted.names)}). Pass their {which} values as exog=."
         )
     values, names, dates = (exog.values, exog.names, None) if isinstance(exog, Exog) else _read(exog)
     if names is not None and set(fitted.names) <= set(names):
@@ -107,6 +108,33 @@ def future_exog(exog: Any, fitted: Exog | None, series: TimeSeries, steps: int) 
     elif values.shape[1] != len(fitted.names) or (names is not None and fitted.names[0] != "x1"):
         got = f"{values.shape[1]} unnamed" if names is None else listing(names)
         raise InputError(f"exog must have the columns {listing(fitted.names)}; got {got}.")
+    return values, dates
+
+
+def _refuse(exog: Any) -> None:
+    if exog is not None:
+        raise InputError("The model was fitted without exog, so it cannot use any here. Leave exog out.")
+
+
+def exog_like(fitted: Exog | None, exog: Any, series: TimeSeries) -> Exog | None:
+    """The regressors of a fit for another series, or for its own later values."""
+    if fitted is None:
+        _refuse(exog)
+        return None
+    if not len(series):
+        return fitted.window(0, 0)
+    values, dates = _fitted_columns(exog, fitted, "new")
+    if isinstance(exog, Exog):  # already lined up
+        return Exog(np.ascontiguousarray(values), fitted.names)
+    return _aligned(values, fitted.names, dates, series)
+
+
+def future_exog(exog: Any, fitted: Exog | None, series: TimeSeries, steps: int) -> FloatArray | None:
+    """The regressors for the ``steps`` positions after a series, in the order of the fitted columns."""
+    if fitted is None:
+        _refuse(exog)
+        return None
+    values, dates = _fitted_columns(exog, fitted, "future")
     end = len(series)
     if dates is not None and is_dated(wanted := series.labels(end, end + steps)):
         values = _by_date(values, dates, wanted)

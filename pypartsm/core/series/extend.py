@@ -1,5 +1,6 @@
 """Join new observations to a series."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,23 +8,33 @@ import pandas as pd
 
 from ..errors import InputError
 from .indexes import as_dates, is_dated, show_labels
-from .timeseries import TimeSeries, read_values, unwrap, warn_of_gaps
+from .matching import like
+from .timeseries import TimeSeries, read_values, unwrap
 from .values import as_floats, is_r_object
+
+
+def _on_the_clock_of(index: pd.Index, labels: pd.Index) -> pd.Index:
+    """New labels in the form of the sample's. Times without a zone are read on its clock."""
+    index, zone = like(as_dates(index), labels), getattr(labels, "tz", None)
+    if zone is None or not isinstance(index, pd.DatetimeIndex) or index.tz is not None:
+        return index
+    placed = index.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+    if placed.hasnans:
+        raise InputError(
+            f"The new times have no time zone, and the clocks of {zone} skip or repeat "
+            f"{show_labels(index[placed.isna()])}. Give them their zone."
+        )
+    return placed
 
 
 def _by_label(series: TimeSeries, new: pd.Series) -> TimeSeries | None:
     """The joined series, or None where the labels of ``new`` are mere row numbers."""
-    old, index = series.to_series(), as_dates(new.index)
+    old = series.to_series()
+    index = _on_the_clock_of(new.index, old.index)
     if is_dated(index) != is_dated(old.index):
         return None
-    if not is_dated(index):
-        if index.min() <= max(old.index[0], min(1, old.index[-1])):  # numbered afresh
-            return None
-    elif isinstance(old.index, pd.PeriodIndex):
-        if isinstance(index, pd.DatetimeIndex):
-            index = index.tz_localize(None).to_period(old.index.freq)
-    elif isinstance(index, pd.DatetimeIndex) and index.tz is not None and old.index.tz is not None:
-        index = index.tz_convert(old.index.tz)
+    if not is_dated(index) and index.min() <= max(old.index[0], min(1, old.index[-1])):  # numbered afresh
+        return None
     if type(index.dtype) is not type(old.index.dtype) and is_dated(index):
         raise InputError(
             f"The new dates are of type {index.dtype}, and the sample's of type {old.index.dtype}. Convert them, "
@@ -54,19 +65,22 @@ def _by_label(series: TimeSeries, new: pd.Series) -> TimeSeries | None:
     return joined
 
 
-def extend(series: TimeSeries, new: Any, skipped: int) -> tuple[TimeSeries, int]:
-    """The series with the new values, and the number of missing ones that were trimmed from its end.
+def extend(series: TimeSeries, new: Any, skipped: int) -> tuple[TimeSeries, TimeSeries]:
+    """The series with the new values, missing ones at its end included, and the part of it that is new.
 
-    Labelled values go to their dates. Bare ones follow the ``skipped`` positions that the last call trimmed.
+    Labelled values go to their dates. Bare ones follow the ``skipped`` missing values that ended the last update.
     """
     if isinstance(new, pd.DataFrame | dict):
         new = unwrap(new, None, None)[0]
     elif is_r_object(new):
         new = read_values(new).to_series()
     joined = _by_label(series, new) if isinstance(new, pd.Series) and len(new) else None
+    end = len(series)
     if joined is None:
         values = as_floats([new] if new is None or np.isscalar(new) else new, "new_values")
         joined = series.with_values(np.concatenate([series.values, np.full(skipped, np.nan), values]))
-    trimmed = joined.window(0, len(joined))
-    warn_of_gaps(trimmed.with_values(trimmed.values[len(series) :], len(series)))
-    return trimmed, len(joined) - len(trimmed)
+        rows = np.arange(len(joined) - len(values), len(joined))
+    else:
+        labels = joined.labels(end)
+        rows = end + labels.get_indexer(_on_the_clock_of(new.index, labels))
+    return joined, replace(joined.with_values(joined.values[end:], end), rows=joined.offset + rows)

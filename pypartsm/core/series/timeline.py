@@ -9,13 +9,14 @@ import pandas as pd
 
 from ..arrays import IntArray
 from ..errors import InputError
+from ..storable import Storable
 
 DAY = 86_400 * 10**6  # clock times are counted in microseconds
 _MONTH = np.timedelta64(1, "M")
 THURSDAY = 3  # the weekday of 1970-01-01, with Monday as 0
 
 
-class Timeline(ABC):
+class Timeline(Storable, ABC):
     """An endless run of evenly spaced labels. Position 0 is the first label that the user gave."""
 
     @abstractmethod

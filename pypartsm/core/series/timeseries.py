@@ -10,6 +10,7 @@ import pandas as pd
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..checks import MAX_PERIOD, flag, whole_number
 from ..errors import SHOWN, InputError, warn
+from ..storable import Storable
 from .indexes import as_dates, is_dated, show_labels
 from .spacing import locate, timeline_from_start
 from .timeline import Counter, Timeline, Weekdays
@@ -17,7 +18,7 @@ from .values import SMALLEST, as_floats, is_r_object, r_attribute
 
 
 @dataclass(frozen=True, eq=False)
-class TimeSeries:
+class TimeSeries(Storable):
     """Checked, evenly spaced values, oldest first. Pandas labels are made only when asked for.
 
     ``values`` is our own copy, with NaN in the gaps; never write to it. Positions count from its first

@@ -13,6 +13,7 @@ from ...core.checks import one_of, probability, whole_number
 from ...core.errors import InputError
 from ...core.numerics.autocorrelation import autocovariances
 from ...core.numerics.lstsq import is_exact_fit
+from ...core.numerics.seasonal import seasonal_means
 from ...core.series.timeseries import TimeSeries, prepare
 from ...core.series.values import as_floats
 from ...core.summary import Summarised, Summary
@@ -116,9 +117,7 @@ class Correlogram(Summarised):
 
 def less_seasonal_means(values: FloatArray, seasons: Any, period: int) -> FloatArray:
     """The values less the mean of their season, with the gaps kept."""
-    present = ~np.isnan(values)
-    counts = np.maximum(np.bincount(seasons[present], minlength=period), 1)
-    return values - (np.bincount(seasons[present], values[present], period) / counts)[seasons]
+    return values - seasonal_means(values, seasons, period)[0][seasons]
 
 
 def apply_filter(series: TimeSeries, name: str, alpha: Any) -> FloatArray:

@@ -11,8 +11,10 @@ from ...core.errors import InputError, warn
 from ...core.model.fit import Fit
 from ...core.model.hypothesis import HypothesisTest, f_test
 from ...core.numerics.lstsq import is_exact_fit
-from ..models.autoregressions import AR, PAR, PARI, PIAR, Autoregression
+from ..models.autoregressions import AR, PAR, PARI, PIAR
+from ..models.base import Autoregression, fit_as_given
 from ..models.fit import PeriodicFit
+from ..models.regression import Regression
 from ..solvers import basis
 from ..solvers.design import MAX_ORDER
 from . import nested
@@ -42,7 +44,7 @@ def _compare(
         (statistic, df), name = welch_james(larger, kept, tested), f"{name} (robust to seasonal variances)"
     else:
         nested.warn_of_unequal_variances(larger, "Use robust=True.")
-        smaller = null._fit(larger._series, larger._series, larger._exog, larger.model.order)
+        smaller = fit_as_given(null, larger.sample.series, larger.sample.exog, larger.model.order)
         statistic, df = nested.f_statistic(smaller, larger)
     test = f_test(name, statistic, df, *(f"{type(m).__name__}({m.order})" for m in (null, larger.model)))
     if robust == "HC" and larger.nobs < _FEW_YEARS * larger.period and 0.05 < test.pvalue < 0.1:
@@ -84,10 +86,11 @@ def periodicity_test(
     larger = nested.fit_larger(
         PAR(order, deterministic, _variance_for(robust)), *nested.read(y, period, exog)
     )
-    null, design = AR(order, deterministic), larger._design
+    null, regression = AR(order, deterministic), Regression.of(larger)
+    design = regression.design
     later_seasons = np.arange(design.period) > 0
     tested = [basis.seasonal(design.terms.own + i, later_seasons, "change", i + 1) for i in range(order)]
-    return _compare("Test of periodic coefficients", null, larger, robust, tested, null._bases(design))
+    return _compare("Test of periodic coefficients", null, larger, robust, tested, regression.bases(null))
 
 
 def next_lag_test(
@@ -121,7 +124,7 @@ def next_lag_test(
     null = kind(whole_number("order", order, 0, MAX_ORDER - 1), deterministic)
     model = kind(null.order + 1, deterministic, variance=_variance_for(robust))
     larger = nested.fit_larger(model, *nested.read(y, period, exog))
-    kept = model._bases(larger._design)
+    kept = Regression.of(larger).bases(model)
     tested = [kept.pop(null.order)]
     return _compare("Test of one more lag", null, larger, robust, tested, kept)
 
@@ -163,7 +166,7 @@ def pari_test(
         )
     if variance == "common":
         nested.warn_of_unequal_variances(larger, "Use variance='seasonal'.")
-    statistic, df = nested.f_statistic(null._fit(series, series, regressors), larger)
+    statistic, df = nested.f_statistic(fit_as_given(null, series, regressors), larger)
     hypotheses = f"PARI({null.order}): every alpha is {root:g}", f"PIAR({null.order})"
     return f_test("Test of an ordinary against a periodic difference", statistic, df, *hypotheses)
 
@@ -186,7 +189,7 @@ def seasonal_variance_test(fit: Fit) -> HypothesisTest:
     """
     errors = residuals_of(fit, "seasonal_variance_test")
     used = ~np.isnan(errors)
-    statistic, df = variance_statistic(errors[used], fit._series.seasons()[used], fit.period)
+    statistic, df = variance_statistic(errors[used], fit.sample.series.seasons()[used], fit.period)
     test = f_test(
         "Test of seasonal variance", statistic, df, "one error variance", "a variance for each season"
     )
@@ -204,12 +207,12 @@ def residuals_of(fit: Any, who: str) -> FloatArray:
         raise InputError(
             f"{who} takes a fitted model, such as PAR(order=2).fit(y); got {type(fit).__name__}."
         )
-    fit._series.require_period(who)
-    if is_exact_fit(fit.ssr, fit._series.values):
+    fit.sample.series.require_period(who)
+    if is_exact_fit(fit.ssr, fit.sample.series.values):
         raise InputError(
             f"The test is undefined: {fit.model!r} fits the series exactly, so there are no residuals."
         )
-    return fit._errors
+    return fit.errors
 
 
 def variance_statistic(resid: FloatArray, seasons: IntArray, period: int) -> tuple[float, tuple[int, int]]:

@@ -9,8 +9,9 @@ from scipy.special import chdtrc
 from ...core.errors import InputError, warn
 from ...core.series.exog import Exog, align_exog
 from ...core.series.timeseries import TimeSeries, prepare
-from ..models.autoregressions import Autoregression
+from ..models.base import Autoregression, fit_as_given
 from ..models.fit import PeriodicFit
+from ..models.regression import Regression
 
 
 def read(y: Any, period: int | None, exog: Any) -> tuple[TimeSeries, Exog | None]:
@@ -21,8 +22,8 @@ def read(y: Any, period: int | None, exog: Any) -> tuple[TimeSeries, Exog | None
 
 def fit_larger(model: Autoregression[Any], series: TimeSeries, exog: Exog | None) -> PeriodicFit:
     """Fit a test's alternative, which must leave some error to compare against."""
-    fit = model._fit(series, series, exog)
-    if fit._estimate.noiseless.all():
+    fit = fit_as_given(model, series, exog)
+    if Regression.of(fit).estimate.noiseless.all():
         raise InputError(
             f"The test is undefined: {model!r} fits the series exactly, so no error variance is left. "
             "The series is constant, an exact line or an exact seasonal pattern."
@@ -37,14 +38,14 @@ def f_statistic(smaller: PeriodicFit, larger: PeriodicFit) -> tuple[float, tuple
     Each further variance costs the ratio a Bartlett correction.
     """
     df = smaller.df_resid - larger.df_resid, larger.df_resid
-    correction = 1 - (larger._variance_parameters - 1) / (df[1] + df[0] / 2)
-    ratio = correction * (smaller._estimate.deviance - larger._estimate.deviance)
+    correction = 1 - (larger.parameter_count - larger.df_model - 1) / (df[1] + df[0] / 2)
+    ratio = correction * (Regression.of(smaller).estimate.deviance - Regression.of(larger).estimate.deviance)
     return math.expm1(ratio / larger.nobs) * df[1] / df[0], df
 
 
 def warn_of_unequal_variances(fit: PeriodicFit, remedy: str) -> None:
     """Warn where Bartlett's test, at 1%, shows that a test which assumes one variance cannot be trusted."""
-    estimate, period = fit._estimate, fit.period
+    estimate, period = Regression.of(fit).estimate, fit.period
     df = estimate.counts * (fit.df_resid / fit.nobs)
     if period < 2 or df.min() < 2 or not estimate.rss.all():
         return

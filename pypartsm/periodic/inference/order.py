@@ -10,12 +10,19 @@ import pandas as pd
 from ...core.arrays import FloatArray, IntArray
 from ...core.checks import flag, one_of, whole_number
 from ...core.errors import InputError
+from ...core.series.exog import Exog
+from ...core.series.timeseries import TimeSeries
 from ...core.summary import Summarised, Summary
 from ..models.autoregressions import AR, PAR
+from ..models.base import fit_as_given
 from ..models.fit import PeriodicFit
+from ..models.regression import Regression
 from ..solvers.design import MAX_ORDER
 from ..solvers.estimate import leftovers
 from . import nested
+
+_USUAL_MAX_ORDER = 4
+SPARE_YEARS = 5  # residual degrees of freedom that each season needs for a variance of its own
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -100,7 +107,7 @@ def select_order(
     kind: Any = PAR if periodic else AR
 
     def fit(order: Any) -> PeriodicFit:
-        return kind(order, deterministic, variance=variance)._fit(series, series, regressors, max_order)
+        return fit_as_given(kind(order, deterministic, variance=variance), series, regressors, max_order)
 
     largest = nested.fit_larger(kind(max_order, deterministic, variance=variance), series, regressors)
     fits: dict[Any, PeriodicFit] = {order: fit(order) for order in range(min_order, max_order)} | {
@@ -122,9 +129,10 @@ def _orders_by_season(
     largest: PeriodicFit, current: PeriodicFit, lowest: int, penalty: float
 ) -> tuple[int, ...]:
     """The best orders with the common coefficients held at those of ``current``."""
-    design, estimate = largest._design, largest._estimate
+    full, held = Regression.of(largest), Regression.of(current)
+    design, estimate = full.design, full.estimate
     coef = np.zeros_like(estimate.coef)
-    coef[:, design.lags.stop :] = current._estimate.coef[:, current._design.lags.stop :]
+    coef[:, design.lags.stop :] = held.estimate.coef[:, held.design.lags.stop :]
     # A triangle holds every lower order too: the rows past a lag are what that order leaves unexplained.
     unexplained = np.cumsum(leftovers(estimate.triangles, coef)[:, ::-1] ** 2, axis=1)[:, ::-1]
     rss = unexplained[:, design.lags.start + lowest : design.lags.stop + 1]
@@ -151,3 +159,15 @@ def _share_out_lags(rss: FloatArray, nobs: int, penalty: float) -> IntArray:
         orders[season] = picks[season][left]
         left -= orders[season]
     return orders
+
+
+def highest_order(series: TimeSeries, deterministic: str, exog: Exog | None = None) -> int:
+    """The highest order to compare when none is given: 4, or less where a season would keep too few residuals."""
+    kind: Any = PAR if series.period > 1 else AR
+    for order in range(_USUAL_MAX_ORDER, 1, -1):
+        try:
+            if fit_as_given(kind(order, deterministic), series, exog).df_resid >= SPARE_YEARS * series.period:
+                return order
+        except InputError:  # too short for this order, or its lags are collinear
+            continue
+    return 1

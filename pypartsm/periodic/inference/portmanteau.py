@@ -15,6 +15,7 @@ from ...core.summary import Block
 from ..describe.correlogram import less_seasonal_means
 from ..describe.seasonal_moments import lagged_correlations
 from ..models.fit import PeriodicFit
+from ..models.regression import Regression
 from ..models.vector import season_index
 from .ftests import residuals_of
 
@@ -55,8 +56,8 @@ def periodic_portmanteau_test(fit: Fit, lags: int | None = None) -> PortmanteauT
     48
     """
     errors, period = residuals_of(fit, "periodic_portmanteau_test"), fit.period
-    spent = fit.model._lag_counts(period) if isinstance(fit, PeriodicFit) else np.zeros(period)
-    order, seasons = math.ceil(spent.max()), fit._series.seasons()
+    spent = Regression.of(fit).lag_counts if isinstance(fit, PeriodicFit) else np.zeros(period)
+    order, seasons = math.ceil(spent.max()), fit.sample.seasons()
     years = np.bincount(seasons[~np.isnan(errors)], minlength=period)
     if years.min() < order + 4:
         raise InputError(f"The test needs {order + 4} residuals in each season, and one has {years.min()}.")

@@ -7,6 +7,7 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.numerics.lstsq import inverse_root
 from ..models.fit import PeriodicFit
+from ..models.regression import Regression
 from ..solvers import basis
 from ..solvers.estimate import fit_bases
 
@@ -21,7 +22,8 @@ def welch_james(
     The Wald statistic weights each season by its estimated precision, and with few years the error in those
     weights inflates it. As in Welch's test, it is rescaled to the F law that has its mean and variance.
     """
-    estimate, design = fit._estimate, fit._design
+    regression = Regression.of(fit)
+    estimate, design = regression.estimate, regression.design
     derivative, q = basis.jacobian([*kept, *tested], design), len(basis.names_of(tested))
 
     def whitened(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -56,9 +58,10 @@ def hc_score(
     beta with the mean and variance that random signs on those residuals would give it. In short samples the
     chi-squared law rejects a true null far too seldom, and the Wald form far too often.
     """
-    design, values, bases, n = fit._design, fit._series.values, [*kept, *tested], fit.nobs
+    regression = Regression.of(fit)
+    design, values, bases, n = regression.design, fit.sample.values, [*kept, *tested], fit.nobs
     derivative, q = basis.jacobian(bases, design), len(basis.names_of(tested))
-    columns = basis.compressed(fit._estimate.triangles, derivative, np.ones(design.period))[0]
+    columns = basis.compressed(regression.estimate.triangles, derivative, np.ones(design.period))[0]
     whitening = derivative @ inverse_root(columns, basis.names_of(bases))
     partialled = whitening[:, :, -q:]
     errors = design.errors(values, fit_bases(design, values, kept, seasonal_variance=False).coef)

@@ -13,6 +13,7 @@ from ...core.model.hypothesis import HypothesisTest
 from ...core.summary import Block
 from ..models.autoregressions import PAR
 from ..models.fit import PeriodicFit
+from ..models.regression import Regression
 from ..solvers.design import MAX_ORDER, Design
 from ..solvers.estimate import Estimate
 from ..solvers.integrated import impose_unit_root
@@ -99,9 +100,10 @@ def unit_root_test(
     order = checks.whole_number("order", order, 1, MAX_ORDER)
     bootstrap = checks.whole_number("bootstrap", bootstrap, 0, checks.MAX_PATHS)
     free = nested.fit_larger(PAR(order, deterministic, variance), *nested.read(y, period, exog))
-    ratio, tau, root, restricted = likelihood_ratio(free._design, free._estimate)
+    regression = Regression.of(free)
+    ratio, tau, root, restricted = likelihood_ratio(regression.design, regression.estimate)
 
-    terms = free._design.terms
+    terms = regression.design.terms
     case = "ct" if terms.trend or terms.trends else "c" if any(terms) else "n"
     pvalue = asymptotic = float(mackinnonp(tau, case))
     if bootstrap:
@@ -142,7 +144,8 @@ def _null_draws(
     and the test would then reject too often when the true drift is zero. Without one, it is conservative
     when there is a drift. They start on the path that the unit root leaves unchanged, at the data's level.
     """
-    design, values = free._design, free._series.values
+    regression = Regression.of(free)
+    design, values = regression.design, free.sample.values
     errors, seasons = design.errors(values, restricted.coef), design.seasons(0, len(values))
     pool = np.concatenate([errors[rows] - errors[rows].mean() for rows in design.by_season(errors)])
     counts = restricted.counts
@@ -159,4 +162,4 @@ def _null_draws(
     template[:start] = np.nan
     template[start:stop] = path * (path @ values[start:stop]) / (path @ path)
     sample = resampled_series(design, template, restricted.coef[:, design.lags], shocks, draws, progress)
-    return np.array([likelihood_ratio(design, free.model._estimate(design, series))[1] for series in sample])
+    return np.array([likelihood_ratio(design, regression.solve(series))[1] for series in sample])

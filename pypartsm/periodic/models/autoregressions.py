@@ -1,116 +1,22 @@
 """The four autoregressions."""
 
-from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, TypeVar
+from typing import Any
 
 import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray
 from ...core.checks import one_of, whole_number
 from ...core.errors import InputError
-from ...core.model.base import Model
-from ...core.series.exog import Exog
-from ...core.series.timeseries import TimeSeries
+from ...core.model.base import Estimates
+from ...core.model.sample import Sample
 from ..solvers import basis
-from ..solvers.covariance import COV_TYPES
-from ..solvers.design import DETERMINISTIC, MAX_ORDER, Design, Terms
-from ..solvers.estimate import Estimate, fit_bases, fit_blocks
+from ..solvers.design import MAX_ORDER, Design
+from ..solvers.estimate import Estimate, fit_bases
 from ..solvers.integrated import impose_unit_root, to_phi
-from .fit import PeriodicFit, PIARFit
-
-VARIANCES = ("common", "seasonal")
-FitT = TypeVar("FitT", bound=PeriodicFit, covariant=True)
-
-
-class _Options:
-    """Arguments that each model declares for itself, since their places in the signature differ."""
-
-    deterministic: str
-    variance: str
-
-
-@dataclass(frozen=True, repr=False)
-class Autoregression(_Options, Model[FitT]):
-    """What AR, PAR, PARI and PIAR share."""
-
-    order: Any
-    cov_type: str = field(default="nonrobust", kw_only=True)
-
-    _takes_exog = True
-    _periodic: ClassVar[bool] = True
-    _lowest_order: ClassVar[int] = 0
-    _result: ClassVar[Any] = PeriodicFit
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        one_of("deterministic", self.deterministic, DETERMINISTIC)
-        one_of("variance", self.variance, VARIANCES)
-        one_of("cov_type", self.cov_type, COV_TYPES)
-        object.__setattr__(self, "order", self._checked_order())
-
-    def _checked_order(self) -> Any:
-        return whole_number("order", self.order, self._lowest_order, MAX_ORDER)
-
-    @property
-    def _terms(self) -> Terms:
-        return DETERMINISTIC[self.deterministic]
-
-    @property
-    def _max_lag(self) -> int:
-        """The furthest lag of the series itself."""
-        return self.order
-
-    @property
-    def _lags(self) -> int:
-        """The number of lag columns in the regression."""
-        return self._max_lag
-
-    def _response(self, values: FloatArray) -> FloatArray:
-        """The series that is regressed on its own past."""
-        return values
-
-    def _phi(self, design: Design, estimate: Estimate) -> FloatArray:
-        """The coefficients on the lags of the series itself, seasons by lags."""
-        return estimate.coef[:, design.lags].copy()
-
-    def _count(self, design: Design) -> int:
-        """The number of free parameters."""
-        own = design.terms.own + (design.order if self._periodic else 0)
-        return design.period * own + design.width - own
-
-    def _lag_counts(self, period: int) -> FloatArray:
-        """How many autoregressive parameters each season pays for."""
-        return np.full(period, self._lags / (1 if self._periodic else period))
-
-    def _design(self, series: TimeSeries, exog: Exog | None, reach: int | None = None) -> Design:
-        """The regression's columns. ``reach`` leaves out the rows that a model of that order would lose."""
-        seasonal_variance = self.variance == "seasonal"
-        if self._periodic or self._terms.own or seasonal_variance:
-            series.require_period(type(self).__name__ + ("" if self._periodic else " with seasonal terms"))
-        reach = self._max_lag if reach is None else reach
-        design = Design.of(series, self._terms, exog, self._lags, reach - (self._max_lag - self._lags))
-        needed = reach + self._count(design) + (design.period if seasonal_variance else 1)
-        if len(series) < needed:
-            series.require_length(needed, repr(self))
-        return design
-
-    def _estimate(self, design: Design, values: FloatArray) -> Estimate:
-        return fit_blocks(design, self._response(values), self._periodic, self.variance == "seasonal")
-
-    def _bases(self, design: Design) -> list[basis.Basis]:
-        return [*self._lag_bases(design), *basis.deterministic(design)]
-
-    @abstractmethod
-    def _lag_bases(self, design: Design) -> list[basis.Basis]:
-        """The parameters of each lag column."""
-
-    def _fit(
-        self, original: TimeSeries, series: TimeSeries, exog: Exog | None, reach: int | None = None
-    ) -> FitT:
-        design = self._design(series, exog, reach)
-        return self._result(self, original, series, exog, design, self._estimate(design, series.values))
+from .base import Autoregression
+from .fit import PARIFit, PeriodicFit, PIARFit
 
 
 def _free_lags(design: Design, stem: str, mask: BoolArray | None = None) -> list[basis.Basis]:
@@ -137,7 +43,7 @@ class AR(Autoregression[PeriodicFit]):
     cov_type
         ``"nonrobust"``, or ``"HC0"`` to ``"HC3"`` for standard errors robust to unequal variances.
     transform
-        None, ``"log"`` or ``"sqrt"``.
+        None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
 
     Examples
     --------
@@ -152,6 +58,9 @@ class AR(Autoregression[PeriodicFit]):
     variance: str = field(default="common", kw_only=True)
 
     _periodic = False
+
+    def build(self, sample: Sample, estimates: Estimates) -> PeriodicFit:
+        return PeriodicFit(self, sample, estimates)
 
     def _lag_bases(self, design: Design) -> list[basis.Basis]:
         return [basis.common(design.terms.own + i, design.period, "phi", i + 1) for i in range(design.order)]
@@ -216,6 +125,9 @@ class PAR(Autoregression[PeriodicFit]):
                     "harmonics needs the same lags in every season. Give one order and one list of lags."
                 )
 
+    def build(self, sample: Sample, estimates: Estimates) -> PeriodicFit:
+        return PeriodicFit(self, sample, estimates)
+
     def _checked_order(self) -> Any:
         if _is_list(self.order) and len(self.order):
             return tuple(whole_number("order", order, 0, MAX_ORDER) for order in self.order)
@@ -262,10 +174,10 @@ class PAR(Autoregression[PeriodicFit]):
         share = 1.0 if self.harmonics is None else min((2 * self.harmonics + 1) / period, 1.0)
         return share * self._mask(period).sum(axis=1)
 
-    def _estimate(self, design: Design, values: FloatArray) -> Estimate:
+    def _solve(self, design: Design, values: FloatArray) -> Estimate:
         if self._restricted:
             return fit_bases(design, values, self._bases(design), self.variance == "seasonal")
-        return super()._estimate(design, values)
+        return super()._solve(design, values)
 
 
 def _is_list(value: Any) -> bool:
@@ -277,7 +189,7 @@ def _is_list(value: Any) -> bool:
 
 
 @dataclass(frozen=True, repr=False)
-class PARI(Autoregression[PeriodicFit]):
+class PARI(Autoregression[PARIFit]):
     """Periodic autoregression of an ordinary difference: PIAR with every alpha equal to ``root``.
 
     ``x[t] = beta[1,s] x[t-1] + ... + beta[p-1,s] x[t-p+1] + deterministic terms + e[t]``, where
@@ -309,6 +221,9 @@ class PARI(Autoregression[PeriodicFit]):
     def __post_init__(self) -> None:
         super().__post_init__()
         one_of("root", self.root, (1, -1))
+
+    def build(self, sample: Sample, estimates: Estimates) -> PARIFit:
+        return PARIFit(self, sample, estimates)
 
     @property
     def _lags(self) -> int:
@@ -352,10 +267,12 @@ class PIAR(Autoregression[PIARFit]):
     variance: str = "common"
 
     _lowest_order = 1
-    _result = PIARFit
 
-    def _estimate(self, design: Design, values: FloatArray) -> Estimate:
-        return impose_unit_root(design, super()._estimate(design, values))[0]
+    def build(self, sample: Sample, estimates: Estimates) -> PIARFit:
+        return PIARFit(self, sample, estimates)
+
+    def _solve(self, design: Design, values: FloatArray) -> Estimate:
+        return impose_unit_root(design, super()._solve(design, values))[0]
 
     def _lag_bases(self, design: Design) -> list[basis.Basis]:
         return _free_lags(design, "phi")

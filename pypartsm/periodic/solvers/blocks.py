@@ -33,6 +33,7 @@ def compress(
     season: int,
     order: int,
     reach: int,
+    origin: int,
     intercepts: bool,
     trends: bool,
     triangles: FloatArray,
@@ -52,7 +53,7 @@ def compress(
             if intercepts:
                 row[0] = 1.0
             if trends:
-                row[own - 1] = t + 1.0
+                row[own - 1] = origin + t + 1.0
             for i in range(order):
                 row[own + i] = y[t - 1 - i]
             row[len(row) - 1] = y[t]

@@ -55,7 +55,8 @@ def _common_columns(terms: Terms, start: int, stop: int, exog: FloatArray | None
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """One season's columns: its own terms, ``order`` lags, then the ``common`` ones. The trend runs from 1.
+    """One season's columns: its own terms, ``order`` lags, then the ``common`` ones. The trend runs
+    from ``origin + 1``.
 
     A row is used when its ``reach`` earlier values are present, so models of different orders can share
     one sample.
@@ -68,9 +69,12 @@ class Design:
     terms: Terms
     common: FloatArray
     exog_names: tuple[str, ...]
+    origin: int = 0
 
     @classmethod
-    def of(cls, series: TimeSeries, terms: Terms, exog: Exog | None, order: int, reach: int) -> "Design":
+    def of(
+        cls, series: TimeSeries, terms: Terms, exog: Exog | None, order: int, reach: int, origin: int = 0
+    ) -> "Design":
         values, names = (None, ()) if exog is None else (exog.values, exog.names)
         width = terms.own + order + terms.common + len(names)
         if series.period * width > MAX_COEFFICIENTS:
@@ -78,8 +82,8 @@ class Design:
                 f"{series.period:,} seasons with {width:,} columns each is above the limit of "
                 f"{MAX_COEFFICIENTS:,} for their product. Lower the order, or use fewer regressors."
             )
-        common = _common_columns(terms, 0, len(series), values)
-        return cls(series.period, series.first_season, order, reach, terms, common, names)
+        common = _common_columns(terms, origin, origin + len(series), values)
+        return cls(series.period, series.first_season, order, reach, terms, common, names, origin)
 
     @property
     def width(self) -> int:
@@ -107,7 +111,7 @@ class Design:
         """Each season's triangle, and its number of rows."""
         size, terms = self.width + 1, self.terms
         triangles, counts = np.zeros((self.period, size, size)), np.zeros(self.period, np.int64)
-        layout = self.first_season, self.order, self.reach, terms.intercepts, terms.trends
+        layout = self.first_season, self.order, self.reach, self.origin, terms.intercepts, terms.trends
         blocks.compress(values, self.common, *layout, triangles, counts, np.empty(size))
         return triangles, counts
 
@@ -126,7 +130,9 @@ class Design:
 
     def rows(self, values: FloatArray, positions: IntArray) -> FloatArray:
         """The regressors at these positions."""
-        own = [np.ones(len(positions))] * self.terms.intercepts + [positions + 1.0] * self.terms.trends
+        own = [np.ones(len(positions))] * self.terms.intercepts + [
+            self.origin + positions + 1.0
+        ] * self.terms.trends
         return np.column_stack(
             [*own, *(values[positions - i - 1] for i in range(self.order)), self.common[positions]]
         )
@@ -136,12 +142,13 @@ class Design:
         seasons, terms = self.seasons(start, stop), self.terms
         total = coef[:, 0][seasons] if terms.intercepts else np.zeros(stop - start)
         if terms.trends:
-            total += coef[:, terms.own - 1][seasons] * np.arange(start + 1, stop + 1)
+            total += coef[:, terms.own - 1][seasons] * (self.origin + np.arange(start + 1, stop + 1))
         if self.common.shape[1]:
             end = len(self.common)
             columns = self.common[start:stop]
             if stop > end:
-                columns = np.vstack([columns, _common_columns(terms, max(start, end), stop, exog)])
+                future = _common_columns(terms, self.origin + max(start, end), self.origin + stop, exog)
+                columns = np.vstack([columns, future])
             total += columns @ coef[0, self.lags.stop :]
         return total
 

@@ -88,9 +88,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 
 
 def test_kernels_run_where_there_is_nowhere_to_cache():
-    code = (
-        "from pypartsm.core.numerics.kernel import kernel; print(kernel(lambda x: x + 1)(2))"  # no file, so no cache
-    )
+    code = "from pypartsm.core.numerics.kernel import kernel; print(kernel(lambda x: x + 1)(2))"  # no file, so no cache
     assert (
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
         == "3\n"

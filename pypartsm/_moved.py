@@ -1,0 +1,130 @@
+"""Where the names of release ec6cb53 are now, so that its pickles open and its import paths work."""
+
+import importlib
+import importlib.util
+import sys
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any, cast
+
+_ROOT = __name__.partition(".")[0] + "."
+
+
+class Values(tuple[Any, ...]):
+    """Stands in for a named tuple that only old pickles hold."""
+
+    def __new__(cls, *values: Any) -> "Values":
+        return super().__new__(cls, values)
+
+
+# A module and its new place, or one name and its new module, or one name and the class that stands in for it.
+MOVED: dict[str, Any] = {
+    "core.autocorrelation": "core.numerics.autocorrelation",
+    "core.diagnostics": "core.model.diagnostics",
+    "core.distribution": "core.model.distribution",
+    "core.durbin_watson": "core.model.durbin_watson",
+    "core.exog": "core.series.exog",
+    "core.fit": "core.model.fit",
+    "core.forecast": "core.model.forecast",
+    "core.hypothesis": "core.model.hypothesis",
+    "core.indexes": "core.series.indexes",
+    "core.lstsq": "core.numerics.lstsq",
+    "core.model": "core.model.base",
+    "core.regression": "core.model.regression",
+    "core.seasonal": "core.numerics.seasonal",
+    "core.series": "core.series.timeseries",
+    "core.spacing": "core.series.spacing",
+    "core.timeline": "core.series.timeline",
+    "core.transform": "core.series.transform",
+    "core.values": "core.series.values",
+    "periodic.basis": "periodic.solvers.basis",
+    "periodic.blocks": "periodic.solvers.blocks",
+    "periodic.cointegration": "periodic.inference.cointegration",
+    "periodic.correlogram": "periodic.describe.correlogram",
+    "periodic.covariance": "periodic.solvers.covariance",
+    "periodic.design": "periodic.solvers.design",
+    "periodic.estimate": "periodic.solvers.estimate",
+    "periodic.fit": "periodic.models.fit",
+    "periodic.floquet": "periodic.solvers.floquet",
+    "periodic.ftests": "periodic.inference.ftests",
+    "periodic.integrated": "periodic.solvers.integrated",
+    "periodic.johansen": "periodic.solvers.johansen",
+    "periodic.models": "periodic.models.autoregressions",
+    "periodic.nested": "periodic.inference.nested",
+    "periodic.order": "periodic.inference.order",
+    "periodic.portmanteau": "periodic.inference.portmanteau",
+    "periodic.process": "periodic.models.process",
+    "periodic.recursion": "periodic.solvers.recursion",
+    "periodic.resampling": "periodic.solvers.resampling",
+    "periodic.robust": "periodic.inference.robust",
+    "periodic.search": "periodic.solvers.search",
+    "periodic.seasonal_moments": "periodic.describe.seasonal_moments",
+    "periodic.unit_root": "periodic.inference.unit_root",
+    "periodic.vector": "periodic.models.vector",
+    "smoothing.extend": "core.series.extend",
+    "workflow.accuracy": "evaluation.accuracy",
+    "workflow.analysis": "analysis.analysis",
+    "workflow.auto": "automatic.auto",
+    "workflow.auto_members": "automatic.members",
+    "workflow.backtest": "evaluation.backtest",
+    "workflow.backtest_result": "evaluation.backtest_result",
+    "workflow.combination": "automatic.pooling",
+    "workflow.comparison": "evaluation.comparison",
+    "workflow.conclusions": "analysis.conclusions",
+    "workflow.identification": "analysis.identification",
+    "workflow.measures": "evaluation.measures",
+    "workflow.pairing": "evaluation.pairing",
+    "workflow.panel": "panel.many",
+    "workflow.panel_dask": "panel.on_dask",
+    "workflow.panel_input": "panel.frames",
+    "workflow.panel_jobs": "panel.jobs",
+    "workflow.panel_run": "panel.workers",
+    "workflow.recipe": "analysis.recipe",
+    "workflow.report": "analysis.report",
+    "classical.decomposition:Decomposition": "classical.decomposition_forecast",
+    "classical.decomposition:DecompositionFit": "classical.decomposition_forecast",
+    "periodic.design:Design": SimpleNamespace,
+    "periodic.design:Terms": Values,
+    "periodic.estimate:Estimate": Values,
+    "workflow.auto:_Member": Values,
+}
+
+
+def forwarding(module: str) -> Callable[[str], Any]:
+    """A module's ``__getattr__``, which finds the names that were once in it."""
+    old = module.removeprefix(_ROOT)
+
+    def find(name: str) -> Any:
+        place = MOVED.get(f"{old}:{name}", MOVED.get(old))
+        if place is None or name.startswith("__") or (name.islower() and _is_submodule(module, name)):
+            raise AttributeError(f"module {module!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(_ROOT + place), name) if isinstance(place, str) else place
+
+    return find
+
+
+def _is_submodule(module: str, name: str) -> bool:
+    return (
+        hasattr(sys.modules[module], "__path__") and importlib.util.find_spec(f"{module}.{name}") is not None
+    )
+
+
+class _Finder:
+    """Makes the modules that no longer exist. It comes last, so a real module always wins."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
+        old = name.removeprefix(_ROOT)
+        if old == name or not any(each == old or each.startswith(f"{old}.") for each in MOVED):
+            return None
+        return importlib.util.spec_from_loader(name, cast(Any, self), is_package=old not in MOVED)
+
+    def create_module(self, spec: Any) -> None:
+        return None
+
+    def exec_module(self, module: Any) -> None:
+        module.__getattr__ = forwarding(module.__name__)
+
+
+def install() -> None:
+    """Let the old modules be imported."""
+    sys.meta_path.append(_Finder())

@@ -1,0 +1,142 @@
+"""What an analysis found, as text and as plain data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.model.capabilities import coefficient_table
+from ..core.model.diagnostics import Diagnostics
+from ..core.model.forecast import Forecast
+from ..core.model.hypothesis import HypothesisTest
+from ..core.records import FORMAT_VERSION, labels, records
+from ..core.series.transform import scale_name
+from ..core.summary import Block, Summarised, Summary
+from ..evaluation.backtest_result import Backtest
+from ..periodic.inference.order import OrderSelection
+from ..periodic.models.fit import PeriodicFit
+from .conclusions import Conclusion
+from .identification import Identification
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Findings(Summarised):
+    """The outcome of ``analyze``.
+
+    Attributes
+    ----------
+    fit
+        The model that the tests point to, fitted.
+    conclusions
+        The findings in order, each with its ``topic``, ``sentence`` and ``evidence``.
+    forecast, diagnostics, backtest
+        None where the data do not allow them, and then the conclusions say why.
+    notes
+        The warnings that the data gave rise to.
+    """
+
+    fit: PeriodicFit
+    conclusions: tuple[Conclusion, ...]
+    forecast: Forecast | None
+    diagnostics: Diagnostics | None
+    backtest: Backtest | None
+    notes: tuple[str, ...]
+    _found: Identification
+
+    @property
+    def model(self) -> Any:
+        """The specification that the tests point to."""
+        return self.fit.model
+
+    @property
+    def tests(self) -> Mapping[str, HypothesisTest]:
+        """Those that were run, among ``seasonal_variance``, ``periodicity``, ``unit_root``, ``pari``,
+        ``pari_minus`` (the root -1) and ``portmanteau``."""
+        order = ("seasonal_variance", "periodicity", "unit_root", "pari", "pari_minus", "portmanteau")
+        return {key: self._found.tests[key] for key in order if key in self._found.tests}
+
+    @property
+    def order_selection(self) -> OrderSelection | None:
+        """The comparison of periodic orders, unless the order was given."""
+        return self._found.selections.get("PAR")
+
+    @property
+    def _title(self) -> str:
+        name = self.fit.sample.series.name
+        return "Periodic analysis" + ("" if name is None else f" of {name}")
+
+    def _facts(self) -> dict[str, Any]:
+        facts = self.fit.facts()
+        names: dict[Any, str] = {None: "as given", "log": "logs", "sqrt": "square roots"}
+        scale = names.get(self.model.transform) or scale_name(self.model.transform)
+        return {
+            "Sample": facts["Sample"],
+            "Period": facts["Period"],
+            "Scale": scale,
+            "Model": repr(self.model),
+        }
+
+    def summary(self) -> Summary:
+        """The conclusions with their statistics, the coefficients and the forecast."""
+        blocks: list[Block] = [
+            self._facts(),
+            *map(str, self.conclusions),
+            *(f"Note: {note}" for note in self.notes),
+        ]
+        blocks += self.fit.tables()
+        if self.forecast is not None:
+            blocks.append(
+                (f"Forecast, with {100 * self.forecast.level:g}% intervals", self.forecast.to_frame())
+            )
+        return Summary(self._title, tuple(blocks))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The analysis as plain data for JSON. Within a ``format_version``, keys are only ever added."""
+        model, series, selection = self.model, self.fit.sample.series, self.order_selection
+
+        def rows(table: pd.DataFrame, key: str) -> list[dict[str, Any]]:
+            return records(table.rename_axis(key).reset_index())
+
+        def test(result: HypothesisTest) -> dict[str, Any]:
+            names = (
+                "name",
+                "statistic",
+                "pvalue",
+                "df",
+                "null",
+                "alternative",
+                "tau",
+                "critical_values",
+                "bootstrap",
+            )
+            values = {name: getattr(result, name) for name in names if hasattr(result, name)}
+            return values | {"df": np.atleast_1d(result.df).tolist()}
+
+        forecasts = None
+        if self.forecast is not None:
+            table = self.forecast.to_frame()
+            forecasts = rows(table.set_axis(labels(table.index)), "time")
+        first, last = labels(series.labels()[[0, -1]])
+        coefficients = coefficient_table(self.fit).set_axis(["estimate", "se", "t", "pvalue"], axis=1)
+        return {
+            "format_version": FORMAT_VERSION,
+            "series": None if series.name is None else str(series.name),
+            "period": series.period,
+            "start": first,
+            "end": last,
+            "model": repr(model),
+            "type": type(model).__name__,
+            **{name: getattr(model, name) for name in ("order", "deterministic", "variance", "transform")},
+            **{name: getattr(self.fit, name) for name in ("nobs", "sigma2", "llf", "aic", "bic")},
+            "conclusions": [conclusion._asdict() for conclusion in self.conclusions],
+            "notes": list(self.notes),
+            "order_selection": selection and rows(selection.table, "order"),
+            "tests": {key: test(result) for key, result in self.tests.items()},
+            "coefficients": rows(coefficients, "name"),
+            "diagnostics": self.diagnostics and rows(self.diagnostics.to_frame(), "name"),
+            "backtest": self.backtest and rows(self.backtest.table, "model"),
+            "level": self.forecast and self.forecast.level,
+            "forecasts": forecasts,
+        }

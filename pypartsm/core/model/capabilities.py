@@ -1,0 +1,117 @@
+"""What only some fits have: a likelihood, and a covariance of their parameters. Either may come alone."""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import FloatArray
+from ..checks import probability
+from ..errors import InputError, warn
+from ..summary import Block
+from .fit import Fit, is_exact, require_noise
+from .hooks import ModelT
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class LikelihoodFit(Fit[ModelT]):
+    """A fit with a likelihood. A subclass writes ``llf``, and gets ``aic`` and ``bic``."""
+
+    @property
+    @abstractmethod
+    def llf(self) -> float:
+        """The log-likelihood, on the model's scale."""
+
+    @property
+    def parameter_count(self) -> int:
+        """Hook: the parameters that the criteria charge for. As in R, the error variance counts as one."""
+        return len(self.parameters()[0]) + 1
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion."""
+        return -2 * self.llf + 2 * self.parameter_count
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion."""
+        return -2 * self.llf + math.log(self.nobs) * self.parameter_count
+
+    def facts(self) -> dict[str, Any]:
+        facts = super().facts()
+        return (
+            facts
+            if is_exact(self)
+            else facts | {"Log-likelihood": self.llf, "AIC": self.aic, "BIC": self.bic}
+        )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CovarianceFit(Fit[ModelT]):
+    """A fit whose parameters have a covariance. A subclass writes ``covariance``, and gets the inference."""
+
+    @abstractmethod
+    def covariance(self) -> FloatArray:
+        """Hook: the covariance matrix of ``params``."""
+
+    @property
+    def df_resid(self) -> float:
+        """The degrees of freedom of the t statistics. The default is infinity, which makes them normal."""
+        return math.inf
+
+    def cov_params(self) -> pd.DataFrame:
+        """The covariance matrix of ``params``."""
+        names = list(self.parameters()[0])
+        return pd.DataFrame(self.covariance(), names, names, copy=True)
+
+    @property
+    def bse(self) -> pd.Series:
+        """The standard errors of ``params``."""
+        return pd.Series(np.sqrt(np.diag(self.covariance())), list(self.parameters()[0]), name="bse")
+
+    @property
+    def tvalues(self) -> pd.Series:
+        """``params`` over their standard errors."""
+        require_noise(self, "A t statistic")
+        return (self.params / self.bse).rename("tvalues")
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """Two-sided p-values from Student's t on ``df_resid``."""
+        from scipy.special import stdtr
+
+        return (2 * stdtr(self.df_resid, -self.tvalues.abs())).rename("pvalues")
+
+    def conf_int(self, alpha: float = 0.05, *, level: float | None = None) -> pd.DataFrame:
+        """The ``lower`` and ``upper`` bounds of intervals that cover ``level``, or else ``1 - alpha``."""
+        from scipy.special import stdtrit
+
+        if level is not None:
+            if alpha != 0.05:
+                raise InputError("alpha and level both set the coverage. Pass one of them.")
+            alpha = 1 - probability("level", level)
+        elif probability("alpha", alpha) > 0.5:
+            warn(
+                f"alpha={alpha:g} gives intervals that cover only {100 * (1 - alpha):g}%. For {100 * alpha:g}%, "
+                f"pass level={alpha:g}."
+            )
+        width = -stdtrit(self.df_resid, alpha / 2) * self.bse
+        return pd.DataFrame({"lower": self.params - width, "upper": self.params + width})
+
+    def facts(self) -> dict[str, Any]:
+        return super().facts() | ({"Residual df": self.df_resid} if self.df_resid < math.inf else {})
+
+    def tables(self) -> list[Block]:
+        if is_exact(self):
+            return [*super().tables(), "The fit is exact, so there are no standard errors."]
+        return [("Coefficients", coefficient_table(self))] if len(self.parameters()[0]) else []
+
+
+def coefficient_table(fit: CovarianceFit[Any]) -> pd.DataFrame:
+    """The estimates with their standard errors, t statistics and p-values."""
+    return pd.DataFrame(
+        {"estimate": fit.params, "std. error": fit.bse, "t": fit.tvalues, "p-value": fit.pvalues}
+    )

@@ -1,0 +1,119 @@
+"""What a model is fitted to."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..arrays import FloatArray, IntArray
+from ..errors import InputError
+from ..series.exog import Exog, exog_like
+from ..series.extend import extend
+from ..series.matching import distance
+from ..series.timeseries import TimeSeries, prepare, warn_of_gaps
+from ..series.transform import Transform, backward, forward
+from ..storable import Storable
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sample(Storable):
+    """A checked series with its regressors, as a model's hooks receive it. Never write to its arrays.
+
+    Attributes
+    ----------
+    original, series
+        The series as it was given, and on the model's scale.
+    exog
+        None, or the regressors: ``values`` with a row for each position, and ``names``.
+    transform
+        The way from ``original`` to ``series``. An estimated Box-Cox power stands here as a number.
+    applied
+        Whether the estimates come from another sample, through ``apply`` or ``update``.
+    elapsed
+        How many steps after that sample this one begins. Add it to a position to get the time of a trend.
+    """
+
+    original: TimeSeries
+    exog: Exog | None = None
+    transform: Transform = None
+    applied: bool = False
+    elapsed: int = 0
+    skipped: FloatArray | None = None  # a row of regressors for each missing value that ended the last update
+    series: TimeSeries = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "series", forward(self.original, self.transform))
+
+    def __len__(self) -> int:
+        return len(self.original)
+
+    @property
+    def values(self) -> FloatArray:
+        """The values on the model's scale, oldest first, with NaN in the gaps and at neither end."""
+        return self.series.values
+
+    @property
+    def period(self) -> int:
+        """Observations in a cycle, and 1 for a series without seasons."""
+        return self.series.period
+
+    def seasons(self, start: int = 0, stop: int | None = None) -> IntArray:
+        """The season, counted from 0, of each position from ``start`` up to ``stop``, which may be in the future."""
+        return self.series.seasons(start, stop)
+
+    def starts_like(self, other: "Sample") -> bool:
+        """Whether one of the two samples is the other's beginning."""
+        shared = min(len(self), len(other))
+        return self.series.first_season == other.series.first_season and np.array_equal(
+            self.original.values[:shared], other.original.values[:shared], equal_nan=True
+        )
+
+    def __repr__(self) -> str:
+        return f"<Sample of {len(self):,} values with period {self.period:,}>"
+
+
+def another(sample: Sample, y: Any, exog: Any) -> Sample:
+    """Another series, read as ``sample`` was."""
+    series, own = prepare(y), sample.original
+    if series.period != own.period:
+        if series.period > 1 and own.period > 1 and series.period != own.timeline.period:
+            raise InputError(
+                f"The fit has period {own.period:,}, and this series has {series.period:,}. Fit the model to it, "
+                "or resample it."
+            )
+        series = replace(series, period=own.period)
+    elapsed = sample.elapsed + distance(own, series)
+    return Sample(series, exog_like(sample.exog, exog, series), sample.transform, True, elapsed)
+
+
+def extended(sample: Sample, new_values: Any, exog: Any) -> Sample:
+    """The sample with later values joined to it."""
+    held = np.empty((0, 0)) if sample.skipped is None else sample.skipped
+    joined, added = extend(sample.original, new_values, len(held))
+    series, end = joined.window(0, len(joined)), len(sample)
+    warn_of_gaps(series.with_values(series.values[end:], end))
+    regressors = exog_like(sample.exog, exog, added)
+    rows = np.empty((len(joined), 0))
+    if sample.exog is not None and regressors is not None:
+        rows = np.vstack([sample.exog.values, regressors.values])
+        waiting = rows[end : end + len(held)]
+        if waiting.size:
+            waiting[:] = np.where(np.isnan(waiting), held[: len(waiting)], waiting)
+        regressors = Exog(rows[: len(series)], regressors.names)
+    skipped = rows[len(series) :] if len(joined) > len(series) else None
+    return Sample(series, regressors, sample.transform, True, sample.elapsed, skipped)
+
+
+def head(sample: Sample, length: int) -> Sample:
+    """The first ``length`` values, or fewer where they end in a gap."""
+    series = sample.original.window(0, length)
+    exog = None if sample.exog is None else sample.exog.window(0, len(series))
+    return replace(sample, original=series, exog=exog, applied=True, skipped=None)
+
+
+def with_values(sample: Sample, values: FloatArray) -> Sample:
+    """The same dates and regressors with other values, given on the model's scale, to estimate from."""
+    original = backward(values, sample.transform)
+    if np.isinf(original).any():
+        raise InputError("The resampled series overflows on the original scale. Use another transform.")
+    return replace(sample, original=sample.original.with_values(original), applied=False)

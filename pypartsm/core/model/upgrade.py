@@ -1,0 +1,54 @@
+"""Build a fit from the attributes that a pickle of release ec6cb53 holds.
+
+Those pickles store each fit's private fields. The moved classes are found through ``pypartsm/_moved.py``.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..errors import collecting
+from .base import Estimates
+from .sample import Sample
+
+_PERIODIC = ("coef", "rss", "counts", "triangles", "seasonal_variance", "pooled", "alpha")
+
+
+def rebuilt(state: dict[str, Any]) -> Any:
+    """The fit of today that has the same model, sample and estimates."""
+    model, skipped = state["model"], state.get("_skipped")
+    sample = Sample(
+        state["_original"],
+        state["_exog"],
+        model.transform,
+        skipped=np.empty((skipped, 0)) if skipped else None,
+    )
+    with collecting():
+        return model.build(sample, _estimates(state, sample))
+
+
+def _estimates(state: dict[str, Any], sample: Sample) -> Estimates:
+    if "_estimate" in state:
+        found, design = dict(zip(_PERIODIC, state["_estimate"], strict=True)), state["_design"]
+        order = int(np.max(state["model"].order))
+        reach = order + design.reach - design.order
+        return found | {"reach": reach, "ssr": float(found["rss"].sum()), "nobs": int(found["counts"].sum())}
+    if "_weights" in state:
+        start = dict(zip(("state", "first", "warmup"), state["_start"], strict=True))
+        return {"weights": state["_weights"], "split": state["_split"]} | start
+    if "_rho" in state:
+        shocks = state["_shocks"][~np.isnan(state["_shocks"])]
+        found = {name: state[f"_{name}"] for name in ("names", "beta", "rho", "root")}
+        return found | {"ssr": float(shocks @ shocks), "nobs": len(shocks)}
+    if "_members" in state:
+        members = {name: fit for name, (fit, *_) in state["_members"].items()}
+        return {
+            "members": members,
+            "weights": np.full(len(members), 1 / len(members)),
+            "spent": {name: fit.nobs - df for name, (fit, _, df, *_) in state["_members"].items()},
+            "candidates": state["_candidates"],
+            "reasons": state["reasons"],
+        }
+    return state["model"].estimate(
+        sample
+    )  # the baselines and the decomposition, whose estimates are closed forms

@@ -1,0 +1,58 @@
+"""Match the labels of two series: timestamps with periods, and one time zone with another."""
+
+import bisect
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from .indexes import is_dated
+from .timeseries import TimeSeries
+
+
+def like(index: pd.Index, other: pd.Index) -> pd.Index:
+    """Timestamps in the form of ``other``, so that the two can be compared. Other labels stay as they are.
+
+    Two time zones are matched by the instant. Against periods, or times without a zone, the local clock counts.
+    """
+    if not isinstance(index, pd.DatetimeIndex) or not is_dated(other):
+        return index
+    if isinstance(other, pd.PeriodIndex):
+        return index.tz_localize(None).to_period(other.freq)
+    if index.tz is None:
+        return index
+    return index.tz_localize(None) if other.tz is None else index.tz_convert(other.tz)
+
+
+def comparable(first: pd.Index, second: pd.Index) -> tuple[pd.Index, pd.Index]:
+    """Both indexes in the one form that they can share."""
+    return like(first, second), like(second, first)
+
+
+def distance(series: TimeSeries, other: TimeSeries) -> int:
+    """How many steps after ``series`` the other begins, and 0 where their labels do not tell."""
+    first, second = comparable(series.labels(0, 1), other.labels(0, 1))
+    if is_dated(first) != is_dated(second) or (is_dated(first) and first.dtype.kind != second.dtype.kind):
+        return 0
+    if isinstance(first, pd.PeriodIndex) and first.dtype != second.dtype:
+        return 0
+    afresh = [each.labels(-each.offset, 1 - each.offset)[0] in (0, 1) for each in (series, other)]
+    if not is_dated(first) and afresh == [False, True]:
+        return 0
+    return _steps_to(series, other) if first[0] <= second[0] else -_steps_to(other, series)
+
+
+def _steps_to(earlier: TimeSeries, later: TimeSeries) -> int:
+    start = later.labels(0, 1)
+
+    def reached(position: int) -> bool:
+        try:
+            label, target = comparable(earlier.timeline.at(np.array([earlier.offset + position])), start)
+        except InputError:  # past the last date that pandas can hold
+            return True
+        return bool(label[0] >= target[0])
+
+    limit = 1
+    while not reached(limit):
+        limit *= 2
+    return bisect.bisect_left(range(limit), True, key=reached)

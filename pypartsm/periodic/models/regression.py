@@ -1,0 +1,42 @@
+"""A fitted autoregression seen as the regression that it is, for the tests and the R names."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ...core.arrays import FloatArray
+from ..solvers.basis import Basis
+from ..solvers.design import Design
+from ..solvers.estimate import Estimate
+from .base import Autoregression
+from .fit import PeriodicFit
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """A model with its columns and their estimated coefficients."""
+
+    model: Autoregression[Any]
+    design: Design
+    estimate: Estimate
+
+    @classmethod
+    def of(cls, fit: PeriodicFit) -> "Regression":
+        return cls(fit.model, fit._design, fit._estimate)
+
+    @property
+    def phi(self) -> FloatArray:
+        """The coefficients on the lags of the series itself, seasons by lags."""
+        return self.model._phi(self.design, self.estimate)
+
+    @property
+    def lag_counts(self) -> FloatArray:
+        """How many autoregressive parameters each season pays for."""
+        return self.model._lag_counts(self.design.period)
+
+    def bases(self, model: Autoregression[Any]) -> list[Basis]:
+        """The parameters of a model that these columns can hold."""
+        return model._bases(self.design)
+
+    def solve(self, values: FloatArray) -> Estimate:
+        """The same regression on other values."""
+        return self.model._solve(self.design, values)
