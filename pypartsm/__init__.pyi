@@ -5,7 +5,7 @@ from . import testing as testing
 from .analysis.analysis import Analysis as Analysis
 from .analysis.analysis import analyze as analyze
 from .automatic.auto import AutoForecast as AutoForecast
-from .automatic.auto import AutoForecastFit as AutoForecastFit
+from .automatic.chosen import AutoForecastFit as AutoForecastFit
 from .automatic.combination import Combination as Combination
 from .automatic.combination import CombinationFit as CombinationFit
 from .classical.baselines import Mean as Mean

@@ -61,7 +61,7 @@ def test_help_imports_nothing_heavy():
 def test_every_model_has_a_name():
     public = (getattr(pts, name) for name in pts.__all__)
     models = {each.__name__ for each in public if isinstance(each, type) and issubclass(each, pts.Model)}
-    assert set(model_names().values()) == models - {"Model"}
+    assert {kind.__name__ for kind in model_names().values()} == models - {"Model"}
 
 
 @pytest.mark.parametrize(

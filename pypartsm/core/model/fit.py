@@ -170,7 +170,10 @@ class Fit(Hooks[ModelT], record.Recorded):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Only the pickles of release ec6cb53 come this way."""
-        vars(self).update(vars(rebuilt(state)))
+        fit = rebuilt(state)
+        vars(self).update(vars(fit))
+        if isinstance(fit, type(self)):  # the model may build a subclass now
+            object.__setattr__(self, "__class__", type(fit))
 
     def forecast(
         self,

@@ -10,8 +10,7 @@ import pandas as pd
 from ...core import checks
 from ...core.arrays import FloatArray, Seed
 from ...core.errors import InputError
-from ...core.model.distribution import draw_errors
-from ...core.model.distribution import label_paths
+from ...core.model.distribution import draw_errors, label_paths
 from ...core.numerics.arma import Arma, run_filter, run_paths, stationary_state
 from ...core.series.timeseries import prepare
 from ...core.series.values import as_floats

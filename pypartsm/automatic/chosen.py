@@ -1,0 +1,32 @@
+"""What every automatic forecast shows of its choices."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..core.summary import Block
+from .combination import CombinationFit
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class AutoForecastFit(CombinationFit):
+    """A fitted ``AutoForecast``: a combination, with the reasons for its members."""
+
+    @property
+    def reasons(self) -> tuple[str, ...]:
+        """What was chosen and why, one sentence for each decision."""
+        return self.estimates["reasons"]
+
+    @property
+    def candidates(self) -> pd.DataFrame:
+        """Every model tried: its one-step ``error``, whether it is ``used``, and the parameters of those that are."""
+        members = self.members
+        rows = {
+            name: {"error": error, "used": name in members}
+            | (members[name].params.to_dict() if name in members else {})
+            for name, error in self.estimates["candidates"].items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+
+    def tables(self) -> list[Block]:
+        return [("Models tried", self.candidates), *self.reasons]
