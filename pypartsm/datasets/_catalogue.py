@@ -2,6 +2,7 @@
 
 import csv
 from importlib.resources import files
+from typing import Literal, overload
 
 import pandas as pd
 
@@ -23,6 +24,19 @@ _SHIPPED = {
     "auto_sales": ("US retail auto sales, billions of dollars", "US Bureau of Economic Analysis"),
     "auto_sales_holdout": ("The 12 months that follow auto_sales", "US Census Bureau"),
     "earth_rotation": ("Rate of the earth's rotation about its polar axis", "NAG Library example for g05pmc"),
+    "uk_driver_deaths": (
+        "Car drivers killed or seriously injured in Great Britain",
+        "Harvey and Durbin (1986); R's datasets::UKDriverDeaths",
+    ),
+    "taylor": (
+        "Half-hourly electricity demand in England and Wales, megawatts",
+        "Taylor (2003); R's forecast::taylor",
+    ),
+    "delaware": (
+        "Mean flow at four gauges of the Delaware basin, cubic metres a second",
+        "US Geological Survey, gauges 01434000 (port_jervis), 01438500 (montague), 01440000 (flat_brook) and "
+        "01463500 (trenton); monthly means of the daily values",
+    ),
 }
 
 
@@ -54,8 +68,12 @@ def describe() -> pd.DataFrame:
     )
 
 
-def load(name: str) -> pd.Series:
-    """Load an example series.
+@overload
+def load(name: Literal["delaware"]) -> pd.DataFrame: ...  # type: ignore[overload-overlap]
+@overload
+def load(name: str) -> pd.Series: ...
+def load(name: str) -> pd.Series | pd.DataFrame:
+    """Load an example series. ``"delaware"`` is a frame, with a column for each of four gauges.
 
     A series of Franses (1996) is looked for in the folder named by ``PYPARTSM_DATA``, in the user's cache
     and in an installed R partsm. Failing those, it is downloaded and checked against its SHA-256.
@@ -76,8 +94,14 @@ def load(name: str) -> pd.Series:
     one_of("The data set's name", name, available())
     if name in _franses.SERIES:
         return _franses.load(name)
-    _, *rows = csv.reader((files(__package__) / "data" / f"{name}.csv").read_text("utf-8").splitlines())
-    first = rows[0][0]
-    return as_series(
-        [float(value) for _, value in rows], start=int(first) if first.isdigit() else first
-    ).rename(name)
+    header, *rows = csv.reader((files(__package__) / "data" / f"{name}.csv").read_text("utf-8").splitlines())
+    times, *columns = zip(*rows, strict=True)
+    series = [_dated([float(value) for value in column], times) for column in columns]
+    return series[0].rename(name) if len(series) == 1 else pd.concat(series, axis=1, keys=header[1:])
+
+
+def _dated(values: list[float], times: tuple[str, ...]) -> pd.Series:
+    first = times[0]
+    if ":" in first:
+        return as_series(pd.Series(values, pd.DatetimeIndex(times)))
+    return as_series(values, start=int(first) if first.isdigit() else first)

@@ -23,6 +23,9 @@ SAMPLES = {
     "1920-01 1939-12": "nottem",
     "1970-01 1998-05": "auto_sales",
     "1998-06 1999-05": "auto_sales_holdout",
+    "1969-01 1984-12": "uk_driver_deaths",
+    "2000-06-05 00:00:00 2000-08-27 23:30:00": "taylor",
+    "1945-01 2024-12": "delaware",
     "1 11": "earth_rotation",
     "1955Q1 1988Q4": "ukcons ukexp ukgdp ukimp ukinvest ukndcons ukwf",
     "1960Q1 1987Q4": "canun canunsa",
@@ -37,7 +40,7 @@ SAMPLES = {
 def test_each_series_has_its_dates_and_a_source(name):
     y = dataset(name)
     assert name in SAMPLES[" ".join(y.index[[0, -1]].astype(str))].split()
-    assert y.name == name
+    assert name == "delaware" or y.name == name
     assert pts.datasets.describe().loc[name, "source"]
 
 
@@ -49,10 +52,26 @@ def test_each_series_has_its_dates_and_a_source(name):
         ("johnson_johnson", "JohnsonJohnson"),
         ("air_passengers", "AirPassengers"),
         ("nottem", "nottem"),
+        ("uk_driver_deaths", "UKDriverDeaths"),
     ],
 )
 def test_shipped_series_are_rs(name, in_r):
     assert_array_equal(dataset(name), session.plain(session.function("get")(in_r)))
+
+
+@pytest.mark.r("forecast")
+def test_taylor_is_rs():
+    assert_array_equal(
+        dataset("taylor"), session.plain(session.function("getExportedValue")("forecast", "taylor"))
+    )
+
+
+def test_delaware_has_four_gauges_whose_flow_grows_downstream():
+    flows = pts.datasets.load("delaware")
+    assert list(flows) == ["port_jervis", "montague", "flat_brook", "trenton"]
+    assert flows.shape == (960, 4)
+    assert (flows > 0).all(axis=None)
+    assert flows.mean()[["flat_brook", "port_jervis", "montague", "trenton"]].is_monotonic_increasing
 
 
 def test_an_unknown_name_lists_the_known_ones():
