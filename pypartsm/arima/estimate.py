@@ -99,9 +99,7 @@ class Arima:
         With ``rng``, each path also draws what the sample leaves unknown, for shocks of deviation ``scale``.
         """
         arma, state = self._end
-        start = state.means.T
-        if rng is not None:
-            start = state._replace(cov=state.cov * scale**2).draw(shocks.shape[1], rng)
+        start = state.means.T if rng is None else state.draw(shocks.shape[1], rng, scale)
         return run_paths(arma, 0, start, shocks) + self._level
 
 

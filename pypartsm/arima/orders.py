@@ -34,6 +34,11 @@ class Orders(NamedTuple):
         return self.d + self.D * self.period
 
     @property
+    def lags(self) -> int:
+        """The furthest lag of the series plus that of the shocks, which is the size of the filter's state."""
+        return self.p + self.q + (self.P + self.Q) * self.period + self.lost
+
+    @property
     def parts(self) -> tuple[slice, slice, slice, slice]:
         """Where the AR, MA, seasonal AR and seasonal MA coefficients are."""
         p, q, P = self.p, self.q, self.P

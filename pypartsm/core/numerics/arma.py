@@ -41,9 +41,9 @@ class State(NamedTuple):
         size = means.shape[1]
         return cls(means, np.zeros((size, size)), np.empty((0, size)))
 
-    def draw(self, paths: int, rng: np.random.Generator) -> FloatArray:
-        """Draws of the first column's state, entries by paths."""
-        return self.means[0][:, None] + self.root() @ rng.standard_normal((len(self.cov), paths))
+    def draw(self, paths: int, rng: np.random.Generator, scale: float = 1.0) -> FloatArray:
+        """Draws of the first column's state, entries by paths, with its deviations multiplied by ``scale``."""
+        return self.means[0][:, None] + scale * self.root() @ rng.standard_normal((len(self.cov), paths))
 
     def root(self) -> FloatArray:
         """A matrix ``A`` with ``A A' = cov``."""
@@ -183,3 +183,22 @@ def integrate(arma: Arma, state: State, differences: FloatArray) -> tuple[Arma, 
     cov[:, d : d + p] = cov[:, d : d + p] @ sums[d : d + p, d : d + p].T
     ar = -np.convolve(np.r_[1.0, -arma.ar[0]], differences)[None, 1:]
     return arma._replace(ar=ar), State(np.zeros((len(state.means), d + p + q)), cov, sums[:, :d].T)
+
+
+def nearly_cancels(arma: Arma, count: float) -> BoolArray:
+    """For each season, whether ``count`` of its values can hardly tell an AR factor from an MA factor.
+
+    Where two cancel, some mix of the lagged shocks is a mix of the lagged values. The measure is the share of that
+    mix which the values leave unexplained: one less their largest squared canonical correlation. It is too small
+    below 2%, or below what chance gives to estimates of a pair that cancels exactly, about 6 / count.
+    """
+    (period, p), q = arma.ar.shape, arma.ma.shape[1]
+    shares, state = np.full(period, np.inf), stationary_state(arma)
+    if p and q and state is not None:
+        for season in range(period):
+            spread = np.sqrt(np.diag(state.cov))
+            cov = state.cov / np.outer(spread, spread)
+            explained = cov[p:, :p] @ np.linalg.lstsq(cov[:p, :p], cov[:p, p:], rcond=None)[0]
+            shares[season] = 1 - np.linalg.eigvalsh(explained)[-1]
+            state = run_filter(arma, state, np.empty((0, 1)), season, steps=1).state
+    return shares < max(0.02, 6 / count)
