@@ -4,6 +4,8 @@ from . import r as r
 from . import testing as testing
 from .analysis.analysis import Analysis as Analysis
 from .analysis.analysis import analyze as analyze
+from .arima.model import SeasonalARIMA as SeasonalARIMA
+from .arima.model import SeasonalARIMAFit as SeasonalARIMAFit
 from .automatic.auto import AutoForecast as AutoForecast
 from .automatic.chosen import AutoForecastFit as AutoForecastFit
 from .automatic.combination import Combination as Combination
@@ -77,6 +79,8 @@ from .periodic.models.autoregressions import PIAR as PIAR
 from .periodic.models.fit import PARIFit as PARIFit
 from .periodic.models.fit import PeriodicFit as PeriodicFit
 from .periodic.models.fit import PIARFit as PIARFit
+from .periodic.models.parma import PARMA as PARMA
+from .periodic.models.parma import PARMAFit as PARMAFit
 from .periodic.models.process import PeriodicProcess as PeriodicProcess
 from .periodic.models.vector import VectorForm as VectorForm
 from .r._comparison import Crosscheck as Crosscheck
