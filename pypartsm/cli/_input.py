@@ -1,22 +1,32 @@
 """The options that say where a series comes from, and reading it. Help shows them, so pandas loads late."""
 
+import ast
+import contextlib
 import dataclasses
 import re
+import shlex
 import sys
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ..core.errors import InputError
+from ..core.errors import InputError, collecting, warn
 from ._options import count, text
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from ..core.series.timeseries import TimeSeries
-    from ..io.columns import Options
 
-Id = Annotated[str | None, text("Forecast many series, told apart by this column.", "NAME", "--id")]
+Id = Annotated[
+    list[str] | None,
+    text(
+        "Forecast many series, told apart by this column. Repeat it for several; auto finds them.",
+        "NAME",
+        "--id",
+    ),
+]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -26,7 +36,7 @@ class Input:
     file: Annotated[
         str | None,
         Argument(
-            help="CSV or other text, xlsx, xls, ods, Parquet, dta, rds or rda; - reads standard input.",
+            help="CSV or other text, xlsx, xls, ods, Parquet, tsf, dta, rds or rda; - reads standard input.",
             metavar="FILE",
             show_default=False,
         ),
@@ -44,12 +54,32 @@ class Input:
         bool | None, Option("--dayfirst/--monthfirst", help="How to read 01/02/2024.", show_default=False)
     ] = None
     encoding: Annotated[str | None, text("The code page of a text file, such as cp1250.", "NAME")] = None
+    where: Annotated[
+        list[str] | None,
+        text("Take the series with this entry in a key column. May be repeated.", "KEY=ENTRY"),
+    ] = None
+    missing: Annotated[
+        list[str] | None, text("A code for a missing value, such as -999. May be repeated.", "CODE")
+    ] = None
+    timezone: Annotated[str | None, text("The zone of the local clock, such as Europe/Berlin.", "ZONE")] = (
+        None
+    )
 
 
-def _reading(source: Input) -> tuple[Any, "Options"]:
-    """The path or the stream, and the options for reading it."""
-    from ..io.columns import Options
+def _where(pairs: list[str] | None) -> dict[str, list[str]]:
+    where: dict[str, list[str]] = {}
+    for pair in pairs or ():
+        key, equals, entry = pair.partition("=")
+        if not equals:
+            raise InputError(
+                f"--where takes a column and its entry, as in --where region=North; got {pair!r}."
+            )
+        where.setdefault(key, []).append(entry)
+    return where
 
+
+def _reading(source: Input) -> tuple[Any, dict[str, Any]]:
+    """The path or the stream, and the arguments for reading it."""
     if source.file is None or source.example is not None:
         raise InputError(
             "Give one FILE, or - for standard input, or else --example NAME, such as --example uk_gas."
@@ -57,8 +87,37 @@ def _reading(source: Input) -> tuple[Any, "Options"]:
     start: Any = source.start
     if pair := re.fullmatch(r"c?\(?(\d+) ?[,:] ?(\d+)\)?", start or ""):
         start = (int(pair[1]), int(pair[2]))
-    given = {field.name: getattr(source, field.name) for field in dataclasses.fields(Options)}
-    return sys.stdin.buffer if source.file == "-" else source.file, Options(**given | {"start": start})
+    given = {name: value for name, value in vars(source).items() if name not in ("file", "example")}
+    given |= {"start": start, "where": _where(source.where), "missing": source.missing or None}
+    return sys.stdin.buffer if source.file == "-" else source.file, given
+
+
+def _as_options(message: str) -> str:
+    """A reader's message with its examples written as options, ready to be pasted."""
+
+    def options(match: re.Match[str]) -> str:
+        try:
+            given = ast.literal_eval(match[2])
+        except (ValueError, SyntaxError):
+            return match[0]
+        if isinstance(given, dict):
+            given = [f"{key}={entry}" for key, entry in given.items()]
+        words = given if isinstance(given, list) else [match[2]]
+        return " ".join(f"--{match[1]} {shlex.quote(str(word))}" for word in words)
+
+    message = re.sub(r"\b(where|missing)=(\{.*\}|\[.*\]|-?\d[\d.e+]*)", options, message)
+    return message.replace("read them all with read_panel", "use forecast --id auto for all")
+
+
+@contextlib.contextmanager
+def _in_own_words() -> Iterator[None]:
+    try:
+        with collecting() as messages:
+            yield
+    except InputError as error:
+        raise InputError(_as_options(str(error))) from error
+    for message in messages:
+        warn(_as_options(message))
 
 
 def one_series(source: Input) -> "TimeSeries":
@@ -69,18 +128,23 @@ def one_series(source: Input) -> "TimeSeries":
 
     if source.example is not None and source.file is None:
         for name, value in vars(source).items():
-            if value is not None and name not in ("example", "period"):
+            if value not in (None, []) and name not in ("example", "period"):
                 raise InputError(f"--{name} says how to read a file, and does not go with --example.")
         return prepare(pts.datasets.load(source.example), source.period)
-    path, options = _reading(source)
-    return read_values(pts.read_series(path, **vars(options)))
+    path, given = _reading(source)
+    with _in_own_words():
+        return read_values(pts.read_series(path, **given))
 
 
-def many_series(source: Input, key: Any) -> tuple["pd.DataFrame", int | None]:
+def many_series(
+    source: Input, keys: list[str], exog: list[str] | None = None
+) -> tuple["pd.DataFrame", int | None]:
     """A long frame of the series that ``--id`` tells apart, and their period if their dates do not imply it."""
-    from ..io.read import read_many
+    from ..io.panel import read_panel
 
     if source.example is not None:
         raise InputError("--id needs a file with many series, and does not go with --example.")
-    path, options = _reading(source)
-    return read_many(path, key, options)
+    path, given = _reading(source)
+    with _in_own_words():
+        frame = read_panel(path, None if list(keys) == ["auto"] else keys, exog=exog, **given)
+    return frame, frame.attrs.get("period")

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import BoolArray, FloatArray, IntArray
-from ..core.errors import InputError
+from ..core.errors import InputError, warn
 from ..core.series.spacing import locate
+from ..core.series.time_zones import zone_with_offsets
 from ..core.series.timeline import Months, Periods
-from .spelling import match_date, month_number, plain, roman_number, shapes_of
+from .options import Options
+from .spelling import match_date, month_number, plain, roman_number, without_flags
 from .table import Column
 
 Fields = dict[str, IntArray]  # the year, month and so on of each date, with -1 where it has none
@@ -28,13 +30,13 @@ def _refuse(column: Column, bad: BoolArray, what: str = "are not dates", remedy:
 
 def split_fields(column: Column) -> Fields:
     """Cut each date into its fields. Dates of one shape have them in the same places."""
-    codes, shapes = shapes_of(column.texts)
+    texts, codes, shapes = without_flags(column.texts)
     matches = [match_date(shape) if len(shape) <= 64 else None for shape in shapes]
     _refuse(column, np.array([match is None for match in matches])[codes])
     fields: Fields = defaultdict(lambda: np.full(len(codes), -1, np.int64))
     groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     for match, rows in zip(filter(None, matches), groups, strict=True):
-        joined = plain("".join(column.texts[rows])).encode("ascii", "replace")
+        joined = plain("".join(texts[rows])).encode("ascii", "replace")
         digits = np.frombuffer(joined, np.uint8).reshape(len(rows), -1) - ord("0")
         for name, text in match.groupdict().items():
             if text is None:
@@ -110,7 +112,7 @@ def _either_way(column: Column, fields: Fields, days: Any, dayfirst: bool | None
     return regular[0]
 
 
-def _with_clock(column: Column, fields: Fields, days: Any) -> pd.DatetimeIndex:
+def _with_clock(column: Column, fields: Fields, days: Any, zone: Any) -> pd.DatetimeIndex:
     stamps = days.astype("M8[us]")
     if "hour" not in fields:
         return pd.DatetimeIndex(stamps)
@@ -123,12 +125,36 @@ def _with_clock(column: Column, fields: Fields, days: Any) -> pd.DatetimeIndex:
     clock = ((hour * 60 + minute) * 60 + second) * 10**6 + fraction
     offset = (zone_hour * 60 + zone_minute) * np.where(fields["sign"] == 1, -60, 60) * 10**6
     zoned = (fields["sign"] >= 0) | (fields["utc"] >= 0)
-    if not zoned.any() or not np.ptp(clock):  # one reading a day or fewer follows the local calendar
+    daily = not np.ptp(clock) and (zone is None or not clock[0])  # such readings follow the local calendar
+    if daily or not zoned.any():
         return pd.DatetimeIndex(stamps + clock.astype("m8[us]"))
     _refuse(column, ~zoned, "lack the time zone of the rest", "Add it.")
-    # Where the clocks changed, only universal time runs evenly.
-    zone = datetime.timezone(datetime.timedelta(microseconds=0 if np.ptp(offset) else int(offset[0])))
-    return pd.DatetimeIndex(stamps + (clock - offset).astype("m8[us]")).tz_localize("UTC").tz_convert(zone)
+    moments = pd.DatetimeIndex(stamps + (clock - offset).astype("m8[us]")).tz_localize("UTC")
+    if zone is None and not np.ptp(offset):
+        zone = datetime.timezone(datetime.timedelta(microseconds=int(offset[0])))
+    if (zone := zone or zone_with_offsets(moments, offset // 10**6)) is None:
+        warn(
+            f"No time zone has the offsets in column {column.title}, so the seasons follow UTC. "
+            "Name a zone with timezone= to follow its clock."
+        )
+    return moments.tz_convert(zone or "UTC")
+
+
+def in_zone(index: pd.Index, zone: Any, series: IntArray) -> pd.Index:
+    """Times on the clock of a zone. ``series`` numbers the series of each row, in which an hour may come twice."""
+    if not isinstance(index, pd.DatetimeIndex) or index.is_normalized:
+        return index
+    if index.tz is not None:
+        return index.tz_convert(zone)
+    newest_first = np.median(np.diff(index.asi8)) < 0 if len(index) > 1 else False
+    again = pd.MultiIndex.from_arrays([series, index]).duplicated("last" if newest_first else "first")
+    local = index.tz_localize(zone, ambiguous=~again, nonexistent="NaT")
+    if local.hasnans:
+        raise InputError(
+            f"The clocks of {zone} skip {index[local.isna()][0]}, which the file has. If its times do not change "
+            "with the clocks, leave out timezone=."
+        )
+    return local
 
 
 def from_seasons(
@@ -186,22 +212,21 @@ def frequencies(fields: Fields) -> IntArray:
     return found
 
 
-def from_fields(column: Column, fields: Fields, period: int | None, dayfirst: bool | None) -> pd.Index:
+def from_fields(column: Column, fields: Fields, options: Options) -> pd.Index:
     """The index for dates that were written as text."""
     kinds = frequencies(fields)
     if set(np.unique(kinds)) == {0, 12}:  # 1960-9 and 1960-10
         kinds[:] = 12
     distinct, counts = np.unique(kinds, return_counts=True)
     per_year = int(distinct[counts.argmax()])
-    remedy = "Write all alike, or pass period=4 or period=12 to keep the quarters or the months only."
-    _refuse(column, kinds != per_year, "are another kind of date than the rest", remedy)
+    _refuse(column, kinds != per_year, "are another kind of date than the rest", "Write all alike.")
     year = full_years(fields["year"])
     if per_year == 365:
         days = from_days(year, fields["month"], fields["day"])
         if (fields["first"] >= 0).any():
-            days = _either_way(column, fields, days, dayfirst)
+            days = _either_way(column, fields, days, options.dayfirst)
         _refuse(column, np.isnat(days), "are not dates in the order of the rest", "Correct them.")
-        return _with_clock(column, fields, days)
+        return _with_clock(column, fields, days, options.timezone)
     if per_year == 1:
         return pd.Index(year)
     season = np.max(
@@ -218,10 +243,49 @@ def from_fields(column: Column, fields: Fields, period: int | None, dayfirst: bo
         _refuse(column, season > 0, "may be days without a year", "Write the years with four digits.")
     if per_year == 12 and np.ptp(year) and set(np.unique(season)) == {1, 2, 3, 4} and "-0" in column.texts[0]:
         per_year = 0  # 1960-01 to 1960-04, then 1961-01
-    return from_seasons(column, year, season, per_year, None if per_year == 52 else period)
+    return from_seasons(column, year, season, per_year, None if per_year == 52 else options.period)
 
 
-def from_numbers(column: Column, values: FloatArray, period: int | None, named: bool) -> pd.Index | None:
+def _from_digits(whole: IntArray) -> pd.Index | None:
+    """Dates that are written as whole numbers: 1960, 19601, 196002, 19600215, 1960021506 or 196002150630."""
+    low, high = whole.min(), whole.max()
+    scale = 10 ** max(len(str(low)) - 4, 0)
+    if low < 1000 * scale or high >= 3000 * scale:
+        return None
+    if scale == 1:
+        return pd.Index(whole)
+    year, season = divmod(whole, scale)
+    if scale in (10, 100) and season.min() >= 1 and season.max() <= (4 if scale == 10 else 12):
+        per_year = 4 if scale == 10 or (season.max() == 4 and high - low > 50) else 12
+        return from_ordinals(year * per_year + season - 1, per_year)
+    if scale not in (10**4, 10**6, 10**8):
+        return None
+    within, clock = divmod(season * (10**8 // scale), 10**4)
+    days, (hour, minute) = from_days(year, *divmod(within, 100)), divmod(clock, 100)
+    if np.isnat(days).any() or hour.max() > 24 or minute.max() > 59:
+        return None
+    return pd.DatetimeIndex(days.astype("M8[us]") + (60 * hour + minute).astype("m8[m]"))
+
+
+def _from_fractions(column: Column, values: FloatArray, period: int | None) -> pd.Index | None:
+    """Years with a fraction: the start of a season (1960.25), its number (1960.2), or its middle (1960.375)."""
+    for per_year in (4, 12, period or 4):
+        ordinals = np.round(values * per_year)
+        if np.abs(values - ordinals / per_year).max() < min(0.0051, 0.1 / per_year):
+            if per_year == 4 and not (ordinals % 2).any():
+                ordinals, per_year = ordinals // 2, 2
+            return from_ordinals(ordinals.astype(np.int64), per_year)
+    for base, highest in ((10, 4), (100, 12)):
+        season = np.round(values % 1 * base).astype(np.int64)
+        if np.allclose(values % 1 * base, season) and season.min() >= 1 and season.max() <= highest:
+            return from_seasons(column, values.astype(np.int64), season, 0, period)
+    for per_year in (4, 12):
+        if np.abs(values * per_year % 1 - 0.5).max() < 0.01 * per_year:
+            return from_ordinals((values * per_year).astype(np.int64), per_year)
+    return None
+
+
+def from_numbers(column: Column, values: FloatArray, options: Options, named: bool) -> pd.Index | None:
     """The dates that numbers stand for, or None: 1960, 1960.25, 1960.2, 196002, 19600215, Excel's days, Unix time.
 
     ``named`` says that the column is known to hold dates.
@@ -229,37 +293,15 @@ def from_numbers(column: Column, values: FloatArray, period: int | None, named: 
     if not np.isfinite(values).all():
         return None
     low, high = values.min(), values.max()
-    if (values % 1 == 0).all() and high < 1e14:
+    if (values % 1 == 0).all() and max(high, -low) < 1e14:
         whole = values.astype(np.int64)
-        if low >= 1000 and high < 3000:
-            return pd.Index(whole)
-        for base, per_year in ((10, 4), (100, 0)):
-            season = whole % base
-            if (
-                low >= 1000 * base
-                and high < 3000 * base
-                and season.min() >= 1
-                and season.max() <= (per_year or 12)
-            ):
-                per_year = per_year or (4 if season.max() == 4 and high - low > 50 else 12)
-                return from_ordinals(whole // base * per_year + season - 1, per_year)
-        if low >= 1e7 and high < 3e7:
-            days = from_days(whole // 10_000, whole // 100 % 100, whole % 100)
-            return None if np.isnat(days).any() else pd.DatetimeIndex(days.astype("M8[us]"))
+        if (index := _from_digits(whole)) is not None:
+            return index
         if named and max(high, -low) >= 1e8:
-            return pd.DatetimeIndex((whole * (10**6 if max(high, -low) < 1e10 else 1000)).astype("M8[us]"))
+            stamps = pd.DatetimeIndex((whole * (10**6 if max(high, -low) < 1e10 else 1000)).astype("M8[us]"))
+            return stamps if options.timezone is None or stamps.is_normalized else stamps.tz_localize("UTC")
     elif low >= 1000 and high < 3000:
-        for per_year in (4, 12, period or 4):
-            ordinals = np.round(values * per_year)
-            if np.abs(values - ordinals / per_year).max() < min(0.0051, 0.1 / per_year):
-                if per_year == 4 and not (ordinals % 2).any():
-                    ordinals, per_year = ordinals // 2, 2
-                return from_ordinals(ordinals.astype(np.int64), per_year)
-        for base, highest in ((10, 4), (100, 12)):
-            season = np.round(values % 1 * base).astype(np.int64)
-            if np.allclose(values % 1 * base, season) and season.min() >= 1 and season.max() <= highest:
-                return from_seasons(column, values.astype(np.int64), season, 0, period)
-        return None
+        return _from_fractions(column, values, options.period)
     steps = np.diff(np.unique(values))
     monthly = (
         len(steps) > 2

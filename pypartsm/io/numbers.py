@@ -6,10 +6,19 @@ import numpy as np
 
 from ..core.arrays import BoolArray, FloatArray
 from ..core.errors import InputError, warn
-from .spelling import DASHES, NUMBERS, UNIT, Kind, kind_of_shape, plain, shapes_of
+from .spelling import NUMBERS, UNIT, Kind, kind_of_shape, plain, shapes_of, without_flags
 from .table import Column, Table
 
 _MARKS = 'Pass decimal="." or decimal="," to name the decimal mark.'
+
+
+class NotNumbersError(InputError):
+    """Some cells of a column hold no number. ``cells`` says which."""
+
+    def __init__(self, column: Column, cells: BoolArray) -> None:
+        self.cells = cells
+        self.fault = f"Column {column.title} holds entries that are not numbers: {column.quote(cells)}."
+        super().__init__(f"{self.fault} Correct them.")
 
 
 def _typed_cells(column: Column) -> np.ndarray:
@@ -19,9 +28,9 @@ def _typed_cells(column: Column) -> np.ndarray:
     return column.texts if column.stored is None else np.where(np.isnan(column.stored), column.texts, "")
 
 
-def _readable(texts: np.ndarray) -> tuple[BoolArray, dict[str, BoolArray]]:
-    """Which cells hold something, and which of those are numbers under each decimal mark."""
-    codes, shapes = shapes_of(texts)
+def _readable(texts: np.ndarray) -> tuple[np.ndarray, BoolArray, dict[str, BoolArray]]:
+    """The cells without their flags, which of them hold something, and which are numbers under each decimal mark."""
+    texts, codes, shapes = without_flags(texts)
     present = np.array([kind_of_shape(shape) > Kind.MISSING for shape in shapes], bool)[codes]
     fits = {}
     for mark, group in (".,", ",."):
@@ -30,7 +39,7 @@ def _readable(texts: np.ndarray) -> tuple[BoolArray, dict[str, BoolArray]]:
         ]
         grouped = np.flatnonzero(fits[mark] & np.array([group in shape for shape in shapes], bool)[codes])
         fits[mark][grouped] = [not re.match(r"\D*0", text) for text in texts[grouped]]  # 0,125 is no thousand
-    return present, fits
+    return texts, present, fits
 
 
 def _settle(column: Column, texts: np.ndarray, table: Table) -> str:
@@ -56,7 +65,7 @@ def _settle(column: Column, texts: np.ndarray, table: Table) -> str:
         return other
     for neighbour in table.columns[:50]:
         if neighbour is not column and neighbour.kind == Kind.NUMBER and neighbour.written is not None:
-            present, fits = _readable(_typed_cells(neighbour)[:1000])
+            _, present, fits = _readable(_typed_cells(neighbour)[:1000])
             proven = [candidate for candidate, good in fits.items() if good[present].all()]
             if len(proven) == 1:
                 return proven[0]
@@ -73,27 +82,26 @@ def read_numbers(column: Column, table: Table, decimal: str | None) -> FloatArra
     """The numbers in a column, with NaN for a missing value."""
     if column.written is None and column.stored is not None:
         return column.stored
-    texts = _typed_cells(column)
-    present, fits = _readable(texts)
+    texts, present, fits = _readable(_typed_cells(column))
     unreadable = present & ~(fits["."] | fits[","])
     if unreadable.any():
-        raise InputError(
-            f"Column {column.title} holds entries that are not numbers: {column.quote(unreadable)}. "
-            "Correct them, or write NA for a missing value."
-        )
+        raise NotNumbersError(column, unreadable)
     marks = [mark for mark in ([decimal] if decimal else fits) if fits[mark][present].all()]
     if not marks:
         usual = decimal or max(fits, key=lambda mark: int(fits[mark].sum()))
+        remedy = (
+            "Leave out decimal=." if decimal and any(each[present].all() for each in fits.values()) else ""
+        )
         raise InputError(
             f"Column {column.title} has {usual!r} as its decimal mark, which does not fit "
-            f"{column.quote(present & ~fits[usual])}. Write every number the same way."
+            f"{column.quote(present & ~fits[usual])}. {remedy or 'Write every number the same way.'}"
         )
     mark = marks[0] if len(marks) == 1 else _settle(column, texts, table)
     values = np.full(len(texts), np.nan) if column.stored is None else column.stored.copy()
     if present.any():
         values[present] = _convert(column, texts, present, mark)
     dashes = np.zeros(len(texts), bool)
-    dashes[~present] = [plain(text) in DASHES for text in texts[~present]]
+    dashes[~present] = [plain(text) == "-" for text in texts[~present]]
     if dashes.any():
         warn(f"A dash is read as a missing value: {column.quote(dashes)}. Write 0 where it means zero.")
     return values

@@ -1,87 +1,32 @@
-"""Read a series, or many, from a file."""
+"""Read one series from a file."""
 
-import contextlib
-import os
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import IO, Any
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core.checks import MAX_PERIOD, one_of, whole_number
-from ..core.errors import InputError, collecting, listing, warn
+from ..core.errors import InputError, collecting, listing
 from ..core.series.indexes import as_dates, is_dated
 from ..core.series.timeseries import as_series, read_values
-from . import rfile, source, text, ts, typed, workbook
-from .columns import Found, Options, interpret
-from .grid import find_table
-from .spelling import plain
-from .table import Table, from_frame
-
-Source = str | os.PathLike[str] | IO[Any]
-
-
-@contextlib.contextmanager
-def _blaming(path: Source) -> Iterator[None]:
-    """Put the file's name before any error."""
-    try:
-        yield
-    except InputError as error:
-        name = path if isinstance(path, str | os.PathLike) else getattr(path, "name", None)
-        if not isinstance(name, str | os.PathLike):
-            raise
-        raise InputError(f"{os.fspath(name)}: {error}") from error.__cause__
+from .columns import Found, interpret
+from .opening import Source, blaming, open_file
+from .options import Options
+from .source import choose, offer
+from .table import Column, Table
+from .values import read_column
 
 
-def _checked(options: Options) -> Options:
-    one_of("decimal", options.decimal, (None, ".", ","))
-    one_of("dayfirst", options.dayfirst, (None, True, False))
-    if options.period is None:
-        return options
-    return replace(options, period=whole_number("period", options.period, 1, MAX_PERIOD))
-
-
-def _open(path: Source, options: Options) -> tuple[Table | pd.Series, Options, str | None]:
-    """The table in a file, or its R time series; the options still to apply; and a guessed code page."""
-    content = source.load(path)
-    kind = source.format_of(content)
-    if kind == "r":
-        name, value = rfile.read_object(content, options.sheet, options.column)
-        data = ts.to_pandas(value)
-        if isinstance(data, pd.Series):
-            data = data.to_frame(name)
-        data.columns = ["" if isinstance(each, int) else each for each in data.columns]
-        if options.column == name and name not in data.columns:
-            options = replace(options, column=None)
-        return (_r_series(data, options) if _is_ts(value, data) else from_frame(data)), options, None
-    if kind == "workbook":
-        return find_table(workbook.read_sheet(content, options.sheet)), options, None
-    if options.sheet is not None:
-        raise InputError("The file has no sheets. Leave out sheet=.")
-    if kind == "text":
-        decoded, guess = text.decode(content, options.encoding)
-        del content
-        return find_table(text.split(decoded, options.decimal)), options, guess
-    return (
-        from_frame(typed.read_parquet(content) if kind == "parquet" else typed.read_stata(content)),
-        options,
-        None,
-    )
-
-
-def _is_ts(value: ts.RValue, data: pd.DataFrame) -> bool:
-    columns = value.values if "data.frame" in value.get("class") else [value]
-    return bool(len(data.columns)) and all(column.get("tsp") for column in columns)
-
-
-def _r_series(data: pd.DataFrame, options: Options) -> pd.Series:
+def r_column(data: pd.DataFrame, column: Any, options: Options) -> pd.Series:
+    """One series of an R ``ts`` or ``mts``."""
     names = list(data.columns)
-    if options.column is None and len(names) > 1:
-        shown = [repr(name) if name else number for number, name in enumerate(names, 1)]
-        raise InputError(f"Several columns hold values: {listing(shown)}. Choose one with column=.")
-    position = 0 if options.column is None else source.choose(names, options.column, "column", "column")
+    if column is None and len(names) > 1:
+        raise InputError(f"Several columns hold values: {offer(names)}. Choose one with column=.")
+    position = 0 if column is None else choose(names, column, "column", "column")
     series = data.iloc[:, position].rename(names[position] or None)
+    cells = Column(names[position], position, np.arange(1, len(data) + 1), stored=series.to_numpy(float))
+    series = series.astype(float)
+    series[:] = read_column(cells, Table([cells]), options)
     if "frequency" not in data.attrs:
         return series
     frequency = data.attrs["frequency"]
@@ -92,20 +37,40 @@ def _r_series(data: pd.DataFrame, options: Options) -> pd.Series:
     return read_values(series.to_numpy(), whole, first).label(series.to_numpy(), series.name)
 
 
-def _labelled(found: Found) -> pd.Series:
-    series = pd.Series(found.values, found.index, name=found.name)
+def _labelled(found: Found, options: Options) -> pd.Series:
+    series = pd.Series(found.values[:, 0], found.index, name=found.name)
     if series.index.name is not None:
         series.attrs = {"period": series.index.name, "origin": 0}
-    return series.rename_axis(None)
+    if series.index.has_duplicates:
+        raise _repeated(series.index, options)
+    series = series.rename_axis(None)
+    return _counted(series) if series.index.dtype.kind == "i" else series
 
 
-def _warn_of_guess(code_page: str | None, names: Any) -> None:
-    doubtful = [name for name in names if code_page and name and not name.isascii()]
-    if doubtful:
-        warn(
-            f"The file is not valid UTF-8, and was read as {code_page}. If {doubtful[0]!r} is misspelled, "
-            "pass encoding=. The numbers are not affected."
-        )
+def _repeated(index: pd.Index, options: Options) -> InputError:
+    twice = index[index.duplicated()].unique()
+    remedy = "Keep one value for each date."
+    naive = isinstance(index, pd.DatetimeIndex) and index.tz is None and not index.is_normalized
+    if (
+        naive
+        and options.timezone is None
+        and (twice.hour <= 3).all()
+        and twice.month.isin((3, 4, 9, 10, 11)).all()
+    ):
+        remedy = "If the clocks went back then, name the zone with timezone=. If not, keep one value for each date."
+    return InputError(f"Repeated dates: {listing(list(twice[:5].astype(str)), len(twice))}. {remedy}")
+
+
+def _started(series: pd.Series, period: int | None, start: Any) -> pd.Series:
+    """The values from the date ``start``. A file with dates must agree."""
+    if not is_dated(series.index):
+        return as_series(series.to_numpy(), period or series.attrs.get("period"), start).rename(series.name)
+    with collecting():
+        own = read_values(series, period)
+        first, wanted = own.labels(0, 1)[0], read_values([0.0], own.period, start).labels()[0]
+    if str(first).removesuffix(" 00:00:00") != str(wanted).removesuffix(" 00:00:00"):
+        raise InputError(f"The file has dates, from {first}, so start= cannot be used. Leave it out.")
+    return as_series(series, period)
 
 
 def read_series(
@@ -119,8 +84,11 @@ def read_series(
     dayfirst: bool | None = None,
     encoding: str | None = None,
     start: Any = None,
+    where: Mapping[Any, Any] | None = None,
+    missing: Any = None,
+    timezone: str | None = None,
 ) -> pd.Series:
-    """Read one series from a text file, a workbook, Parquet, Stata's ``.dta``, or R's ``.rds`` or ``.rda``.
+    """Read one series from a text file, a workbook, Parquet, ``.tsf``, Stata's ``.dta``, or R's ``.rds`` or ``.rda``.
 
     The format, encoding, separator, header and the spelling of dates and numbers are found from the content.
     Whatever can be read two ways raises an ``InputError`` that names the argument that settles it. The result
@@ -131,13 +99,14 @@ def read_series(
     path
         A path or an open file.
     column
-        The column of values, by name or by number from 1. Needed only where there are several.
+        The column of values, by name or by number from 1. Needed only where there are several. Where each
+        series has a row, it is the label of that row.
     period
         Observations in a cycle, where the dates do not imply it.
     time
         The column of dates, by name or by number from 1.
     sheet
-        The sheet of a workbook, or the object in an R file, by name or by number from 1.
+        The sheet of a workbook, the object in an R file or the file in a zip archive, by name or by number from 1.
     decimal
         The decimal mark, ``"."`` or ``","``.
     dayfirst
@@ -146,6 +115,14 @@ def read_series(
         The code page of a text file that is not Unicode, such as ``"cp1250"``.
     start
         The date of the first value, for a file without dates: ``"1960Q1"``, ``"1970-01"`` or ``(1960, 1)``.
+    where
+        The entries of the key columns that select one series of many: ``{"region": "North"}``.
+    missing
+        A code for a missing value, such as ``-999``, or a list of them. Codes that the file declares are missing
+        in any case. An empty list says that there are no others, and turns off the warning about them.
+    timezone
+        The zone whose clock the seasons follow, such as ``"Europe/Berlin"``. Times with an offset are converted
+        to it, and those without are taken to be in it.
 
     Examples
     --------
@@ -156,18 +133,19 @@ def read_series(
     1961Q1     160.1
     Freq: Q-DEC, Name: therms, dtype: float64
     """
-    options = _checked(Options(column, period, time, sheet, decimal, dayfirst, encoding, start))
-    with _blaming(path):
-        content, options, guess = _open(path, options)
-        series = content if isinstance(content, pd.Series) else _labelled(interpret(content, options))
-        _warn_of_guess(guess, [series.name])
-        if series.index.dtype.kind == "i":
-            series = _counted(series)
-        if start is None:
-            return as_series(series, period)
-        if is_dated(series.index):
-            raise InputError("The file has dates, so start= cannot be used. Leave it out.")
-        return as_series(series.to_numpy(), period or series.attrs.get("period"), start).rename(series.name)
+    options = Options(
+        column, period, time, sheet, decimal, dayfirst, encoding, start, where, missing, timezone
+    )
+    options = options.checked()
+    with blaming(path):
+        opened = open_file(path, options)
+        content, options = opened.content, opened.options
+        if isinstance(content, Table):
+            series = _labelled(interpret(content, options), options)
+        else:
+            series = r_column(content, options.column, options)
+        opened.warn_of_guess([series.name])
+        return as_series(series, options.period) if start is None else _started(series, options.period, start)
 
 
 def _counted(series: pd.Series) -> pd.Series:
@@ -175,11 +153,6 @@ def _counted(series: pd.Series) -> pd.Series:
     numbers = as_dates(series.index)
     if is_dated(numbers):
         return series.set_axis(numbers)
-    if numbers.has_duplicates:
-        raise InputError(
-            f"Repeated dates: {listing(numbers[numbers.duplicated()].unique())}. Keep one value for each date, "
-            "or use forecast_many if these are several series."
-        )
     ordered = series.sort_index()
     with collecting():  # a jump in the times is an error here, and needs no warning first
         spaced = read_values(ordered).to_series()
@@ -188,36 +161,3 @@ def _counted(series: pd.Series) -> pd.Series:
             f"The times ({listing(ordered.index)}) are irregular. Correct them, or delete their column."
         )
     return spaced
-
-
-def _warn_of_twins(ids: Any) -> None:
-    spellings: dict[str, str] = {}
-    for name in ids:
-        first = spellings.setdefault(" ".join(plain(name).casefold().split()).rstrip("."), name)
-        if first != name:
-            warn(f"The ids {first!r} and {name!r} are read as two series. If they are one, spell them alike.")
-            return
-
-
-def read_many(path: Source, key: str | int, options: Options) -> tuple[pd.DataFrame, int | None]:
-    """Many series as a long frame of ``unique_id``, ``ds`` and ``y``, and their period if the index lacks it."""
-    options = _checked(options)
-    with _blaming(path):
-        table, options, guess = _open(path, options)
-        if isinstance(table, pd.Series):
-            raise InputError("An R ts has no column of ids. Save a data frame with ids, dates and values.")
-        if options.start is not None:
-            raise InputError("start= is for one series. Give many series a column of dates.")
-        column = table.find(key, "id")
-        found = interpret(table, options, column)
-        if (column.texts == "").any():
-            raise InputError(
-                f"Column {column.title} has no id in {column.quote(column.texts == '')}. Give every row one."
-            )
-        ids = pd.Series(column.texts[found.rows])
-        distinct = ids.unique()
-        _warn_of_guess(guess, distinct)
-        _warn_of_twins(distinct)
-        times = ids.groupby(ids).cumcount() if found.index is None else found.index
-        frame = pd.DataFrame({"unique_id": ids, "ds": times, "y": found.values})
-        return frame, options.period or times.name

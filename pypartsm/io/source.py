@@ -1,6 +1,7 @@
 """The bytes of a file: fetched within the size limits, unpacked, and recognised by their content."""
 
 import bz2
+import contextlib
 import gzip
 import io
 import lzma
@@ -10,7 +11,7 @@ import unicodedata
 import zipfile
 import zlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,12 @@ MAX_BYTES = 250_000_000
 MAX_CELLS = 40_000_000
 MAX_COLUMNS = 20_000
 _OFFERED = 12  # choices that a message lists
+# The names of the files in an archive, and of the sheets in a workbook, that only describe the data.
+ABOUT = re.compile(
+    r"meta.?dat|read.?me|caract.+ristiques|characteristics|^(index|(table of )?contents|notes?|cover.*|[ei]nquiries"
+    r"|summary|structure|flags|footnotes|about|info(rmation)?)(\.\w+)?$",
+    re.IGNORECASE,
+)
 
 _PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ\x00": lzma.open}
 _PACKED |= {b"BZh%d1AY" % level: bz2.open for level in range(1, 9)}
@@ -43,8 +50,11 @@ def check_size(size: int) -> None:
 def check_shape(rows: int, columns: int) -> None:
     """Refuse too large a table, before it is built."""
     if rows * columns > MAX_CELLS or columns > MAX_COLUMNS:
+        size = (
+            f"{rows:,} rows" if columns == 1 else f"{rows:,} row{'s' * (rows != 1)} and {columns:,} columns"
+        )
         raise InputError(
-            f"The table spans {rows:,} rows and {columns:,} columns, above the limit of {MAX_CELLS:,} cells or "
+            f"The table spans {size}, above the limit of {MAX_CELLS:,} cells or "
             f"{MAX_COLUMNS:,} columns. Delete stray cells, split the file, or load it with pandas."
         )
 
@@ -58,7 +68,7 @@ def _drain(file: Any) -> bytes:
 
 
 def load(source: Any) -> bytes:
-    """The unpacked content of a path or an open file."""
+    """The content of a path or an open file, unpacked unless it is a zip archive."""
     try:
         if hasattr(source, "read"):
             content = _drain(source)
@@ -77,29 +87,43 @@ def load(source: Any) -> bytes:
         raise InputError(f"{error.strerror or error}. Check the path.") from error
     except UnicodeDecodeError as error:
         raise InputError("The file was opened in the wrong encoding. Pass its path instead.") from error
-    try:
-        content = _unpack(content)
-    except (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
-        raise damaged("compressed", error) from error
+    with _unpacking():
+        for magic, opener in _PACKED.items():
+            if content.startswith(magic):
+                content = _drain(opener(io.BytesIO(content)))
+                break
     if not content.strip():
         raise InputError("The file is empty.")
     return content
 
 
-def _unpack(content: bytes) -> bytes:
-    for magic, opener in _PACKED.items():
-        if content.startswith(magic):
-            return _drain(opener(io.BytesIO(content)))
+@contextlib.contextmanager
+def _unpacking() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+        raise damaged("compressed", error) from error
+
+
+def unzipped(content: bytes, sheet: Any) -> tuple[bytes, Any]:
+    """The file of data in a zip archive, and ``sheet`` unless it chose that file. Other content is left as it is."""
     if not content.startswith(b"PK\x03\x04"):
-        return content
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    check_size(sum(member.file_size for member in archive.infolist()))
-    names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
-    if {"[Content_Types].xml", "content.xml"} & set(names):
-        return content
-    if len(names) != 1:
-        raise InputError(f"The archive holds {len(names)} files ({listing(names)}). Unpack the one you want.")
-    return _drain(archive.open(names[0]))
+        return content, sheet
+    with _unpacking():
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        check_size(sum(member.file_size for member in archive.infolist()))
+        names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
+        if {"[Content_Types].xml", "content.xml"} & set(names):
+            return content, sheet
+        data = [name for name in names if not ABOUT.search(name.rpartition("/")[2])] or names
+        if sheet is not None and len(names) > 1 and (len(data) > 1 or matching(names, sheet)):
+            data, sheet = [names[choose(names, sheet, "file", "sheet")]], None
+        if not data:
+            raise InputError("The archive is empty.")
+        if len(data) > 1:
+            choices = offer(names, [names.index(name) for name in data])
+            raise InputError(f"The archive holds {len(data)} files: {choices}. Choose one with sheet=.")
+        return _drain(archive.open(data[0])), sheet
 
 
 def format_of(content: bytes) -> str:

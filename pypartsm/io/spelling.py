@@ -21,25 +21,19 @@ _PLAIN = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | str.maketrans(
 )
 _ZEROS = str.maketrans("123456789", "0" * 9)
 
-DASHES = {"-", "--", "---"}
-_MISSING = {
-    ".",
-    "..",
-    "...",
-    "\u2026",
-    ":",
-    "?",
-    "na",
-    "n/a",
-    "n.a.",
-    "n.a",
-    "nan",
-    "null",
-    "none",
-    "nd",
-    "n.d.",
-}
-_MISSING |= {"#n/a", "#na", "#nv", "#n/d", "#n/a n/a", "<na>", "\\n", "missing", *DASHES}
+_MISSING = re.compile(
+    r"[.…]+|-+|\*+|[:?]|n/?a|n\.[ad]\.?|nan|null|none|nd|missing|no data|not available|\\n|[(<]na[>)]"
+    r"|#(n/?a|nv|n/d|n/a n/a)|\[[cuwxz]\]",
+    re.IGNORECASE,
+)
+# Flags say that a value is provisional, estimated and so on. No letter for a thousand or a million is among them.
+_FLAG = (
+    r" ?(?:[*#†‡§ᵖʳᵉᴱ]{1,3}|@[A-Z]|(?i:[(\[](?:[b-fprsu]{1,2}|0{1,2}|prov\w*\.?|est\.?|rev\.?|yr0000)[)\]]))"
+    r"| (?i:(?!bn)[a-fiprsuvz][b-finprsuvz]{0,2}|n)/?|(?<=0)(?i:[a-eprs]{1,2})|(?<=:) ?[a-z]{1,3}"
+)
+_FLAGGED = re.compile(
+    rf"(?:(?i:[epr]{{1,2}} |\([epr]\) ?)(?=[-+]?0)|\*(?=[-+]?0))?(?P<bare>.+?)(?:{_FLAG}){{0,3}}"
+)
 
 
 class Kind(enum.IntEnum):
@@ -55,25 +49,28 @@ class Kind(enum.IntEnum):
     TEXT = 7
 
 
-_MONTHS = (  # English, German, French, Spanish, Italian, Portuguese, Dutch
+_MONTHS = (  # English, German, French, Spanish, Italian, Portuguese, Dutch, Scandinavian
     "january januar janner janvier enero gennaio janeiro januari",
     "february februar fevrier febrero febbraio fevereiro februari",
-    "march marz maerz mrz mars marzo marco maart mrt",
+    "march marz maerz mrz mars marzo marco maart mrt marts",
     "april avril abril aprile",
-    "may mai mayo maggio maio mei",
+    "may mai mayo maggio maio mei maj",
     "june juni juin junio giugno junho",
     "july juli juillet julio luglio julho",
-    "august aout agosto augustus",
+    "august aout agosto augustus augusti",
     "september septembre septiembre settembre setembro",
     "october oktober octobre octubre ottobre outubro",
     "november novembre noviembre novembro",
-    "december dezember decembre diciembre dicembre dezembro",
+    "december dezember decembre diciembre dicembre dezembro desember",
 )
 _ROMAN = ("i", "ii", "iii", "iv")
+_ROLLING = ("DJF", "JFM", "FMA", "MAM", "AMJ", "MJJ", "JJA", "JAS", "ASO", "SON", "OND", "NDJ")
 
 
 def month_number(word: str) -> int:
-    """The month that a name or an abbreviation stands for, or 0."""
+    """The month that a name or an abbreviation stands for, or 0. Three initials stand for the middle one."""
+    if word in _ROLLING:
+        return _ROLLING.index(word) + 1
     word = unicodedata.normalize("NFKD", word.lower()).encode("ascii", "ignore").decode()
     found = [n for n, names in enumerate(_MONTHS, 1) if len(word) >= 3 and f" {word}" in f" {names}"]
     return found[0] if len(found) == 1 else 0
@@ -100,13 +97,13 @@ NUMBERS = {".": _number(".", ","), ",": _number(",", ".")}
 _GAP = r"[-/.,:_ ]{0,2}"
 _YEAR, _ANY_YEAR = "(?P<year>0000)", "'?(?P<year>0000|00)"
 _NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
-_QUARTER = r"(?:q|qtr|quarter|quartal|t|trim|trimestre|k|kw|kv)\.?"
+_QUARTER = r"(?:q|qtr|quarter|quartal|t|trim|trimestre|k|kw|kwartaal|kv|kvartal|vj|vierteljahr)\.?"
 _SEASONS = (
     rf"{_QUARTER} ?(?P<quarter>00?)",
-    rf"(?P<quarter>0)(?:st|nd|rd|th|\.)? ?{_QUARTER}",
+    rf"(?P<quarter>0)(?:st|nd|rd|th|er?|ème|\.?[º°]|\.)? ?{_QUARTER}",
     r"q?(?P<roman>i{1,3}|iv)",
-    r"m(?P<month>00?)",
-    r"[hs](?P<half>0)",
+    r"(?:mm?|monat)(?P<month>00?)",
+    r"[hs](?P<half>00?)",
     r"(?:w|wk|week) ?(?P<week>00?)",
     _NAME,
 )
@@ -118,17 +115,25 @@ _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _DAY = "(?P<day>00?)(?:st|nd|rd|th)?"
 _DAYS = (
     rf"{_YEAR}(?:[-/.]|\. |年)(?P<month>00?)(?:[-/.]|\. |月){_DAY}[.日]?",
-    rf"{_YEAR}(?P<month>00)(?P<day>00)(?=t)",
+    rf"{_YEAR}(?P<month>00)(?P<day>00)(?=t| 00?:)",
+    rf"{_YEAR}m(?P<month>00)d(?P<day>00)",
     rf"(?P<first>00?)(?:[-/.]|\. )(?P<middle>00?)(?:[-/.]|\. ){_ANY_YEAR}",
     rf"{_DAY}{_GAP}{_NAME}{_GAP}{_ANY_YEAR}",
     rf"{_NAME}{_GAP}{_DAY}[-/, ]{{1,2}}{_ANY_YEAR}",
     rf"{_YEAR}{_GAP}{_NAME}{_GAP}{_DAY}",
+)
+_FIRST_MONTH = (
+    r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*(?: ?- ?| to )"  # Jan-Mar is dated by March
 )
 _DATE_FORMS = (
     *(rf"{_WEEKDAY}{day}(?:(?:t|,? +){_CLOCK})?" for day in _DAYS),
     *(rf"{_ANY_YEAR}{_GAP}{season}" for season in (_SEASONS[0], _NAME)),
     *(rf"{_YEAR}{_GAP}\(?{season}\)?" for season in _SEASONS),
     *(rf"{season}{_GAP}{_ANY_YEAR}" for season in (_SEASONS[1], _NAME)),
+    rf"{_NAME} (?:de|{_QUARTER}) {_YEAR}",
+    rf"{_FIRST_MONTH}{_NAME} {_YEAR}",
+    rf"{_YEAR} {_FIRST_MONTH}{_NAME}",
+    rf"{_YEAR}jj00",
     rf"{_QUARTER}(?P<quarter>0)[-/ ']{{1,2}}(?P<year>00)",
     *(rf"{season}[-/.,:_ ]{{1,2}}{_YEAR}" for season in _SEASONS),
     rf"{_YEAR}(?:-(?P<month>00)|年(?P<named>00?)月)",
@@ -157,12 +162,10 @@ def match_date(shape: str) -> re.Match[str] | None:
     return _match(shape, _DATE_FORMS + _NUMERIC_FORMS)
 
 
-@functools.lru_cache(maxsize=4096)
-def kind_of_shape(shape: str) -> Kind:
-    """What cells of this shape hold."""
+def _unflagged_kind(shape: str) -> Kind:
     if not shape:
         return Kind.EMPTY
-    if shape.lower() in _MISSING:
+    if _MISSING.fullmatch(shape):
         return Kind.MISSING
     if len(shape) > 64:
         return Kind.TEXT if re.search(r"[^\W\d]", shape) else Kind.GARBLED
@@ -175,6 +178,22 @@ def kind_of_shape(shape: str) -> Kind:
     if _match(shape, (_CLOCK,)):
         return Kind.CLOCK
     return Kind.GARBLED if re.match(r"\W{0,2}0(?!.*[^\W\d]{4})|[-+]?inf$", shape, re.I) else Kind.TEXT
+
+
+@functools.lru_cache(maxsize=16384)
+def _judged(shape: str) -> tuple[Kind, slice]:
+    """What cells of this shape hold, and the part of them that is no flag."""
+    kind = _unflagged_kind(shape)
+    if kind >= Kind.GARBLED and len(shape) <= 64 and (match := _FLAGGED.fullmatch(shape)):
+        bare = _unflagged_kind(match["bare"]) if match["bare"] != shape else kind
+        if bare < Kind.CLOCK:
+            return bare, slice(*match.span("bare"))
+    return kind, slice(None)
+
+
+def kind_of_shape(shape: str) -> Kind:
+    """What cells of this shape hold."""
+    return _judged(shape)[0]
 
 
 def plain(text: str) -> str:
@@ -196,21 +215,38 @@ def shapes_of(texts: Sequence[str] | np.ndarray) -> tuple[IntArray, list[str]]:
     return codes, list(distinct)
 
 
+def without_flags(texts: np.ndarray) -> tuple[np.ndarray, IntArray, list[str]]:
+    """The cells without their flags, as 123 for ``123 e``, and their shapes as ``shapes_of`` gives them."""
+    codes, shapes = shapes_of(texts)
+    parts = [_judged(shape)[1] for shape in shapes]
+    rows = np.flatnonzero(np.array([part != slice(None) for part in parts], bool)[codes])
+    if len(rows):
+        texts = texts.copy()
+        texts[rows] = [text[parts[code]] for text, code in zip(texts[rows], codes[rows], strict=True)]
+    return texts, codes, [shape[part] for shape, part in zip(shapes, parts, strict=True)]
+
+
 def kinds_of(texts: Sequence[str] | np.ndarray) -> np.ndarray:
     """The kind of each cell."""
     codes, shapes = shapes_of(texts)
     return np.array([kind_of_shape(shape) for shape in shapes], np.uint8)[codes]
 
 
+def usual_kinds(kinds: np.ndarray) -> list[Kind]:
+    """For each column, the commonest kind among the cells that hold something."""
+    counts = np.array([np.count_nonzero(kinds == kind, axis=0) * (kind > Kind.MISSING) for kind in Kind])
+    return list(map(Kind, counts.argmax(axis=0).tolist()))
+
+
 def usual_kind(kinds: np.ndarray) -> Kind:
-    """The commonest kind among the cells that hold something."""
-    counts = np.bincount(kinds, minlength=len(Kind))[Kind.NUMBER :]
-    return Kind(Kind.NUMBER + int(counts.argmax())) if counts.any() else Kind.EMPTY
+    """The commonest kind among all the cells that hold something."""
+    return usual_kinds(kinds.reshape(-1, 1))[0]
 
 
 def season_of(text: str) -> tuple[int, int] | None:
     """The season that a label such as Jan, Q1 or 3 names, and how many a year has (0 if it does not say)."""
     text = plain(text)
+    text = text[_judged(text.translate(_ZEROS))[1]]
     if number := re.fullmatch("([0-9]{1,4})(?:[.,]0)?", text):
         return int(number[1]), 0
     match = _match(text.translate(_ZEROS), _SEASONS)
@@ -221,20 +257,3 @@ def season_of(text: str) -> tuple[int, int] | None:
     if field in ("name", "roman"):
         return (month_number(found), 12) if field == "name" else (roman_number(found), 4)
     return int(found), {"quarter": 4, "month": 12, "half": 2, "week": 52}[field]
-
-
-_ROLES = {
-    "year": "year|yr|yyyy|jahr|ann[ée]e|a[ñn]o|anno|jaar|år",
-    "quarter": "quarter|qtr|q|quartal|trimestre|kwartaal",
-    "month": "month|mon|mo|mm|monat|mois|m[eê]s|mese|maand",
-    "week": "week|wk|woche|semaine|semana",
-    "day": "day|dd|tag|jour|d[ií]a",
-    "hour": "hour|hr|stunde|heure|hora",
-    "date": r"(.*[\W_])?(date|datetime|timestamp|datum|fecha)([\W_].*)?|ds|time|zeit|yyyymm(dd)?|year.?(month|quarter)",
-    "count": r"t|obs|observation|index|period|p[ée]riode|season|time.period|row|rownames|no\.?|#|unnamed: 0",
-}
-
-
-def role_of(name: str) -> str | None:
-    """The part of a date that a column's name announces: ``"year"``, ``"month"``, ``"date"`` and so on."""
-    return next((role for role, words in _ROLES.items() if re.fullmatch(words, name[:80], re.I)), None)

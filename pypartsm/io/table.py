@@ -1,6 +1,6 @@
 """A table as found in a file, before any column is given a meaning."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,8 @@ import pandas as pd
 
 from ..core.arrays import BoolArray, FloatArray, IntArray
 from ..core.errors import SHOWN, listing
-from .source import check_shape, choose
+from .roles import role_of
+from .source import check_shape, choose, matching
 from .spelling import Kind, kinds_of, usual_kind
 
 EDGES = " \t\r\n\u00a0\u202f\u3000\u200b\u200e\u200f\ufeff"
@@ -30,6 +31,7 @@ class Column:
 
     ``written`` holds the cells as text. ``stored`` holds the numbers that the file stores as numbers, with NaN
     elsewhere, and ``stamps`` the dates of a column of dates. ``lines`` gives each cell's line or row in the file.
+    ``role`` is what the name announces, unless the layout or the user says otherwise.
     """
 
     name: str
@@ -39,6 +41,10 @@ class Column:
     stored: FloatArray | None = None
     stamps: pd.Index | None = None
     unit: str = "row"
+    role: str | None = None
+
+    def __post_init__(self) -> None:
+        self.role = self.role or role_of(self.name)
 
     @cached_property
     def texts(self) -> np.ndarray:
@@ -58,6 +64,12 @@ class Column:
             return Kind.DATE
         return Kind.EMPTY if np.isnan(self.stored).all() else Kind.NUMBER
 
+    @cached_property
+    def groups(self) -> tuple[IntArray, list[str]]:
+        """For each cell the number of its entry, and the distinct entries."""
+        codes, distinct = pd.factorize(self.texts)
+        return codes, list(distinct)
+
     @property
     def title(self) -> str:
         """The column's name in a message, or else its number."""
@@ -74,7 +86,7 @@ class Column:
         written, stored, stamps = (
             None if part is None else part[rows] for part in (self.written, self.stored, self.stamps)
         )
-        return Column(self.name, self.position, self.lines[rows], written, stored, stamps, self.unit)
+        return replace(self, lines=self.lines[rows], written=written, stored=stored, stamps=stamps)
 
 
 def row_by_row(parts: list[Column]) -> Column:
@@ -95,21 +107,41 @@ def _as_texts(values: Any) -> np.ndarray:
 class Table:
     """Columns of equal length.
 
-    ``headers`` holds any further header rows, by which a column may be chosen too. ``separator`` is that of a
-    text file. ``blank`` lists the empty or skipped lines among the data.
+    ``headers`` holds the rows that label the columns, each after its own name. ``separator`` is
+    that of a text file. ``blank`` lists the empty or skipped lines among the data, and ``notes`` holds the text
+    around it. ``title`` and ``period`` are those that the file states.
     """
 
     columns: list[Column]
-    headers: list[list[str]] = field(default_factory=list)
+    headers: list[tuple[str, list[str]]] = field(default_factory=list)
     separator: str | None = None
     blank: list[int] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    title: str | None = None
+    period: int | None = None
+
+    @property
+    def names(self) -> list[str]:
+        """The names of the columns."""
+        return [column.name for column in self.columns]
+
+    def labels_with(self, wanted: Any) -> list[str] | None:
+        """The names, or else another row of labels, in which one is ``wanted``. Columns set aside have none."""
+        for row in (self.names, *(labels for _, labels in self.headers)):
+            row = [
+                "" if each.role == "aside" else label for each, label in zip(self.columns, row, strict=True)
+            ]
+            if not isinstance(wanted, int) and str(wanted).strip() and matching(row, wanted):
+                return row
+        return None
 
     def find(self, wanted: Any, option: str) -> Column:
-        """The column with this name or number."""
-        names = [column.name for column in self.columns]
-        if wanted not in names:
-            names = next((header for header in self.headers if wanted in header), names)
-        return self.columns[choose(names, wanted, "column", option)]
+        """The column with this name, label or number."""
+        return self.columns[choose(self.labels_with(wanted) or self.names, wanted, "column", option)]
+
+    def take(self, rows: Any) -> "Table":
+        """The table with these rows only."""
+        return replace(self, columns=[column.take(rows) for column in self.columns], blank=[])
 
 
 def from_frame(frame: pd.DataFrame) -> Table:

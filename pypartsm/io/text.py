@@ -10,8 +10,10 @@ from collections.abc import Iterator
 
 from ..core.errors import InputError
 from .grid import Grid
-from .source import check_shape
-from .spelling import Kind, kind_of, role_of, season_of
+from .roles import role_of, tells_time
+from .source import MAX_CELLS, check_shape
+from .spaces import split_at_spaces
+from .spelling import Kind, kind_of
 
 _BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -35,6 +37,10 @@ _CODE_PAGES = [
 ]
 _FORMATS = "Save it as CSV, xlsx, xls, ods, Parquet, dta, rds or rda."
 _SAMPLE = 400  # lines on which the separator is judged
+_FIELD_WIDTHS = re.compile(
+    r"^\d+[sdn](\t\d+[sdn])+$", re.MULTILINE
+)  # the line below the header in USGS files
+_TIME_AND_VALUE = re.compile(r":\d\d,")  # and no fraction of a second
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
@@ -63,6 +69,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
         raise InputError(f"The file is neither text nor a known kind of table. {_FORMATS}")
     if re.match(r'\s*(<[!?a-zA-Z][^>]*>\s*<|<!|\[?\s*\{\s*"|\[\s*[\[\d][^\]]*,)', text[:2000]):
         raise InputError(f"The file holds HTML, XML or JSON, and not a plain table. {_FORMATS}")
+    if "\r" in text:
+        text = re.sub(r"\r*\n|\r", "\n", text)
     return unicodedata.normalize("NFC", text), guess
 
 
@@ -94,7 +102,7 @@ def _separator(lines: list[str], decimal: str | None) -> str:
     """The separator that cuts most lines into cells with a number or a date. NUL stands for a single column."""
     cuts = {mark: [_cells(line, mark) for line in lines] for mark in ("\t", ";", "|", ",", "  ", " ")}
     data = {
-        mark: [sum(map(_is_data, row[:20])) for row in rows if len(row) > 1] for mark, rows in cuts.items()
+        mark: [sum(map(_is_data, row[:60])) for row in rows if len(row) > 1] for mark, rows in cuts.items()
     }
     scores = {mark: sum(min(count, 2) for count in counts) for mark, counts in data.items()}
     best = max(scores.values())
@@ -108,7 +116,10 @@ def _separator(lines: list[str], decimal: str | None) -> str:
             if scores[mark] > 0.4 * best
         }
         separator = max(alike, key=lambda mark: (alike[mark], scores[mark]))
-    whole = [number for number, line in enumerate(lines) if _is_data(line.strip().strip('"'))]
+    cells = (line.strip().strip('"') for line in lines)
+    whole = [
+        number for number, cell in enumerate(cells) if _is_data(cell) and not _TIME_AND_VALUE.search(cell)
+    ]
     if len(whole) < sum(map(bool, data[separator])):
         return separator
     # Every line may also be one number: 160,1 or 1 234.
@@ -118,7 +129,7 @@ def _separator(lines: list[str], decimal: str | None) -> str:
         return "\0"
     starts = [int(row[0]) for row in rows if row[0].strip().isdecimal()]
     counts = len(starts) == len(rows) > 2 and all(b - a == 1 for a, b in itertools.pairwise(starts))
-    if counts or (header and role_of(header[0].strip())) or (separator == "," and decimal == "."):
+    if counts or (header and tells_time(role_of(header[0].strip()))) or (separator == "," and decimal == "."):
         return separator
     if decimal is not None or separator == " ":
         return "\0"
@@ -130,44 +141,28 @@ def _separator(lines: list[str], decimal: str | None) -> str:
     )
 
 
-def _printed_ts(text: str) -> Grid | None:
-    """The table that R prints for a ``ts``, whose cells line up under their seasons, in one block or several."""
-    if not re.search(r"^ +(Qtr\d|[A-Z][a-z]{2})( +(Qtr\d|[A-Z][a-z]{2}))+ *\n *\d+ ", text[:5000], re.M):
-        return None
-    rows, lines, header = [["year", "season", ""]], [0], {}
-    for number, line in enumerate(text.split("\n"), 1):
-        words = {word.end(): word[0] for word in re.finditer(r"\S+", line)}
-        cells = list(words.values())
-        if cells and all(kind_of(cell) == Kind.SEASON and season_of(cell) for cell in cells):
-            header = words
-        elif header and cells and cells[0].isdecimal():
-            ends = list(header) if len(cells) == len(header) + 1 else list(words)[1:]
-            if not set(ends) <= set(header):
-                raise InputError(
-                    f"The values on line {number} do not line up under the seasons. Write NA in the gaps."
-                )
-            rows += [[cells[0], header[end], cell] for end, cell in zip(ends, cells[1:], strict=True)]
-            lines += [number] * len(ends)
-    return Grid.from_rows(zip(lines, rows, strict=True), " ") if len(rows) > 1 else None
-
-
 def split(text: str, decimal: str | None) -> Grid:
     """The cells of a text file."""
-    if "\r" in text:
-        text = re.sub(r"\r*\n|\r", "\n", text)
-    check_shape(text.count("\n") + 1, 1)
-    if grid := _printed_ts(text):
-        return grid
+    height = text.count("\n") + 1
+    check_shape(height, 1)
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
-        head = (line[0][:2000] for line in re.finditer(r"[^\n]+", text) if not line[0].isspace())
+        head = (
+            line[0][:2000] for line in re.finditer(r"(?m)^(?![#%]+\s)[^\n]+", text) if not line[0].isspace()
+        )
         separator = _separator(list(itertools.islice(head, _SAMPLE)), decimal)
-    lines = (line[0] for line in re.finditer(r".*\n|.+", text))
     if separator in (" ", "  "):
-        return Grid.from_rows(enumerate((_cells(line, separator) for line in lines), 1), " ")
-    check_shape(text.count(separator), 1)
-    return Grid.from_rows(_delimited(lines, separator), separator)
+        check_shape(height, max(len(line.split()) for line in text[:1_000_000].split("\n")))
+        return split_at_spaces(text)
+    height -= text.endswith("\n")
+    if (marks := text.count(separator)) > MAX_CELLS:
+        check_shape(height, marks // height + 1)
+    if separator == "\t":
+        text = _FIELD_WIDTHS.sub("", text, count=1)
+    return Grid.from_rows(
+        _delimited((line[0] for line in re.finditer(r".*\n|.+", text)), separator), separator
+    )
 
 
 def _delimited(lines: Iterator[str], separator: str) -> Iterator[tuple[int, list[str]]]:

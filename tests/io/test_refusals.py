@@ -85,7 +85,7 @@ class TestAmbiguity:
         ("1961Q1", "1961Q2", "Repeated dates: 1961Q2"),
         ("1960Q3", "196OQ3", "'196OQ3' (line 2)"),
         ("1960Q3", "", "line 2"),
-        ("1986Q3", "1986Q3 (p)", "line 106"),
+        ("1986Q3", "1986Q3 or so", "line 106"),
         ("1986Q3", "", "line 106"),
         ("Q", " term ", "start="),
     ],

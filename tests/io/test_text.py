@@ -8,8 +8,7 @@ import pytest
 from pandas.testing import assert_series_equal
 
 import pypartsm as pts
-from pypartsm.io.columns import Options
-from pypartsm.io.read import read_many
+from pypartsm.io.panel import read_panel
 from tests.io.samples import AIR, GAS, GERMAN, read, refused, table
 
 
@@ -324,7 +323,7 @@ def test_many_series_keep_their_ids_as_written():
         "Total,,10",
     ]
     with pytest.warns(pts.InputWarning, match="'Café' and 'CAFÉ'"):
-        frame, _ = read_many(io.StringIO("\n".join(rows)), "shop", Options())
+        frame = read_panel(io.StringIO("\n".join(rows)), "shop")
     assert frame["unique_id"].tolist() == ["007", "Café", "Café", "CAFÉ"]
     assert frame["ds"].astype(str).tolist() == ["1960Q1", "1960Q1", "1960Q2", "1960Q1"]
 
@@ -338,7 +337,7 @@ def test_many_series_keep_their_ids_as_written():
     ],
 )
 def test_many_series_in_each_layout(text):
-    frame = read_many(io.StringIO(text), "id", Options())[0].dropna()
+    frame = read_panel(io.StringIO(text), "id").dropna()
     expected = [
         ["1", "1960Q1", "5.0"],
         ["1", "1960Q2", "6.0"],

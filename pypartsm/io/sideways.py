@@ -1,0 +1,154 @@
+"""Tables with one series in each row. They are turned, and the labels of the rows become headers."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import IntArray
+from .grid import Grid
+from .header import HEADER_ROWS, is_code
+from .roles import role_of, tells_time
+from .spelling import Kind, usual_kind, usual_kinds, without_flags
+from .table import Table
+
+_YEAR = re.compile("[12][0-9]{3}")
+_NUMERIC_DATE = re.compile(r"[12]\d{3}(\.\d{1,4}|[01]\d|[01]\d[0-3]\d|[1-4])?")
+_MANY = 20  # numbered columns, from which on they are taken for times whatever else the table looks like
+
+
+def _are_dates(cells: np.ndarray, kinds: np.ndarray) -> bool:
+    """Whether a row of numbers and dates is a run of dates, such as 2001, 2001.01, 200101 or 2001-01."""
+    cells = without_flags(cells)[0]
+    numbers = cells[kinds == Kind.NUMBER]
+    if len(set(cells)) < len(cells) or not all(map(_NUMERIC_DATE.fullmatch, numbers)):
+        return False
+    if len(numbers) < len(cells):
+        return all(map(_YEAR.fullmatch, numbers))
+    steps = np.diff(numbers.astype(float))
+    small = np.abs(steps[np.abs(steps).argsort()[len(steps) // 2]]).round(6)
+    daily = len(numbers[0]) == 8 and "." not in numbers[0]
+    regular = (
+        small == 1 or daily or (len(cells) > 5 and (small in (0.01, 0.1, 0.25, 3) or 0.08 <= small <= 0.09))
+    )
+    return bool(regular and ((steps > 0).all() or (steps < 0).all()))
+
+
+def _dates_across(grid: Grid, kinds: np.ndarray) -> tuple[list[int], IntArray] | None:
+    """The row of dates, or the rows of years and of seasons, and the columns that they head."""
+    for row in range(min(len(kinds) - 1, HEADER_ROWS)):
+        data = np.flatnonzero(np.isin(kinds[row], (Kind.NUMBER, Kind.DATE)))
+        seasons = np.flatnonzero(kinds[row + 1] == Kind.SEASON)
+        years = len(data) > 0 and all(map(_YEAR.fullmatch, without_flags(grid.texts[row, data])[0]))
+        if years and len(seasons) >= 3 and 0 < data[0] <= seasons[0] and Kind.NUMBER not in kinds[row + 1]:
+            return [row, row + 1], np.arange(data[0], seasons[-1] + 1)
+        if len(data) >= 3:
+            dates_down = Kind.DATE in usual_kinds(kinds[row + 1 :, : data[0]]) and len(data) < 6
+            dated = not dates_down and _are_dates(grid.texts[row, data], kinds[row, data])
+            return ([row], data) if dated and usual_kind(kinds[row + 1 :, data]) == Kind.NUMBER else None
+    return None
+
+
+def _undated_across(grid: Grid, kinds: np.ndarray) -> tuple[int, IntArray] | None:
+    """The first row and the columns of values, where labelled rows run under V1, V2, V3 or under no header."""
+    numeric = np.count_nonzero(kinds == Kind.NUMBER, axis=1) >= 3
+    if len(kinds) == 1:
+        return (
+            (0, np.arange(kinds.shape[1])[int(kinds[0, 0] == Kind.TEXT) :])
+            if numeric[0] and Kind.DATE not in kinds
+            else None
+        )
+    labelled = np.flatnonzero(numeric & (kinds[:, 0] >= Kind.SEASON))
+    if not len(labelled) or labelled[0] > HEADER_ROWS:
+        return None
+    first = int(labelled[0])
+    if _count_from(grid.texts[first]) is not None and kinds[first, 0] == Kind.TEXT and first + 1 < len(kinds):
+        first += 1  # a header such as id,1,2,3
+    labels, usual = grid.texts[first:, 0][numeric[first:]], usual_kinds(kinds[first:][numeric[first:]])
+    if usual[0] < Kind.SEASON or Kind.DATE in usual or len(set(labels)) < len(labels):
+        return None
+    header = grid.texts[first - 1] if first else np.full(kinds.shape[1], "", object)
+    start = _count_from(header)
+    if start is None:
+        columns = np.arange(usual.index(Kind.NUMBER), len(usual))
+        headless = not any(header[1:]) and usual[0] == Kind.TEXT and len(columns) >= max(8, 2 * len(labels))
+        return (first, columns) if headless else None
+    columns = np.arange(max(start, usual.index(Kind.NUMBER)), len(usual))
+    ragged = (kinds[first:, columns[-1]][numeric[first:]] == Kind.EMPTY).any()
+    timed = any(tells_time(role_of(cell)) for cell in header[:start])
+    return (first, columns) if not timed and (ragged or len(columns) >= min(_MANY, len(labels) + 1)) else None
+
+
+def _count_from(header: np.ndarray) -> int | None:
+    """The column from which a header only counts, as in V1, V2, V3 or 1, 2, 3, if it does so five times or more."""
+    cells = list(header[: np.flatnonzero(header != "").max(initial=-1) + 1])
+    last = re.fullmatch(r"(\D*)(\d{1,6})", cells[-1]) if cells else None
+    count = 0
+    while last and count < len(cells) and cells[-1 - count] == f"{last[1]}{int(last[2]) - count}":
+        count += 1
+    return len(cells) - count if count >= 5 else None
+
+
+def _label_rows(corner: list[str], labels: np.ndarray) -> list[list[str]]:
+    """A header for each column of labels, with its name first. Eurostat packs several into one, with commas."""
+    rows = []
+    for position, (name, cells) in enumerate(zip(corner, labels.T, strict=True)):
+        if position < len(corner) - 1 and cells[0] and (labels[:, position + 1] != "").all():
+            cells = (
+                pd.Series(cells).mask(cells == "").ffill().to_numpy()
+            )  # a group is labelled on its first row
+        name = name.partition("\\")[0]
+        rows.append([name, *cells])
+        if "," in name and all(cell.count(",") == name.count(",") for cell in cells):
+            rows += map(list, zip(*(cell.split(",") for cell in rows[-1]), strict=True))
+    return [row for row in rows if any(row[1:])]
+
+
+def _names(headers: list[list[str]], count: int) -> list[str]:
+    """The labels that tell the series apart, in words if there are such."""
+    labels = [row[1:] for row in headers]
+    distinct = [row for row in labels if len(set(row)) == count and all(row)]
+    if distinct:
+        return min(distinct, key=lambda row: (is_code(row[0]), row[0].isupper()))
+    needed: list[list[str]] = []
+    for row in labels:
+        if len(set(zip(*needed, row, strict=True))) > max(len(set(zip(*needed, strict=True))), 1):
+            needed.append(row)
+    return ["/".join(parts) for parts in zip(*(needed or labels[:1] or [[""] * count]), strict=True)]
+
+
+def sideways_table(grid: Grid, kinds: np.ndarray) -> Table | None:
+    """The table with a column for each row of the grid, if its series run across."""
+    dates: list[int] = []
+    if across := _dates_across(grid, kinds):
+        dates, columns = across
+        first = dates[-1] + 1
+    elif undated := _undated_across(grid, kinds):
+        first, columns = undated
+    else:
+        return None
+    valued = np.isin(kinds[first:, columns], (Kind.NUMBER, Kind.MISSING)).any(axis=1)
+    rows = first + np.flatnonzero(valued)
+    if not len(rows):
+        return None
+    corner = [
+        next(filter(None, grid.texts[:first, position][::-1][: len(dates) or 1]), "")
+        for position in range(columns[0])
+    ]
+    headers = _label_rows(corner, grid.texts[rows, : columns[0]])
+    names = _names(headers, len(rows))
+    turned = grid.take([*dates, *rows]).turned().take(columns)
+    if len(dates) == 2:
+        years = pd.Series(turned.texts[:, 0])
+        turned.texts[:, 0] = years.mask(years == "").ffill()
+        turned = turned.take(kinds[dates[1], columns] == Kind.SEASON)  # and not the year's total
+    times = [
+        turned.column(position, name)
+        for position, name in enumerate(([], ["date"], ["year", "season"])[len(dates)])
+    ]
+    series = [turned.column(position, name, "series") for position, name in enumerate(names, len(dates))]
+    for column in series:
+        column.kind = Kind.NUMBER
+    labels = [(row[0], [""] * len(dates) + row[1:]) for row in headers]
+    notes = grid.take(np.setdiff1d(np.arange(len(kinds)), [*dates, *rows])[:1000]).sentences()
+    return Table(times + series, labels, grid.separator, notes=notes)

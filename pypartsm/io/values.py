@@ -1,0 +1,143 @@
+"""Read a column of values, with NaN for every code that stands for a missing one."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.arrays import BoolArray, FloatArray
+from ..core.errors import InputError, warn
+from .numbers import NotNumbersError, read_numbers
+from .options import Options
+from .source import printed
+from .spelling import plain
+from .table import Column, Table
+
+_ABSENT = (
+    r"missing|no data|not available|unavailable|undefined|no.?data|fill.?value|fehlwert|fehlend|manquant|faltante"
+    r"|ausente|sin dato|ontbre"
+)
+_NUMBER = r"(?<![\w.,-])-?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?(?![\w%-]|[.,]\d)"
+_STATED = re.compile(
+    rf"({_NUMBER}) ?(?:=|means|indicates|denotes) ?(?:an? )?(?:{_ABSENT})"
+    rf"|(?:{_ABSENT})[ _]?(?:values?|data|code)? ?"
+    rf"(?:=|(?<=value):|(?<=code):|(?:is|are) (?:coded|shown|given) as) ?({_NUMBER})",
+    re.IGNORECASE,
+)
+_CODE = re.compile(r"-99+|9{3,}|-?(7{4,}|8{4,})|-3276[78]|-?(1|9+|996921|3402823)e\+[23]\d")
+_WITHHELD = (
+    "x",
+    "X",
+    "/",
+    "(X)",
+    "(D)",
+    "(S)",
+    "(x)",
+)  # what statistical offices print for a value they keep back
+_TRUTH = {"true": 1.0, "false": 0.0}
+
+
+def _looks_like_code(number: float) -> bool:
+    """Whether a number is such as -99, 999.9, -8888 or 1e20."""
+    digits = f"{number:.7g}".replace(".", "")
+    return abs(number) > 9 and bool(_CODE.fullmatch(digits))
+
+
+def _number(code: object) -> float | None:
+    try:
+        return float(plain(str(code)).replace(",", "."))
+    except ValueError:
+        return None
+
+
+def _declared(notes: list[str]) -> Iterator[tuple[float, bool]]:
+    """The numbers that the notes may give for a missing value, and whether each surely is one."""
+    lines = [plain(note).lstrip("#% ") for note in notes]
+    for line, following in zip(lines, [*lines[1:], ""][: len(lines)], strict=True):
+        if re.fullmatch(_NUMBER, line) and _looks_like_code(code := _number(line) or 0):
+            yield code, True  # on a line of its own, as below the grids of NOAA's PSL
+        if re.search(_ABSENT, line, re.IGNORECASE):
+            for match in _STATED.finditer(line):
+                yield _number(match[1] or match[2]) or 0, True
+            sentence = line if line.endswith(".") or re.search(r"\d", line) else f"{line} {following}"
+            for code in filter(None, map(_number, re.findall(_NUMBER, sentence))):
+                if code < 0 or _looks_like_code(code):
+                    yield code, _looks_like_code(code)
+
+
+def _equal(values: FloatArray, code: float) -> BoolArray:
+    return np.abs(values - code) <= 1e-7 * abs(code) * bool(
+        code % 1 or abs(code) > 1e15
+    )  # it may be a float32
+
+
+def _distance(code: float, rest: FloatArray) -> float:
+    """How far a number lies outside the range of the others."""
+    return max(rest.min() - code, code - rest.max()) if len(rest) else 0.0
+
+
+def _warn_of_codes(column: Column, values: FloatArray) -> None:
+    """Warn of a lowest or highest value that looks like a code, and stands far from the rest."""
+    seen = values[~np.isnan(values)]
+    codes = [code for code in {seen.min(), seen.max()} if _looks_like_code(code)] if len(seen) > 3 else []
+    rest = seen[~np.isin(seen, codes)]
+    for code in codes if len(rest) and np.abs(rest).max() < 1e18 else ():
+        if _distance(code, rest) > np.ptp(rest) * (1 if code < 0 else 2) or (code < 0 <= rest.min()):
+            warn(
+                f"{code:.7g} stands far from the other values, and may be a code: {column.quote(values == code)}. "
+                f"If it means that a value is missing, pass missing={code:.7g} to say so."
+            )
+
+
+def _without(column: Column, cells: BoolArray) -> Column:
+    return replace(column, written=np.where(cells, "", column.texts)) if cells.any() else column
+
+
+def _explained(word: str, notes: list[str]) -> bool:
+    """Whether a legend has an entry for this word."""
+    entry = re.compile(rf"[#% ]*{re.escape(word)}(?: ?[:=]| -| ) *\w")
+    return len(word) <= 4 and word.isalpha() and any(map(entry.match, notes))
+
+
+def _numbers(column: Column, table: Table, decimal: str | None) -> FloatArray:
+    """The numbers in a column that may also hold signs from a legend, or be one of truth values."""
+    try:
+        return read_numbers(column, table, decimal)
+    except NotNumbersError as error:
+        words = list(dict.fromkeys(column.texts[error.cells]))
+        entries = [entry.lower() for entry in column.groups[1]]
+        if set(entries) <= {*_TRUTH, "", "na"}:
+            return np.array([_TRUTH.get(entry, np.nan) for entry in entries])[column.groups[0]]
+        unknown = [word for word in words[:50] if word not in _WITHHELD and not _explained(word, table.notes)]
+        if unknown or len(words) > 50:
+            codes = len(words) <= 5 and error.cells.mean() < 0.9
+            shown = ", ".join(map(printed, unknown))
+            remedy = f", or pass missing=[{shown}] if they stand for missing values." if codes else "."
+            raise InputError(f"{error.fault} Correct them{remedy}") from None
+        if set(words) - set(_WITHHELD):
+            warn(f"Signs from the file's legend are read as missing values: {column.quote(error.cells)}.")
+        return read_numbers(_without(column, error.cells), table, decimal)
+
+
+def read_column(column: Column, table: Table, options: Options) -> FloatArray:
+    """The values in a column. Codes that the user names or the file declares are missing, and others get a warning."""
+    given = options.missing or []
+    if column.written is not None and (
+        words := {plain(code).strip() for code in given if isinstance(code, str)}
+    ):
+        codes, entries = column.groups
+        column = _without(
+            column, np.array([" ".join(plain(each).split()) in words for each in entries])[codes]
+        )
+    values = _numbers(column, table, options.decimal).copy()
+    for code in map(_number, given):
+        if code is not None:
+            values[_equal(values, code)] = np.nan
+    for code, sure in sorted(set(_declared(table.notes)), key=lambda each: (not each[1], each[0])):
+        coded = _equal(values, code)
+        if coded.any() and (sure or _distance(code, values[~coded & ~np.isnan(values)]) > 0.5 * abs(code)):
+            values[coded] = np.nan
+    if options.missing != []:
+        _warn_of_codes(column, values)
+    return values
