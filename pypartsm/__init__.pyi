@@ -46,6 +46,7 @@ from .evaluation.accuracy import accuracy as accuracy
 from .evaluation.backtest import backtest as backtest
 from .evaluation.backtest_result import Backtest as Backtest
 from .evaluation.comparison import diebold_mariano_test as diebold_mariano_test
+from .io.panel import read_panel as read_panel
 from .io.read import read_series as read_series
 from .io.write import write_rds as write_rds
 from .panel.many import PanelForecast as PanelForecast
