@@ -17,8 +17,7 @@ from .core.model.base import Model
 from .core.model.capabilities import CovarianceFit, LikelihoodFit
 from .core.model.fit import Fit, load_fit
 from .core.model.outside import Outside, as_model, name_of
-from .core.series.timeseries import as_series, prepare
-from .core.series.transform import forward
+from .core.series.timeseries import as_series, checked
 from .evaluation.backtest import backtest
 
 __all__ = ["check_model"]
@@ -71,7 +70,7 @@ def _fitting_changes_nothing(case: _Case) -> None:
 
 def _forecasts_follow_the_sample(case: _Case) -> None:
     table = case.table(case.fit)
-    future = prepare(case.y).labels(len(case.y), len(case.y) + _STEPS)
+    future = checked(case.y).labels(len(case.y), len(case.y) + _STEPS)
     _require(table.index.equals(future), "The forecasts must have the labels that follow the sample.")
     shorter = case.fit.forecast(3, exog=case.future(3)).mean
     _same(shorter, table["mean"].iloc[:3], "Earlier steps must not change with the horizon.", 1e-9)
@@ -110,7 +109,7 @@ def _residuals_add_up(case: _Case) -> None:
         isinstance(fit, Fit) and fit.model == case.model, "build must return a Fit that holds the model."
     )
     _require(
-        fit.errors.shape == (len(case.y),), "errors must have one entry for each position of the sample."
+        fit.errors.shape == (len(fit.sample),), "errors must have one entry for each position of the sample."
     )
     resid = fit.resid
     _require(len(resid) == fit.nobs > 0, "nobs must count the residuals.")
@@ -119,7 +118,7 @@ def _residuals_add_up(case: _Case) -> None:
         figures, [resid @ resid, resid @ resid, resid.abs().mean()], 1e-7, err_msg="ssr, rmse or mae."
     )
     _require(np.isfinite([*fit.params, fit.sigma2]), "The parameters and sigma2 must be finite.")
-    spread = np.nanstd(forward(prepare(case.y), fit.transform).values)
+    spread = np.nanstd(fit.sample.values)
     _require(fit.rmse < 10 * spread, "The one-step errors must be on the model's scale.")
     _require(0 <= fit.diagnostics().ljung_box.pvalue <= 1, "diagnostics must give p-values.")
     _require(repr(case.model) in fit.summary().as_text(), "The summary must name the model.")
@@ -279,7 +278,7 @@ def check_model(model: Any, y: Any = None, period: int | None = None) -> None:
     """
     own = as_model(model)
     series = _example(period or 4) if y is None else as_series(y, period)
-    labels = prepare(series).labels(0, len(series) + _STEPS)
+    labels = checked(series).labels(0, len(series) + _STEPS)
     regressor = pd.DataFrame({"x": np.random.default_rng(1).normal(size=len(labels))}, labels)
     checks: tuple[Callable[[_Case], None], ...] = _FOR_ANY + (() if isinstance(own, Outside) else _FOR_MODELS)
     broken, variants = [], [None, regressor] if own.takes_exog else [None]

@@ -81,6 +81,8 @@ class Naive(Model[NaiveFit]):
     [2.0, 2.83, 3.46, 4.0]
     """
 
+    follows_calendar = False
+
     def estimate(self, sample: Sample) -> Estimates:
         return {}
 
@@ -161,6 +163,8 @@ class Mean(Model[MeanFit]):
     [5.0, 5.0]
     """
 
+    follows_calendar = False
+
     def estimate(self, sample: Sample) -> Estimates:
         sample.series.require_length(2, "Mean")
         mean = float(np.nanmean(sample.values))
@@ -221,6 +225,8 @@ class MovingAverage(Model[MovingAverageFit]):
     """
 
     window: int
+
+    follows_calendar = False
 
     def __post_init__(self) -> None:
         super().__post_init__()

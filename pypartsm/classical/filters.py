@@ -8,7 +8,7 @@ import pandas as pd
 from ..core.checks import MAX_STEPS, flag, whole_number
 from ..core.errors import InputError
 from ..core.numerics.seasonal import centred_average, trailing_average
-from ..core.series.timeseries import prepare
+from ..core.series.timeseries import checked, prepare, unfolded
 
 
 def moving_average(
@@ -37,7 +37,7 @@ def moving_average(
     [nan, 1.5, 4.0, 5.0]
     """
     flag("centered", centered)
-    series = prepare(y, period)
+    series = unfolded(checked(y, period))
     if window is None:
         series.require_period("A moving average without window=")
     window = series.period if window is None else whole_number("window", window, 1, MAX_STEPS)
@@ -71,7 +71,7 @@ def difference(
     Freq: Q-DEC, Name: uk_gas, dtype: float64
     """
     flag("seasonal", seasonal)
-    series = prepare(y, period)
+    series = prepare(y, period) if seasonal else unfolded(checked(y, period))
     lag, order = whole_number("lag", lag, 1, MAX_STEPS), whole_number("order", order, 1, 100)
     if seasonal:
         series.require_period("A seasonal difference")

@@ -13,8 +13,8 @@ from ..core.errors import InputError
 from ..core.model.base import Model
 from ..core.model.outside import as_model, named_models
 from ..core.progress import progress_bar
-from ..core.series.exog import Exog, align_exog
-from ..core.series.timeseries import TimeSeries, prepare
+from ..core.series.exog import Exog, align_exog, unfolded_exog
+from ..core.series.timeseries import TimeSeries, checked, unfolded
 from .backtest_result import POWERS, Backtest
 from .measures import measure_name, naive_scales
 
@@ -136,7 +136,7 @@ def backtest(
     >>> result.best
     'SeasonalNaive()'
     """
-    series, given = prepare(y, period), named_models(models)
+    series, given = checked(y, period), named_models(models)
     named = {name: as_model(model) for name, model in given.items()}
     steps, level = checks.horizon(steps), checks.probability("level", level)
     rank_by = measure_name("rank_by", rank_by, tuple(POWERS))
@@ -146,7 +146,8 @@ def backtest(
         raise InputError(
             "None of the models takes regressors. Leave exog out, or add PAR, AR or SeasonalRegression."
         )
-    regressors = align_exog(exog, series)
+    # Origins and horizons count real dates. Each model keeps its own seasons to the calendar.
+    series, regressors = unfolded(series), unfolded_exog(align_exog(exog, series), series)
     ends = _ends(series, steps, origins, stride, window)
     if len(named) * len(ends) * steps > checks.MAX_SIMULATED_VALUES:
         raise InputError(

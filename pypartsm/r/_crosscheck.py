@@ -11,7 +11,7 @@ import pypartsm as pts
 from ..core.checks import whole_number
 from ..core.errors import InputError, warn
 from ..core.model.fit import require_noise
-from ..core.series.timeseries import TimeSeries, prepare
+from ..core.series.timeseries import TimeSeries, checked
 from . import _questions as ask
 from ._comparison import Crosscheck, Row, compare
 from ._convert import pull, push, to_r
@@ -172,7 +172,7 @@ def crosscheck(y: Any, order: int = 2, *, period: int | None = None) -> Crossche
     >>> pts.r.crosscheck(np.log(pts.datasets.load("uk_gas")), 2).ok  # doctest: +SKIP
     True
     """
-    series, order = prepare(y, period), whole_number("order", order, 1, MAX_ORDER)
+    series, order = checked(y, period), whole_number("order", order, 1, MAX_ORDER)
     series.require_period("crosscheck")
     series.require_length(series.period * (order + 3) + order + 1, f"a cross-check at order {order}")
     if len(series) * series.period * (order + 2) > MAX_DESIGN_CELLS:

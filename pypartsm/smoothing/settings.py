@@ -63,6 +63,10 @@ class Settings(Model[FitT]):
         return "gamma" in self._names
 
     @property
+    def follows_calendar(self) -> bool:
+        return self._seasonal
+
+    @property
     def _multiplicative(self) -> bool:
         return vars(self).get("seasonal") == "multiplicative"
 

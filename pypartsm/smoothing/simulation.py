@@ -10,10 +10,13 @@ from ..core import checks
 from ..core.arrays import FloatArray, Seed
 from ..core.errors import InputError, warn
 from ..core.model.distribution import draw_errors, label_paths
+from ..core.series.future import Future
 from ..core.series.timeseries import TimeSeries
 from ..core.series.transform import Transform
 from .recursions import generate
 from .state import SmoothingState, unpack
+
+_SHARED = 128  # positions: the same minute can come again after two hours
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +84,9 @@ class Simulator:
         sigma2: float | None,
     ) -> None:
         self._recursion, self._states, self._transform = recursion, state[:, None], transform
-        self._history, self._position = history, len(history)
+        self._history, self._given = history, 0
+        # The positions drawn, and the last of their values: two dates may share a position.
+        self._drawn, self._recent = 0, np.empty((0, 0))
         self._paths = checks.whole_number("paths", paths, 1, checks.MAX_PATHS)
         self._rng = checks.generator(seed)
         normal = isinstance(errors, str) and errors == "normal"
@@ -107,10 +112,17 @@ class Simulator:
         dates. A call that fails leaves the state too.
         """
         steps, _ = checks.simulation_size(steps, self._paths)
-        paths, states = self._recursion.run(self._draw(steps), self._states)
-        frame = label_paths(paths, self._history, self._position, self._transform)
+        dates = Future.after(self._history, steps, self._given)
+        fresh = steps if dates.picks is None else max(dates.steps - self._drawn, 0)
+        paths, states = self._recursion.run(self._draw(fresh), self._states)
+        recent = self._recent
+        if dates.picks is not None:
+            known = np.vstack([recent, paths]) if len(recent) else paths
+            paths, recent = known[dates.picks - self._drawn + len(recent)], known[-_SHARED:].copy()
+        frame = label_paths(paths, dates.history, len(dates.history) + self._given, self._transform)
         if advance:
-            self._states, self._position = states, self._position + steps
+            self._states, self._recent = states, recent
+            self._given, self._drawn = self._given + steps, self._drawn + fresh
         return frame
 
     def state(self, path: int = 0) -> SmoothingState:
@@ -119,4 +131,4 @@ class Simulator:
         return self._recursion.public(self._states[:, min(path, self._states.shape[1] - 1)])
 
     def __repr__(self) -> str:
-        return f"<Simulator of {self._paths:,} paths, {self._position - len(self._history):,} steps on>"
+        return f"<Simulator of {self._paths:,} paths, {self._given:,} steps on>"

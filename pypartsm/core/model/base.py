@@ -6,11 +6,11 @@ from typing import Any, Generic, TypeVar
 
 from ..errors import InputError
 from ..series.exog import align_exog
-from ..series.timeseries import prepare
+from ..series.timeseries import checked
 from ..series.transform import Transform, checked_transform, resolve
 from ..storable import Storable, is_built_in
 from .record import from_record, to_record
-from .sample import Sample
+from .sample import Sample, on_calendar
 
 Estimates = dict[str, Any]
 FitT = TypeVar("FitT", covariant=True)
@@ -40,6 +40,11 @@ class Model(Storable, ABC, Generic[FitT]):
         """Whether ``fit`` takes regressors. A subclass that does sets this to True."""
         return False
 
+    @property
+    def follows_calendar(self) -> bool:
+        """Whether the sample's seasons are kept to the calendar. A subclass without seasons sets this to False."""
+        return True
+
     def fit(self, y: Any, period: int | None = None, exog: Any = None) -> FitT:
         """Estimate the model.
 
@@ -52,10 +57,11 @@ class Model(Storable, ABC, Generic[FitT]):
         exog
             Regressors, matched to ``y`` by date when both have dates, and otherwise row by row.
         """
-        series = prepare(y, period)
+        series = checked(y, period)
         if exog is not None and not self.takes_exog:
             raise InputError(f"{type(self).__name__} takes no regressors. Use PAR, AR or SeasonalRegression.")
-        sample = Sample(series, align_exog(exog, series), resolve(series, self.transform))
+        series, regressors = on_calendar(series, align_exog(exog, series), self.follows_calendar)
+        sample = Sample(series, regressors, resolve(series, self.transform))
         return self.build(sample, self.estimate(sample))
 
     @abstractmethod

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, IntArray
 from ..checks import one_of
 from ..errors import InputError
 from ..series.timeseries import TimeSeries
@@ -62,6 +62,27 @@ class Sampled(Predictive):
 
     def quantiles(self, probabilities: Sequence[float]) -> FloatArray:
         return np.quantile(self.paths, probabilities, axis=1, method="weibull").T  # exact coverage
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Picked(Predictive):
+    """Some steps of another distribution, in any order, each moved by its ``shift``."""
+
+    source: Predictive
+    picks: IntArray
+    shift: FloatArray
+
+    def quantiles(self, probabilities: Sequence[float]) -> FloatArray:
+        return self.source.quantiles(probabilities)[self.picks] + self.shift[:, None]
+
+
+def picked(source: Predictive, picks: IntArray | None, shift: FloatArray | None = None) -> Predictive:
+    """The distribution at these steps, or at all."""
+    if picks is None:
+        return source
+    shift = np.zeros(len(picks)) if shift is None else shift
+    mean, se = source.mean[picks] + shift, source.se[picks]
+    return Picked(mean, se, source.df, source=source, picks=picks, shift=shift)
 
 
 class PointsOnly(Predictive):

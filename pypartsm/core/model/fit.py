@@ -13,11 +13,13 @@ from ..errors import InputError, collecting, warn
 from ..numerics.lstsq import is_exact_fit
 from ..progress import progress_bar
 from ..series.exog import future_exog
+from ..series.future import Future
+from ..series.timeseries import unfolded
 from ..series.transform import Transform, backward
 from ..summary import Block, Summary
 from . import record
 from .diagnostics import Diagnostics, diagnose
-from .distribution import Sampled, label_paths
+from .distribution import Sampled, label_paths, picked
 from .forecast import Forecast, make_forecast
 from .hooks import Hooks, ModelT
 from .sample import another, extended
@@ -46,8 +48,11 @@ class Fit(Hooks[ModelT], record.Recorded):
         """Label the entries of ``values`` at the positions that have a residual."""
         used = ~np.isnan(self.errors)
         first = int(used.argmax())
-        labelled = self.sample.series.label(values[first:], name, first)
-        return labelled if used[first:].all() else labelled[used[first:]]
+        series = self.sample.series
+        labelled = series.label(np.where(used, values, np.nan)[first:], name, first)
+        if len(labelled) == len(used) - first and labelled.notna().all() and used[first:].all():
+            return labelled
+        return labelled[labelled.index.isin(series.labels()[used])]
 
     @property
     def period(self) -> int:
@@ -99,7 +104,8 @@ class Fit(Hooks[ModelT], record.Recorded):
     def facts(self) -> dict[str, Any]:
         """Hook: the named figures at the head of the summary."""
         series = self.sample.series
-        ends = series.timeline.at(series.offset + np.array([0, len(series) - 1])).astype(str)
+        real = unfolded(series)
+        ends = real.timeline.at(real.offset + np.array([0, len(real) - 1])).astype(str)
         facts: dict[str, Any] = {} if series.name is None else {"Series": str(series.name)}
         facts["Sample"] = f"{ends[0]} to {ends[1]}"
         if self.period > 1:
@@ -146,7 +152,7 @@ class Fit(Hooks[ModelT], record.Recorded):
         y, exog
             The series and, if the model has any, its regressors, as for ``fit``.
         """
-        return self._on(another(self.sample, y, exog))
+        return self._on(another(self.sample, y, exog, self.model.follows_calendar))
 
     def update(self, new_values: Any, exog: Any = None) -> Self:
         """``apply`` to the sample with later observations joined to it.
@@ -207,11 +213,13 @@ class Fit(Hooks[ModelT], record.Recorded):
             After a transform, give the mean of the forecast distribution instead of its median.
         """
         steps, level = checks.horizon(steps), checks.probability("level", level)
-        future = future_exog(exog, self.sample.exog, self.sample.series, steps)
-        predictive = self.predictive(steps, future)
+        dates, future, shift = self._ahead(steps, exog)
+        predictive = self.predictive(dates.steps, future)
         if method != "analytic":
             checks.one_of("method", method, _METHODS)
-            shape = checks.simulation_size(steps, checks.whole_number("paths", paths, 20, checks.MAX_PATHS))
+            shape = checks.simulation_size(
+                dates.steps, checks.whole_number("paths", paths, 20, checks.MAX_PATHS)
+            )
             rng = checks.generator(seed)
             drawn: FloatArray
             if method == "refit":
@@ -221,7 +229,26 @@ class Fit(Hooks[ModelT], record.Recorded):
             with np.errstate(over="ignore", invalid="ignore"):
                 predictive = Sampled(predictive.mean, drawn.std(axis=1, ddof=1), paths=drawn)
         bias_adjust = checks.flag("bias_adjust", bias_adjust)
-        return make_forecast(self.model, self.sample, predictive, level, bias_adjust)
+        predictive = picked(predictive, dates.picks, shift)
+        return make_forecast(self.model, dates.history, self.transform, predictive, level, bias_adjust)
+
+    def _ahead(self, steps: int, exog: Any) -> tuple[Future, FloatArray | None, FloatArray | None]:
+        """The next dates, the regressors at the positions that they reach, and any shift of each date's mean.
+
+        Two dates may share a position, as week 53 and week 1 do. The first is shifted for its own regressors.
+        """
+        dates = Future.after(self.sample.original, steps)
+        given = future_exog(exog, self.sample.exog, dates.history, steps)
+        if given is None:
+            return dates, None, None
+        future = dates.by_position(given)
+        extra = (dates.by_date(future) != given).any(axis=1)
+        if dates.picks is None or not extra.any():
+            return dates, future, None
+        own = future.copy()
+        own[dates.picks[extra]] = given[extra]
+        change = self.predictive(dates.steps, own).mean - self.predictive(dates.steps, future).mean
+        return dates, future, np.where(extra, dates.by_date(change), 0.0)
 
     def _paths(
         self, errors: Any, shape: tuple[int, int], exog: FloatArray | None, rng: np.random.Generator
@@ -284,10 +311,12 @@ class Fit(Hooks[ModelT], record.Recorded):
         exog
             The future regressors, if the model has any.
         """
-        shape = checks.simulation_size(steps, paths)
-        future = future_exog(exog, self.sample.exog, self.sample.series, shape[0])
-        sample = self._paths(errors, shape, future, checks.generator(seed))
-        return label_paths(sample, self.sample.series, len(self.sample), self.transform)
+        steps, paths = checks.simulation_size(steps, paths)
+        dates, future, shift = self._ahead(steps, exog)
+        drawn = dates.by_date(self._paths(errors, (dates.steps, paths), future, checks.generator(seed)))
+        if shift is not None:
+            drawn = drawn + shift[:, None]
+        return label_paths(drawn, dates.history, len(dates.history), self.transform)
 
     def plot(self, ax: Any = None) -> "Figure":
         """Draw the series and its one-step forecasts."""

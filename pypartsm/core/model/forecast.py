@@ -15,7 +15,6 @@ from ..series.transform import Transform, backward, backward_moments, has_ceilin
 from ..summary import Summarised, Summary
 from .base import Model
 from .distribution import PointsOnly, Predictive, overflow
-from .sample import Sample
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -147,10 +146,14 @@ def _original(quantiles: FloatArray, transform: Transform) -> FloatArray:
 
 
 def make_forecast(
-    model: Model[Any], sample: Sample, predictive: Predictive, level: float, bias_adjust: bool
+    model: Model[Any],
+    history: TimeSeries,
+    transform: Transform,
+    predictive: Predictive,
+    level: float,
+    bias_adjust: bool,
 ) -> Forecast:
     """The forecast that a distribution on the model's scale gives on the original one."""
-    transform = sample.transform
     mean, se = backward_moments(predictive.mean, predictive.se, transform, bias_adjust)
     with np.errstate(invalid="ignore", over="ignore"):
         lower, upper = _original(np.array(predictive.bounds(level)).T, transform).T
@@ -159,4 +162,4 @@ def make_forecast(
     if not np.isfinite(table[:checked]).all():
         step = int(np.argmin(np.isfinite(table[:checked]).all(axis=0))) + 1
         raise overflow(f"The forecast of {model!r}", step, transform)
-    return Forecast(model, level, sample.original, predictive, transform, table)
+    return Forecast(model, level, history, predictive, transform, table)

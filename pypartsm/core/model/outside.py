@@ -11,17 +11,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, IntArray
 from ..errors import InputError, collecting, listing
+from ..series.future import Future
+from ..series.timeseries import unfolded
 from ..series.values import as_floats
 from .base import Estimates, Model
-from .distribution import PointsOnly, Predictive
+from .distribution import PointsOnly, Predictive, picked
 from .fit import Fit
 from .sample import Sample, head
 
 _ORIGINS = 24  # from which a model without residuals or intervals has its errors measured
 _ENOUGH = 8  # errors at one horizon
 _USUAL_LEVEL = 0.95
+_SPARE_DATES = 130
 
 
 def _takes(function: Any, name: str) -> bool:
@@ -82,7 +85,8 @@ class _OutsideFit(Fit["Outside"]):
     def _ask(self, steps: int, exog: FloatArray | None, level: float = _USUAL_LEVEL) -> Any:
         function, options = self.estimates["result"].forecast, {}
         if exog is not None and self.sample.exog is not None:
-            dates = self.sample.series.labels(len(self.sample), len(self.sample) + steps)
+            real = unfolded(self.sample.series)
+            dates = real.labels(len(real), len(real) + steps)
             options["exog"] = pd.DataFrame(exog, dates, list(self.sample.exog.names), copy=True)
         return function(steps, **options, **({"level": level} if _takes(function, "level") else {}))
 
@@ -90,7 +94,28 @@ class _OutsideFit(Fit["Outside"]):
         means = _part(forecast, "mean")
         return _numbers(forecast if means is None else means, steps, f"The forecast of {self.model!r}")
 
+    def _dated(self, steps: int, exog: FloatArray | None) -> tuple[int, FloatArray | None, IntArray | None]:
+        """For the next positions: how many dates reach them, those dates' regressors, and each position's date.
+
+        They differ only inside a combination whose seasons are kept to the calendar.
+        """
+        dates = Future.after(self.sample.series, 2 * steps + _SPARE_DATES)
+        if dates.picks is None:
+            return steps, exog, None
+        rows: Any = dates.by_position(np.arange(len(dates.picks)))[:steps]
+        count = int(rows.max()) + 1
+        return count, None if exog is None else exog[np.minimum(dates.picks[:count], steps - 1)], rows
+
+    def _points(self, steps: int, exog: FloatArray | None) -> FloatArray:
+        count, exog, rows = self._dated(steps, exog)
+        means = self._means(self._ask(count, exog), count)
+        return means if rows is None else means[rows]
+
     def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
+        count, exog, rows = self._dated(steps, exog)
+        return picked(self._by_date(count, exog), rows)
+
+    def _by_date(self, steps: int, exog: FloatArray | None) -> Predictive:
         forecast = self._ask(steps, exog)
         mean = self._means(forecast, steps)
         if _part(forecast, "lower") is None or _part(forecast, "upper") is None:
@@ -132,7 +157,7 @@ class _OutsideFit(Fit["Outside"]):
             try:
                 with collecting():
                     fit = self.model.build(past, self.model.estimate(past))
-                    means = fit._means(fit._ask(n - len(past), exog), n - len(past))
+                    means = fit._points(n - len(past), exog)
             except Exception as error:  # too few values for it yet, in whatever words it says so
                 reason = f"{type(error).__name__}: {error}"
             else:
@@ -171,6 +196,8 @@ class Outside(Model[_OutsideFit]):
     wrapped: Any
     measured: bool = field(default=False, kw_only=True)
 
+    follows_calendar = False
+
     @property
     def takes_exog(self) -> bool:
         return _takes(self.wrapped.fit, "exog")
@@ -182,7 +209,9 @@ class Outside(Model[_OutsideFit]):
             own = copy.copy(self.wrapped)
         y, options = sample.series.to_series(), {}
         if sample.exog is not None:
-            options["exog"] = pd.DataFrame(sample.exog.values, y.index, list(sample.exog.names), copy=True)
+            options["exog"] = pd.DataFrame(
+                sample.series.on_dates(sample.exog.values), y.index, list(sample.exog.names), copy=True
+            )
         result = own.fit(y, **options)
         result = own if result is None else result
         if not callable(getattr(result, "forecast", None)):

@@ -37,8 +37,8 @@ class _Writer:
             return {"type": "fit"} | {name: self.write(getattr(value, name)) for name in _FIT}
         if isinstance(value, TimeSeries):
             if id(value) not in self.places:
-                self.places[id(value)] = len(self.series)
                 self.series.append(self.fields(value))
+                self.places[id(value)] = len(self.series) - 1
             return {"type": "series", "place": self.places[id(value)]}
         if isinstance(value, Storable) and (self.portable or is_built_in(type(value))):
             return self.fields(value)

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError
-from ..series.exog import Exog, exog_like
+from ..series.exog import Exog, exog_like, folded_exog, unfolded_exog
 from ..series.extend import extend
 from ..series.matching import distance
-from ..series.timeseries import TimeSeries, prepare, warn_of_gaps
+from ..series.timeseries import TimeSeries, checked, folded, unfolded, warn_of_gaps
 from ..series.transform import Transform, backward, forward
 from ..storable import Storable
 
@@ -72,35 +72,43 @@ class Sample(Storable):
         return f"<Sample of {len(self):,} values with period {self.period:,}>"
 
 
-def another(sample: Sample, y: Any, exog: Any) -> Sample:
+def on_calendar(series: TimeSeries, exog: Exog | None, seasonal: bool) -> tuple[TimeSeries, Exog | None]:
+    """A series and its regressors as a model with or without seasons sees them."""
+    kept = folded(series) if seasonal else series
+    return kept, folded_exog(exog, series, kept)
+
+
+def another(sample: Sample, y: Any, exog: Any, seasonal: bool) -> Sample:
     """Another series, read as ``sample`` was."""
-    series, own = prepare(y), sample.original
+    series, own = checked(y), sample.original
     if series.period != own.period:
         if series.period > 1 and own.period > 1 and series.period != own.timeline.period:
             raise InputError(
                 f"The fit has period {own.period:,}, and this series has {series.period:,}. Fit the model to it, "
                 "or resample it."
             )
-        series = replace(series, period=own.period)
-    elapsed = sample.elapsed + distance(own, series)
-    return Sample(series, exog_like(sample.exog, exog, series), sample.transform, True, elapsed)
+        series = checked(series, own.period)
+    series, regressors = on_calendar(series, exog_like(sample.exog, exog, series), seasonal)
+    return Sample(series, regressors, sample.transform, True, sample.elapsed + distance(own, series))
 
 
 def extended(sample: Sample, new_values: Any, exog: Any) -> Sample:
     """The sample with later values joined to it."""
     held = np.empty((0, 0)) if sample.skipped is None else sample.skipped
-    joined, added = extend(sample.original, new_values, len(held))
-    series, end = joined.window(0, len(joined)), len(sample)
+    real, old = unfolded(sample.original), unfolded_exog(sample.exog, sample.original)
+    joined, added = extend(real, new_values, len(held))
+    series, end = joined.window(0, len(joined)), len(real)
     warn_of_gaps(series.with_values(series.values[end:], end))
     regressors = exog_like(sample.exog, exog, added)
     rows = np.empty((len(joined), 0))
-    if sample.exog is not None and regressors is not None:
-        rows = np.vstack([sample.exog.values, regressors.values])
+    if old is not None and regressors is not None:
+        rows = np.vstack([old.values, regressors.values])
         waiting = rows[end : end + len(held)]
         if waiting.size:
             waiting[:] = np.where(np.isnan(waiting), held[: len(waiting)], waiting)
         regressors = Exog(rows[: len(series)], regressors.names)
     skipped = rows[len(series) :] if len(joined) > len(series) else None
+    series, regressors = on_calendar(series, regressors, real is not sample.original)
     return Sample(series, regressors, sample.transform, True, sample.elapsed, skipped)
 
 

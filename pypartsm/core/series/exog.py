@@ -1,7 +1,7 @@
 """Regressors, lined up with the series or with its future."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,10 @@ import pandas as pd
 from ..arrays import FloatArray
 from ..errors import InputError, listing, warn
 from ..storable import Storable
+from .folded import Folded
 from .indexes import as_dates, is_dated, show_labels
 from .matching import comparable
-from .timeseries import TimeSeries
+from .timeseries import TimeSeries, unfolded
 from .values import as_floats, is_r_object, r_array
 
 
@@ -78,7 +79,23 @@ def align_exog(exog: Any, series: TimeSeries) -> Exog | None:
     return _aligned(values, names or tuple(f"x{i + 1}" for i in range(values.shape[1])), dates, series)
 
 
+def folded_exog(exog: Exog | None, real: TimeSeries, series: TimeSeries) -> Exog | None:
+    """Regressors on the dates of ``real``, for the positions of ``series``, which is ``real`` folded."""
+    if exog is None or series is real or not isinstance(series.timeline, Folded):
+        return exog
+    positions = series.timeline.positions(series.offset + np.arange(len(series)))[0]
+    return Exog(exog.values[positions - real.offset], exog.names)
+
+
+def unfolded_exog(exog: Exog | None, series: TimeSeries) -> Exog | None:
+    """The regressors of a series on its real dates. An extra date has those of its cell."""
+    return None if exog is None else Exog(series.on_dates(exog.values), exog.names)
+
+
 def _aligned(values: FloatArray, names: tuple[str, ...], dates: pd.Index | None, series: TimeSeries) -> Exog:
+    if isinstance(series.timeline, Folded):
+        real = unfolded(series)
+        return cast(Exog, folded_exog(_aligned(values, names, dates, real), real, series))
     given = np.arange(series.rows) if isinstance(series.rows, int) else series.rows
     if dates is not None and is_dated(wanted := series.labels()):
         values = _by_date(values, dates, wanted)

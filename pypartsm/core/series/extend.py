@@ -12,6 +12,8 @@ from .matching import like
 from .timeseries import TimeSeries, read_values, unwrap
 from .values import as_floats, is_r_object
 
+_LONGEST_GAP = 60  # steps; after a longer one the calendar is read again from all the dates
+
 
 def _on_the_clock_of(index: pd.Index, labels: pd.Index) -> pd.Index:
     """New labels in the form of the sample's. Times without a zone are read on its clock."""
@@ -54,6 +56,11 @@ def _by_label(series: TimeSeries, new: pd.Series) -> TimeSeries | None:
     future = series.labels(len(series), len(series) + len(index))
     if future.equals(index):
         return series.with_values(np.concatenate([series.values, values]))
+    rows = series.labels(len(series), len(series) + 2 * len(index) + _LONGEST_GAP).get_indexer(index)
+    if index.is_unique and (rows >= 0).all():  # they keep to the sample's own calendar, with some left out
+        later = np.full(rows.max() + 1, np.nan)
+        later[rows] = values
+        return series.with_values(np.concatenate([series.values, later]))
     both = pd.Series(np.concatenate([series.values, values]), old.index.append(index), name=series.name)
     both.attrs = old.attrs
     joined = read_values(both, series.period)

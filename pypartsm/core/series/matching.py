@@ -36,10 +36,13 @@ def distance(series: TimeSeries, other: TimeSeries) -> int:
         return 0
     if isinstance(first, pd.PeriodIndex) and first.dtype != second.dtype:
         return 0
-    afresh = [each.labels(-each.offset, 1 - each.offset)[0] in (0, 1) for each in (series, other)]
-    if not is_dated(first) and afresh == [False, True]:
+    if not is_dated(first) and _is_numbered_afresh(other) and not _is_numbered_afresh(series):
         return 0
     return _steps_to(series, other) if first[0] <= second[0] else -_steps_to(other, series)
+
+
+def _is_numbered_afresh(series: TimeSeries) -> bool:
+    return series.timeline.labels(0, 1)[0] in (0, 1)
 
 
 def _steps_to(earlier: TimeSeries, later: TimeSeries) -> int:

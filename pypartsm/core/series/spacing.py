@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -10,13 +11,33 @@ import pandas as pd
 
 from ..arrays import BoolArray, IntArray
 from ..errors import InputError, listing, warn
+from .calendars import Holidays, MonthParts, OpenHours, Retail, YearWeeks
 from .indexes import YEARS, is_dated, show_labels
-from .timeline import THURSDAY, Counter, Days, Months, Periods, ShortPeriods, Ticks, Timeline, Weekdays
+from .timeline import (
+    DAY,
+    THURSDAY,
+    Counter,
+    Days,
+    Months,
+    Periods,
+    ShortPeriods,
+    Ticks,
+    Timeline,
+    Weekdays,
+    days_of,
+)
 
 # The position of each label on the timeline; None where they are 0, 1, 2, ...
 Located = tuple[Timeline, IntArray | None]
 
 _PER_YEAR = {pd.offsets.MonthEnd: 12, pd.offsets.QuarterEnd: 4, pd.offsets.YearEnd: 1}
+_UNEVEN = (
+    pd.offsets.SemiMonthBegin,
+    pd.offsets.SemiMonthEnd,
+    pd.offsets.BusinessHour,
+    pd.offsets.FY5253Quarter,
+)
+_FEW = 120  # dates of such a frequency that show its calendar
 _DAYS_OF_SLACK = 4  # how far mid-month dates and last trading days wander
 
 
@@ -41,12 +62,25 @@ def locate(index: pd.Index, origin: int | None = None, period: int | None = None
         return _locate_dates(index, period)
     per_year = _PER_YEAR.get(type(index.freq))
     if per_year is None:
-        dates, slots = _locate_dates(index.to_timestamp(), period)
+        dates, slots = _locate_dates(_starts(index), period)
         return ShortPeriods(dates, index.freq), slots
     if not len(gaps) or gaps.max() == 1:
         return Periods(int(stamps[0]), 1, index.dtype, per_year, index.name), None
     step, slots = _grid(stamps, index)
     return Periods(int(stamps[0]), step, index.dtype, per_year, index.name), slots
+
+
+def _starts(index: pd.PeriodIndex) -> pd.DatetimeIndex:
+    """The start of each period. pandas 2 would make nanoseconds, which reach only from 1677 to 2262."""
+    if isinstance(index.freq, pd.offsets.Milli | pd.offsets.Micro | pd.offsets.Nano):
+        return index.to_timestamp()
+    both = index.append(index[-1:] + 1) if len(index) == 1 else index
+    starts = pd.DatetimeIndex(both.asfreq("s", "start").asi8.astype("M8[s]"), name=index.name)
+    return (
+        starts
+        if len(index) > 1
+        else pd.date_range(starts[0], periods=1, freq=starts[1] - starts[0], name=index.name)
+    )
 
 
 def _locate_numbers(index: pd.Index, origin: int | None) -> Located:
@@ -116,36 +150,93 @@ def _grid(ordinals: IntArray, index: pd.Index) -> tuple[int, IntArray]:
 
 
 def _locate_dates(index: pd.DatetimeIndex, period: int | None) -> Located:
-    wall = (index if index.tz is None else index.tz_localize(None)).to_numpy()
-    days = wall.astype("M8[D]")
+    days = days_of(index)
     ordinals = days.astype(np.int64)
     gaps = np.diff(ordinals)
+    if (
+        1 < len(index) < _FEW
+        and index.freq is not None
+        and index.freq.n > 0
+        and isinstance(index.freq, _UNEVEN)
+    ):
+        return _by_freq(index, period)
     if not len(gaps):
         if index.freq is None:
             raise InputError("One date does not show the frequency: at least 2 are needed, and 1 was given.")
-        return _locate_dates(pd.date_range(index[0], periods=8, freq=index.freq, name=index.name), period)[
-            0
-        ], None
+        return _by_freq(index, period)
     typical = np.sort(gaps)[(len(gaps) - 1) // 2]
     if typical == 0 or 3 * np.count_nonzero(gaps == 0) >= len(gaps):
-        elapsed = index.as_unit("us").asi8
-        step, slots = _grid(elapsed, index)
-        return Ticks(index, slots, int(elapsed[0]), step), slots
+        return _locate_times(index, ordinals, period)
     if gaps.min() == 0:
         raise _irregular(index, np.r_[False, gaps == 0])
     if typical >= 26 and (len(gaps) < 3 or (gaps % 28).any() or typical > 28):
-        return _locate_months(index, days)
-    if gaps.min() == 1 and (mask := _working_week(ordinals, period)):
+        retail = Retail.locate(index)
+        if retail and len(index) > 12:  # fewer could be, say, each month's first Friday
+            return retail
+        return _first_of(lambda: _locate_months(index, days), lambda: retail)
+    if gaps.min() == 1 and (mask := _working_week(index, ordinals, period)):
         ordinals = np.busday_count(Weekdays.MONDAY, days, mask)
         step, slots = _grid(ordinals, index)
-        return Weekdays(index, slots, int(ordinals[0]), step, mask), slots
-    step, slots = _grid(ordinals, index)
-    return Days(index, slots, int(ordinals[0]), step), slots
+        return Holidays.of(Weekdays(index, slots, int(ordinals[0]), step, mask), slots)
+
+    def evenly() -> Located:
+        step, slots = _grid(ordinals, index)
+        return Days(index, slots, int(ordinals[0]), step), slots
+
+    return _first_of(evenly, lambda: YearWeeks.locate(index) or MonthParts.locate(index))
 
 
-def _working_week(days: IntArray, period: int | None) -> str | None:
+def _by_freq(index: pd.DatetimeIndex, period: int | None) -> Located:
+    """Too few dates to show their calendar are read from more of the same frequency."""
+    count = _FEW if isinstance(index.freq, _UNEVEN) else 8
+    return _locate_dates(pd.date_range(index[0], periods=count, freq=index.freq, name=index.name), period)[
+        0
+    ], None
+
+
+def _first_of(usual: Callable[[], Located], other: Callable[[], Located | None]) -> Located:
+    """The usual reading or, where that finds the dates irregular, another calendar."""
+    try:
+        return usual()
+    except InputError:
+        if found := other():
+            return found
+        raise
+
+
+def _locate_times(index: pd.DatetimeIndex, days: IntArray, period: int | None) -> Located:
+    """Times of day: opening hours where some times or weekdays never occur, and otherwise an even step."""
+    elapsed = index.as_unit("us").asi8
+    gaps = np.diff(elapsed)
+
+    def evenly() -> Located:
+        step, slots = _grid(elapsed, index)
+        return Ticks(index, slots, int(elapsed[0]), step), slots
+
+    def open_hours() -> Located | None:
+        found = OpenHours.locate(index, _working_week(index, np.unique(days), None) or "1111111")
+        return found and Holidays.of(*found)
+
+    if gaps.min() == gaps.max():
+        return evenly()
+    found, daily = open_hours(), DAY // max(_commonest(gaps), 1)
+    if found:
+        hours: Any = found[0].inner if isinstance(found[0], Holidays) else found[0]
+        weekly = len(hours.times)
+        whole_days = period in (daily, 7 * daily) and period not in (found[0].period, weekly)
+        if weekly < 7 * daily and not whole_days:
+            return found
+    return _first_of(evenly, lambda: found)
+
+
+def _working_week(index: pd.DatetimeIndex, days: IntArray, period: int | None) -> str | None:
     """The weekdays that occur, from Monday, if the dates always skip the same one or two."""
-    if days[-1] - days[0] < len(days) or (period and (period % 7 == 0 or period in (365, 366))):
+    custom = isinstance(index.freq, pd.offsets.CustomBusinessDay | pd.offsets.CustomBusinessHour)
+    if custom and period not in (7, 365, 366):
+        return "".join(str(int(day)) for day in index.freq.calendar.weekmask)
+    if period and (period % 7 == 0 or period in (365, 366)):
+        return None
+    if days[-1] - days[0] < len(days):
         return None
     seen = np.bincount((days + THURSDAY) % 7, minlength=7) > 0
     if not seen[5:].any():

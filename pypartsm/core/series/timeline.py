@@ -13,6 +13,7 @@ from ..storable import Storable
 
 DAY = 86_400 * 10**6  # clock times are counted in microseconds
 _MONTH = np.timedelta64(1, "M")
+_FIRST_DAY, _LAST_DAY = np.datetime64("0001-01-01"), np.datetime64("9999-12-31")
 THURSDAY = 3  # the weekday of 1970-01-01, with Monday as 0
 
 
@@ -35,6 +36,34 @@ class Timeline(Storable, ABC):
     def labels(self, start: int, stop: int) -> pd.Index:
         """The labels from position ``start`` up to ``stop``."""
         return self.at(np.arange(start, stop))
+
+    @property
+    def working_week(self) -> str | None:
+        """For a timeline of days, the weekdays that it has, as seven digits from Monday."""
+        return None
+
+    def slips(self, period: int) -> bool:
+        """Whether seasons that are counted on from position 0 would slip against the calendar."""
+        return False
+
+    def cells(self, positions: IntArray, period: int) -> IntArray:
+        """The calendar's own count of seasons up to each position. Its remainder by the period is the season."""
+        return positions + self.season(period)
+
+
+def days_of(index: pd.DatetimeIndex) -> Any:
+    """The local dates."""
+    return (index if index.tz is None else index.tz_localize(None)).to_numpy().astype("M8[D]")
+
+
+def with_freq(index: pd.Index, freq: Any) -> pd.Index:
+    """The index with the user's frequency, if it keeps to it."""
+    if freq is None or freq.n < 0 or index.freq is not None:
+        return index
+    try:
+        return pd.DatetimeIndex(index, freq=freq)
+    except (ValueError, OverflowError):
+        return index
 
 
 @dataclass(frozen=True)
@@ -98,32 +127,34 @@ class Dates(Timeline):
         if known.all():
             return self.given[found]
         try:
-            computed = self.clock(self.first + self.step * positions).as_unit(self.given.unit)
+            computed, given = self.clock(self.first + self.step * positions), self.given[found]
         except (OverflowError, ValueError):
+            computed = None
+        if computed is None or days_of(computed).max() > _LAST_DAY or days_of(computed).min() < _FIRST_DAY:
             raise InputError(
                 "The dates run past the last one that pandas can hold. Ask for fewer steps, or use a PeriodIndex."
-            ) from None
-        return computed.where(~known, self.given[found]).rename(self.given.name)
+            )
+        try:
+            computed = computed.as_unit(given.unit)
+        except (OverflowError, ValueError):  # nanoseconds end in 2262
+            given = given.as_unit("us")
+        return computed.where(~known, given).rename(given.name)
 
     def labels(self, start: int, stop: int) -> pd.Index:
-        index = super().labels(start, stop)
-        freq = self.given.freq
-        if freq is None or freq.n < 0 or index.freq is not None:
+        return with_freq(super().labels(start, stop), self.given.freq)
+
+    def _in_zone(self, wall: Any) -> pd.DatetimeIndex:
+        index, zone = pd.DatetimeIndex(wall), self.given.tz
+        if zone is None:
             return index
-        try:
-            return pd.DatetimeIndex(index, freq=freq)
-        except ValueError:  # a custom calendar, whose holidays are gaps here
-            return index
+        return index.tz_localize(zone, ambiguous=np.ones(len(index), bool), nonexistent="shift_forward")
 
     def _local(self, days: Any) -> pd.DatetimeIndex:
         """These days at the time of day of the last observation."""
-        last = self.given[-1].tz_localize(None)
-        wall = pd.DatetimeIndex(days.astype("M8[us]") + (last - last.normalize()).to_timedelta64())
-        if self.given.tz is None:
-            return wall
-        return wall.tz_localize(
-            self.given.tz, ambiguous=np.ones(len(wall), bool), nonexistent="shift_forward"
-        )
+        if days.max() > _LAST_DAY:  # microseconds would wrap round in silence, in the end
+            raise OverflowError
+        last = self.given[-1:].tz_localize(None).as_unit("us").asi8[0]
+        return self._in_zone(days.astype("M8[us]") + np.timedelta64(last % DAY, "us"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,12 +189,35 @@ class Days(Dates):
         return self._local(ordinals.astype("M8[D]"))
 
     def season(self, period: int) -> int:
-        # A year is no whole number of days or weeks: the first date fixes the season, and the rest count on.
-        if self.step == 1 and period in (365, 366):
-            return int(self.given[0].day_of_year - 1) % period
+        if self.slips(period):
+            return int(self.cells(np.zeros(1, np.int64), period)[0]) % period
         if self.step % 7 == 0 and 52 % (period * self.step // 7) == 0:
             return int(self.given[0].week - 1) // (self.step // 7) % period
         return (self.first + THURSDAY) // self.step % period
+
+    def slips(self, period: int) -> bool:
+        return (
+            period in (365, 366)
+            if self.step == 1
+            else self.step % 7 == 0 and period > 1 and period * self.step == 364
+        )
+
+    def cells(self, positions: IntArray, period: int) -> IntArray:
+        """Week 53 shares the cell of the next week 1 and, with period 365, 29 February that of 1 March."""
+        days = self.first + self.step * positions
+        if self.step > 1:
+            days = days - (days + THURSDAY) % 7 + THURSDAY  # an ISO week belongs to the year of its Thursday
+        years = days.astype("M8[D]").astype("M8[Y]")
+        first, following = (each.astype("M8[D]").astype(np.int64) for each in (years, years + 1))
+        within, leap = days - first, following - first == 366
+        if self.step > 1:
+            return (52 * years.astype(np.int64) + within // 7) // (self.step // 7)
+        shift = -1 * (leap & (within > 59)) if period == 365 else ~leap & (within >= 59)
+        return period * years.astype(np.int64) + within + shift
+
+    @property
+    def working_week(self) -> str | None:
+        return "1111111" if self.step == 1 else None
 
     @property
     def period(self) -> int:
@@ -188,6 +242,10 @@ class Weekdays(Dates):
     def period(self) -> int:
         return self.mask.count("1")
 
+    @property
+    def working_week(self) -> str | None:
+        return self.mask
+
 
 @dataclass(frozen=True, eq=False)
 class Ticks(Dates):
@@ -200,6 +258,15 @@ class Ticks(Dates):
     def season(self, period: int) -> int:
         wall = int(self.given[:1].tz_localize(None).as_unit("us").asi8[0])
         return (wall + THURSDAY * DAY) // self.step % period
+
+    def slips(self, period: int) -> bool:
+        zone = self.given.tz
+        changes = zone is not None and zone.utcoffset(None) is None
+        return changes and DAY % self.step == 0 and period * self.step % DAY == 0
+
+    def cells(self, positions: IntArray, period: int) -> IntArray:
+        wall = self.clock(self.first + self.step * positions).tz_localize(None).asi8
+        return (wall + THURSDAY * DAY) // self.step
 
     @property
     def period(self) -> int:
@@ -216,12 +283,26 @@ class ShortPeriods(Timeline):
     def at(self, positions: IntArray) -> pd.Index:
         return self.dates.at(positions).to_period(self.freq)
 
-    def season(self, period: int) -> int:
+    def _middles(self, period: int) -> Timeline:
+        """A week has the number of its middle day."""
         dates = self.dates
-        if isinstance(dates, Days) and dates.step == 7:  # a week has the number of its middle day
-            dates = replace(dates, given=dates.given[:1] + pd.Timedelta(days=3))
-        return dates.season(period)
+        if isinstance(dates, Days) and dates.step == 7 and 52 % period == 0:
+            return replace(dates, given=dates.given[:1] + np.timedelta64(3, "D"), first=dates.first + 3)
+        return dates
+
+    def season(self, period: int) -> int:
+        return self._middles(period).season(period)
+
+    def slips(self, period: int) -> bool:
+        return self.dates.slips(period)
+
+    def cells(self, positions: IntArray, period: int) -> IntArray:
+        return self._middles(period).cells(positions, period)
 
     @property
     def period(self) -> int:
         return self.dates.period
+
+    @property
+    def working_week(self) -> str | None:
+        return self.dates.working_week

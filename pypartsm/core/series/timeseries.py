@@ -11,9 +11,12 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..checks import MAX_PERIOD, flag, whole_number
 from ..errors import SHOWN, InputError, warn
 from ..storable import Storable
+from .calendars import fractional_ts
+from .folded import Folded
 from .indexes import as_dates, is_dated, show_labels
+from .r_objects import is_zoo, zoo_series
 from .spacing import locate, timeline_from_start
-from .timeline import Counter, Timeline, Weekdays
+from .timeline import Counter, Timeline
 from .values import SMALLEST, as_floats, is_r_object, r_attribute
 
 
@@ -54,23 +57,34 @@ class TimeSeries(Storable):
                 return ["Q1", "Q2", "Q3", "Q4"]
             if self.period == 12:
                 return list(calendar.month_abbr[1:])
-            if self.period == 7 or isinstance(self.timeline, Weekdays):
-                mask = getattr(self.timeline, "mask", "1" * 7)
+            if mask := self.timeline.working_week:
                 return [day for day, used in zip(calendar.day_abbr, mask, strict=True) if used == "1"]
         return [str(season + 1) for season in range(self.period)]
 
     def labels(self, start: int = 0, stop: int | None = None) -> pd.Index:
-        """The index from position ``start`` up to ``stop``, of the kind that came in."""
+        """One label for each position from ``start`` up to ``stop``, of the kind that came in."""
         return self.timeline.labels(self.offset + start, self.offset + (len(self) if stop is None else stop))
 
     def label(self, values: Any, name: Any = None, start: int = 0) -> pd.Series:
-        """A copy of ``values`` as a Series that begins at ``start`` and remembers its seasons."""
+        """A copy of ``values`` as a Series that begins at ``start`` and remembers its seasons.
+
+        It has the real dates, which on a folded timeline may be more or fewer than the values.
+        """
+        if isinstance(self.timeline, Folded):
+            real = unfolded(self.with_values(np.asarray(values, float), start))
+            return real.label(real.values, name)
         series = pd.Series(values, self.labels(start, start + len(values)), name=name, copy=True)
         if self.period != self.timeline.period:
             series.attrs["period"] = self.period
             if isinstance(self.timeline, Counter):
                 series.attrs["origin"] = self.timeline.origin
         return series
+
+    def on_dates(self, values: Any, start: int = 0) -> Any:
+        """An array with a row for each position from ``start``, as one with a row for each date of ``label``."""
+        if not isinstance(self.timeline, Folded):
+            return values
+        return values[self.timeline.rows(self.offset + start, self.offset + start + len(values))[0]]
 
     def to_series(self) -> pd.Series:
         """The values with their labels."""
@@ -122,6 +136,27 @@ class TimeSeries(Storable):
             )
 
 
+def folded(series: TimeSeries) -> TimeSeries:
+    """The series with its seasons kept to the calendar, where they would slip. ``folded.py`` says how."""
+    if not series.timeline.slips(series.period):
+        return series
+    timeline = Folded(series.timeline, series.period, series.offset, series.values)
+    first, values = timeline.grid
+    return (
+        TimeSeries(values, series.period, timeline, first, series.name, series.rows)
+        if len(values)
+        else series
+    )
+
+
+def unfolded(series: TimeSeries) -> TimeSeries:
+    """The series on its real dates."""
+    if not isinstance(series.timeline, Folded):
+        return series
+    start, values = series.timeline.unfold(series.values, series.offset)
+    return TimeSeries(values, series.period, series.timeline.real, start, series.name, series.rows)
+
+
 def unwrap(data: Any, period: int | None, start: Any) -> tuple[Any, int | None, Any]:
     """Take the series out of a frame, and the start and frequency out of an R ``ts``."""
     if isinstance(data, pd.DataFrame):
@@ -138,6 +173,8 @@ def unwrap(data: Any, period: int | None, start: Any) -> tuple[Any, int | None, 
         return data.iloc[:, 0], period, start
     if isinstance(data, dict):
         return pd.Series(data), period, start
+    if is_r_object(data) and is_zoo(data):
+        return zoo_series(data), period, start
     if is_r_object(data) and (tsp := r_attribute(data, "tsp")):
         if abs(tsp[2] - round(tsp[2])) < 1e-6:
             return (
@@ -145,6 +182,8 @@ def unwrap(data: Any, period: int | None, start: Any) -> tuple[Any, int | None, 
                 period or round(tsp[2]),
                 tsp[0] if start is None and period in (None, tsp[2]) else start,
             )
+        if start is None and (dated := fractional_ts(as_floats(data), tsp[0], tsp[2])) is not None:
+            return dated, period, None
         if period is None:
             raise InputError(f"The ts has frequency {tsp[2]:g}, which is no whole number. Pass period=.")
     return data, period, start
@@ -191,9 +230,16 @@ def read_values(data: Any, period: Any = None, start: Any = None, ascending: boo
 
 
 def prepare(data: Any, period: Any = None, start: Any = None, ascending: bool = True) -> TimeSeries:
+    """The series as seasonal methods read it: checked, trimmed, and with its seasons kept to the calendar."""
+    return folded(checked(data, period, start, ascending))
+
+
+def checked(data: Any, period: Any = None, start: Any = None, ascending: bool = True) -> TimeSeries:
     """:func:`as_series` for use inside the package. A ``TimeSeries`` passes through, with no second warning."""
     if isinstance(data, TimeSeries):
-        return data if period is None else replace(data, period=whole_number("period", period, 1, MAX_PERIOD))
+        if period is None or whole_number("period", period, 1, MAX_PERIOD) == data.period:
+            return data
+        return replace(unfolded(data), period=int(period))
     series = read_values(data, period, start, ascending)
     if np.isnan(series.values).any():
         series = series.window(0, len(series))
@@ -240,4 +286,4 @@ def as_series(
     1961Q2    4.0
     Freq: Q-DEC, dtype: float64
     """
-    return prepare(data, period, start, ascending).to_series()
+    return checked(data, period, start, ascending).to_series()
