@@ -52,16 +52,20 @@ def auto_ets(series):
     return forecast["mean"], forecast["lo-95"], forecast["hi-95"]
 
 
-def score(series, mean, lower, upper):
-    """MASE, coverage, and the scaled interval score: the width plus 40 times the distance of any miss."""
-    actual, period = series.test, series.period
-    scale = np.abs(series.train[period:] - series.train[:-period]).mean()
+def scaled_scores(actual, scale, mean, lower, upper):
+    """The scaled error, coverage, and the scaled interval score: the width plus 40 times the distance of any miss."""
     missed = np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0)
     return (
         np.abs(actual - mean).mean() / scale,
         np.mean(missed == 0),
         np.mean(upper - lower + 40 * missed) / scale,
     )
+
+
+def score(series, *forecast):
+    """MASE, coverage and MSIS."""
+    train, period = series.train, series.period
+    return scaled_scores(series.test, np.abs(train[period:] - train[:-period]).mean(), *forecast)
 
 
 def measure(runners, collection):

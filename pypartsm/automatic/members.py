@@ -13,10 +13,11 @@ from ..core.numerics.lstsq import is_exact_fit
 from ..core.numerics.seasonal import centred_average, noise_shares, seasonal_means
 from ..core.series.timeseries import TimeSeries
 from ..core.series.transform import Transform, forward
-from ..smoothing.models import Holt, HoltWinters
+from ..smoothing.models import Holt, HoltWinters, SimpleSmoothing
 from ..smoothing.state import SmoothingState
 
 _FOR_DAMPING = 10  # observations beyond the seasonal indices that a damped trend needs
+_MEANS = {"mean": 0.0, "slow mean": 0.1, "smoothed mean": None}  # with their alpha
 
 
 class Seasons(NamedTuple):
@@ -104,15 +105,38 @@ def candidates(values: FloatArray, indices: FloatArray | None, transform: Transf
     return found
 
 
-def restarted(name: str, fit: Fit[Any], original: TimeSeries) -> Fit[Any]:
-    """A member with the same parameters on another series, and with the start values of that series."""
+def is_intermittent(values: FloatArray, period: int) -> bool:
+    """Whether over a quarter of the values are zero, and neither the last value nor the last cycle says when."""
+    seen = values[~np.isnan(values)]
+    if seen.min() < 0 or not len(seen) / 4 < np.count_nonzero(seen == 0) < len(seen):
+        return False
+    centred = np.nan_to_num((values - seen.mean()) / seen.std())
+    lags = [lag for lag in (1, period) if lag < len(values)]
+    return all(centred[lag:] @ centred[:-lag] < (len(seen) - lag) / 2 for lag in lags)
+
+
+def means(values: FloatArray, indices: FloatArray | None, transform: Transform) -> dict[str, Candidate]:
+    """Three views of a level without a trend, each started from the mean: it stays, moves slowly, or as estimated."""
+    level, found = float(np.nanmean(values)), {}
+    for name, alpha in _MEANS.items():
+        model: Model = SimpleSmoothing(alpha, SmoothingState(level), transform=transform)
+        if indices is not None:
+            state = SmoothingState(level, 0.0, indices)
+            model = HoltWinters(alpha=alpha, beta=0, gamma=alpha, initial=state, transform=transform)
+        found[name] = Candidate(model, (1 if indices is None else len(indices)) + (alpha is None))
+    return found
+
+
+def restarted(name: str, fit: Fit[Any], original: TimeSeries, length: int) -> Fit[Any]:
+    """A member with the same parameters on another series, and start values from its first ``length`` values."""
     if not isinstance(getattr(fit.model, "initial", None), SmoothingState):
         return fit.apply(original)
     original.require_length(2, "AutoForecast")
-    values, indices = forward(original, fit.transform).values, None
+    values, indices = forward(original, fit.transform).values[:length], None
     if isinstance(fit.model, HoltWinters):
         if (seasons := find_seasons(values, original.period)) is None:
             raise InputError("Too few seasons recur to start it. Use more data.")
         indices = seasons.indices
-    model = candidates(values, indices, fit.transform)[name.partition(",")[0]].model
+    view = name.partition(",")[0]
+    model = (means if view in _MEANS else candidates)(values, indices, fit.transform)[view].model
     return replace(model, **fit.params.to_dict()).fit(original)

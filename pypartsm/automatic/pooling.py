@@ -41,17 +41,29 @@ def trimmed_mean(rows: FloatArray) -> FloatArray:
     return (np.sort(rows, axis=0)[1:-1] if len(rows) > 2 else rows).mean(axis=0)
 
 
+def pooled(rows: FloatArray, share: float) -> FloatArray:
+    """The trimmed mean down the first axis. A ``share`` above 0 is that of the last row, wherever it has a value."""
+    if not share:
+        return trimmed_mean(rows)
+    others = trimmed_mean(rows[:-1])
+    return np.where(np.isfinite(rows[-1]), (1 - share) * others + share * rows[-1], others)
+
+
 @dataclass(frozen=True, eq=False)
 class Quantiles:
     """The members' distances from forecast to quantile, averaged, and widened by their disagreement.
 
     The average is geometric, so that the long upper tail of a model of logarithms cannot take it over.
-    ``transforms`` leads from the scale of each member to the common one. Nothing falls below ``floor``.
+    ``transforms`` leads from the scale of each member to the common one. Nothing falls below ``floor``, and
+    with ``from_floor`` a forecast that would do so has its distances measured from there. ``share`` is as in
+    ``pooled``.
     """
 
     members: Sequence[Predictive]
     transforms: Sequence[Transform]
     floor: float
+    from_floor: bool
+    share: float
 
     def at(self, scores: FloatArray) -> FloatArray:
         """The values that lie these numbers of standard errors from the forecast, steps by columns."""
@@ -59,10 +71,11 @@ class Quantiles:
         points = np.array([backward(member.mean[:, None], transform) for member, transform in pairs])
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
             shifted = np.array([backward(m.mean[:, None] + scores * m.se[:, None], t) for m, t in pairs])
-            centre = trimmed_mean(points)
-            disagreement = np.sqrt(trimmed_mean((points - centre) ** 2))
-            width = np.exp(trimmed_mean(np.log(np.abs(shifted - points))))
+            centre = pooled(points, self.share)
+            disagreement = np.sqrt(pooled((points - centre) ** 2, self.share))
+            width = np.exp(pooled(np.log(np.abs(shifted - points)), self.share))
             distance = np.hypot(width, scores * disagreement)
+            centre = np.maximum(centre, self.floor) if self.from_floor else centre
             return np.maximum(centre + np.sign(scores) * distance, self.floor)
 
 

@@ -1,78 +1,152 @@
 """The automatic forecast for one seasonal period or none: smoothers, chosen to suit the series."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..classical.baselines import Naive
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
 from ..core.model.base import Estimates
 from ..core.model.distribution import Predictive
 from ..core.model.fit import Fit
 from ..core.model.sample import Sample
-from ..core.series.timeseries import TimeSeries
-from ..core.series.transform import Transform, forward, scale_name
-from ..core.summary import number, p_text
+from ..core.series.transform import Transform
+from ..core.summary import number
 from .chosen import AutoForecastFit
-from .members import Candidate, candidates, find_seasons, restarted
-from .pooling import Combined, Quantiles, trimmed_mean
+from .lineup import LAST_CYCLE, lineup
+from .members import restarted
+from .past import Past, usable_past
+from .pooling import Combined, Quantiles, pooled
 
-_FOR_SMOOTHING = 5  # observations
 _LEAST_DF = 3  # with fewer, Student's t has no variance
-_TOLERATED = 3.0  # times the smallest error
+_SHARE = 0.25  # that of the last cycle
+# How many times the smallest error a model may have. The logarithm of a fast-growing series fits far better than
+# the series, and still forecasts no better, so a model on the series' own scale is allowed more.
+_TOLERATED, _TOLERATED_UNTRANSFORMED, _TOLERATED_LAST_CYCLE = 3, 20, 2
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SmoothersFit(AutoForecastFit):
-    """A combination that drops the highest and the lowest forecast at each step."""
+    """A combination that drops the highest and the lowest forecast at each step.
+
+    The members are fitted to the usable past, which ``estimates["past"]`` describes. Fits stored by release ec6cb53
+    have no such entry: their members see the whole series, and their bounds ignore the floor until it cuts them.
+    """
+
+    @property
+    def _past(self) -> Estimates:
+        return self.estimates.get("past", {})
+
+    @property
+    def reasons(self) -> tuple[str, ...]:
+        """What was chosen, what was set aside, and why: one sentence for each decision."""
+        return (*super().reasons, *self._past.get("reasons", ()), *self._about_floor())
 
     @property
     def _floor(self) -> float:
-        return 0.0 if self.transform is None and np.nanmin(self.sample.values) >= 0 else -math.inf
+        if self.transform is None:
+            return 0.0 if np.nanmin(self.sample.values) >= 0 else -math.inf
+        if not self._past or self.transform == "log":
+            return -math.inf
+        return (
+            0.0
+            if isinstance(self.transform, str)
+            else -1 / self.transform
+            if self.transform > 0
+            else -math.inf
+        )
+
+    def _about_floor(self) -> list[str]:
+        """A sentence if the floor cuts an interval within as many steps as the sample has."""
+        if not self._past or self._floor == -math.inf or not self.ssr:
+            return []
+        ahead = self.predictive(len(self.sample), None)
+        for what, values in (("forecast", ahead.mean), ("lower 95% bound", ahead.bounds(0.95)[0])):
+            if (cut := values <= self._floor).any():
+                return [
+                    f"The series has no negative value, so zero is a floor, which the {what} reaches at step "
+                    f"{cut.argmax() + 1:,}. If the series can turn negative, add a constant first."
+                ]
+        return []
+
+    @property
+    def _share(self) -> float:
+        return _share(self.estimates["members"])
 
     def _way_back(self, member: Fit[Any]) -> Transform:
         return member.transform if self.transform is None else None
 
-    def _member_series(self, sample: Sample) -> TimeSeries:
-        return sample.original
-
     def _pooled(self, rows: FloatArray) -> FloatArray:
-        return np.maximum(trimmed_mean(rows), self._floor)
+        return np.maximum(pooled(rows, self._share), self._floor)
 
     def _error(self, member: Fit[Any]) -> float:
-        return member.rmse * _unit(self.sample.values, self._way_back(member))
+        return member.rmse * _unit(member.sample.original.values, self._way_back(member))
+
+    @cached_property
+    def errors(self) -> FloatArray:
+        """The errors in forecasts of the usable past, so there are none where values were set aside."""
+        members = self.members.values()
+        first = next(iter(members))
+        values = first.sample.original.values if self.transform is None else first.sample.values
+        own = values - self._pooled(np.array([*map(self._fitted, members)]))
+        own[self._past.get("replaced", [])] = np.nan
+        return np.r_[np.full(len(self.sample) - len(own), np.nan), own]
 
     def estimates_for(self, sample: Sample) -> Estimates:
-        """The members keep their parameters. On a series that begins otherwise, they get start values from it."""
-        members, dropped = {}, []
+        """The members keep their parameters, and the usable past is found again.
+
+        Where it begins otherwise than before, they get start values from it.
+        """
+        past = usable_past(sample) if self._past else None
+        series, members, dropped = sample.original if past is None else past.series, {}, []
+        length = self._past.get("length", len(sample)) if sample.starts_like(self.sample) else len(sample)
         for name, fit in self.members.items():
             try:
-                if sample.starts_like(self.sample):
-                    members[name] = fit.apply(sample.original)
+                if Sample(series).starts_like(fit.sample):
+                    members[name] = fit.apply(series)
                 else:
-                    members[name] = restarted(name, fit, sample.original)
+                    members[name] = restarted(name, fit, series, length)
             except InputError as error:  # as when a zero comes to a model of logarithms
                 dropped.append(f"The model {name!r} is left out for the new values. {error}")
         if not members:
             raise InputError(f"None of the models can take these values, so fit again. {dropped[-1]}")
-        return self.estimates | _equally(members) | {"reasons": (*self.reasons, *dropped)}
+        changed = _weighted(members) | {"reasons": (*self.estimates["reasons"], *dropped)}
+        return self.estimates | changed | ({} if past is None else _described(past, length))
 
     def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
         members = self.members
         dfs = [max(fit.nobs - self.estimates["spent"][name], 1) for name, fit in members.items()]
         widened = [_widened(fit, df, steps) for fit, df in zip(members.values(), dfs, strict=True)]
-        quantiles = Quantiles(widened, [*map(self._way_back, members.values())], self._floor)
+        ways_back = [*map(self._way_back, members.values())]
+        quantiles = Quantiles(widened, ways_back, self._floor, bool(self._past), self._share)
         return Combined.of(quantiles, max(min(dfs), _LEAST_DF))
 
     def propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
         return np.maximum(super().propagate(errors, exog, rng), self._floor)
 
+    def resample(self, count: int, rng: np.random.Generator) -> Iterator[FloatArray]:
+        before = self.sample.values[: len(self.sample) - len(self._guide.sample)]
+        return (np.r_[before, values] for values in super().resample(count, rng))
 
-def _equally(members: dict[str, Fit[Any]]) -> Estimates:
-    return {"members": members, "weights": np.full(len(members), 1 / len(members))}
+
+def _share(members: dict[str, Fit[Any]]) -> float:
+    return _SHARE if LAST_CYCLE in members and len(members) > 1 else 0.0
+
+
+def _weighted(members: dict[str, Fit[Any]]) -> Estimates:
+    share = _share(members)
+    others = len(members) - bool(share)
+    weights = np.r_[np.full(others, (1 - share) / others), [share] * bool(share)]
+    return {"members": members, "weights": weights}
+
+
+def _described(past: Past, length: int) -> Estimates:
+    """``length`` is the number of values from which the members take their start values."""
+    return {"past": {"replaced": np.flatnonzero(past.replaced), "reasons": past.reasons, "length": length}}
 
 
 def _widened(fit: Fit[Any], df: int, steps: int) -> Predictive:
@@ -80,47 +154,6 @@ def _widened(fit: Fit[Any], df: int, steps: int) -> Predictive:
     own, n, variance = fit.predictive(steps, None), fit.nobs, fit.ssr / df
     ratio = variance / fit.sigma2 if variance else 0.0
     return Predictive(own.mean, own.se * np.sqrt(ratio * (1 + (n - df + np.arange(steps)) / n)))
-
-
-def _second_scale(values: FloatArray) -> tuple[str | None, str]:
-    """The transform under which swings that grow with the level become steady, and the reason for it."""
-    zeros, lowest = np.count_nonzero(values == 0), np.nanmin(values)
-    if lowest > 0:
-        return "log", "The series is positive, so each model is tried on its logarithm too."
-    if lowest < 0:
-        return None, "The series has negative values, so it is not transformed."
-    if 4 * zeros > np.count_nonzero(~np.isnan(values)):
-        return None, "Over a quarter of the values are zero, so a transform would bias the forecast down."
-    return (
-        "sqrt",
-        "The series has zeros, so each model is tried on its square root too, and not its logarithm.",
-    )
-
-
-def _smoothers(scales: dict[Transform, TimeSeries]) -> tuple[dict[str, Candidate], str]:
-    """The candidates on each scale, and the reason that they have seasons or not."""
-    period, length = next((series.period, len(series)) for series in scales.values())
-    found = [find_seasons(series.values, period) for series in scales.values()] if period > 1 else [None]
-    tests = [test for test in found if test is not None]
-    pvalue = min((test.pvalue for test in tests), default=1.0)
-    # With under two cycles some indices are single values, noise and all, so they need stronger evidence.
-    needed = 0.05 if length >= 2 * period else 0.01
-    if period == 1:
-        reason = "The series has no seasonal period, so the models have no seasons."
-    elif not tests:
-        reason = f"Too few seasons recur to estimate a cycle of {period:,}, so the models have no seasons."
-    elif pvalue > needed:
-        reason = f"The evidence for seasons is weak (F test, p = {pvalue:.2f}), so the models have none."
-    else:
-        reason = (
-            f"The seasonal means differ (F test, {p_text(pvalue)}), so the models are Holt-Winters smoothers."
-        )
-    models = {}
-    for row, (transform, series) in enumerate(scales.items()):
-        indices = tests[row].indices if pvalue <= needed else None
-        for name, candidate in candidates(series.values, indices, transform).items():
-            models[name if transform is None else f"{name}, {scale_name(transform)}"] = candidate
-    return models, reason
 
 
 def _unit(values: FloatArray, transform: Transform) -> float:
@@ -131,46 +164,59 @@ def _unit(values: FloatArray, transform: Transform) -> float:
     return typical if transform == "log" else 2 * math.sqrt(typical)
 
 
+def _close_enough(
+    fits: dict[str, Fit[Any]], errors: dict[str, float], sample: Sample
+) -> tuple[dict[str, Fit[Any]], list[str]]:
+    """The fits whose errors are not far above the smallest, and the reasons for them."""
+    smallest, rounding = min(errors[name] for name in fits), 1e-14 * np.nanmax(np.abs(sample.values))
+    limits = {
+        n: _TOLERATED if fit.transform is not None else _TOLERATED_UNTRANSFORMED for n, fit in fits.items()
+    }
+    kept = {n: fit for n, fit in fits.items() if errors[n] <= max(limits[n] * smallest, rounding)}
+    reasons = []
+    if poor := [name for name in fits if name not in kept and name != LAST_CYCLE]:
+        reasons.append(
+            f"Left out for an error far above the smallest ({number(smallest)}): {'; '.join(poor)}."
+        )
+    if LAST_CYCLE in kept:
+        alike = min(errors[n] for n, fit in fits.items() if fit.transform == sample.transform)
+        if errors[LAST_CYCLE] > _TOLERATED_LAST_CYCLE * alike:
+            del kept[LAST_CYCLE]
+    if (count := len(kept) - (LAST_CYCLE in kept)) > 1:
+        trimmed = ", without the highest and the lowest at each step" if count > 2 else ""
+        reasons.append(
+            f"The forecast is the mean of {count} models{trimmed}. A close fit to the past says little "
+            "about which trend will last, so none is preferred."
+        )
+    if _share(kept):
+        reasons.append(
+            "Repeating the last cycle has under twice the error of the best smoother, so it makes up a quarter "
+            "of the forecast."
+        )
+    return kept, reasons
+
+
 def choose_smoothers(sample: Sample) -> Estimates:
     """The estimates of a ``SmoothersFit``."""
-    series, asked = sample.series, sample.transform
-    series.require_length(2, "AutoForecast")
-    count, scales = int(np.count_nonzero(~np.isnan(series.values))), {asked: series}
-    if count < _FOR_SMOOTHING:
-        models = {"naive": Candidate(Naive(transform=asked), 0)}
-        reasons = [f"{count} observations are too few for a trend or seasons, so the last one is repeated."]
-    else:
-        if asked is None:
-            second, about_scale = _second_scale(series.values)
-            scales[second] = forward(series, second)
-        else:
-            about_scale = f"Every model is fitted on the {scale_name(asked)} scale, as asked."
-        models, about_seasons = _smoothers(scales)
-        reasons = [about_seasons, about_scale]
-
-    members, errors = {}, dict.fromkeys(models, math.nan)
+    sample.series.require_length(2, "AutoForecast")
+    past = usable_past(sample)
+    models, reasons = lineup(past.series, sample.transform)
+    fits, errors = {}, dict.fromkeys(models, math.nan)
     for name, (model, _) in models.items():
         try:
-            members[name] = fit = model.fit(sample.original)
+            fits[name] = fit = model.fit(past.series)
         except InputError as error:
             reasons.append(f"The model {name!r} is left out because it failed. {error}")
             continue
-        errors[name] = fit.rmse * _unit(series.values, fit.transform if asked is None else None)
-    if not members:
+        errors[name] = fit.rmse * _unit(
+            past.series.values, fit.transform if sample.transform is None else None
+        )
+    if not fits:
         raise InputError(f"AutoForecast could fit none of its models. {reasons[-1]}")
-
-    smallest = min(errors[name] for name in members)
-    limit = max(_TOLERATED * smallest, 1e-14 * np.nanmax(np.abs(series.values)))
-    if poor := [name for name in members if errors[name] > limit]:
-        reasons.append(
-            f"Left out for an error over three times the smallest ({number(smallest)}): {'; '.join(poor)}."
-        )
-    members = {name: member for name, member in members.items() if name not in poor}
-    if len(members) > 1:
-        trimmed = ", without the highest and the lowest at each step" if len(members) > 2 else ""
-        reasons.append(
-            f"The forecast is the mean of {len(members)} models{trimmed}. A close fit to the past says little "
-            "about which trend will last, so none is preferred."
-        )
-    spent = {name: models[name].estimates for name in members}
-    return _equally(members) | {"spent": spent, "candidates": errors, "reasons": tuple(reasons)}
+    members, about_members = _close_enough(fits, errors, sample)
+    chosen = {
+        "spent": {name: models[name].estimates for name in members},
+        "candidates": errors,
+        "reasons": (*reasons, *about_members),
+    }
+    return _weighted(members) | chosen | _described(past, len(past.series))

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.stats import trim_mean
@@ -13,7 +13,9 @@ AUTO = pts.AutoForecast()
 
 
 def is_seasonal(fit):
-    return all(isinstance(member.model, pts.HoltWinters) for member in fit.members.values())
+    return all(
+        isinstance(member.model, pts.HoltWinters | pts.SeasonalNaive) for member in fit.members.values()
+    )
 
 
 def test_the_forecast_is_the_trimmed_mean_of_members_that_a_user_can_fit():
@@ -90,7 +92,9 @@ def test_noise_is_rarely_taken_for_seasons(period, n):
     st.sampled_from([1, -1]),
 )
 def test_any_series_gets_ordered_finite_bounds(middle, period, sign):
-    fit = AUTO.fit(sign * np.array([2, *middle, 1.0]), period=period)
+    y = sign * np.array([2, *middle, 1.0])
+    assume(not any(np.isnan(y[season::period]).all() for season in range(min(period, len(y)))))
+    fit = AUTO.fit(y, period=period)
     forecast = fit.forecast(10)
     inner = forecast.interval(0.5)
     table = np.array([forecast.lower, inner["lower"], forecast.mean, inner["upper"], forecast.upper])

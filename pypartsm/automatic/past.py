@@ -1,0 +1,81 @@
+"""The past as the automatic forecast's members see it: without what would mislead them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import BoolArray, FloatArray
+from ..core.errors import InputError, listing
+from ..core.model.sample import Sample
+from ..core.series.timeseries import TimeSeries
+
+_CHANCE_OF_LAUNCH = 0.005  # that so many zeros all come first
+
+
+class Past(NamedTuple):
+    """The series for the members, which ends where the sample does, and the reasons that it differs.
+
+    ``replaced`` marks its values that were not observed.
+    """
+
+    series: TimeSeries
+    replaced: BoolArray
+    reasons: tuple[str, ...] = ()
+
+
+def _date(series: TimeSeries, position: int) -> str:
+    return series.describe(np.arange(len(series)) == position)
+
+
+def launch(values: FloatArray) -> int:
+    """The position of the first value that is not zero, if the zeros before it are too many for chance, or 0."""
+    first = int(np.argmax(np.nan_to_num(values) != 0))
+    later = values[first:][~np.isnan(values[first:])]
+    before, after = np.count_nonzero(values[:first] == 0), np.count_nonzero(later == 0)
+    if not before or len(later) < 2:
+        return 0
+    # Where zeros recur, the opening run may be a closed season or one more wait for a rare event.
+    waits = np.diff(np.r_[np.flatnonzero(later), len(later)]) - 1
+    log_chance = np.log(
+        np.arange(after + 1, after + before + 1) / np.arange(len(later) + 1, len(later) + before + 1)
+    ).sum()
+    return first if log_chance < math.log(_CHANCE_OF_LAUNCH) and before > 2 * waits.max() else 0
+
+
+def _with_every_season(past: Past) -> Past:
+    """Refuse seasons that were never observed. A stray gap in a season that came only once is bridged."""
+    series = past.series
+    period, gaps = series.period, np.isnan(series.values)
+    if period == 1 or not gaps.any():
+        return past
+    seasons = series.seasons()
+    missed = np.bincount(seasons[gaps], minlength=period)
+    unseen = (missed > 0) & (np.bincount(seasons[~gaps], minlength=period) == 0)
+    if not unseen.any():
+        return past
+    if missed[unseen].max() > 1 or unseen.sum() > max(period / 4, 1):
+        names = [name for name, absent in zip(series.season_names(), unseen, strict=True) if absent]
+        raise InputError(
+            f"The series has no value in season {listing(names)}, so AutoForecast cannot forecast "
+            f"{'them' if len(names) > 1 else 'it'}. If nothing happens then, fill the gaps with 0. Otherwise pass "
+            f"the observed values alone, without dates and with period={period - len(names)}."
+        )
+    bridged, at = unseen[seasons], np.arange(len(series))
+    values = np.where(bridged, np.interp(at, at[~gaps], series.values[~gaps]), series.values)
+    reason = (
+        f"The gap at {series.describe(bridged)} is the only time that its season came, so it is filled from its "
+        "neighbours. Forecasts for that season are a guess."
+    )
+    return Past(series.with_values(values), past.replaced | bridged, (*past.reasons, reason))
+
+
+def usable_past(sample: Sample) -> Past:
+    """The sample from its launch, on the original scale."""
+    series, reasons = sample.original, ()
+    if first := launch(series.values):
+        reasons = (
+            f"The zeros before {_date(series, first)} are set aside, as the time before the series began.",
+        )
+        series = series.window(first, len(series))
+    return _with_every_season(Past(series, np.zeros(len(series), bool), reasons))
