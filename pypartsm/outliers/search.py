@@ -1,0 +1,149 @@
+"""Finding outliers and taking them out, on arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from ..core.arrays import BoolArray, FloatArray
+from ..core.progress import progress_bar
+from .awkward import LONGEST_PERIOD, fixed_seasons, launch, recurs, sporadic_variance
+from .baseline import Baseline
+from .events import FEW, Event, in_order, spoilt
+from .stepwise import LEAST_DF, Stepwise
+
+_FALSE_ALARMS = 0.012  # the chance, for each kind, that a clean normal series shows one
+_STRETCH = 600  # values searched at a time, at least, which keeps the time linear in the length
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """The events of a series, and the series in today's regime.
+
+    ``set_aside`` marks the values that ``adjusted`` replaces outright. ``doubt`` is how far today's level lies
+    from that of ``adjusted`` if an unresolved event turns out the other way.
+    """
+
+    events: tuple[Event, ...]
+    adjusted: FloatArray
+    set_aside: BoolArray
+    critical: float
+    doubt: float = 0.0
+
+
+def default_critical(count: int) -> float:
+    """The value that a statistic must pass, in a series of this many values."""
+    return -NormalDist().inv_cdf(_FALSE_ALARMS / (2 * max(count, 1)))
+
+
+def search(
+    values: FloatArray,
+    period: int,
+    critical: float | None = None,
+    known: Sequence[tuple[int, int]] = (),
+    regressors: FloatArray | None = None,
+) -> Found:
+    """Find the outliers of ``values``, which has NaN in its gaps.
+
+    ``known`` holds the starts and stops of runs to set aside without a test. The effect of ``regressors``
+    (time by columns) is allowed for, and stays in the adjusted series.
+    """
+    n, present = len(values), ~np.isnan(values)
+    if regressors is not None:
+        present &= ~np.isnan(regressors).any(axis=1)
+        regressors = np.where(present[:, None], regressors, 0.0)
+        regressors = regressors / np.maximum(np.abs(regressors).max(axis=0), 1e-300)
+    critical = critical or default_critical(int(present.sum()))
+    given = [Event("known", max(a, 0), min(b, n)) for a, b in known if present[max(a, 0) : max(b, 0)].any()]
+    usable = present & ~spoilt(given, n)
+    if not usable.any():
+        return Found((), values.copy(), np.zeros(n, bool), critical)
+    if opening := launch(np.where(usable, values, np.nan), period):
+        given.append(Event("known", 0, opening, size=0.0))
+        usable[:opening] = False
+
+    scaled = np.where(present, values - np.median(values[usable]), np.nan)
+    unit = float(np.abs(scaled[usable]).max()) or 1.0
+    scaled /= unit
+    kept = np.where(usable, scaled, np.nan)
+    few_cycles = period > 1 and usable.sum() < max(2.5 * period, period + LEAST_DF + 3)
+    modelled = 1 if few_cycles or period > LONGEST_PERIOD else period
+    if period > LONGEST_PERIOD and not few_cycles:
+        scaled = scaled - fixed_seasons(kept, period)
+
+    whole = Baseline(scaled, modelled, given, regressors)
+    fit = _by_stretches(whole, Stepwise(modelled, critical, sporadic_variance(kept, period)))
+    if few_cycles:
+        fit = fit.without(*(event for event in fit.events if recurs(event, fit.events, usable, period)))
+    if not fit.events:
+        return Found((), values.copy(), np.zeros(n, bool), critical)
+    return _taken_out(fit, values, unit, critical, opening)
+
+
+def _by_stretches(whole: Baseline, stepwise: Stepwise) -> Baseline:
+    """Search a long series in overlapping stretches, each of which answers for its middle."""
+    n, period = len(whole.values), whole.period
+    length, margin = max(_STRETCH, 16 * period), max(4 * period, 50)
+    if n <= 2 * length:
+        return stepwise.run(whole)
+    edges, events = np.linspace(0, n, n // length + 1).astype(int).tolist(), list(whole.events)
+    values, point, reached = np.where(spoilt(events, n), np.nan, whole.values), whole.point, 0
+    with progress_bar(len(edges) - 1, "outliers", None) as bar:
+        for low, high in zip(edges, edges[1:], strict=False):
+            first = max(low - margin, 0)
+            rows = slice(first, high + margin)
+            regressors = None if whole.regressors is None else whole.regressors[rows]
+            fit = stepwise.run(Baseline(values[rows], period, (), regressors, point))
+            point = fit.point
+            for event in in_order(fit.events):
+                if max(low, reached) <= event.start + first < high:
+                    events.append(event._replace(start=event.start + first, stop=event.stop + first))
+            reached = max((event.stop for event in events if event.kind != "known"), default=0)
+            bar.update()
+    return Baseline(whole.values, period, events, whole.regressors, point).fitted() if events else whole
+
+
+def _unresolved(events: Sequence[Event], present: BoolArray) -> list[Event]:
+    """The events, with those that too few ordinary values follow made into one that runs to the end."""
+    events, start, statistics = in_order(events), len(present), []
+    while events and events[-1].kind in ("spike", "episode"):
+        if present[events[-1].stop : start].any():
+            break
+        last = events.pop()
+        start = last.start
+        statistics.append(last.statistic)
+    if statistics:
+        events.append(Event("unresolved", start, len(present), statistic=max(statistics)))
+    return events
+
+
+def _taken_out(fit: Baseline, values: FloatArray, unit: float, critical: float, opening: int) -> Found:
+    """Measure the events of a fit, and remove them from the series."""
+    n, times, present = len(values), np.arange(len(values)), ~np.isnan(fit.values)
+    set_aside = spoilt(fit.events, n) & present
+    misses = np.where(set_aside, fit.values - fit.expected(), 0.0) * unit
+    adjusted = values - misses
+    events, doubt = [], 0.0
+    for event in _unresolved(fit.events, present):
+        run = slice(event.start, event.stop)
+        if not event.is_shock:
+            own = misses[run][present[run]]
+            size = float(own.mean())
+            if event.kind == "unresolved":
+                doubt = float(own[-FEW:].mean())
+                if len(own) > FEW:  # too long to be dismissed: the values stay
+                    adjusted[run], set_aside[run], doubt = values[run], False, -doubt
+            elif opening and event.kind == "known" and event.size == 0:
+                event, size = Event("level shift", opening, opening + 1), -size
+        else:
+            jump = fit.jump(event) * unit
+            size = float(jump[0])
+            if event.kind == "fading shock":
+                adjusted[event.start :] -= size * fit.decay ** times[: n - event.start]
+            else:
+                adjusted[: event.start] += jump[times[: event.start] % fit.period]
+            if event.kind == "seasonal shift":
+                size = float(np.sqrt(np.mean(jump**2)))
+        events.append(event._replace(size=size, statistic=float(np.copysign(event.statistic, size))))
+    return Found(tuple(in_order(events)), adjusted, set_aside, critical, doubt)

@@ -1,0 +1,207 @@
+"""The search in one stretch: add events one by one, join those that belong together, and drop the weak."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrays import FloatArray
+from .baseline import Baseline
+from .events import FEW, KINDS, SHIFTS, Event, in_order
+from .noise import Noise
+from .smoother import FADING, SEASONAL, SPIKE
+
+LEAST_DF = 5
+_PER_VALUE = 3.0  # what each further value of an episode must explain, in variances
+_ON_TRIAL = 0.8  # the share of its cost that an event must explain before the model is fitted again with it
+_MOST_EVENTS = 40
+
+
+@dataclass(frozen=True)
+class Stepwise:
+    """Lowers the sum of squares, in variances, plus a cost for each event: at least ``critical`` squared."""
+
+    period: int
+    critical: float
+    floor: float = 0.0  # the least variance that the errors may be given
+
+    def run(self, start: Baseline) -> Baseline:
+        """The fitted model with the events that are found, and those that it came with."""
+        fit = self._add(start.fitted())
+        if len(fit.events) == len(start.events):
+            return fit
+        for _ in range(3):
+            joined = self._join(fit)
+            if set(joined.events) == set(fit.events):
+                break
+            fit = self._add(joined.fitted())
+        return self._drop(self._pair_shifts(self._drop(fit)))
+
+    def _extra_costs(self) -> FloatArray:
+        """What each kind must explain beyond a spike. A seasonal shift has a size for each season."""
+        more = self.period - 1
+        return np.array([0.0, 1.0, 0.0, more + 3 * math.sqrt(2 * more)])
+
+    def _cost(self, event: Event, noise: Noise) -> float:
+        """In the units of the sum of squares."""
+        if event.kind == "episode":
+            variances = noise.variances[SPIKE, event.start : event.stop]
+            return (self.critical**2 - _PER_VALUE) * variances.mean() + _PER_VALUE * variances.sum()
+        kind = KINDS.index(event.kind)
+        return (self.critical**2 + self._extra_costs()[kind]) * noise.variances[kind, event.start]
+
+    def _total(self, fit: Baseline, noise: Noise) -> float:
+        return fit.ssr + sum(self._cost(event, noise) for event in _found(fit))
+
+    def _longest(self, n: int) -> int:
+        """The most values in an episode."""
+        return min(max(4 * self.period if self.period <= 24 else 3 * self.period, 16), n // 2)
+
+    def _allowed(self, fit: Baseline) -> FloatArray:
+        """The savings of the events that can be told from a simpler kind."""
+        savings, seen = fit.savings.copy(), np.flatnonzero(~np.isnan(fit.savings[SPIKE]))
+        if len(seen) < 2 * FEW + 2:
+            return savings * np.nan
+        savings[FADING:, seen[-FEW] :] = np.nan
+        savings[FADING:, : seen[FEW]] = np.nan
+        savings[FADING:, [event.start for event in fit.events if event.is_shock]] = np.nan
+        room = max(2 * self.period, 8)
+        if self.period == 1 or len(seen) <= 2 * room:
+            savings[SEASONAL] = np.nan
+        else:
+            savings[SEASONAL, : seen[room]] = savings[SEASONAL, seen[-room] + 1 :] = np.nan
+        for event in fit.events:
+            if event.kind == "seasonal shift":
+                savings[SEASONAL, max(event.start - room, 0) : event.start + room] = np.nan
+        return savings
+
+    def _best(self, fit: Baseline, noise: Noise, share: float, where: slice = slice(None)) -> Event | None:
+        """The event that explains most, among those that explain this share of their cost."""
+        savings = self._allowed(fit)[:, where]
+        costs = (self.critical**2 + self._extra_costs())[:, None] * noise.variances[:, where]
+        shares = np.array(
+            [[share], [share], [share**2], [share**3]]
+        )  # the model adapts to a shift that it lacks
+        # In a short series one outlier inflates even a robust variance, but not that of the other errors.
+        others = np.maximum(fit.ssr - savings, 0.0) / max(fit.df - 3, 1) / noise.common
+        enough = savings > shares * costs * np.where(others < 0.5, 2 * others, 1.0)
+        enough &= savings > self.critical**2 * max(self.floor, fit.least_variance)
+        if not enough.any():
+            return None
+        kind, place = np.unravel_index(np.where(enough, savings - costs, -np.inf).argmax(), savings.shape)
+        start = int(place) + (where.start or 0)
+        return Event(KINDS[kind], start, start + 1)
+
+    def _add(self, fit: Baseline) -> Baseline:
+        """Add events, and fit again after each, until two in a row are in doubt."""
+        doubtful = 0
+        while doubtful < 2 and fit.df > LEAST_DF and len(_found(fit)) < min(_MOST_EVENTS, fit.df // 2):
+            noise = Noise(fit, self.floor)
+            if (event := self._best(fit, noise, _ON_TRIAL)) is None:
+                break
+            saved = fit.savings[KINDS.index(event.kind), event.start]
+            doubtful = doubtful + 1 if saved < self._cost(event, noise) else 0
+            fit = fit.with_events([*fit.events, event]).fitted()
+        return fit
+
+    def _episode(self, fit: Baseline, noise: Noise, group: list[Event]) -> Event | None:
+        """The run that is best set aside, among those that begin near one of these events."""
+        n = len(fit.values)
+        longest = min(self._longest(n), fit.df - LEAST_DF)
+        if longest < 2:
+            return None
+        first = max(group[0].start - max(self.period // 2, 3), 0)
+        starts = range(first, min(group[-1].start + 1, first + longest))
+        costs = np.full(n + longest, np.inf)
+        costs[:n] = _PER_VALUE * noise.variances[SPIKE]
+        places = np.array(starts)[:, None] + np.arange(longest)
+        net = np.cumsum(fit.run_savings(starts, longest) - costs[places], axis=1)
+        row, last = np.unravel_index(net.argmax(), net.shape)
+        return Event("episode" if last else "spike", starts[row], starts[row] + int(last) + 1)
+
+    def _join(self, fit: Baseline) -> Baseline:
+        """Explain each group of neighbouring events afresh, and keep the cheapest account."""
+        noise = Noise(fit, self.floor)
+        for group in _groups(_found(fit), max(self.period, 4)):
+            bare = fit.without(*group)
+            near = slice(max(group[0].start - self.period, 0), group[-1].stop + self.period)
+            accounts = [fit, self._complete(bare, noise, near, len(group))]
+            shifts = [event for event in group if event.kind in SHIFTS]
+            for base in [bare, bare.with_events([*bare.events, *shifts])] if shifts else [bare]:
+                if (episode := self._episode(base, noise, group)) is not None:
+                    with_episode = bare.with_events([*bare.events, episode])
+                    accounts.append(self._complete(with_episode, noise, near, len(group)))
+            fit = min(accounts, key=lambda account: self._total(account, noise))
+        return fit
+
+    def _complete(self, fit: Baseline, noise: Noise, near: slice, most: int) -> Baseline:
+        for _ in range(most):
+            if fit.df <= LEAST_DF or (event := self._best(fit, noise, 1.0, near)) is None:
+                break
+            fit = fit.with_events([*fit.events, event])
+        return fit
+
+    def _pair_shifts(self, fit: Baseline) -> Baseline:
+        """A level shift that later ones undo is an episode."""
+        shifts = [event for event in _found(fit) if event.kind == "level shift"]
+        sizes = [fit.jump(event)[0] for event in shifts]
+        for i, first in enumerate(shifts):
+            levels = np.abs(np.cumsum(sizes[i:]))
+            undone = np.flatnonzero(levels < np.maximum.accumulate(levels) / 3)
+            if not len(undone):
+                continue
+            stop = shifts[i + undone[0]].start
+            if stop - first.start <= min(self._longest(len(fit.values)), fit.df - LEAST_DF):
+                inside = [e for e in _found(fit) if first.start <= e.start < stop + e.is_shock]
+                episode = Event("episode", first.start, max(stop, *(e.stop - e.is_shock for e in inside)))
+                evidence = max(abs(event.statistic) for event in inside)
+                rest = [event for event in fit.events if event not in inside]
+                paired = fit.with_events([*rest, episode._replace(statistic=evidence)])
+                left = self._best(paired, Noise(paired, self.floor), 1.0, slice(stop, stop + 1))
+                return self._pair_shifts(paired.with_events([*paired.events, left]) if left else paired)
+        return fit
+
+    def _statistic(self, fit: Baseline, noise: Noise, event: Event) -> float:
+        """The root of the likelihood ratio, less what the event costs beyond a spike."""
+        bare = fit.without(event)
+        kind = KINDS.index(event.kind) if event.is_shock else SPIKE
+        variance = noise.variances[kind, event.start : event.stop].mean()
+        df = noise.df[SEASONAL if event.kind == "episode" else kind, event.start]
+        saved = max(bare.ssr - fit.ssr, 0.0) / variance
+        ratio = (df + bare.df - fit.df - 1.5) * math.log1p(saved / df)
+        ratio -= self._cost(event, noise) / variance - self.critical**2
+        if event.kind in SHIFTS and ratio > self.critical**2:
+            ratio -= bare.deviance - bare.fitted().deviance
+        return math.sqrt(max(ratio, 0.0))
+
+    def _drop(self, fit: Baseline) -> Baseline:
+        """Drop the weakest event until all pass the critical value, and give those their statistics."""
+        while events := _found(fit):
+            noise = Noise(fit, self.floor)
+            statistics = [self._statistic(fit, noise, event) for event in events]
+            statistics = [
+                max(own, e.statistic) if e.kind == "episode" and e.statistic > 0 else own
+                for e, own in zip(events, statistics, strict=True)
+            ]
+            if min(statistics) >= self.critical:
+                known = [event for event in fit.events if event.kind == "known"]
+                rated = [e._replace(statistic=own) for e, own in zip(events, statistics, strict=True)]
+                return fit.with_events(in_order(known + rated))
+            fit = fit.without(events[int(np.argmin(statistics))])
+            fit = fit.fitted() if _found(fit) else fit
+        return fit
+
+
+def _found(fit: Baseline) -> list[Event]:
+    return in_order(event for event in fit.events if event.kind != "known")
+
+
+def _groups(events: list[Event], reach: int) -> list[list[Event]]:
+    """Runs of events with at most ``reach`` values between one and the next."""
+    groups: list[list[Event]] = []
+    for event in events:
+        if groups and event.start - max(each.stop for each in groups[-1]) <= reach:
+            groups[-1].append(event)
+        else:
+            groups.append([event])
+    return groups
