@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.arrays import FloatArray
+from ..core.arrays import BoolArray, FloatArray
 from . import smoother
 from .events import KINDS, Event, spoilt
 from .smoother import NO_INFORMATION, UNKNOWN
@@ -141,6 +141,12 @@ class Baseline:
         """What the other values imply for each one that is missing or set aside."""
         revision = np.einsum("ts,ts->t", self._gains, self._smoothed[0][1:]) * self._spread
         return self._predictions + revision + self._explained
+
+    def undetermined(self) -> BoolArray:
+        """Where the other values imply nothing, as their season has no other value."""
+        seasons = np.arange(len(self.values)) % self.period
+        counts = np.bincount(seasons[self._informative < np.inf], minlength=self.period)
+        return (counts[seasons] == 0) | (counts.max() < 2)
 
     def jump(self, event: Event) -> FloatArray:
         """The size of a shock among the events, in each season. The season of position t is t % period."""

@@ -21,13 +21,16 @@ _STRETCH = 600  # values searched at a time, at least, which keeps the time line
 class Found:
     """The events of a series, and the series in today's regime.
 
-    ``set_aside`` marks the values that ``adjusted`` replaces outright. ``doubt`` is how far today's level lies
-    from that of ``adjusted`` if an unresolved event turns out the other way.
+    ``set_aside`` marks the values that ``adjusted`` replaces outright, and ``unfilled`` those that it should
+    replace and cannot, because the others say too little. ``doubt`` is how far today's level lies from that of
+    ``adjusted`` if an unresolved event turns out the other way.
     """
 
     events: tuple[Event, ...]
     adjusted: FloatArray
+    changed: BoolArray
     set_aside: BoolArray
+    unfilled: BoolArray
     critical: float
     doubt: float = 0.0
 
@@ -57,8 +60,9 @@ def search(
     critical = critical or default_critical(int(present.sum()))
     given = [Event("known", max(a, 0), min(b, n)) for a, b in known if present[max(a, 0) : max(b, 0)].any()]
     usable = present & ~spoilt(given, n)
+    nothing = Found((), values.copy(), np.zeros(n, bool), np.zeros(n, bool), present & ~usable, critical)
     if not usable.any():
-        return Found((), values.copy(), np.zeros(n, bool), critical)
+        return nothing
     if opening := launch(np.where(usable, values, np.nan), period):
         given.append(Event("known", 0, opening, size=0.0))
         usable[:opening] = False
@@ -76,9 +80,7 @@ def search(
     fit = _by_stretches(whole, Stepwise(modelled, critical, sporadic_variance(kept, period)))
     if few_cycles:
         fit = fit.without(*(event for event in fit.events if recurs(event, fit.events, usable, period)))
-    if not fit.events:
-        return Found((), values.copy(), np.zeros(n, bool), critical)
-    return _taken_out(fit, values, unit, critical, opening)
+    return _taken_out(fit, values, unit, critical, opening) if fit.events else nothing
 
 
 def _by_stretches(whole: Baseline, stepwise: Stepwise) -> Baseline:
@@ -123,7 +125,9 @@ def _taken_out(fit: Baseline, values: FloatArray, unit: float, critical: float, 
     n, times, present = len(values), np.arange(len(values)), ~np.isnan(fit.values)
     set_aside = spoilt(fit.events, n) & present
     misses = np.where(set_aside, fit.values - fit.expected(), 0.0) * unit
-    adjusted = values - misses
+    unfilled = set_aside & fit.undetermined()
+    set_aside &= ~unfilled
+    adjusted = np.where(set_aside, values - misses, values)
     events, doubt = [], 0.0
     for event in _unresolved(fit.events, present):
         run = slice(event.start, event.stop)
@@ -146,4 +150,5 @@ def _taken_out(fit: Baseline, values: FloatArray, unit: float, critical: float, 
             if event.kind == "seasonal shift":
                 size = float(np.sqrt(np.mean(jump**2)))
         events.append(event._replace(size=size, statistic=float(np.copysign(event.statistic, size))))
-    return Found(tuple(in_order(events)), adjusted, set_aside, critical, doubt)
+    changed = (adjusted != values) & ~np.isnan(values)
+    return Found(tuple(in_order(events)), adjusted, changed, set_aside, unfilled, critical, doubt)

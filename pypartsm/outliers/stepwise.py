@@ -80,7 +80,7 @@ class Stepwise:
         savings = self._allowed(fit)[:, where]
         costs = (self.critical**2 + self._extra_costs())[:, None] * noise.variances[:, where]
         shares = np.array(
-            [[share], [share], [share**2], [share**3]]
+            [[share], [share], [share**1.5], [share**2]]
         )  # the model adapts to a shift that it lacks
         # In a short series one outlier inflates even a robust variance, but not that of the other errors.
         others = np.maximum(fit.ssr - savings, 0.0) / max(fit.df - 3, 1) / noise.common
