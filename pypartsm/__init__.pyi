@@ -49,6 +49,8 @@ from .evaluation.comparison import diebold_mariano_test as diebold_mariano_test
 from .io.panel import read_panel as read_panel
 from .io.read import read_series as read_series
 from .io.write import write_rds as write_rds
+from .outliers.find import Outliers as Outliers
+from .outliers.find import find_outliers as find_outliers
 from .panel.many import PanelForecast as PanelForecast
 from .panel.many import PanelStatistics as PanelStatistics
 from .panel.many import forecast_many as forecast_many
