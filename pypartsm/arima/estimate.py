@@ -10,10 +10,14 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
 from ..core.numerics.arma import Arma, State, run_filter, run_paths
-from ..core.numerics.lstsq import is_exact_fit, triangle
+from ..core.numerics.lstsq import COLLINEAR, is_exact_fit, redundant_column, triangle
+from ..core.progress import progress_bar
 from .likelihood import Innovations, Sample, process, slopes
+from .newton import Minimum
 from .orders import Orders
 from .search import search
+
+_QUICK = 2_000_000  # operations in one iteration of a search that needs no progress bar
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +134,7 @@ def estimate(
     # The search sees least-squares residuals and orthonormal regressors, whose cross products lose no digits.
     beta, basis, ssr = np.empty(0), np.empty((0, 0)), float(white[:, 0] @ white[:, 0])
     if width:
-        factor = triangle(white[:, 1:], names or [f"x{k + 1}" for k in range(width)], white[:, 0])
+        factor = _triangle(white, design, names or [f"x{k + 1}" for k in range(width)])
         basis = np.linalg.inv(factor[:-1, :-1])
         beta, ssr = basis @ factor[:-1, -1], factor[-1, -1] ** 2
     deviations = values - design @ beta
@@ -142,14 +146,47 @@ def estimate(
 
     point, hessian, converged = coef, np.empty((0, 0)), True
     if orders.size:
-        point, _, hessian, converged = search(
-            lambda points: sample.deviances(orders.coefficients(points), nobs), orders, nobs
-        )
+        point, _, hessian, converged = _search(sample, nobs)
         coef = orders.coefficients(point[None])[0]
     if width:
         beta = beta + basis @ slopes(sample.products(coef[None])[0])[0]
     cov = _covariance(sample, point, hessian, basis, nobs) if covariance else None
     return Arima(orders, coef, beta, values - design @ beta, cov, converged)
+
+
+def _triangle(white: FloatArray, design: FloatArray, names: Sequence[str]) -> FloatArray:
+    """The R factor of the differenced regressors and then the series.
+
+    What differencing leaves of a regressor may be rounding error, which only its size in levels reveals.
+    """
+    rounding = COLLINEAR * np.sqrt(np.nansum(design**2, axis=0))
+    if (removed := (np.linalg.norm(white[:, 1:], axis=0) <= rounding) & (rounding > 0)).any():
+        raise InputError(
+            f"The column {names[int(removed.argmax())]!r} is redundant: differencing removes it, as it does a "
+            "constant, a line or a fixed seasonal pattern, or it changes only in gaps. Drop it, or a difference."
+        )
+    factor = triangle(white[:, 1:], names, white[:, 0])
+    if (weak := np.abs(np.diag(factor)[:-1]) <= rounding).any():
+        raise redundant_column(names[int(weak.argmax())])
+    return factor
+
+
+def _search(sample: Sample, nobs: int) -> Minimum:
+    """The search, with a progress bar if it may be long."""
+    orders = sample.orders
+
+    def objective(points: FloatArray) -> FloatArray:
+        return sample.deviances(orders.coefficients(points), nobs)
+
+    if sample.work * orders.size**2 < _QUICK:
+        return search(objective, orders, nobs)
+    with progress_bar(None, "Fitting seasonal ARIMA", None) as bar:
+
+        def counted(points: FloatArray) -> FloatArray:
+            bar.update()
+            return objective(points)
+
+        return search(counted, orders, nobs)
 
 
 def _covariance(

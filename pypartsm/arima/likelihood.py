@@ -49,6 +49,12 @@ class Sample:
             level = self._levels[0] if orders.lost else 0.0  # a high level would cost digits
             self._levels = np.where(present[self._span, None], self._levels - level, np.nan)
 
+    @property
+    def work(self) -> int:
+        """About how many operations one likelihood takes."""
+        extra = len(self._gaps) if len(self._gaps) <= _FEW_GAPS else self.orders.lags
+        return self._length * self.orders.lags * (self._count + extra)
+
     @cached_property
     def _differences(self) -> FloatArray:
         """The differenced columns, columns by time. Columns that free the values in the gaps come last."""

@@ -1,10 +1,10 @@
 """Regression with autoregressive errors, on arrays. Errors before the sample are zero."""
 
 import numpy as np
-from scipy.signal import lfilter
 
 from ..core.arrays import BoolArray, FloatArray
 from ..core.errors import InputError
+from ..core.numerics.arma import Arma, State, run_filter, run_paths
 
 
 def complete_rows(present: BoolArray, order: int) -> BoolArray:
@@ -20,14 +20,17 @@ def whiten(values: FloatArray, rho: FloatArray) -> FloatArray:
     return whitened
 
 
+def _process(rho: FloatArray) -> Arma:
+    return Arma(rho[None], np.empty((1, 0)), np.ones(1))
+
+
 def colour(shocks: FloatArray, rho: FloatArray, past: FloatArray | None = None) -> FloatArray:
     """Undo ``whiten``. ``past`` holds the ``len(rho)`` earlier rows, oldest first."""
     if not len(rho):
         return shocks
-    lead = 0 if past is None else len(rho)
-    if past is not None:
-        shocks = np.concatenate([whiten(past, rho), shocks])
-    return lfilter([1], np.r_[1, -rho], shocks, axis=0)[lead:]
+    columns = shocks if shocks.ndim > 1 else shocks[:, None]
+    start = np.zeros((len(rho), 1)) if past is None else past
+    return run_paths(_process(rho), 0, start, columns).reshape(shocks.shape)
 
 
 def lagged(values: FloatArray, order: int) -> FloatArray:
@@ -77,19 +80,8 @@ def final_state(columns: FloatArray, rho: FloatArray, rows: BoolArray) -> tuple[
     gaps; the others get the same linear treatment.
     """
     order, start = len(rho), int(np.flatnonzero(rows)[-1]) + 1
-    state = np.vstack([np.zeros((order, columns.shape[1])), columns])[start : start + order]
-    covariance = np.zeros((order, order))
-    if not order:
-        return state, covariance
-    transition = np.vstack([np.eye(order)[1:], rho[::-1]])
-    for row in columns[start:]:
-        state, covariance = transition @ state, transition @ covariance @ transition.T
-        covariance[-1, -1] += 1
-        if not np.isnan(row[0]):
-            gain = covariance[-1] / covariance[-1, -1]
-            state, covariance = (
-                state + np.outer(gain, row - state[-1]),
-                covariance - np.outer(gain, covariance[-1]),
-            )
-    values, vectors = np.linalg.eigh(covariance)
-    return state, vectors * np.sqrt(np.maximum(values, 0))
+    known = np.vstack([np.zeros((order, columns.shape[1])), columns])[start : start + order]
+    if not order or start == len(columns):
+        return known, np.zeros((order, order))
+    state = run_filter(_process(rho), State.known(known.T), columns[start:]).state
+    return state.means.T, state.root()

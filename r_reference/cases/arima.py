@@ -39,9 +39,12 @@ def regressors(length):
 
 # R gives the start of the differences a variance of kappa, in place of an infinite one. Its default of 1e6 shows
 # in the third decimal of the likelihood, so the last results are taken at the same estimates with a larger one.
+# Its default step for derivatives, 1e-3, puts the standard error of a drift out by half a percent.
 _CALL = """function(y, order, seasonal, x, h) {
     past <- if (ncol(x)) head(x, -h)
-    m <- arima(y, order, seasonal, xreg = past, optim.control = list(reltol = 1e-12, maxit = 1000))
+    count <- length(coef(arima(y, order, seasonal, xreg = past)))
+    m <- arima(y, order, seasonal, xreg = past,
+               optim.control = list(reltol = 1e-12, maxit = 1000, ndeps = rep(1e-4, count)))
     exact <- arima(y, order, seasonal, xreg = past, fixed = coef(m), transform.pars = FALSE, kappa = 1e9,
                    SSinit = "Rossignol2011")
     ahead <- predict(exact, h, newxreg = if (ncol(x)) tail(x, h))

@@ -7,7 +7,7 @@ from r_reference import answer
 from r_reference.cases.arima import CASES, STEPS, regressors, series
 from tests.support import sources
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*missing:pypartsm.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore:The series has no value:pypartsm.InputWarning")
 
 
 def fitted(name):

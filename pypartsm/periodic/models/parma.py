@@ -20,7 +20,6 @@ from ...core.numerics.arma import Arma, Filtered, nearly_cancels, run_filter, ru
 from ...core.summary import Block
 from ..solvers import parma
 from ..solvers.design import DETERMINISTIC
-from ..solvers.floquet import yearly_roots
 from .process import PeriodicProcess
 from .vector import by_season, seasons_by_lags
 
@@ -147,7 +146,7 @@ class PARMAFit(FilteredFit["PARMA"]):
 
     @property
     def _radius(self) -> float:
-        return float(np.abs(yearly_roots(self._arma.ar)).max(initial=0.0))
+        return parma.largest_root(self._arma.ar)
 
     def facts(self) -> dict[str, Any]:
         return super().facts() | {"Largest yearly root (modulus)": self._radius}
@@ -175,7 +174,7 @@ class PARMAFit(FilteredFit["PARMA"]):
                 f"The largest yearly root is {self._radius:.3f}, so the series may not be stationary, as PARMA "
                 "assumes. Fit its differences, add a trend, or use PIAR."
             )
-        if np.abs(yearly_roots(-self._arma.ma)).max(initial=0.0) > 0.995:
+        if parma.largest_root(-self._arma.ma) > 0.995:
             notes.append(
                 "The MA part is not invertible, as when a series was differenced without need or is short for "
                 "these orders. The forecasts stand, but the standard errors are only a rough guide."

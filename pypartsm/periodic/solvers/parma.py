@@ -6,19 +6,22 @@ The search is Fisher's scoring with Marquardt's damping. Coefficients are season
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
 from ...core.errors import InputError
-from ...core.numerics.arma import Arma, Filtered, run_filter, stationary_state
+from ...core.numerics.arma import Arma, Filtered, State, run_filter, stationary_state
 from ...core.numerics.lstsq import is_exact_fit, triangle
 from ...core.progress import progress_bar
+from .floquet import yearly_roots
 
 _SPACING = 1e-7
 _TOLERANCE = 1e-7  # of the fall in the deviance that the next step promises
 _ITERATIONS = 150
+_FEW_PARAMETERS = 100  # up to here the Hessian costs about as much as the search
 
 
 class Shape(NamedTuple):
@@ -146,6 +149,38 @@ def _climb(problem: _Problem, point: FloatArray, tick: Callable[[], object]) -> 
     return _Peak(value, point, information, False)
 
 
+def _invertible_twin(shape: Shape, point: FloatArray) -> FloatArray:
+    """The point whose shocks are the one-step errors of this one. With free variances, its likelihood is the same.
+
+    Once the filter of the MA part has settled, its forecasts after an error of 1 are the new coefficients.
+    """
+    period, arma = shape.period, shape.arma(point)
+    moving = arma._replace(ar=arma.ar[:, :0])
+    unseen = State(np.zeros((1, shape.q)), np.eye(shape.q) * arma.variances.max(), np.empty((0, shape.q)))
+    state = run_filter(moving, unseen, np.zeros((500 * period, 1))).state
+    theta, variances, lags = np.empty_like(arma.ma), np.empty(period), np.arange(shape.q)
+    for season in range(period):
+        ahead = run_filter(moving, state, np.ones((1, 1)), season, steps=shape.q)
+        theta[(season + 1 + lags) % period, lags] = ahead.predictions[1:, 0]
+        variances[season] = ahead.variances[0]
+        state = run_filter(moving, state, np.zeros((1, 1)), season).state
+    logs = np.log(variances if shape.seasonal_variance else variances.mean())
+    return np.r_[arma.ar.T.ravel(), theta.T.ravel(), logs, point[shape.size :]]
+
+
+def _invertible_peak(problem: _Problem, start: FloatArray, tick: Callable[[], object]) -> _Peak:
+    """Climb, and if that ends where the MA part is not invertible, climb again from the other side."""
+    peak = _climb(problem, start, tick)
+    if largest_root(-problem.shape.arma(peak.point).ma) < 1.001:
+        return peak
+    return _climb(problem, _invertible_twin(problem.shape, peak.point), tick)
+
+
+def largest_root(coefficients: FloatArray) -> float:
+    """The largest modulus among the yearly roots of an autoregression."""
+    return float(np.abs(yearly_roots(coefficients)).max(initial=0.0))
+
+
 def _lags(values: FloatArray, order: int) -> FloatArray:
     """A column for each lag, with zero in the gaps and before the sample."""
     padded = np.r_[np.zeros(order), np.nan_to_num(values)]
@@ -202,26 +237,45 @@ def estimate(
     problem = _Problem(shape, (values - design @ beta) / unit, design @ basis, season, rows)
     basis = basis * unit
     starts = _starts(problem)
-    with progress_bar(len(starts) * _ITERATIONS, "Fitting PARMA", None) as bar:
-        peak = min((_climb(problem, start, bar.update) for start in starts), key=lambda found: found.deviance)
+    with progress_bar(None, "Fitting PARMA", None) as bar:
+        peak = min(
+            (_invertible_peak(problem, start, bar.update) for start in starts), key=attrgetter("deviance")
+        )
     arma = shape.arma(peak.point)
     return Estimate(
         arma._replace(variances=arma.variances * unit**2),
         beta + basis @ peak.point[shape.size :],
-        _covariance(peak.information, shape, basis),
+        _covariance(problem, peak, basis),
         peak.converged,
     )
 
 
-def _covariance(information: FloatArray, shape: Shape, basis: FloatArray) -> FloatArray | None:
+def _inverse_root(information: FloatArray, floor: float) -> FloatArray | None:
+    """``A`` with ``A A'`` the inverse, unless an eigenvalue of the scaled matrix is below ``floor``."""
+    scales = np.sqrt(np.abs(np.diag(information))) + 1e-150
+    values, vectors = np.linalg.eigh(information / np.outer(scales, scales))
+    return vectors / np.sqrt(values) / scales[:, None] if values[0] > floor else None
+
+
+def _observed_information(problem: _Problem, point: FloatArray) -> FloatArray:
+    """Minus the Hessian, from differences of the gradient. It is zero next to a unit root."""
+    spacing = 1e-4
+    points = point + spacing * np.vstack([np.eye(len(point)), -np.eye(len(point))])
+    if max(map(problem.deviance, points)) == math.inf:
+        return np.zeros((len(point), len(point)))
+    above, below = np.split(np.array([problem.score(moved)[0] for moved in points]), 2)
+    return (below - above + (below - above).T) / (4 * spacing)
+
+
+def _covariance(problem: _Problem, peak: _Peak, basis: FloatArray) -> FloatArray | None:
     from scipy.linalg import block_diag
 
-    scales = np.sqrt(np.diag(information)) + 1e-150
-    values, vectors = np.linalg.eigh(information / np.outer(scales, scales))
-    if not values[0] > 1e-12:
+    shape, root = problem.shape, _inverse_root(peak.information, 1e-9)
+    # With an MA root on the unit circle, first derivatives vanish in one direction, though the peak is sharp.
+    if root is None and peak.converged and len(peak.point) <= _FEW_PARAMETERS:
+        root = _inverse_root(_observed_information(problem, peak.point), 1e-6)
+    if root is None:
         return None
-    root = np.delete(
-        vectors / np.sqrt(values) / scales[:, None], slice(shape.coefficients, shape.size), axis=0
-    )
+    root = np.delete(root, slice(shape.coefficients, shape.size), axis=0)
     root = block_diag(np.eye(shape.coefficients), basis) @ root
     return root @ root.T
