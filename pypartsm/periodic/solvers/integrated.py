@@ -1,7 +1,5 @@
 """The PIAR estimate, and the way between ``(1 - sum beta L^j)(1 - alpha L)`` and ``1 - sum phi L^i``."""
 
-import math
-
 import numpy as np
 
 from ...core.arrays import FloatArray
@@ -31,16 +29,22 @@ def impose_unit_root(design: Design, free: Estimate) -> tuple[Estimate, float]:
     v, at = search(problem, common, starts, free.counts, free.seasonal_variance)
     if common is not None or not design.terms.intercepts:
         v, at = _search_wider(problem, common, free, v)
-    coef, alpha = free.coef.copy(), np.empty(design.period)
+    coef, alpha = free.coef.copy(), alphas_of(v)
     if common is not None:
         coef[:, design.lags] = common.phi
         coef[:, design.lags.stop :] += common_units(design, free) @ common.z
-    if not _restrict(free.triangles, design.terms.own, v, at, coef, alpha):
+    _restrict(free.triangles, design.terms.own, at, coef)
+    return Estimate(coef, at.rss, free.counts, free.triangles, free.seasonal_variance, None, alpha), root
+
+
+def alphas_of(v: FloatArray) -> FloatArray:
+    """The periodic difference that turns v into zeros."""
+    if not np.abs(v).min() > 1e-300:
         raise InputError(
             "No periodic difference fits this series: the best unit root leaves a season out altogether. "
             "Use PAR, or PARI for an ordinary difference."
         )
-    return Estimate(coef, at.rss, free.counts, free.triangles, free.seasonal_variance, None, alpha), root
+    return v / np.concatenate([v[-1:], v[:-1]])
 
 
 def _search_wider(
@@ -69,18 +73,10 @@ def _search_wider(
 
 
 @kernel(allocates=False)
-def _restrict(
-    triangles: FloatArray, own: int, v: FloatArray, at: Point, coef: FloatArray, alpha: FloatArray
-) -> bool:
-    """Move the lags in ``coef`` to the minimum at v, and fit each season's ``own`` terms again.
-
-    Fills ``alpha``, and returns False if one is zero or not finite.
-    """
+def _restrict(triangles: FloatArray, own: int, at: Point, coef: FloatArray) -> None:
+    """Move the lags in ``coef`` to the minimum, and fit each season's ``own`` terms again."""
     period, width = coef.shape
     for s in range(period):
-        alpha[s] = v[s] / v[s - 1]
-        if not 0.0 < abs(alpha[s]) < math.inf:
-            return False
         for i in range(at.direction.shape[1]):
             coef[s, own + i] += at.direction[s, i] * at.miss[s] / at.spread[s]
         for j in range(own - 1, -1, -1):
@@ -88,7 +84,6 @@ def _restrict(
             for k in range(j + 1, width):
                 value -= triangles[s, j, k] * coef[s, k]
             coef[s, j] = value / triangles[s, j, j]
-    return True
 
 
 def to_beta(phi: FloatArray, alpha: FloatArray) -> FloatArray:
