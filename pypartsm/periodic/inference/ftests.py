@@ -10,11 +10,10 @@ from ...core.checks import flag, one_of, whole_number
 from ...core.errors import InputError, warn
 from ...core.model.fit import Fit
 from ...core.model.hypothesis import HypothesisTest, f_test
-from ...core.numerics.lstsq import is_exact_fit
 from ..models.autoregressions import AR, PAR, PARI, PIAR
 from ..models.base import Autoregression, fit_as_given
 from ..models.fit import PeriodicFit
-from ..models.regression import Regression
+from ..models.regression import Regression, residuals_of
 from ..solvers import basis
 from ..solvers.design import MAX_ORDER
 from . import nested
@@ -199,20 +198,6 @@ def seasonal_variance_test(fit: Fit) -> HypothesisTest:
             f"With only {years} cycles this test rejects too often, so a p-value of {test.pvalue:.3f} is weak evidence."
         )
     return test
-
-
-def residuals_of(fit: Any, who: str) -> FloatArray:
-    """The residuals of a seasonal fit at each position, which must be more than rounding error."""
-    if not isinstance(fit, Fit):
-        raise InputError(
-            f"{who} takes a fitted model, such as PAR(order=2).fit(y); got {type(fit).__name__}."
-        )
-    fit.sample.series.require_period(who)
-    if is_exact_fit(fit.ssr, fit.sample.series.values):
-        raise InputError(
-            f"The test is undefined: {fit.model!r} fits the series exactly, so there are no residuals."
-        )
-    return fit.errors
 
 
 def variance_statistic(resid: FloatArray, seasons: IntArray, period: int) -> tuple[float, tuple[int, int]]:

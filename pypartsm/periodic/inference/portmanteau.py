@@ -15,9 +15,8 @@ from ...core.summary import Block
 from ..describe.correlogram import less_seasonal_means
 from ..describe.seasonal_moments import lagged_correlations
 from ..models.fit import PeriodicFit
-from ..models.regression import Regression
+from ..models.regression import Regression, residuals_of
 from ..models.vector import season_index
-from .ftests import residuals_of
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray
-from ...core.checks import one_of, whole_number
+from ...core.checks import flag, one_of, whole_number
 from ...core.errors import InputError
-from ...core.model.base import Estimates
+from ...core.model.base import Estimates, FitT
 from ...core.model.sample import Sample
-from ..solvers import basis
-from ..solvers.design import MAX_ORDER, Design
+from ..solvers import basis, trends
+from ..solvers.design import DETERMINISTIC, MAX_ORDER, Design, Terms
 from ..solvers.estimate import Estimate, fit_bases
 from ..solvers.integrated import impose_unit_root, to_phi
 from .base import Autoregression
@@ -84,6 +84,11 @@ class PAR(Autoregression[PeriodicFit]):
     harmonics
         Makes each lag's coefficient, and each seasonal intercept and trend, a mean plus this many sine and
         cosine waves over the cycle. That is ``2 * harmonics + 1`` parameters each, whatever the period.
+    annual
+        Adds ``annual[s]`` times the mean of the last S values: the PAR(p)-A model of hydropower planning,
+        which lets wet and dry years persist. The fit's ``phi`` spreads that term over lags 1 to S.
+    seasonal_exog
+        Gives each regressor a coefficient for each season. ``seasonal_exog_test`` says whether that is needed.
 
     Examples
     --------
@@ -100,9 +105,13 @@ class PAR(Autoregression[PeriodicFit]):
     variance: str = "common"
     lags: Any = field(default=None, kw_only=True)
     harmonics: int | None = field(default=None, kw_only=True)
+    annual: bool = field(default=False, kw_only=True)
+    seasonal_exog: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        for name in ("annual", "seasonal_exog"):
+            object.__setattr__(self, name, flag(name, getattr(self, name)))
         if self.lags is not None:
             if isinstance(self.order, tuple) or not _is_list(self.lags):
                 raise InputError(
@@ -138,8 +147,32 @@ class PAR(Autoregression[PeriodicFit]):
         return max(self.order) if isinstance(self.order, tuple) else self.order
 
     @property
-    def _restricted(self) -> bool:
-        return isinstance(self.order, tuple) or self.lags is not None or self.harmonics is not None
+    def _annual(self) -> bool:
+        return self.annual
+
+    def _reach(self, period: int) -> int:
+        if not self.annual:
+            return self._max_lag
+        whole_number("The period, with annual=True,", period, 2, MAX_ORDER)
+        if self._max_lag >= period and self._mask(period)[:, :period].all(axis=1).any():
+            raise InputError(
+                f"Lags 1 to {period} hold the mean of the last {period} values already. Lower the order, or "
+                "leave annual out."
+            )
+        return max(self._max_lag, period)
+
+    @property
+    def _by_bases(self) -> bool:
+        """Whether the columns are other than a free set of lags and common regressors."""
+        restricted = isinstance(self.order, tuple) or self.lags is not None or self.harmonics is not None
+        return restricted or self.annual or self.seasonal_exog
+
+    def _phi(self, design: Design, estimate: Estimate) -> FloatArray:
+        phi = np.zeros((design.period, self._reach(design.period)))
+        phi[:, : design.order] = estimate.coef[:, design.lags]
+        if self.annual:
+            phi[:, : design.period] += estimate.coef[:, -1:] / design.period
+        return phi
 
     def _mask(self, period: int) -> BoolArray:
         """The coefficients that are free, seasons by lags."""
@@ -155,27 +188,31 @@ class PAR(Autoregression[PeriodicFit]):
         return np.array([[lag in lags for lag in range(1, self._max_lag + 1)] for lags in kept], bool)
 
     def _lag_bases(self, design: Design) -> list[basis.Basis]:
-        mask = self._mask(design.period)
+        mask, period = self._mask(design.period), design.period
         if self.harmonics is None:
-            return _free_lags(design, "phi", mask)
-        whole_number(f"harmonics, with period {design.period},", self.harmonics, 0, design.period // 2)
-        kept = np.flatnonzero(mask[0]).tolist()
-        return [
-            basis.harmonic(design.terms.own + i, design.period, self.harmonics, "phi", i + 1) for i in kept
-        ]
+            lags = _free_lags(design, "phi", mask)
+        else:
+            whole_number(f"harmonics, with period {period},", self.harmonics, 0, period // 2)
+            kept = np.flatnonzero(mask[0]).tolist()
+            lags = [basis.harmonic(design.terms.own + i, period, self.harmonics, "phi", i + 1) for i in kept]
+        return (
+            [*lags, basis.varying(design.width - 1, period, self.harmonics, "annual")]
+            if self.annual
+            else lags
+        )
 
     def _bases(self, design: Design) -> list[basis.Basis]:
-        return [*self._lag_bases(design), *basis.deterministic(design, self.harmonics)]
+        return [*self._lag_bases(design), *basis.deterministic(design, self.harmonics, self.seasonal_exog)]
 
     def _count(self, design: Design) -> int:
-        return len(basis.names_of(self._bases(design))) if self._restricted else super()._count(design)
+        return len(basis.names_of(self._bases(design))) if self._by_bases else super()._count(design)
 
     def _lag_counts(self, period: int) -> FloatArray:
         share = 1.0 if self.harmonics is None else min((2 * self.harmonics + 1) / period, 1.0)
-        return share * self._mask(period).sum(axis=1)
+        return share * (self._mask(period).sum(axis=1) + self.annual)
 
     def _solve(self, design: Design, values: FloatArray) -> Estimate:
-        if self._restricted:
+        if self._by_bases:
             return fit_bases(design, values, self._bases(design), self.variance == "seasonal")
         return super()._solve(design, values)
 
@@ -189,7 +226,42 @@ def _is_list(value: Any) -> bool:
 
 
 @dataclass(frozen=True, repr=False)
-class PARI(Autoregression[PARIFit]):
+class _Integrated(Autoregression[FitT]):
+    """What PARI and PIAR share: a unit root, under which the trend can be restricted."""
+
+    trend: str | None = field(default=None, kw_only=True)
+
+    _lowest_order = 1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        one_of("trend", self.trend, (None, *trends.TRENDS))
+        if self.trend is None:
+            return
+        if self.deterministic not in ("seasonal", "seasonal_trends"):
+            raise InputError(
+                f"trend={self.trend!r} restricts a trend for each season, and deterministic="
+                f"{self.deterministic!r} has none. Leave deterministic out."
+            )
+        object.__setattr__(self, "deterministic", "seasonal_trends")
+
+    @property
+    def _trend(self) -> str | None:
+        """The restriction that the estimator has to impose."""
+        return self.trend
+
+    def _design(self, sample: Sample, reach: int | None) -> Design:
+        design = super()._design(sample, reach)
+        if self._trend:
+            whole_number(f"The period, with trend={self.trend!r},", design.period, 2, trends.MAX_PERIOD)
+        return design
+
+    def _count(self, design: Design) -> int:
+        return super()._count(design) - trends.count_restrictions(self._trend, design.period)
+
+
+@dataclass(frozen=True, repr=False)
+class PARI(_Integrated[PARIFit]):
     """Periodic autoregression of an ordinary difference: PIAR with every alpha equal to ``root``.
 
     ``x[t] = beta[1,s] x[t-1] + ... + beta[p-1,s] x[t-p+1] + deterministic terms + e[t]``, where
@@ -203,6 +275,8 @@ class PARI(Autoregression[PARIFit]):
         1 for the difference ``1 - L``, or -1 for ``1 + L``.
     deterministic, variance, cov_type, transform
         As for ``AR``.
+    trend
+        As for ``PIAR``. With ``root=1``, a common trend is the same as seasonal intercepts alone.
 
     Examples
     --------
@@ -216,8 +290,6 @@ class PARI(Autoregression[PARIFit]):
     deterministic: str = "seasonal"
     variance: str = field(default="common", kw_only=True)
 
-    _lowest_order = 1
-
     def __post_init__(self) -> None:
         super().__post_init__()
         one_of("root", self.root, (1, -1))
@@ -228,6 +300,29 @@ class PARI(Autoregression[PARIFit]):
     @property
     def _lags(self) -> int:
         return self.order - 1
+
+    @property
+    def _trend(self) -> str | None:
+        # Differences of one line are constant, so then the equation simply has no trend.
+        return None if (self.trend, self.root) == ("common", 1) else self.trend
+
+    @property
+    def _terms(self) -> Terms:
+        return super()._terms if self._trend == self.trend else DETERMINISTIC["seasonal"]
+
+    def _solve(self, design: Design, values: FloatArray) -> Estimate:
+        if self._trend and self.root == -1 and design.period % 2:
+            raise InputError(
+                f"With the odd period {design.period}, root=-1 is no unit root of the yearly model, so the trend "
+                "is linear already. Use deterministic='seasonal_trends' without trend."
+            )
+        free = super()._solve(design, values)
+        return (
+            trends.restrict_difference(design, values, free, self._trend, self.root) if self._trend else free
+        )
+
+    def _restrictions(self, design: Design, estimate: Estimate) -> FloatArray | None:
+        return trends.linearised(design, estimate.coef, self._trend, self.root) if self._trend else None
 
     def _response(self, values: FloatArray) -> FloatArray:
         return np.concatenate([[np.nan], values[1:] - self.root * values[:-1]])
@@ -240,7 +335,7 @@ class PARI(Autoregression[PARIFit]):
 
 
 @dataclass(frozen=True, repr=False)
-class PIAR(Autoregression[PIARFit]):
+class PIAR(_Integrated[PIARFit]):
     """Periodically integrated autoregression: PAR with a unit root, by nonlinear least squares.
 
     ``x[t] = beta[1,s] x[t-1] + ... + beta[p-1,s] x[t-p+1] + deterministic terms + e[t]``, where
@@ -254,6 +349,10 @@ class PIAR(Autoregression[PIARFit]):
         The order p in the levels.
     deterministic, variance, cov_type, transform
         As for ``AR``.
+    trend
+        A unit root turns a trend in the equation into a quadratic trend in the series. ``"linear"`` fits
+        ``"seasonal_trends"`` under the restriction that it does not, so each season grows along its own line.
+        ``"common"`` also gives all those lines one slope. ``trend_test`` tests either restriction.
 
     Examples
     --------
@@ -266,13 +365,17 @@ class PIAR(Autoregression[PIARFit]):
     deterministic: str = "seasonal"
     variance: str = "common"
 
-    _lowest_order = 1
-
     def build(self, sample: Sample, estimates: Estimates) -> PIARFit:
         return PIARFit(self, sample, estimates)
 
     def _solve(self, design: Design, values: FloatArray) -> Estimate:
-        return impose_unit_root(design, super()._solve(design, values))[0]
+        free = super()._solve(design, values)
+        if self.trend:
+            return trends.restrict_integrated(design, values, free, self.trend)
+        return impose_unit_root(design, free)[0]
+
+    def _restrictions(self, design: Design, estimate: Estimate) -> FloatArray | None:
+        return trends.linearised(design, estimate.coef, self.trend, None) if self.trend else None
 
     def _lag_bases(self, design: Design) -> list[basis.Basis]:
         return _free_lags(design, "phi")

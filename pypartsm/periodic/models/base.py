@@ -62,6 +62,15 @@ class Autoregression(_Options, Model[FitT]):
         """The number of lag columns in the regression."""
         return self._max_lag
 
+    @property
+    def _annual(self) -> bool:
+        """Whether the mean of the last S values is a column."""
+        return False
+
+    def _reach(self, period: int) -> int:
+        """How many earlier values a row needs."""
+        return self._max_lag
+
     def _response(self, values: FloatArray) -> FloatArray:
         """The series that is regressed on its own past."""
         return values
@@ -84,9 +93,10 @@ class Autoregression(_Options, Model[FitT]):
         if self._periodic or self._terms.own or self.variance == "seasonal":
             who = type(self).__name__ + ("" if self._periodic else " with seasonal terms")
             sample.series.require_period(who)
-        beyond = 0 if reach is None else reach - self._max_lag
+        lost = self._max_lag - self._lags  # to differencing
+        reach = (self._reach(sample.period) if reach is None else reach) - lost
         return Design.of(
-            sample.series, self._terms, sample.exog, self._lags, self._lags + beyond, sample.elapsed
+            sample.series, self._terms, sample.exog, self._lags, reach, sample.elapsed, self._annual
         )
 
     def _solve(self, design: Design, values: FloatArray) -> Estimate:
@@ -94,6 +104,10 @@ class Autoregression(_Options, Model[FitT]):
 
     def _bases(self, design: Design) -> list[basis.Basis]:
         return [*self._lag_bases(design), *basis.deterministic(design)]
+
+    def _restrictions(self, design: Design, estimate: Estimate) -> FloatArray | None:
+        """Those on the trend, near the estimate: restrictions by seasons by columns."""
+        return None
 
     @abstractmethod
     def _lag_bases(self, design: Design) -> list[basis.Basis]:
@@ -105,7 +119,7 @@ class Autoregression(_Options, Model[FitT]):
     def _estimates(self, sample: Sample, reach: int | None) -> Estimates:
         design = self._design(sample, reach)
         variances = design.period if self.variance == "seasonal" else 1
-        needed = (self._max_lag if reach is None else reach) + self._count(design) + variances
+        needed = (self._reach(design.period) if reach is None else reach) + self._count(design) + variances
         if len(sample) < needed:
             sample.series.require_length(needed, repr(self))
         found = self._solve(design, sample.values)

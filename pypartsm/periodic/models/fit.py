@@ -21,7 +21,7 @@ from ...core.model.sample import Sample
 from ...core.numerics.seasonal import seasonal_means
 from ...core.summary import Block
 from ..solvers import basis, integrated, recursion
-from ..solvers.covariance import COV_TYPES, covariance
+from ..solvers.covariance import COV_TYPES, Influence, covariance_from, variances_from
 from ..solvers.design import Design
 from ..solvers.estimate import Estimate
 from ..solvers.resampling import resampled_series
@@ -105,18 +105,35 @@ class PeriodicFit(RegressionFit[Autoregression[Any]]):
         """The coefficients on the lags of the series itself, lags by seasons."""
         return seasons_by_lags(self._phi)
 
-    def _sandwich(self, derivative: FloatArray, names: Sequence[str], kind: str) -> FloatArray:
+    def _restrictions(self) -> FloatArray | None:
+        return self.model._restrictions(self._design, self._estimate)
+
+    def _influence(self, kind: str) -> Iterator[FloatArray]:
+        """The columns of F, where the covariance of ``params`` is ``F F'``."""
         if self.sample.applied and kind != "nonrobust":
             raise InputError(
                 f"{kind} needs the residuals of the sample that the parameters were estimated on. Ask that fit, "
                 f"or give the model cov_type={kind!r}."
             )
-        response = self.model._response(self.sample.values)
-        return covariance(self._design, response, self._estimate, derivative, names, kind)
+        influence = Influence(
+            self._design, self._estimate, self.model._bases(self._design), self._restrictions()
+        )
+        return influence.parts(self.model._response(self.sample.values), kind)
 
     def _covariance_of(self, kind: str) -> FloatArray:
-        bases = self.model._bases(self._design)
-        return self._sandwich(basis.jacobian(bases, self._design), basis.names_of(bases), kind)
+        return covariance_from(self._influence(kind), len(self.parameters()[0]))
+
+    @cached_property
+    def _standard_errors(self) -> FloatArray:
+        kept = self.estimates.get("covariance")
+        return np.sqrt(
+            variances_from(self._influence(self.model.cov_type)) if kept is None else np.diag(kept)
+        )
+
+    @property
+    def bse(self) -> pd.Series:
+        """The standard errors of ``params``."""
+        return pd.Series(self._standard_errors, list(self.parameters()[0]), name="bse", copy=True)
 
     @cached_property
     def _covariance(self) -> FloatArray:
@@ -302,14 +319,24 @@ class PIARFit(PeriodicFit):
         values = [self._alpha, self._beta.T.ravel(), basis.parameters_of(others, self._estimate.coef)]
         return names + basis.names_of(others), np.concatenate(values)
 
-    def _covariance_of(self, kind: str) -> FloatArray:
-        design, alpha, names = self._design, self._alpha, list(self.parameters()[0])
-        derivative = basis.jacobian(self.model._bases(design), design)
-        derivative[:, design.lags, : self._phi.size] = integrated.lag_jacobian(self._beta, alpha)
-        last = self.period - 1  # this alpha is one over the product of the others
-        free = np.delete(np.eye(len(names)), last, axis=1)
-        free[last, :last] = -alpha[last] / alpha[:last]
-        return free @ self._sandwich(derivative @ free, names[:last] + names[last + 1 :], kind) @ free.T
+    @cached_property
+    def _from_phi(self) -> FloatArray:
+        return integrated.from_phi_jacobian(self._beta, self._alpha)
+
+    def _restrictions(self) -> FloatArray:
+        """The alphas' product may not change, and neither may any restriction on the trend."""
+        design, trend = self._design, super()._restrictions()
+        product = np.zeros((1, self.period, design.width))
+        product[0, :, design.lags] = (
+            (1 / self._alpha @ self._from_phi[: self.period]).reshape(-1, self.period).T
+        )
+        return product if trend is None else np.concatenate([product, trend])
+
+    def _influence(self, kind: str) -> Iterator[FloatArray]:
+        for part in super()._influence(kind):
+            if self.model.order > 1:  # otherwise the alphas are phi
+                part[: self._phi.size] = self._from_phi @ part[: self._phi.size]
+            yield part
 
     def vector_form(self, *, difference_only: bool = False) -> VectorForm:
         """The model for the vector of one year's seasons.

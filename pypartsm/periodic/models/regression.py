@@ -4,6 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...core.arrays import FloatArray
+from ...core.errors import InputError
+from ...core.model.fit import Fit
+from ...core.numerics.lstsq import is_exact_fit
 from ..solvers.basis import Basis
 from ..solvers.design import Design
 from ..solvers.estimate import Estimate
@@ -37,6 +40,25 @@ class Regression:
         """The parameters of a model that these columns can hold."""
         return model._bases(self.design)
 
+    @property
+    def lag_bases(self) -> list[Basis]:
+        """The parameters on the series' own past."""
+        return self.model._lag_bases(self.design)
+
     def solve(self, values: FloatArray) -> Estimate:
         """The same regression on other values."""
         return self.model._solve(self.design, values)
+
+
+def residuals_of(fit: Any, who: str) -> FloatArray:
+    """The residuals of a seasonal fit at each position, which must be more than rounding error."""
+    if not isinstance(fit, Fit):
+        raise InputError(
+            f"{who} takes a fitted model, such as PAR(order=2).fit(y); got {type(fit).__name__}."
+        )
+    fit.sample.series.require_period(who)
+    if is_exact_fit(fit.ssr, fit.sample.series.values):
+        raise InputError(
+            f"The test is undefined: {fit.model!r} fits the series exactly, so there are no residuals."
+        )
+    return fit.errors

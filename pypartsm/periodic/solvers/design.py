@@ -7,6 +7,8 @@ import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.errors import InputError
+from ...core.numerics.interruptible import interruptibly
+from ...core.numerics.seasonal import trailing_average
 from ...core.series.exog import Exog
 from ...core.series.timeseries import TimeSeries
 from . import blocks
@@ -55,8 +57,8 @@ def _common_columns(terms: Terms, start: int, stop: int, exog: FloatArray | None
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """One season's columns: its own terms, ``order`` lags, then the ``common`` ones. The trend runs
-    from ``origin + 1``.
+    """One season's columns: its own terms, ``order`` lags, the ``common`` terms and the regressors, and with
+    ``annual`` the mean of the last S values. The trend runs from ``origin + 1``.
 
     A row is used when its ``reach`` earlier values are present, so models of different orders can share
     one sample.
@@ -70,24 +72,32 @@ class Design:
     common: FloatArray
     exog_names: tuple[str, ...]
     origin: int = 0
+    annual: bool = False
 
     @classmethod
     def of(
-        cls, series: TimeSeries, terms: Terms, exog: Exog | None, order: int, reach: int, origin: int = 0
+        cls,
+        series: TimeSeries,
+        terms: Terms,
+        exog: Exog | None,
+        order: int,
+        reach: int,
+        origin: int = 0,
+        annual: bool = False,
     ) -> "Design":
         values, names = (None, ()) if exog is None else (exog.values, exog.names)
-        width = terms.own + order + terms.common + len(names)
+        width = terms.own + order + terms.common + len(names) + annual
         if series.period * width > MAX_COEFFICIENTS:
             raise InputError(
                 f"{series.period:,} seasons with {width:,} columns each is above the limit of "
                 f"{MAX_COEFFICIENTS:,} for their product. Lower the order, or use fewer regressors."
             )
         common = _common_columns(terms, origin, origin + len(series), values)
-        return cls(series.period, series.first_season, order, reach, terms, common, names, origin)
+        return cls(series.period, series.first_season, order, reach, terms, common, names, origin, annual)
 
     @property
     def width(self) -> int:
-        return self.terms.own + self.order + self.common.shape[1]
+        return self.terms.own + self.order + self.common.shape[1] + self.annual
 
     @property
     def lags(self) -> slice:
@@ -96,23 +106,36 @@ class Design:
         return slice(own, own + self.order)
 
     @property
+    def exog(self) -> slice:
+        """Where the regressors are among the columns."""
+        start = self.lags.stop + self.terms.common
+        return slice(start, start + len(self.exog_names))
+
+    @property
     def names(self) -> list[str]:
         """The columns' names, without seasons."""
         terms = self.terms
         own = ["intercept"] * terms.intercepts + ["trend"] * terms.trends
         common = ["const"] * terms.constant + ["trend"] * terms.trend
         exog = [f"exog.{name}" if name in common else name for name in self.exog_names]
-        return [*own, *(f"lag {i + 1}" for i in range(self.order)), *common, *exog]
+        return [*own, *(f"lag {i + 1}" for i in range(self.order)), *common, *exog] + ["annual"] * self.annual
 
     def seasons(self, start: int, stop: int) -> IntArray:
         return np.arange(self.first_season + start, self.first_season + stop) % self.period
+
+    def _after_lags(self, values: FloatArray) -> FloatArray:
+        """The columns that follow the lags."""
+        if not self.annual:
+            return self.common
+        return np.column_stack([self.common, np.r_[np.nan, trailing_average(values[:-1], self.period)]])
 
     def compress(self, values: FloatArray) -> tuple[FloatArray, IntArray]:
         """Each season's triangle, and its number of rows."""
         size, terms = self.width + 1, self.terms
         triangles, counts = np.zeros((self.period, size, size)), np.zeros(self.period, np.int64)
         layout = self.first_season, self.order, self.reach, self.origin, terms.intercepts, terms.trends
-        blocks.compress(values, self.common, *layout, triangles, counts, np.empty(size))
+        arguments = values, self._after_lags(values), *layout, triangles, counts, np.empty(size)
+        interruptibly(len(values) * size * size, blocks.compress, *arguments)
         return triangles, counts
 
     def used(self, values: FloatArray) -> BoolArray:
@@ -130,15 +153,14 @@ class Design:
 
     def rows(self, values: FloatArray, positions: IntArray) -> FloatArray:
         """The regressors at these positions."""
-        own = [np.ones(len(positions))] * self.terms.intercepts + [
-            self.origin + positions + 1.0
-        ] * self.terms.trends
-        return np.column_stack(
-            [*own, *(values[positions - i - 1] for i in range(self.order)), self.common[positions]]
-        )
+        own = [np.ones(len(positions))] * self.terms.intercepts
+        own += [self.origin + positions + 1.0] * self.terms.trends
+        lags = [values[positions - i - 1] for i in range(self.order)]
+        annual = [values[positions[:, None] - 1 - np.arange(self.period)].mean(axis=1)] if self.annual else []
+        return np.column_stack([*own, *lags, self.common[positions], *annual])
 
     def offsets(self, coef: FloatArray, start: int, stop: int, exog: FloatArray | None = None) -> FloatArray:
-        """All of the model but its lags and its error. Positions past the sample take the future ``exog``."""
+        """All of the model but the series' past and its error. Positions past the sample take the future ``exog``."""
         seasons, terms = self.seasons(start, stop), self.terms
         total = coef[:, 0][seasons] if terms.intercepts else np.zeros(stop - start)
         if terms.trends:
@@ -149,7 +171,7 @@ class Design:
             if stop > end:
                 future = _common_columns(terms, self.origin + max(start, end), self.origin + stop, exog)
                 columns = np.vstack([columns, future])
-            total += columns @ coef[0, self.lags.stop :]
+            total += np.einsum("tj,tj->t", columns, coef[seasons, self.lags.stop : self.exog.stop])
         return total
 
     def errors(self, values: FloatArray, coef: FloatArray) -> FloatArray:
@@ -158,5 +180,7 @@ class Design:
         seasons = self.seasons(0, len(values))
         for lag, phi in enumerate(coef[:, self.lags].T, 1):
             errors[lag:] -= phi[seasons[lag:]] * values[:-lag]
+        if self.annual:
+            errors -= coef[seasons, -1] * self._after_lags(values)[:, -1]
         errors[~self.used(values)] = np.nan
         return errors

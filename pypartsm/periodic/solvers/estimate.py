@@ -7,9 +7,11 @@ import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
 from ...core.errors import InputError, listing
-from ...core.numerics.lstsq import ROUNDING, least_squares, redundant_column
+from ...core.numerics.interruptible import interruptibly
+from ...core.numerics.lstsq import ROUNDING, redundant_column
 from . import basis, blocks
 from .design import Design
+from .factor import Factor
 
 _MAX_REWEIGHTINGS = 500
 
@@ -71,7 +73,8 @@ def fit_blocks(design: Design, values: FloatArray, periodic: bool, seasonal_vari
 
     def solve(weights: FloatArray) -> Estimate:
         coef, rss, pooled = np.empty((period, width)), np.empty(period), np.zeros((2, width + 1, width + 1))
-        redundant = blocks.solve(triangles, own, weights, coef, rss, pooled)
+        work = period * (width - own) ** 3
+        redundant = interruptibly(work, blocks.solve, triangles, own, weights, coef, rss, pooled)
         if redundant >= 0:
             season, column = divmod(redundant, width)
             raise redundant_column(
@@ -87,16 +90,18 @@ def fit_bases(
 ) -> Estimate:
     """Fit with each column's coefficients tied together by its basis."""
     triangles, counts = design.compress(values)
-    names, derivative = basis.names_of(bases), basis.jacobian(bases, design)
-    _require_rows(counts, derivative.any(axis=2).sum(axis=1) + 1 if seasonal_variance else 0, len(names))
+    needed = basis.columns_used(bases, design.period) + 1 if seasonal_variance else 0
+    _require_rows(counts, needed, len(basis.names_of(bases)))
 
     def solve(weights: FloatArray) -> Estimate:
-        coef = derivative @ least_squares(*basis.compressed(triangles, derivative, weights), names)
+        parameters = Factor(triangles * np.sqrt(weights)[:, None, None], bases).solution()
+        coef = basis.coefficients_of(bases, parameters, design)
         return Estimate(
             coef, (leftovers(triangles, coef) ** 2).sum(axis=1), counts, triangles, seasonal_variance
         )
 
-    return _fit(solve, design.period, seasonal_variance)
+    shared = any(each.matrix is not None for each in bases)
+    return _fit(solve, design.period, seasonal_variance and shared)
 
 
 def leftovers(triangles: FloatArray, coef: FloatArray) -> FloatArray:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...core.arrays import FloatArray
 from ...core.errors import InputError
+from ...core.numerics.interruptible import interruptibly
 from ...core.numerics.kernel import kernel
 from .design import Design
 from .estimate import Estimate
@@ -102,17 +103,23 @@ def to_phi(beta: FloatArray, alpha: FloatArray) -> FloatArray:
     return phi
 
 
-def lag_jacobian(beta: FloatArray, alpha: FloatArray) -> FloatArray:
-    """The derivative of phi (seasons by lags) by the alphas and then the betas, lag by lag."""
+def from_phi_jacobian(beta: FloatArray, alpha: FloatArray) -> FloatArray:
+    """The derivative of the alphas and then the betas by phi. Both sides run lag by lag, through the seasons."""
     period, p = len(alpha), beta.shape[1] + 1
     seasons = np.arange(period)
-    derivative = np.zeros((period, p, p * period))
+    derivative = np.zeros((p, period, p * period))  # of phi, which is easier
     for j in range(p):
-        derivative[seasons, j, (seasons - j) % period] = -beta[:, j - 1] if j else 1.0
+        derivative[j, seasons, (seasons - j) % period] = -beta[:, j - 1] if j else 1.0
         if j:
-            derivative[seasons, j - 1, j * period + seasons] = 1.0
-            derivative[seasons, j, j * period + seasons] = -np.roll(alpha, j)
-    return derivative
+            derivative[j - 1, seasons, j * period + seasons] = 1.0
+            derivative[j, seasons, j * period + seasons] = -np.roll(alpha, j)
+    square = derivative.reshape(p * period, -1)
+    try:
+        return square if p == 1 else interruptibly(len(square) ** 3, np.linalg.inv, square)
+    except np.linalg.LinAlgError:
+        raise InputError(
+            "The fit has a second unit root, so its alphas have no standard errors. Difference the series."
+        ) from None
 
 
 def periodic_difference(values: FloatArray, alpha: FloatArray, first_season: int) -> FloatArray:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray
 from ...core.errors import InputError
+from ...core.numerics.interruptible import interruptibly
 from .estimate import Estimate
 
 _TOLERANCE = 1e-13  # of the sum of squares: a step that changes it less is the last
@@ -97,7 +98,9 @@ class PathProblem:
         for _ in range(_MAX_STEPS):
             weights = self.free.counts / here.rss if self.free.seasonal_variance else np.ones(len(here.rss))
             step = np.zeros(len(moving))
-            step[moving] = _damped_step(*self._derivatives(here, weights, moving), damping)
+            work = len(moving) ** 3
+            derivatives = interruptibly(work, self._derivatives, here, weights, moving)
+            step[moving] = interruptibly(work, _damped_step, *derivatives, damping)
             trial = self.solve(here.x + step[: len(x)], here.coef[0, self.own :] + step[len(x) :])
             gain = 1 - (weights @ trial.rss) / (weights @ here.rss)
             if gain > 0:
