@@ -73,6 +73,7 @@ from .periodic.inference.order import OrderSelection as OrderSelection
 from .periodic.inference.order import select_order as select_order
 from .periodic.inference.portmanteau import PortmanteauTest as PortmanteauTest
 from .periodic.inference.portmanteau import periodic_portmanteau_test as periodic_portmanteau_test
+from .periodic.inference.trends import trend_test as trend_test
 from .periodic.inference.unit_root import UnitRootTest as UnitRootTest
 from .periodic.inference.unit_root import unit_root_test as unit_root_test
 from .periodic.models.autoregressions import AR as AR
