@@ -1,0 +1,176 @@
+"""Which kind of series this is, and whether the data settle it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.errors import InputError, collecting
+from ..core.model.diagnostics import Residuals, diagnose
+from ..core.records import records
+from ..core.series.exog import Exog
+from ..core.series.timeseries import TimeSeries
+from ..core.summary import Block, Summarised, Summary
+from .candidates import INTEGRATED, KINDS, PERIODIC, SEASONAL, STATIONARY, TREND, Candidate, Field
+from .scoring import Scored, ranking, rules_out
+
+_FEWEST_CYCLES, _FEWEST_VALUES = 8, 60  # with less, a simple model wins only because nothing can be shown
+_MISFIT = 0.001  # the Ljung-Box p-value at which even the best model is taken to be wrong
+_MOST_VALUES, _MOST_CYCLES = 10_000, 12  # a series longer than both is judged by its end
+
+_MEANINGS = {
+    STATIONARY: "shocks fade, and it returns to its seasonal means",
+    TREND: "shocks fade, and it returns to a trend",
+    INTEGRATED: "shocks shift its level for good, but not its seasonal pattern",
+    PERIODIC: "shocks last, and move its level and its seasonal pattern together",
+    SEASONAL: "its seasonal pattern wanders, and does not return",
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Verdict(Summarised):
+    """The kind of model that describes a series best.
+
+    Attributes
+    ----------
+    kind
+        ``"stationary"``, ``"trend-stationary"``, ``"integrated"``, ``"periodically integrated"`` or
+        ``"seasonally integrated"``.
+    periodic
+        Whether the coefficients change with the season.
+    doubt
+        Why the verdict is not settled, in words, or None.
+    name, model
+        The best model in words, and a specification that forecasts like it.
+    nobs
+        The number of values on which the rivals were compared.
+    """
+
+    kind: str
+    periodic: bool
+    doubt: str | None
+    name: str
+    model: Any
+    nobs: int
+    _rows: tuple[dict[str, Any], ...]
+
+    @property
+    def settled(self) -> bool:
+        """False when the data do not tell this verdict from another."""
+        return self.doubt is None
+
+    @property
+    def rivals(self) -> pd.DataFrame:
+        """The best ``model`` of each kind, the winner first.
+
+        ``score`` is ``-2 llf + penalty``, and ``behind`` is its distance from the winner's. A kind that could not
+        be fitted has no row.
+        """
+        return pd.DataFrame(self._rows).set_index("kind")
+
+    @property
+    def label(self) -> str:
+        """The kind and the periodicity in a few words."""
+        return _label(self.kind, self.periodic)
+
+    @property
+    def sentence(self) -> str:
+        """The verdict in one sentence."""
+        if self.doubt is None:
+            return f"The series is {self.label}: {_MEANINGS[self.kind]}."
+        return f"The data do not settle it: the series looks {self.label}, but {self.doubt}."
+
+    def tables(self) -> list[Block]:
+        """The rivals, under their heading."""
+        table = self.rivals[["model", "behind", "ruled_out"]]
+        table = table.assign(
+            behind=table["behind"].map("{:.1f}".format),
+            ruled_out=table["ruled_out"].map({True: "yes", False: "no"}),
+        )
+        heading = f"The best model of each kind, on the same {self.nobs:,} values"
+        return [(heading, table.rename(columns={"ruled_out": "ruled out"}))]
+
+    def summary(self) -> Summary:
+        """The sentence and the rivals."""
+        return Summary("Verdict", (self.sentence, *self.tables()))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The verdict as plain data for JSON."""
+        names = ("kind", "periodic", "settled", "sentence", "doubt", "name", "nobs")
+        rivals = records(self.rivals.reset_index())
+        return {name: getattr(self, name) for name in names} | {"model": repr(self.model), "rivals": rivals}
+
+
+def _label(kind: str, periodic: bool) -> str:
+    if kind == PERIODIC:
+        return kind
+    return f"{kind} and {'periodic' if periodic else 'not periodic'}"
+
+
+def _alternatives(best: Candidate, close: list[Candidate]) -> str:
+    """The two nearest rivals, each by what sets it apart."""
+    names = [
+        ("periodic" if rival.periodic else "not periodic")
+        if rival.kind == best.kind
+        else _label(rival.kind, True)
+        if rival.periodic
+        else rival.kind
+        for rival in close[:2]
+    ]
+    return "it could also be " + ", or ".join(names)
+
+
+def _fits_badly(best: Scored, period: int) -> bool:
+    try:
+        return diagnose(Residuals(best.residuals), period, None).ljung_box.pvalue < _MISFIT
+    except InputError:  # the fit is exact
+        return False
+
+
+def _doubt(best: Scored, close: list[Candidate], kinds: int, period: int) -> str | None:
+    if len(best.deviances) < max(_FEWEST_CYCLES * period, _FEWEST_VALUES):
+        return "the sample is too short to rule out the other kinds"
+    if close:
+        return _alternatives(best.candidate, close)
+    if kinds < len(KINDS):
+        return "not every kind of model could be fitted to it"
+    if _fits_badly(best, period):
+        return "even the best model leaves much of its dynamics unexplained"
+    return None
+
+
+def judge(series: TimeSeries, exog: Exog | None = None) -> Verdict:
+    """The verdict on a series that is on the model's scale, and whose outliers have been dealt with."""
+    start = len(series) - max(_MOST_VALUES, _MOST_CYCLES * series.period)
+    if start > 0:
+        start += int(np.isnan(series.values[start:]).argmin())
+        series, exog = series.window(start, len(series)), exog and exog.window(start, len(series))
+    with collecting():
+        best, *others = ranking(Field(series, exog))
+        winner = best.candidate
+        close: dict[tuple[str, bool], Candidate] = {}
+        leaders, seen = {winner.kind: best}, {(winner.kind, winner.periodic)}
+        for rival in others:
+            leaders.setdefault(rival.candidate.kind, rival)
+            if (key := (rival.candidate.kind, rival.candidate.periodic)) not in seen:
+                seen.add(key)
+                if not rules_out(best, rival):
+                    close[key] = rival.candidate
+        doubt = _doubt(best, list(close.values()), len(leaders), series.period)
+
+    enough = len(best.deviances) >= max(_FEWEST_CYCLES * series.period, _FEWEST_VALUES)
+    rows = tuple(
+        {
+            "kind": kind,
+            "model": each.candidate.name,
+            "periodic": each.candidate.periodic,
+            "llf": -float(each.deviances.sum()) / 2,
+            "penalty": each.penalty,
+            "score": each.score,
+            "behind": each.score - best.score,
+            "ruled_out": enough and each is not best and all(kind != other for other, _ in close),
+        }
+        for kind, each in leaders.items()
+    )
+    return Verdict(winner.kind, winner.periodic, doubt, winner.name, winner.model, len(best.deviances), rows)
