@@ -220,7 +220,9 @@ class Field:
         name = "airline model" if orders == airline(orders.period) else _arima_name(orders)
         model = SeasonalARIMA(orders[:3], orders[3:6], drift)
         terms = orders.size + len(fit.beta)
-        return Candidate(name + " with drift" * drift, SEASONAL, False, model, fit.errors, fit.spread, terms, price)
+        return Candidate(
+            name + " with drift" * drift, SEASONAL, False, model, fit.errors, fit.spread, terms, price
+        )
 
     def _fixed_seasons(self, orders: Orders, trend: bool) -> Candidate:
         """ARIMA about seasonal means, which are a seasonal difference with a seasonal MA root of one."""
@@ -238,7 +240,10 @@ class Field:
         kind = INTEGRATED if orders.d else TREND if trend else STATIONARY
         # A seasonal AR term pays double, since it can imitate much of a slowly moving pattern.
         price = (orders.size + orders.P) * self._term + (0 if orders.d else _NO_UNIT_ROOT[kind] - self._term)
-        name, model = _arima_name(orders) + " with a trend" * trend, SeasonalARIMA(whole[:3], whole[3:6], trend)
+        name, model = (
+            _arima_name(orders) + " with a trend" * trend,
+            SeasonalARIMA(whole[:3], whole[3:6], trend),
+        )
         terms = orders.size + len(rough.beta)
         return Candidate(name, kind, False, model, fit.errors, fit.spread, terms, price, credible)
 

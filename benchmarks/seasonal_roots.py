@@ -1,0 +1,65 @@
+"""How often ``hegy_test`` and ``canova_hansen_test`` reject a true null at 5%."""
+
+import argparse
+import warnings
+
+import numpy as np
+
+import pypartsm as pts
+
+from .common import print_table
+
+SAMPLES = [(2, 40), (4, 10), (4, 30), (7, 50), (12, 10), (12, 20), (24, 30), (52, 8)]  # period and cycles
+UNEVEN = np.array([3.0, 1, 1, 0.5])
+
+
+def seasonal_walk(rng, period, cycles, scales=1.0):
+    return np.cumsum(rng.standard_normal((cycles, period)) * scales, axis=0).ravel()
+
+
+def stable_seasons(rng, period, cycles, scales=1.0):
+    return (rng.standard_normal((cycles, period)) * scales + rng.normal(0, 3, period)).ravel()
+
+
+TESTS = {
+    "HEGY": (seasonal_walk, pts.hegy_test, {}),
+    "HEGY with a trend, 2 lags": (
+        seasonal_walk,
+        pts.hegy_test,
+        {"lags": 2, "deterministic": "seasonal+trend"},
+    ),
+    "Canova-Hansen": (stable_seasons, pts.canova_hansen_test, {}),
+    "Canova-Hansen, trigonometric": (stable_seasons, pts.canova_hansen_test, {"form": "trigonometric"}),
+}
+
+
+def sizes(name, period, cycles, draws, scales=1.0, **more):
+    """In percent: the rate of the joint test, and the lowest and highest in the table."""
+    simulate, test, options = TESTS[name]
+    rng = np.random.default_rng([period, cycles])
+    results = [
+        test(simulate(rng, period, cycles, scales), period=period, **options, **more) for _ in range(draws)
+    ]
+    rates = 100 * np.mean([result.table["pvalue"].to_numpy() <= 0.05 for result in results], axis=0)
+    joint = 100 * np.mean([result.pvalue <= 0.05 for result in results])
+    return [f"{rate:.1f}" for rate in (joint, rates.min(), rates.max())]
+
+
+def rows(draws):
+    for name in TESTS:
+        for period, cycles in SAMPLES:
+            yield [name, period, cycles, *sizes(name, period, cycles, draws)]
+    for name in ("HEGY", "Canova-Hansen, trigonometric"):  # each call simulates anew, so there are fewer
+        yield [
+            f"{name}, seasonal variances",
+            4,
+            30,
+            *sizes(name, 4, 30, draws // 6, UNEVEN, variance="seasonal"),
+        ]
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--draws", type=int, default=3000)
+    warnings.simplefilter("ignore", pts.InputWarning)
+    print_table(["test", "period", "cycles", "joint", "lowest", "highest"], rows(parser.parse_args().draws))
