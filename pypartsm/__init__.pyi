@@ -4,6 +4,7 @@ from . import r as r
 from . import testing as testing
 from .analysis.analysis import Analysis as Analysis
 from .analysis.analysis import analyze as analyze
+from .analysis.verdict import Verdict as Verdict
 from .arima.model import SeasonalARIMA as SeasonalARIMA
 from .arima.model import SeasonalARIMAFit as SeasonalARIMAFit
 from .automatic.auto import AutoForecast as AutoForecast
@@ -63,16 +64,19 @@ from .periodic.describe.seasonal_moments import periodic_acf as periodic_acf
 from .periodic.describe.seasonal_moments import periodic_pacf as periodic_pacf
 from .periodic.describe.seasonal_moments import periodic_yule_walker as periodic_yule_walker
 from .periodic.describe.seasonal_moments import seasonal_statistics as seasonal_statistics
+from .periodic.inference.canova_hansen import canova_hansen_test as canova_hansen_test
 from .periodic.inference.cointegration import RankTest as RankTest
 from .periodic.inference.cointegration import cointegration_rank_test as cointegration_rank_test
 from .periodic.inference.ftests import next_lag_test as next_lag_test
 from .periodic.inference.ftests import pari_test as pari_test
 from .periodic.inference.ftests import periodicity_test as periodicity_test
 from .periodic.inference.ftests import seasonal_variance_test as seasonal_variance_test
+from .periodic.inference.hegy import hegy_test as hegy_test
 from .periodic.inference.order import OrderSelection as OrderSelection
 from .periodic.inference.order import select_order as select_order
 from .periodic.inference.portmanteau import PortmanteauTest as PortmanteauTest
 from .periodic.inference.portmanteau import periodic_portmanteau_test as periodic_portmanteau_test
+from .periodic.inference.simulated_null import SeasonalRootTest as SeasonalRootTest
 from .periodic.inference.trends import trend_test as trend_test
 from .periodic.inference.unit_root import UnitRootTest as UnitRootTest
 from .periodic.inference.unit_root import unit_root_test as unit_root_test
