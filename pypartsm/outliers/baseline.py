@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from ..core.arrays import BoolArray, FloatArray
+from ..core.numerics.seasonal import centred_average
 from . import smoother
-from .events import KINDS, Event, spoilt
+from .events import KINDS, SHIFTS, Event, spoilt
 from .smoother import NO_INFORMATION, UNKNOWN
 
 # One minus each MA coefficient. The statistics hardly change between neighbours, so a grid is fine enough.
@@ -141,6 +142,21 @@ class Baseline:
         """What the other values imply for each one that is missing or set aside."""
         revision = np.einsum("ts,ts->t", self._gains, self._smoothed[0][1:]) * self._spread
         return self._predictions + revision + self._explained
+
+    def with_swelling_seasons(self) -> "Baseline":
+        """The model in which each season also moves in its own proportion to the level, as under PIAR."""
+        n, period = len(self.values), self.period
+        times, filled = np.arange(n), np.where(np.isnan(self._kept), self.expected(), self._kept)
+        for event in self.events:
+            if event.kind in SHIFTS:
+                filled[event.start :] -= self.jump(event)[times[event.start :] % period]
+        level = centred_average(filled - self._explained, period)
+        inner = ~np.isnan(level)
+        level = np.interp(times, times[inner], level[inner])
+        columns = (np.eye(period)[times % period, 1:] - 1 / period) * (level - level.mean())[:, None]
+        columns /= np.abs(columns).max() or 1.0
+        regressors = columns if self.regressors is None else np.hstack([self.regressors, columns])
+        return Baseline(self.values, period, self.events, regressors, self.point)
 
     def undetermined(self) -> BoolArray:
         """Where the other values imply nothing, as their season has no other value."""

@@ -1,87 +1,113 @@
 """How large ordinary errors are, where that may differ by season and drift over time."""
 
-from functools import cached_property
-
 import numpy as np
 
 from ..core.arrays import FloatArray
+from ..core.numerics.kernel import kernel
 from .baseline import Baseline
-from .smoother import LEVEL, SEASONAL, SPIKE
+from .smoother import SEASONAL, SPIKE
 
 _CAP = 9 / 0.455  # three standard deviations, squared, over the median of a squared normal value
 _MOST_TRUST = 200.0  # in degrees of freedom: equal variances are never certain
 _WINDOW = 24  # values on each side from which the local variance comes
+_ERRORS = 3  # the row of the one-step errors, after those of the statistics
 
 
-def _medians(table: FloatArray) -> FloatArray:
-    """The median down the first axis, without NaN. It is far quicker than NumPy's on small tables."""
-    ordered, counts = np.sort(table, axis=0), np.count_nonzero(~np.isnan(table), axis=0)
-    return np.take_along_axis(ordered, (counts // 2)[None], axis=0)[0]
+@kernel(allocates=False, inner=True)
+def _median(ordered: FloatArray) -> float:
+    """The median of sorted values that end in NaN where some are missing, and 0 if all are."""
+    count = len(ordered)
+    while count and ordered[count - 1] != ordered[count - 1]:
+        count -= 1
+    return ordered[count // 2] if count else 0.0
 
 
-def _by_season(squares: FloatArray, period: int) -> FloatArray:
-    """Rows over time as cycles by rows by seasons."""
-    rows, n = squares.shape
-    table = np.full((rows, n + -n % period), np.nan)
-    table[:, :n] = squares
-    return table.reshape(rows, -1, period).transpose(1, 0, 2)
+@kernel(allocates=False, inner=True)
+def _trust(sums: FloatArray, counts: FloatArray) -> float:
+    """The degrees of freedom that the groups' common variance is worth beside their own (Smyth, 2004).
 
-
-def _trust(ratios: FloatArray, counts: FloatArray) -> FloatArray:
-    """For each row of groups, the degrees of freedom that their common variance is worth (Smyth, 2004).
-
-    It is small where the groups' own variances differ by more than chance explains.
+    It is small where their own variances differ by more than chance explains. ``sums`` are of squares with mean 1.
     """
-    used = counts > 1
-    groups = np.maximum(used.sum(axis=-1, keepdims=True), 2)
-    logs = np.log(np.maximum(ratios, 1e-2)) * used
-    scatter = ((logs - logs.sum(axis=-1, keepdims=True) / groups) ** 2 * used).sum(axis=-1, keepdims=True)
-    chance = (2 / np.maximum(counts - 1, 1) * used).sum(axis=-1, keepdims=True) / groups
-    return 2 / np.maximum(scatter / (groups - 1) - chance, 2 / _MOST_TRUST)
+    groups = total = squares = chance = 0.0
+    for g in range(len(sums)):
+        if counts[g] > 1:
+            log = np.log(sums[g] / counts[g] + 0.01)
+            groups, total, squares = groups + 1, total + log, squares + log * log
+            chance += 2 / (counts[g] - 1)
+    excess = (squares - total * total / groups) / (groups - 1) - chance / groups
+    return 2 / excess if groups > 1 and excess > 2 / _MOST_TRUST else _MOST_TRUST
+
+
+@kernel(allocates=False)
+def _by_season(
+    table: FloatArray, by_season: FloatArray, overall: FloatArray, shares: FloatArray, df: FloatArray
+) -> float:
+    """Fill in each season's share of the variance and its degrees of freedom, and give the mean square.
+
+    ``table`` holds squares, seasons by cycles, and is left with each capped and divided by its variance.
+    ``by_season`` and ``overall`` are the same squares, sorted. ``shares`` and ``df`` are zeros.
+    """
+    sums, counts, total, count, middle = shares, df, 1e-200, 1e-9, _median(overall)
+    for s in range(len(table)):
+        own = _median(by_season[s])
+        cap = _CAP * (own if own > middle else middle)
+        for k in range(table.shape[1]):
+            if table[s, k] > cap:
+                table[s, k] = cap
+            if table[s, k] >= 0:
+                sums[s] += table[s, k]
+                counts[s] += 1
+        total, count = total + sums[s], count + counts[s]
+    for s in range(len(table)):
+        sums[s] *= count / total
+    trust = _trust(sums, counts)
+    for s in range(len(table)):
+        df[s] = trust + counts[s]
+        shares[s] = (trust + sums[s]) / df[s]
+        for k in range(table.shape[1]):
+            table[s, k] /= shares[s] * total / count
+    return total / count
+
+
+@kernel(allocates=False)
+def _by_time(squares: FloatArray, half: int, sums: FloatArray, counts: FloatArray, drift: FloatArray) -> None:
+    """Fill in how far the variance around each time exceeds 1. ``sums`` and ``counts`` are zeros, one a stretch."""
+    n = len(drift)
+    for t in range(n):
+        if squares[t] >= 0:
+            sums[t * len(sums) // n] += squares[t]
+            counts[t * len(sums) // n] += 1
+    total = count = _trust(sums, counts)
+    for t in range(-half, n):
+        if t + half < n and squares[t + half] >= 0:
+            total, count = total + squares[t + half], count + 1
+        if t > half and squares[t - half - 1] >= 0:
+            total, count = total - squares[t - half - 1], count - 1
+        if t >= 0:
+            drift[t] = total / count if total > count else 1.0
 
 
 class Noise:
-    """The variance that each kind's statistic has at each time, and its degrees of freedom.
+    """The variance of each kind's statistic and its degrees of freedom, as kinds by time.
 
-    Each season's and each stretch's own variance is drawn towards the common one, as far as the data allow.
+    Each season's and each stretch's own variance is drawn towards the ``common`` one, as far as the data allow.
     Squares are capped, so that outliers still in the series do not hide one another.
     """
 
     def __init__(self, baseline: Baseline, floor: float = 0.0) -> None:
-        self._baseline, self._floor = baseline, max(floor, baseline.least_variance)
-        n, period = len(baseline.values), baseline.period
-        squares = np.full((LEVEL + 2, n), np.nan)
-        squares[:-1], squares[-1, baseline.counted] = baseline.savings[:SEASONAL], baseline.residuals**2
-        table = _by_season(squares, period)
-        overall = _medians(squares.T)[:, None]
-        table = np.minimum(table, _CAP * np.fmax(_medians(table), overall) + self._floor)
+        n, period, floor = len(baseline.values), baseline.period, max(floor, baseline.least_variance)
+        squares = np.full((_ERRORS + 1, n + -n % period), np.nan)
+        squares[:_ERRORS, :n] = baseline.savings[:SEASONAL]
+        squares[_ERRORS, :n][baseline.counted] = baseline.residuals**2
+        tables = squares.reshape(len(squares), -1, period).transpose(0, 2, 1).copy()
+        shares, df = np.zeros((2, len(squares), period))
+        means = list(map(_by_season, tables, np.sort(tables), np.sort(squares), shares, df))
 
-        present = ~np.isnan(table)
-        counts, sums = present.sum(axis=0), np.where(present, table, 0.0).sum(axis=0)
-        means = sums.sum(axis=1, keepdims=True) / np.maximum(counts.sum(axis=1, keepdims=True), 1) + 1e-200
-        trust = _trust(sums / np.maximum(counts, 1) / means, counts)
-        shares, seasons = (trust + sums / means) / (trust + counts), np.arange(n) % period
-        df = max(baseline.df - 2, 1)
-        self.common = max(float(means[-1, 0]) * len(baseline.residuals) / df, self._floor)
-        self._means = means[:, 0]
-        self._shares = shares[:, seasons]
-        self._shares[SEASONAL] = (shares[SPIKE] ** 2).mean() / shares[SPIKE].mean()
-        self._relative = (table[:, -1] / (shares[-1] * means[-1])).ravel()[:n]
-        self.df = np.minimum((trust + counts)[:, seasons], df) if period > 1 else np.full((4, n), df)
-        self.df[SEASONAL] = df
-
-    def _drift(self) -> FloatArray:
-        """How far the variance around each time exceeds the common one."""
-        n, half = len(self._relative), max(_WINDOW, self._baseline.period)
-        present = ~np.isnan(self._relative)
-        sums, counts = (np.r_[0.0, np.cumsum(x)] for x in (np.where(present, self._relative, 0.0), present))
-        edges = np.linspace(0, n, max(n // half, 1) + 1).astype(int)
-        sizes = np.diff(counts[edges])
-        trust = _trust(np.diff(sums[edges]) / np.maximum(sizes, 1), sizes)
-        low, high = np.maximum(np.arange(n) - half, 0), np.minimum(np.arange(n) + half + 1, n)
-        return np.maximum((trust + sums[high] - sums[low]) / (trust + counts[high] - counts[low]), 1.0)
-
-    @cached_property
-    def variances(self) -> FloatArray:
-        """Kinds by time."""
-        return np.maximum(self.common * self._shares * self._drift(), self._floor)
+        half, drift = max(_WINDOW, period), np.empty(n)
+        _by_time(tables[_ERRORS].T.flatten(), half, *np.zeros((2, max(n // half, 1))), drift)
+        most, seasons = max(baseline.df - 2, 1), np.arange(n) % period
+        # A seasonal shift draws on every season, and most on the noisy ones.
+        shares[SEASONAL], df[SEASONAL] = shares[SPIKE] @ shares[SPIKE] / shares[SPIKE].sum(), most
+        self.common = max(means[_ERRORS] * len(baseline.residuals) / most, floor)
+        self.variances = np.maximum(self.common * shares[:, seasons] * drift, floor)
+        self.df = np.minimum(df, most)[:, seasons]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from statistics import NormalDist
 
 import numpy as np
@@ -92,7 +93,7 @@ def _by_stretches(whole: Baseline, stepwise: Stepwise) -> Baseline:
     edges, events = np.linspace(0, n, n // length + 1).astype(int).tolist(), list(whole.events)
     values, point, reached = np.where(spoilt(events, n), np.nan, whole.values), whole.point, 0
     with progress_bar(len(edges) - 1, "outliers", None) as bar:
-        for low, high in zip(edges, edges[1:], strict=False):
+        for low, high in pairwise(edges):
             first = max(low - margin, 0)
             rows = slice(first, high + margin)
             regressors = None if whole.regressors is None else whole.regressors[rows]

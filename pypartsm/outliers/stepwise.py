@@ -13,6 +13,7 @@ from .smoother import FADING, SEASONAL, SPIKE
 
 LEAST_DF = 5
 _PER_VALUE = 3.0  # what each further value of an episode must explain, in variances
+_PER_EPISODE = 1.0
 _ON_TRIAL = 0.8  # the share of its cost that an event must explain before the model is fitted again with it
 _MOST_EVENTS = 40
 
@@ -28,11 +29,13 @@ class Stepwise:
     def run(self, start: Baseline) -> Baseline:
         """The fitted model with the events that are found, and those that it came with."""
         fit = self._add(start.fitted())
-        if len(fit.events) == len(start.events):
+        if len(_found(fit)) == 1:  # most often a false lead, which is cheaply dropped
+            fit = self._drop(fit)
+        if not _found(fit):
             return fit
         for _ in range(3):
             joined = self._join(fit)
-            if set(joined.events) == set(fit.events):
+            if {event[:3] for event in joined.events} == {event[:3] for event in fit.events}:
                 break
             fit = self._add(joined.fitted())
         return self._drop(self._pair_shifts(self._drop(fit)))
@@ -40,13 +43,13 @@ class Stepwise:
     def _extra_costs(self) -> FloatArray:
         """What each kind must explain beyond a spike. A seasonal shift has a size for each season."""
         more = self.period - 1
-        return np.array([0.0, 1.0, 0.0, more + 3 * math.sqrt(2 * more)])
+        return np.array([0.0, 1.0, 0.0, 2 * more + 2.5 * math.sqrt(2 * more)])
 
     def _cost(self, event: Event, noise: Noise) -> float:
         """In the units of the sum of squares."""
         if event.kind == "episode":
             variances = noise.variances[SPIKE, event.start : event.stop]
-            return (self.critical**2 - _PER_VALUE) * variances.mean() + _PER_VALUE * variances.sum()
+            return (self.critical**2 + _PER_EPISODE) * variances.mean() + _PER_VALUE * variances.sum()
         kind = KINDS.index(event.kind)
         return (self.critical**2 + self._extra_costs()[kind]) * noise.variances[kind, event.start]
 
@@ -80,7 +83,7 @@ class Stepwise:
         savings = self._allowed(fit)[:, where]
         costs = (self.critical**2 + self._extra_costs())[:, None] * noise.variances[:, where]
         shares = np.array(
-            [[share], [share], [share**1.5], [share**2]]
+            [[share], [share], [share**2.5], [share**2]]
         )  # the model adapts to a shift that it lacks
         # In a short series one outlier inflates even a robust variance, but not that of the other errors.
         others = np.maximum(fit.ssr - savings, 0.0) / max(fit.df - 3, 1) / noise.common
@@ -161,17 +164,25 @@ class Stepwise:
                 return self._pair_shifts(paired.with_events([*paired.events, left]) if left else paired)
         return fit
 
-    def _statistic(self, fit: Baseline, noise: Noise, event: Event) -> float:
-        """The root of the likelihood ratio, less what the event costs beyond a spike."""
+    def _ratio(self, fit: Baseline, noise: Noise, event: Event) -> float:
+        """The likelihood ratio at the fit's coefficients, less what the event costs beyond a spike."""
         bare = fit.without(event)
         kind = KINDS.index(event.kind) if event.is_shock else SPIKE
         variance = noise.variances[kind, event.start : event.stop].mean()
-        df = noise.df[SEASONAL if event.kind == "episode" else kind, event.start]
-        saved = max(bare.ssr - fit.ssr, 0.0) / variance
-        ratio = (df + bare.df - fit.df - 1.5) * math.log1p(saved / df)
-        ratio -= self._cost(event, noise) / variance - self.critical**2
-        if event.kind in SHIFTS and ratio > self.critical**2:
-            ratio -= bare.deviance - bare.fitted().deviance
+        readings = [(variance, noise.df[SEASONAL if event.kind == "episode" else kind, event.start])]
+        if variance < noise.common:  # a quiet season's own variance may rest on too few values
+            readings.append((noise.common, noise.df[SEASONAL, event.start]))
+        saved, sizes = max(bare.ssr - fit.ssr, 0.0), bare.df - fit.df
+        ratio = max((df + sizes - 1.5) * math.log1p(saved / (df * each)) for each, df in readings)
+        return ratio - self._cost(event, noise) / variance + self.critical**2
+
+    def _statistic(self, fit: Baseline, noise: Noise, event: Event) -> float:
+        """A figure on the scale of a t ratio. A seasonal shift must also beat seasons that change gradually."""
+        ratio = self._ratio(fit, noise, event)
+        if event.kind == "seasonal shift" and ratio > self.critical**2:
+            fit = fit.with_swelling_seasons().fitted()
+            bare = fit.without(event)
+            ratio = self._ratio(fit, Noise(fit, self.floor), event) - bare.deviance + bare.fitted().deviance
         return math.sqrt(max(ratio, 0.0))
 
     def _drop(self, fit: Baseline) -> Baseline:
