@@ -122,6 +122,8 @@ def interpret(
     else:
         last = [] if value or times.values else [each for each in left if each.kind == Kind.NUMBER][-1:]
         found = find_keys([each for each in left if each not in last], given, times.index, rows)
+    if not found and not given:  # series whose dates happen not to overlap
+        found = [each for each in left if each.role == "id" and blocks(each)][:1]
     if found and ids is None:
         raise several_series(table, found, rows, options.where)
     if found and given:
@@ -131,7 +133,11 @@ def interpret(
         )
     keys = given or found
     if ids is not None and not keys:
-        keys = [each for each in left if each.role == "id"][:1]
+        keys = [
+            each
+            for each in left
+            if each.role in ("id", "key") and len(each.groups[1]) <= max(len(rows) / 2, 1)
+        ]
     left = [each for each in left if each not in keys]
 
     chosen = value or (times and times.values)

@@ -60,7 +60,8 @@ def _header(above: Grid, used: np.ndarray, anchor: int, values: list[int]) -> li
         for cells in rows
         if filled(cells) > 1 and any(tells_time(role_of(cell)) for cell in cells[: anchor + 1])
     ]
-    usual = max(reversed(dating or rows), key=merit if dating else filled)
+    several = [cells for cells in dating if sum(tells_time(role_of(cell)) for cell in cells) > 1]
+    usual = max([*several, *reversed(dating or rows)], key=merit)  # Year, Month, Flow above yr, mo, m3/s
     titles = [cells for cells in fullest if TITLE.fullmatch(cells[0].rstrip(": ")) and anchor == 0]
     if titles:
         kept = [bool(dating) and bool(tells_time(role_of(cell)) or season_of(cell)) for cell in usual]

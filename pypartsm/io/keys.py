@@ -47,6 +47,8 @@ def _rows_where(table: Table, column: Column, wanted: Any) -> Table:
     table = table.take(np.isin(codes, _entries_like(entries, wanted, column.title)))
     if not tells_time(column.role) and column.kind != Kind.DATE:
         table.columns[column.position].role = "key"
+    if column.role == "id" and not table.columns[-1].name:
+        table.title = table.columns[column.position].texts[0]
     return table
 
 
@@ -93,7 +95,12 @@ def narrowed(table: Table, options: Options) -> tuple[Table, Column | None]:
             return replace(_rows_where(table, key, wanted), title=wanted), None
         if key := next((each for each in keys if each.role == "id" and not table.columns[-1].name), None):
             raise InputError(f"There is no series {wanted!r}. Pass one of {_some(key.groups[1])} as column=.")
-    return table, table.find(wanted, "column")
+    value = table.find(wanted, "column")
+    if value.role == "aside":
+        raise InputError(
+            f"The series {value.title} is not among those that where= selects. Leave one of them out."
+        )
+    return table, value
 
 
 def numbered(columns: list[Column], rows: Any, start: IntArray | None = None) -> IntArray:

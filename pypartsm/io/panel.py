@@ -64,7 +64,7 @@ def _column_ids(found: Found, labels: list[list[str]]) -> list[str]:
     """The id of each column of values: its chosen labels, or else its name, with its number if that is shared."""
     if labels:
         return [_JOINT.join(row[column.position] for row in labels) for column in found.columns]
-    names = [found.name or ""] if len(found.columns) == 1 else [column.name for column in found.columns]
+    names = [found.name or "y"] if len(found.columns) == 1 else [column.name for column in found.columns]
     shared = pd.Index(names).duplicated(keep=False)
     return [
         f"{name} {column.position + 1}".strip() if twin or not name else name

@@ -9,7 +9,7 @@ from ..core.arrays import IntArray
 from .grid import Grid
 from .header import HEADER_ROWS, is_code
 from .roles import role_of, tells_time
-from .spelling import Kind, usual_kind, usual_kinds, without_flags
+from .spelling import Kind, kind_of, usual_kind, usual_kinds, without_flags
 from .table import Table
 
 _YEAR = re.compile("[12][0-9]{3}")
@@ -109,7 +109,10 @@ def _names(headers: list[list[str]], count: int) -> list[str]:
     labels = [row[1:] for row in headers]
     distinct = [row for row in labels if len(set(row)) == count and all(row)]
     if distinct:
-        return min(distinct, key=lambda row: (is_code(row[0]), row[0].isupper()))
+        return min(
+            distinct,
+            key=lambda row: (kind_of(row[0]) in (Kind.NUMBER, Kind.DATE), is_code(row[0]), row[0].isupper()),
+        )
     needed: list[list[str]] = []
     for row in labels:
         if len(set(zip(*needed, row, strict=True))) > max(len(set(zip(*needed, strict=True))), 1):
@@ -147,8 +150,8 @@ def sideways_table(grid: Grid, kinds: np.ndarray) -> Table | None:
         for position, name in enumerate(([], ["date"], ["year", "season"])[len(dates)])
     ]
     series = [turned.column(position, name, "series") for position, name in enumerate(names, len(dates))]
-    for column in series:
-        column.kind = Kind.NUMBER
+    for column, numeric in zip(series, (kinds[rows][:, columns] == Kind.NUMBER).any(axis=1), strict=True):
+        column.kind = Kind.NUMBER if numeric else Kind.EMPTY
     labels = [(row[0], [""] * len(dates) + row[1:]) for row in headers]
     notes = grid.take(np.setdiff1d(np.arange(len(kinds)), [*dates, *rows])[:1000]).sentences()
     return Table(times + series, labels, grid.separator, notes=notes)

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from ..core.errors import InputError
 from .grid import Grid
 from .roles import role_of, tells_time
-from .source import MAX_CELLS, check_shape
+from .source import check_shape
 from .spaces import split_at_spaces
 from .spelling import Kind, kind_of
 
@@ -47,7 +47,8 @@ _WORD = re.compile(r'"([^"]*)"|(\S+)')
 def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
     """The text, and the code page if it had to be guessed."""
     guess = None
-    encoding = next((name for mark, name in _BOMS.items() if content.startswith(mark)), encoding)
+    marked = next((name for mark, name in _BOMS.items() if content.startswith(mark)), None)
+    encoding = marked or encoding
     if encoding is None and content[:2000].count(0) > len(content[:2000]) / 4:
         encoding = "utf-16-be" if content[:2000:2].count(0) > content[1:2000:2].count(0) else "utf-16-le"
     try:
@@ -56,9 +57,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
         raise InputError(f'There is no encoding {encoding!r}. Pass one such as encoding="cp1252".') from None
     except UnicodeError as error:
         if encoding is not None:
-            raise InputError(
-                f"The file is not valid {encoding} ({error}). Save it as UTF-8, or change encoding=."
-            ) from None
+            remedy = "Save it again as UTF-8." if marked else "Save it as UTF-8, or change encoding=."
+            raise InputError(f"The file is not valid {encoding} ({error}). {remedy}") from None
         text = content.decode("utf-8", "replace")
         guess = "UTF-8"
         if len(re.findall("[\x80-\ufffc]", text)) < 10 * text.count("\ufffd"):  # more than a stray byte
@@ -156,10 +156,9 @@ def split(text: str, decimal: str | None) -> Grid:
         check_shape(height, max(len(line.split()) for line in text[:1_000_000].split("\n")))
         return split_at_spaces(text)
     height -= text.endswith("\n")
-    if (marks := text.count(separator)) > MAX_CELLS:
-        check_shape(height, marks // height + 1)
+    check_shape(height, text.count(separator) // max(height, 1) + 1)
     if separator == "\t":
-        text = _FIELD_WIDTHS.sub("", text, count=1)
+        text = _FIELD_WIDTHS.sub("", text)
     return Grid.from_rows(
         _delimited((line[0] for line in re.finditer(r".*\n|.+", text)), separator), separator
     )

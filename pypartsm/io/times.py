@@ -20,6 +20,7 @@ from .spelling import Kind, season_of
 from .table import Column, Table, row_by_row
 
 _PER_YEAR = {"quarter": 4, "month": 12, "week": 52}
+_HIGHEST = {"quarter": 5, "month": 13, "week": 53, "day": 31, "count": 0}
 _KINDS = {12: "months", 4: "quarters", 2: "half-years", 1: "years"}
 _WHOLE_YEAR = re.compile(r"M13|Q0?5|S03|A01|(year|jahr|ann(ée)?|a[ñn]o)\b", re.IGNORECASE)
 _NO_DATES = ("series", "aside", "key", "id", "code", "remark", "value")
@@ -67,6 +68,9 @@ class Dating:
         self.table, self.options, self.value = table, options, value
         self.time = None if options.time is None else table.find(options.time, "time")
         self.filled = [each for each in table.columns if each is not value and each.kind != Kind.EMPTY]
+        for column in self.filled:
+            if column is not self.time and self.belies_name(column):
+                column.role = None
         self.free = [each for each in self.filled if each.role not in _NO_DATES or each is self.time]
         self.labels = [
             each
@@ -82,12 +86,29 @@ class Dating:
         except InputError:
             return None
 
+    def belies_name(self, column: Column) -> bool:
+        """Whether numbers under a name such as Q or T are a flow or a temperature, and no quarter or time."""
+        values = self.numbers(column) if column.role in _HIGHEST else None
+        if values is None or np.isin(values, np.arange(_HIGHEST[str(column.role)] + 1)).mean() > 0.8:
+            return False
+        values = values[~np.isnan(values)]
+        steps = np.diff(values)
+        ordered = len(steps) < 3 or max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.9
+        if ordered and (column.role == "count" or (values >= 1000).all()):
+            return False
+        if column.role == "count" and np.mean(steps == np.median(steps)) >= 0.5:
+            return False
+        with contextlib.suppress(InputError):
+            return values.min() < 100_000 and dates.from_numbers(column, values, self.options, False) is None
+        return False
+
     def named(self, role: str) -> Column | None:
         return next((each for each in self.free if each.role == role and each.kind == Kind.NUMBER), None)
 
     def whole(self, column: Column, carry: bool = False) -> IntArray:
         """A column of years, days or hours. With ``carry``, an empty cell repeats the one above."""
-        values = read_numbers(column, self.table, None)
+        values = self.numbers(column)
+        values = read_numbers(column, self.table, self.options.decimal) if values is None else values
         values = pd.Series(values).ffill().to_numpy() if carry else values
         bad = ~(np.abs(values) < 1e15) | (np.round(values) != values)
         if bad.any():
@@ -307,7 +328,7 @@ class Dating:
             headed = found[per_year]
             count = per_year or (len(headed) if len(headed) in (4, 12, self.options.period) else 0)
             sets = [headed.get(number, []) for number in range(1, count + 1)]
-            if count > 1 and min(map(len, sets)) == 1:
+            if count > 1 and min(map(len, sets)) == 1 and set(headed) <= set(range(1, count + 2)):
                 return [columns[0] for columns in sets]
         return self.unnamed_months()
 
@@ -337,7 +358,7 @@ class Dating:
         """The dates and values of a table with years down the side and seasons across the top."""
         headed = [] if self.value is not None else self.season_columns()
         side = [each for each in self.free if each not in headed and each.kind == Kind.NUMBER]
-        if not headed or not side:
+        if not headed or not side or any(each.kind == Kind.DATE for each in self.free):
             return None
         left = [each for each in side if each.position < min(column.position for column in headed)]
         year = self.years(left) or self.named("year") or next(iter(left), None)

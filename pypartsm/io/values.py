@@ -63,7 +63,7 @@ def _declared(notes: list[str]) -> Iterator[tuple[float, bool]]:
             sentence = line if line.endswith(".") or re.search(r"\d", line) else f"{line} {following}"
             for code in filter(None, map(_number, re.findall(_NUMBER, sentence))):
                 if code < 0 or _looks_like_code(code):
-                    yield code, _looks_like_code(code)
+                    yield code, False
 
 
 def _equal(values: FloatArray, code: float) -> BoolArray:
@@ -134,9 +134,12 @@ def read_column(column: Column, table: Table, options: Options) -> FloatArray:
     for code in map(_number, given):
         if code is not None:
             values[_equal(values, code)] = np.nan
-    for code, sure in sorted(set(_declared(table.notes)), key=lambda each: (not each[1], each[0])):
+    for code, sure in sorted(set(_declared(table.notes)), key=lambda each: (not each[1], -abs(each[0]))):
         coded = _equal(values, code)
-        if coded.any() and (sure or _distance(code, values[~coded & ~np.isnan(values)]) > 0.5 * abs(code)):
+        rest, least = values[~coded & ~np.isnan(values)], 0 if _looks_like_code(code) else abs(code) / 2
+        if coded.any() and (
+            sure or not len(rest) or _distance(code, rest) > least
+        ):  # it may be another column's
             values[coded] = np.nan
     if options.missing != []:
         _warn_of_codes(column, values)

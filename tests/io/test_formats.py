@@ -1,16 +1,19 @@
 """Workbooks, Parquet, Stata and R files. gas.xls and gas.ods hold the first three years of uk_gas."""
 
 import datetime
+import io
 import zipfile
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 import xlsxwriter
 from pandas.testing import assert_series_equal
 
 import pypartsm as pts
+from pypartsm.io.write import xlsx_bytes
 
 DATA = Path(__file__).parent / "data"
 GAS = pts.datasets.load("uk_gas")
@@ -185,3 +188,51 @@ def test_dates_that_r_saved_in_an_unnamed_zone(monkeypatch, city, here):
 
 def test_posixlt_and_logical_columns():
     assert_series_equal(pts.read_series(DATA / "posixlt.rds"), SHORT.rename("gas"))
+
+
+def test_a_far_cell_on_another_sheet_does_no_harm(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        book.add_worksheet("Notes").write_column("XFD1048575", [1, 2])
+        sheet = book.add_worksheet("Data")
+        for number, row in enumerate(rows()):
+            sheet.write_row(number, 0, row)
+    far = (
+        '</table:table><table:table table:name="Notes"><table:table-row table:number-rows-repeated="900000">'
+        '<table:table-cell table:number-columns-repeated="9000" office:value-type="float" office:value="1"/>'
+        "</table:table-row></table:table>"
+    )
+    with zipfile.ZipFile(DATA / "gas.ods") as old, zipfile.ZipFile(tmp_path / "a.ods", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"</table:table>", far.encode()))
+    for name, sheet in (("a.xlsx", "Data"), ("a.xlsx", None), ("a.ods", 1), ("a.ods", None)):
+        assert_series_equal(pts.read_series(tmp_path / name, sheet=sheet).iloc[:12], GAS.iloc[:12])
+        with pytest.raises(pts.InputError, match="limit"):
+            pts.read_series(tmp_path / name, sheet="Notes")
+
+
+def test_a_column_is_found_on_its_sheet_and_contents_are_passed_over(tmp_path):
+    other = [("quarter", "oil"), *rows(number=lambda v: 2 * v)[1:]]
+    contents = [("Series", "No. Obs."), ("uk_gas", 108), ("oil", 108), ("coal", 12)]
+    assert_series_equal(
+        pts.read_series(workbook(tmp_path / "a.xlsx", {"Index": contents, "Data1": rows()})), GAS
+    )
+    path = workbook(tmp_path / "b.xlsx", {"Index": contents, "Data1": other, "Data2": rows()})
+    assert_series_equal(pts.read_series(path, "uk_gas"), GAS)
+
+
+def test_an_archive_with_several_files(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr("1810_MetaData.csv", "Cube,Gas\n")
+        archive.writestr("1810.csv", GAS.to_csv())
+    assert_series_equal(pts.read_series(tmp_path / "a.zip"), GAS)
+    with zipfile.ZipFile(tmp_path / "a.zip", "a") as archive:
+        archive.writestr("twice.csv", (2 * GAS).to_csv())
+    with pytest.raises(pts.InputError, match=r"'1810.csv', 'twice.csv'.*sheet="):
+        pts.read_series(tmp_path / "a.zip")
+    assert_series_equal(pts.read_series(tmp_path / "a.zip", sheet="twice.csv"), 2 * GAS)
+
+
+@pytest.mark.parametrize("text", ["<r><t>a</t></r>", "<r>a & b</r>", "=1+1"])
+def test_text_written_to_a_workbook_stays_text(text):
+    content = xlsx_bytes(pd.DataFrame({text: [text]}))
+    assert list(openpyxl.load_workbook(io.BytesIO(content)).active.values) == [(text,), (text,)]
