@@ -120,6 +120,30 @@ def _in_own_words() -> Iterator[None]:
         warn(_as_options(message))
 
 
+def _example(source: Input) -> "pd.Series":
+    """The example series, or the chosen column of an example with several."""
+    import pandas as pd
+
+    import pypartsm as pts
+
+    from ..io.source import choose
+
+    data = pts.datasets.load(str(source.example))
+    allowed = ("example", "period", "column") if isinstance(data, pd.DataFrame) else ("example", "period")
+    for name, value in vars(source).items():
+        if value not in (None, []) and name not in allowed:
+            raise InputError(f"--{name} says how to read a file, and does not go with --example.")
+    if not isinstance(data, pd.DataFrame):
+        return data
+    names = list(data.columns)
+    if source.column is None:
+        raise InputError(
+            f"{source.example} has {len(names)} series ({', '.join(names)}). "
+            f"Choose one with --column, such as --column {names[-1]}."
+        )
+    return data.iloc[:, choose(names, source.column, "column", "column")]
+
+
 def one_series(source: Input) -> "TimeSeries":
     """The series in the file, or the example."""
     import pypartsm as pts
@@ -127,24 +151,21 @@ def one_series(source: Input) -> "TimeSeries":
     from ..core.series.timeseries import prepare, read_values
 
     if source.example is not None and source.file is None:
-        for name, value in vars(source).items():
-            if value not in (None, []) and name not in ("example", "period"):
-                raise InputError(f"--{name} says how to read a file, and does not go with --example.")
-        return prepare(pts.datasets.load(source.example), source.period)
+        return prepare(_example(source), source.period)
     path, given = _reading(source)
     with _in_own_words():
         return read_values(pts.read_series(path, **given))
 
 
 def many_series(
-    source: Input, keys: list[str], exog: list[str] | None = None
+    source: Input, keys: list[str] | None, exog: list[str] | None = None
 ) -> tuple["pd.DataFrame", int | None]:
-    """A long frame of the series that ``--id`` tells apart, and their period if their dates do not imply it."""
+    """A long frame of the series that ``--id`` tells apart, or of all in the file, and their period if their dates do not imply it."""
     from ..io.panel import read_panel
 
     if source.example is not None:
         raise InputError("--id needs a file with many series, and does not go with --example.")
     path, given = _reading(source)
     with _in_own_words():
-        frame = read_panel(path, None if list(keys) == ["auto"] else keys, exog=exog, **given)
+        frame = read_panel(path, None if keys == ["auto"] else keys, exog=exog, **given)
     return frame, frame.attrs.get("period")

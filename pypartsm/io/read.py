@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError, collecting, listing
+from ..core.series.calendars import fractional_ts
 from ..core.series.indexes import as_dates, is_dated
 from ..core.series.timeseries import as_series, read_values
 from .columns import Found, interpret
@@ -30,6 +31,8 @@ def r_column(data: pd.DataFrame, column: Any, options: Options) -> pd.Series:
     if "frequency" not in data.attrs:
         return series
     frequency = data.attrs["frequency"]
+    if (dated := fractional_ts(series.to_numpy(), series.index[0], frequency)) is not None:
+        return dated.rename(series.name)
     if options.period is None and frequency % 1:
         raise InputError(f"The ts has frequency {frequency:g}, which is no whole number. Pass period=.")
     whole = options.period or int(frequency)

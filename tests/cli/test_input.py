@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import pypartsm as pts
 from pypartsm.cli import main
 
 LONG = "region,kind of good,date,y\n" + "".join(
@@ -61,3 +62,12 @@ def test_a_named_zone(run):
     hours = pd.date_range("2021-03-27 20:00", "2021-03-28 01:00", freq="h")
     rows, _ = run(pd.Series(range(6), hours).to_csv(), "--timezone Europe/Berlin")
     assert re.fullmatch(r"2021-03-28.03:00:00\+02:00", rows[0]["time"])
+
+
+def test_one_column_of_an_example(capsys):
+    line = "forecast --example delaware -m naive --steps 1 --json"
+    assert main(line.split()) == 1
+    assert main([*line.split(), *re.search(r"such as (.*)\.", capsys.readouterr().err)[1].split()]) == 0
+    assert means(json.loads(capsys.readouterr().out)["forecasts"]) == {
+        None: pts.datasets.load("delaware")["trenton"].iloc[-1]
+    }

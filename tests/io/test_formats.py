@@ -130,9 +130,29 @@ def test_an_object_of_an_rda():
     np.testing.assert_array_equal(counts, [1, 2, np.nan, 4])
     assert counts.attrs == {"period": 7, "origin": 0}
     assert counts.index[0] % 7 + 1 == 6
-    with pytest.raises(pts.InputError, match=r"52\.1786.*period="):
-        pts.read_series(path, sheet="weekly")
-    assert pts.read_series(path, sheet="weekly", period=52).attrs["period"] == 52
+    for period in (None, 52):
+        weekly = pts.read_series(path, sheet="weekly", period=period)
+        assert list(weekly.index) == list(pd.date_range("2020-02-07", periods=6, freq="7D"))
+
+
+def test_a_daily_ts_with_a_yearly_period(tmp_path):
+    days = pd.Series(np.arange(800.0) % 365, 2020 + (44 + np.arange(800)) / 365.25)
+    days.attrs["frequency"] = 365.25
+    pts.write_rds(days, tmp_path / "a.rds")
+    found = pts.read_series(tmp_path / "a.rds")
+    assert (found.index[0], len(found), found.attrs["period"]) == (pd.Timestamp("2020-02-14"), 800, 365)
+
+
+def test_statas_weeks(tmp_path):
+    weeks = [
+        pd.Timestamp(year, 1, 1) + pd.Timedelta(weeks=week)
+        for year in (2019, 2020, 2021)
+        for week in range(52)
+    ]
+    frame = pd.DataFrame({"t": weeks, "y": np.arange(156.0) % 52})
+    frame.to_stata(tmp_path / "a.dta", convert_dates={"t": "tw"}, write_index=False)
+    forecast = pts.SeasonalNaive().fit(pts.read_series(tmp_path / "a.dta")).forecast(2).mean
+    assert forecast.to_dict() == {pd.Timestamp("2022-01-01"): 0, pd.Timestamp("2022-01-08"): 1}
 
 
 def test_a_compact_sequence_is_not_expanded_past_the_limit():
