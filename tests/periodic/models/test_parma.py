@@ -134,7 +134,7 @@ def test_a_unit_root_is_flagged_and_a_flat_likelihood_gives_no_standard_errors()
 
 
 def test_an_ma_root_on_the_circle_is_flagged_and_has_the_standard_errors_of_the_hessian():
-    y = np.diff(np.random.default_rng(0).normal(size=61))
+    y = np.diff(np.random.default_rng(1).normal(size=61))
     with pytest.warns(pts.InputWarning, match="not invertible"):
         fit = pts.PARMA(0, 1, variance="seasonal").fit(y, period=2)
     assert_allclose(fit.theta.loc[1].prod(), 1, atol=1e-3)
