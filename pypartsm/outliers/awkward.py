@@ -11,6 +11,11 @@ from .events import Event
 LONGEST_PERIOD = 60  # the smoother's time grows with the cube of the period
 
 
+def has_few_cycles(count: int, period: int) -> bool:
+    """Whether this many values are too few for a model of the seasons."""
+    return period > 1 and count < max(2.5 * period, period + 8)
+
+
 def launch(values: FloatArray, period: int) -> int:
     """Where a series comes to life after a long constant start, such as zeros before a launch. Else 0."""
     seen = np.flatnonzero(~np.isnan(values))
@@ -51,8 +56,6 @@ def fixed_seasons(values: FloatArray, period: int) -> FloatArray:
 
 def recurs(event: Event, events: Sequence[Event], present: BoolArray, period: int) -> bool:
     """Whether an event that was found without a model of the seasons may be a season: no other cycle denies it."""
-    if event.kind == "known":
-        return False
     others = [t for t in range(event.start % period, len(present), period) if t != event.start and present[t]]
     reach = period // 24  # a holiday moves by a week or two
     alike = [

@@ -9,7 +9,7 @@ import numpy as np
 from ..core.arrays import BoolArray, FloatArray
 from ..core.numerics.seasonal import centred_average
 from . import smoother
-from .events import KINDS, SHIFTS, Event, spoilt
+from .events import GIVEN, KINDS, SHIFTS, Event, in_order, spoilt
 from .smoother import NO_INFORMATION, UNKNOWN
 
 # One minus each MA coefficient. The statistics hardly change between neighbours, so a grid is fine enough.
@@ -69,6 +69,11 @@ class Baseline:
         state = np.zeros((self.period + 2, columns.shape[1]))
         smoother.whiten(columns, first, self._informative, self._gains, self.decay, state)
         return columns
+
+    @property
+    def found(self) -> list[Event]:
+        """The events that must pass a test, in order."""
+        return in_order(event for event in self.events if event.kind not in GIVEN)
 
     @property
     def df(self) -> int:

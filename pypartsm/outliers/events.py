@@ -9,6 +9,8 @@ from ..core.arrays import BoolArray
 
 KINDS = ("spike", "fading shock", "level shift", "seasonal shift")  # in the smoother's order
 SHIFTS = ("level shift", "seasonal shift")
+IDLE = "idle"  # the values before a launch
+GIVEN = ("known", IDLE)  # set aside without a test
 FEW = 2  # the last values, in which a spike and a shift look alike
 
 

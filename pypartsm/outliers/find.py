@@ -1,6 +1,7 @@
 """``find_outliers`` and its result."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,14 +10,15 @@ import pandas as pd
 from ..core.arrays import FloatArray
 from ..core.checks import real_number
 from ..core.errors import InputError
-from ..core.model.sample import Sample
+from ..core.model.sample import Sample, on_calendar
 from ..core.records import labels, records
 from ..core.series.exog import align_exog
-from ..core.series.timeseries import TimeSeries, prepare
-from ..core.series.transform import Transform, backward, checked_transform, resolve, scale_name
+from ..core.series.timeseries import TimeSeries, checked, folded, unfolded
+from ..core.series.transform import Transform, backward, checked_transform, forward, resolve, scale_name
 from ..core.summary import Block, Summarised, Summary
 from .events import SHIFTS, Event
 from .known import known_runs, known_text
+from .scale import logarithm, search_either_scale
 from .search import Found, search
 
 if TYPE_CHECKING:
@@ -43,11 +45,25 @@ class Outliers(Summarised):
         The series as it was given, and the scale on which it was searched.
     found
         The same findings as arrays on that scale, by position.
+    chose_scale
+        Whether the scale was chosen from the data. The table's sizes are then in the series' own units.
     """
 
     series: TimeSeries
     transform: Transform
     found: Found
+    chose_scale: bool = False
+
+    def stored(self) -> dict[str, Any]:
+        """All but the series, as data that a fit can save."""
+        found = vars(self.found) | {"events": [tuple(event) for event in self.found.events]}
+        return {"transform": self.transform, "chose_scale": self.chose_scale, "found": found}
+
+    @classmethod
+    def restored(cls, series: TimeSeries, stored: dict[str, Any]) -> "Outliers":
+        """The way back from ``stored``."""
+        found = stored["found"] | {"events": tuple(Event(*event) for event in stored["found"]["events"])}
+        return cls(series, stored["transform"], Found(**found), stored["chose_scale"])
 
     def __len__(self) -> int:
         return len(self.found.events)
@@ -60,12 +76,25 @@ class Outliers(Summarised):
     def _dates(self, positions: list[int]) -> pd.Index:
         return self.series.timeline.at(self.series.offset + np.array(positions, np.int64)).rename(None)
 
+    def _size(self, event: Event) -> float:
+        if not self.chose_scale or self.transform is None:
+            return event.size
+        values, start = self.series.values, event.start
+        if not event.is_shock:
+            run = slice(start, event.stop)
+            return float(np.nanmean(values[run] - np.exp(logarithm(values)[run] - self.found.misses[run])))
+        if event.kind == "fading shock":
+            return float(-values[start] * np.expm1(-event.size))
+        level = np.nanmean(values[start : start + self.series.period])
+        return float(level * (event.size if event.kind == "seasonal shift" else -np.expm1(-event.size)))
+
     @property
     def table(self) -> pd.DataFrame:
         """A row for each outlier: ``start``, ``end``, ``kind``, ``size`` and ``statistic``.
 
-        A shift or a fading shock has the date of its jump as both ``start`` and ``end``. ``size`` is on the scale
-        of the search: the jump, the mean departure of a run, or the root mean square of the seasons' shifts.
+        A shift or a fading shock has the date of its jump as both ``start`` and ``end``. ``size`` is the jump,
+        the mean departure of a run, or the root mean square of the seasons' shifts. It is in the series' own
+        units, or on the scale of a transform that was asked for.
         """
         events = self.found.events
         return pd.DataFrame(
@@ -73,17 +102,33 @@ class Outliers(Summarised):
                 "start": self._dates([event.start for event in events]),
                 "end": self._dates([event.stop - 1 for event in events]),
                 "kind": pd.Series([event.kind for event in events], dtype=str),
-                "size": np.array([event.size for event in events]),
+                "size": np.array([self._size(event) for event in events]),
                 "statistic": np.array([event.statistic for event in events]),
             }
         )
 
+    @cached_property
+    def adjusted_series(self) -> TimeSeries:
+        """``adjusted`` in the form that a model's hooks take."""
+        series, found, real = self.series, self.found, unfolded(self.series)
+        if not found.changed.any():
+            return series
+        zeros = self.chose_scale and self.transform is not None
+        own, every = (
+            logarithm(s.values) if zeros else forward(s, self.transform).values for s in (series, real)
+        )
+        # A date without a position of its own, such as week 53, moves with the one that it shares.
+        moved = every + series.on_dates(found.adjusted - own)
+        moved = np.where(series.on_dates(found.set_aside), series.on_dates(found.adjusted), moved)
+        changed = series.on_dates(found.set_aside | found.changed & ~(zeros & (series.values == 0)))
+        values = np.where(changed & ~np.isnan(real.values), backward(moved, self.transform), real.values)
+        real = real.with_values(np.maximum(values, 0.0) if np.nanmin(real.values) >= 0 else values)
+        return real if unfolded(series) is series else folded(real)
+
     @property
     def values(self) -> FloatArray:
         """``adjusted`` as an array, by position."""
-        original = self.series.values
-        values = np.where(self.found.changed, backward(self.found.adjusted, self.transform), original)
-        return np.maximum(values, 0.0) if np.nanmin(original) >= 0 else values
+        return self.adjusted_series.values.copy()
 
     @property
     def adjusted(self) -> pd.Series:
@@ -92,12 +137,12 @@ class Outliers(Summarised):
         Spikes and episodes give way to what the other values imply, fading shocks are taken off, and the values
         before a shift are moved to the level and seasons after it. A series with no negative value gets none.
         """
-        return self.series.label(self.values, self.series.name)
+        return self.adjusted_series.to_series()
 
     @property
     def set_aside(self) -> pd.Series:
         """Whether ``adjusted`` replaces each value outright. Such values are estimates, and no observations."""
-        return self.series.label(self.found.set_aside.astype(float), "set_aside") == 1
+        return unfolded(self.series).label(self.series.on_dates(self.found.set_aside), "set_aside")
 
     def _phrase(self, event: Event) -> str:
         dates = self._dates([event.start, event.stop - 1])
@@ -118,7 +163,11 @@ class Outliers(Summarised):
         table = self.table
         table["start"], table["end"] = labels(pd.Index(table["start"])), labels(pd.Index(table["end"]))
         blocks: list[Block] = [("Outliers", table.set_index("start"))]
-        if self.transform is not None:
+        if self.transform is not None and self.chose_scale:
+            blocks.append(
+                "The swings grow with the level, so logarithms were searched. Sizes are in the series' units."
+            )
+        elif self.transform is not None:
             blocks.append(f"Sizes are on the {scale_name(self.transform)} scale.")
         for event in self.found.events:
             if event.kind == "unresolved":
@@ -152,36 +201,33 @@ class Outliers(Summarised):
         return plot_outliers(self.series.to_series(), self.adjusted.rename(label), self.table, ax)
 
 
-def search_series(
-    series: TimeSeries,
-    values: FloatArray,
-    known: str | None = None,
-    critical: float | None = None,
-    regressors: FloatArray | None = None,
-) -> Found:
-    """Search ``values``, which are the series on some scale. ``known`` is checked text."""
-    runs = known_runs(known, series)
-    found = search(values, series.period, critical, runs, regressors)
-    if found.unfilled.any() and runs:
+def outliers_of(
+    sample: Sample, known: str | None = None, critical: float | None = None, *, choose_scale: bool = False
+) -> Outliers:
+    """The outliers of a sample, given its regressors. ``known`` is checked text.
+
+    They are sought on the sample's scale. With ``choose_scale``, one without a transform may be logged.
+    """
+    series, transform = sample.original, sample.transform
+    options = critical, known_runs(known, series), None if sample.exog is None else sample.exog.values
+    if choose_scale := choose_scale and transform is None:
+        found, logged = search_either_scale(sample.values, sample.period, *options)
+        transform = "log" if logged else None
+    else:
+        found = search(sample.values, sample.period, *options)
+    if found.unfilled.any() and known:
         raise InputError(
             f"known leaves too few ordinary values to stand in for those at {series.describe(found.unfilled)}. "
             "Name fewer dates, or use a longer series."
         )
-    return found
-
-
-def outliers_of(sample: Sample, known: str | None = None, critical: float | None = None) -> Outliers:
-    """The outliers of a sample, on its own scale and given its regressors."""
-    regressors = None if sample.exog is None else sample.exog.values
-    found = search_series(sample.original, sample.values, known, critical, regressors)
-    return Outliers(sample.original, sample.transform, found)
+    return Outliers(series, transform, found, choose_scale)
 
 
 def find_outliers(
     y: Any,
     period: int | None = None,
     *,
-    transform: Transform = None,
+    transform: Transform = "auto",
     known: Any = None,
     critical: float | None = None,
     exog: Any = None,
@@ -198,7 +244,8 @@ def find_outliers(
     y, period
         The series, in any form that ``as_series`` takes. It may have gaps, and need not have seasons.
     transform
-        The scale of the search, as for a model. Use ``"log"`` where the swings grow with the level.
+        The scale of the search, as for a model, with None for the series as it is. ``"auto"`` takes logarithms
+        where the swings grow with the level.
     known
         Dates or spans to set aside without a test: ``"2020-04"``, ``"2020-03:2022-06"``, a tuple of a first and
         a last date, or a list of those.
@@ -211,12 +258,15 @@ def find_outliers(
     Examples
     --------
     >>> import pypartsm as pts
-    >>> outliers = pts.find_outliers(pts.datasets.load("uk_driver_deaths"), transform="log")
+    >>> outliers = pts.find_outliers(pts.datasets.load("uk_driver_deaths"))
     >>> outliers.sentences()
     ['a level shift in 1983-02']
     """
-    transform, text = checked_transform(transform), known_text(known)
+    choose = isinstance(transform, str) and transform == "auto"
+    transform, text = None if choose else checked_transform(transform), known_text(known)
     if critical is not None:
         critical = real_number("critical", critical, 2)
-    series = prepare(y, period)
-    return outliers_of(Sample(series, align_exog(exog, series), resolve(series, transform)), text, critical)
+    series = checked(y, period)
+    series, regressors = on_calendar(series, align_exog(exog, series), True)
+    sample = Sample(series, regressors, resolve(series, transform))
+    return outliers_of(sample, text, critical, choose_scale=choose)

@@ -1,5 +1,6 @@
 """Finding outliers and taking them out, on arrays."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,10 +10,10 @@ import numpy as np
 
 from ..core.arrays import BoolArray, FloatArray
 from ..core.progress import progress_bar
-from .awkward import LONGEST_PERIOD, fixed_seasons, launch, recurs, sporadic_variance
+from .awkward import LONGEST_PERIOD, fixed_seasons, has_few_cycles, launch, recurs, sporadic_variance
 from .baseline import Baseline
-from .events import FEW, Event, in_order, spoilt
-from .stepwise import LEAST_DF, Stepwise
+from .events import FEW, IDLE, Event, in_order, spoilt
+from .stepwise import Stepwise
 
 _FALSE_ALARMS = 0.012  # the chance, for each kind, that a clean normal series shows one
 _STRETCH = 600  # values searched at a time, at least, which keeps the time linear in the length
@@ -22,6 +23,7 @@ _STRETCH = 600  # values searched at a time, at least, which keeps the time line
 class Found:
     """The events of a series, and the series in today's regime.
 
+    ``misses`` are the departures of spikes and runs from what was expected.
     ``set_aside`` marks the values that ``adjusted`` replaces outright, and ``unfilled`` those that it should
     replace and cannot, because the others say too little. ``doubt`` is how far today's level lies from that of
     ``adjusted`` if an unresolved event turns out the other way.
@@ -29,6 +31,7 @@ class Found:
 
     events: tuple[Event, ...]
     adjusted: FloatArray
+    misses: FloatArray
     changed: BoolArray
     set_aside: BoolArray
     unfilled: BoolArray
@@ -53,35 +56,59 @@ def search(
     ``known`` holds the starts and stops of runs to set aside without a test. The effect of ``regressors``
     (time by columns) is allowed for, and stays in the adjusted series.
     """
-    n, present = len(values), ~np.isnan(values)
-    if regressors is not None:
-        present &= ~np.isnan(regressors).any(axis=1)
-        regressors = np.where(present[:, None], regressors, 0.0)
-        regressors = regressors / np.maximum(np.abs(regressors).max(axis=0), 1e-300)
+    n, present = len(values), _present(values, regressors)
     critical = critical or default_critical(int(present.sum()))
     given = [Event("known", max(a, 0), min(b, n)) for a, b in known if present[max(a, 0) : max(b, 0)].any()]
     usable = present & ~spoilt(given, n)
-    nothing = Found((), values.copy(), np.zeros(n, bool), np.zeros(n, bool), present & ~usable, critical)
+    nothing = Found(
+        (), values.copy(), np.zeros(n), np.zeros(n, bool), np.zeros(n, bool), present & ~usable, critical
+    )
     if not usable.any():
         return nothing
     if opening := launch(np.where(usable, values, np.nan), period):
-        given.append(Event("known", 0, opening, size=0.0))
+        given.append(Event(IDLE, 0, opening))
         usable[:opening] = False
 
-    scaled = np.where(present, values - np.median(values[usable]), np.nan)
-    unit = float(np.abs(scaled[usable]).max()) or 1.0
-    scaled /= unit
-    kept = np.where(usable, scaled, np.nan)
-    few_cycles = period > 1 and usable.sum() < max(2.5 * period, period + LEAST_DF + 3)
-    modelled = 1 if few_cycles or period > LONGEST_PERIOD else period
-    if period > LONGEST_PERIOD and not few_cycles:
-        scaled = scaled - fixed_seasons(kept, period)
+    whole, unit = _baseline(values, period, given, regressors)
+    floor = sporadic_variance(np.where(usable, values, np.nan) / unit, period)
+    fit = _by_stretches(whole, Stepwise(whole.period, critical, floor))
+    if has_few_cycles(int(usable.sum()), period):
+        fit = fit.without(*(event for event in fit.found if recurs(event, fit.found, usable, period)))
+    return _taken_out(fit, values, unit, critical) if fit.events else nothing
 
-    whole = Baseline(scaled, modelled, given, regressors)
-    fit = _by_stretches(whole, Stepwise(modelled, critical, sporadic_variance(kept, period)))
-    if few_cycles:
-        fit = fit.without(*(event for event in fit.events if recurs(event, fit.events, usable, period)))
-    return _taken_out(fit, values, unit, critical, opening) if fit.events else nothing
+
+def deviance(
+    values: FloatArray, period: int, found: Found, regressors: FloatArray | None
+) -> tuple[float, BoolArray]:
+    """Minus twice the log-likelihood of a series with these events, but for a constant, and the values in it."""
+    events = [event for event in found.events if not event.is_shock or not found.set_aside[event.start - 1]]
+    start, unit = _baseline(np.where(found.set_aside, np.nan, values), period, events, regressors)
+    fit = start.fitted()
+    return fit.deviance + 2 * len(fit.residuals) * math.log(unit), fit.counted
+
+
+def _present(values: FloatArray, regressors: FloatArray | None) -> BoolArray:
+    return ~np.isnan(values) if regressors is None else ~np.isnan(values + regressors.sum(axis=1))
+
+
+def _baseline(
+    values: FloatArray, period: int, events: Sequence[Event], regressors: FloatArray | None
+) -> tuple[Baseline, float]:
+    """The model of the series, which is centred and scaled for it, and the unit of that scale."""
+    present = _present(values, regressors)
+    usable = present & ~spoilt(events, len(values))
+    if regressors is not None:
+        regressors = np.where(present[:, None], regressors, 0.0)
+        regressors = regressors / np.maximum(np.abs(regressors).max(axis=0), 1e-300)
+    ordered = np.sort(values[usable]) if usable.any() else np.zeros(1)
+    centre = ordered[len(ordered) // 2]
+    unit = float(max(ordered[-1] - centre, centre - ordered[0])) or 1.0
+    scaled = np.where(present, (values - centre) / unit, np.nan)
+    if has_few_cycles(len(ordered), period):
+        period = 1
+    elif period > LONGEST_PERIOD:
+        scaled, period = scaled - fixed_seasons(np.where(usable, scaled, np.nan), period), 1
+    return Baseline(scaled, period, events, regressors), unit
 
 
 def _by_stretches(whole: Baseline, stepwise: Stepwise) -> Baseline:
@@ -99,10 +126,10 @@ def _by_stretches(whole: Baseline, stepwise: Stepwise) -> Baseline:
             regressors = None if whole.regressors is None else whole.regressors[rows]
             fit = stepwise.run(Baseline(values[rows], period, (), regressors, point))
             point = fit.point
-            for event in in_order(fit.events):
+            for event in fit.found:
                 if max(low, reached) <= event.start + first < high:
                     events.append(event._replace(start=event.start + first, stop=event.stop + first))
-            reached = max((event.stop for event in events if event.kind != "known"), default=0)
+            reached = max((event.stop for event in events[len(whole.events) :]), default=0)
             bar.update()
     return Baseline(whole.values, period, events, whole.regressors, point).fitted() if events else whole
 
@@ -121,7 +148,7 @@ def _unresolved(events: Sequence[Event], present: BoolArray) -> list[Event]:
     return events
 
 
-def _taken_out(fit: Baseline, values: FloatArray, unit: float, critical: float, opening: int) -> Found:
+def _taken_out(fit: Baseline, values: FloatArray, unit: float, critical: float) -> Found:
     """Measure the events of a fit, and remove them from the series."""
     n, times, present = len(values), np.arange(len(values)), ~np.isnan(fit.values)
     set_aside = spoilt(fit.events, n) & present
@@ -139,8 +166,8 @@ def _taken_out(fit: Baseline, values: FloatArray, unit: float, critical: float, 
                 doubt = float(own[-FEW:].mean())
                 if len(own) > FEW:  # too long to be dismissed: the values stay
                     adjusted[run], set_aside[run], doubt = values[run], False, -doubt
-            elif opening and event.kind == "known" and event.size == 0:
-                event, size = Event("level shift", opening, opening + 1), -size
+            elif event.kind == IDLE:
+                event, size = Event("level shift", event.stop, event.stop + 1), -size
         else:
             jump = fit.jump(event) * unit
             size = float(jump[0])
@@ -152,4 +179,4 @@ def _taken_out(fit: Baseline, values: FloatArray, unit: float, critical: float, 
                 size = float(np.sqrt(np.mean(jump**2)))
         events.append(event._replace(size=size, statistic=float(np.copysign(event.statistic, size))))
     changed = (adjusted != values) & ~np.isnan(values)
-    return Found(tuple(in_order(events)), adjusted, changed, set_aside, unfilled, critical, doubt)
+    return Found(tuple(in_order(events)), adjusted, misses, changed, set_aside, unfilled, critical, doubt)

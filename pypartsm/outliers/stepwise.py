@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.arrays import FloatArray
 from .baseline import Baseline
-from .events import FEW, KINDS, SHIFTS, Event, in_order
+from .events import FEW, GIVEN, KINDS, SHIFTS, Event, in_order
 from .noise import Noise
 from .smoother import FADING, SEASONAL, SPIKE
 
@@ -29,9 +29,9 @@ class Stepwise:
     def run(self, start: Baseline) -> Baseline:
         """The fitted model with the events that are found, and those that it came with."""
         fit = self._add(start.fitted())
-        if len(_found(fit)) == 1:  # most often a false lead, which is cheaply dropped
+        if len(fit.found) == 1:  # most often a false lead, which is cheaply dropped
             fit = self._drop(fit)
-        if not _found(fit):
+        if not fit.found:
             return fit
         for _ in range(3):
             joined = self._join(fit)
@@ -54,7 +54,7 @@ class Stepwise:
         return (self.critical**2 + self._extra_costs()[kind]) * noise.variances[kind, event.start]
 
     def _total(self, fit: Baseline, noise: Noise) -> float:
-        return fit.ssr + sum(self._cost(event, noise) for event in _found(fit))
+        return fit.ssr + sum(self._cost(event, noise) for event in fit.found)
 
     def _longest(self, n: int) -> int:
         """The most values in an episode."""
@@ -98,7 +98,7 @@ class Stepwise:
     def _add(self, fit: Baseline) -> Baseline:
         """Add events, and fit again after each, until two in a row are in doubt."""
         doubtful = 0
-        while doubtful < 2 and fit.df > LEAST_DF and len(_found(fit)) < min(_MOST_EVENTS, fit.df // 2):
+        while doubtful < 2 and fit.df > LEAST_DF and len(fit.found) < min(_MOST_EVENTS, fit.df // 2):
             noise = Noise(fit, self.floor)
             if (event := self._best(fit, noise, _ON_TRIAL)) is None:
                 break
@@ -125,7 +125,7 @@ class Stepwise:
     def _join(self, fit: Baseline) -> Baseline:
         """Explain each group of neighbouring events afresh, and keep the cheapest account."""
         noise = Noise(fit, self.floor)
-        for group in _groups(_found(fit), max(self.period, 4)):
+        for group in _groups(fit.found, max(self.period, 4)):
             bare = fit.without(*group)
             near = slice(max(group[0].start - self.period, 0), group[-1].stop + self.period)
             accounts = [fit, self._complete(bare, noise, near, len(group))]
@@ -146,7 +146,7 @@ class Stepwise:
 
     def _pair_shifts(self, fit: Baseline) -> Baseline:
         """A level shift that later ones undo is an episode."""
-        shifts = [event for event in _found(fit) if event.kind == "level shift"]
+        shifts = [event for event in fit.found if event.kind == "level shift"]
         sizes = [fit.jump(event)[0] for event in shifts]
         for i, first in enumerate(shifts):
             levels = np.abs(np.cumsum(sizes[i:]))
@@ -155,7 +155,7 @@ class Stepwise:
                 continue
             stop = shifts[i + undone[0]].start
             if stop - first.start <= min(self._longest(len(fit.values)), fit.df - LEAST_DF):
-                inside = [e for e in _found(fit) if first.start <= e.start < stop + e.is_shock]
+                inside = [e for e in fit.found if first.start <= e.start < stop + e.is_shock]
                 episode = Event("episode", first.start, max(stop, *(e.stop - e.is_shock for e in inside)))
                 evidence = max(abs(event.statistic) for event in inside)
                 rest = [event for event in fit.events if event not in inside]
@@ -187,7 +187,7 @@ class Stepwise:
 
     def _drop(self, fit: Baseline) -> Baseline:
         """Drop the weakest event until all pass the critical value, and give those their statistics."""
-        while events := _found(fit):
+        while events := fit.found:
             noise = Noise(fit, self.floor)
             statistics = [self._statistic(fit, noise, event) for event in events]
             statistics = [
@@ -195,16 +195,12 @@ class Stepwise:
                 for e, own in zip(events, statistics, strict=True)
             ]
             if min(statistics) >= self.critical:
-                known = [event for event in fit.events if event.kind == "known"]
+                known = [event for event in fit.events if event.kind in GIVEN]
                 rated = [e._replace(statistic=own) for e, own in zip(events, statistics, strict=True)]
                 return fit.with_events(in_order(known + rated))
             fit = fit.without(events[int(np.argmin(statistics))])
-            fit = fit.fitted() if _found(fit) else fit
+            fit = fit.fitted() if fit.found else fit
         return fit
-
-
-def _found(fit: Baseline) -> list[Event]:
-    return in_order(event for event in fit.events if event.kind != "known")
 
 
 def _groups(events: list[Event], reach: int) -> list[list[Event]]:

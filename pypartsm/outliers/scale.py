@@ -1,0 +1,49 @@
+"""Whether to search a series or its logarithm."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..core.arrays import FloatArray
+from .search import Found, deviance, search
+
+_MARGIN = 4.0  # in deviance, by which the logarithm must win
+_NARROW = (
+    1.25  # up to this ratio of the highest value to the lowest, the logarithm is all but a straight line
+)
+
+
+def logarithm(values: FloatArray) -> FloatArray:
+    """The logarithm, with a small value in place of zeros, as in a lockdown."""
+    positive = values[values > 0]
+    return np.log(np.maximum(values, min(positive.min(), 0.01 * np.median(positive))))
+
+
+def _may_be_multiplicative(values: FloatArray) -> bool:
+    present = values[~np.isnan(values)]
+    if present.min() < 0 or present.max() <= _NARROW * present.min():
+        return False
+    return bool(np.mean(present[(present > 0).argmax() :] == 0) < 0.2)
+
+
+def search_either_scale(
+    values: FloatArray,
+    period: int,
+    critical: float | None = None,
+    known: Sequence[tuple[int, int]] = (),
+    regressors: FloatArray | None = None,
+) -> tuple[Found, bool]:
+    """The findings on the scale that suits the ordinary values better, and whether it is the logarithm.
+
+    The logarithm is also taken where the other scale would adjust a positive series to zero or less.
+    """
+    if not _may_be_multiplicative(values):
+        return search(values, period, critical, known, regressors), False
+    logs = logarithm(values)
+    in_logs = search(logs, period, critical, known, regressors)
+    logged, counted = deviance(logs, period, in_logs, regressors)
+    plain = deviance(values, period, in_logs, regressors)[0]
+    if logged + 2 * logs[counted].sum() + _MARGIN < plain:
+        return in_logs, True
+    found = search(values, period, critical, known, regressors)
+    return (in_logs, True) if (found.adjusted[values > 0] <= 0).any() else (found, False)
