@@ -52,6 +52,8 @@ from .io.read import read_series as read_series
 from .io.write import write_rds as write_rds
 from .outliers.find import Outliers as Outliers
 from .outliers.find import find_outliers as find_outliers
+from .outliers.without import WithoutOutliers as WithoutOutliers
+from .outliers.without import WithoutOutliersFit as WithoutOutliersFit
 from .panel.many import PanelForecast as PanelForecast
 from .panel.many import PanelStatistics as PanelStatistics
 from .panel.many import forecast_many as forecast_many
