@@ -10,13 +10,17 @@ from scipy.special import ndtri
 from ...core.arrays import FloatArray, IntArray
 from ...core.checks import probability, whole_number
 from ...core.errors import InputError, listing
+from ...core.model.fit import Fit
 from ...core.numerics.lstsq import is_exact_fit
 from ...core.series.timeseries import TimeSeries, prepare
 from ...core.summary import Summarised, Summary
+from ..models.fit import PeriodicFit
 from ..models.process import PeriodicProcess
+from ..models.regression import Regression, residuals_of
 from ..models.vector import seasons_by_lags
 from ..solvers.design import MAX_ORDER
 from .correlogram import less_seasonal_means
+from .residual_variance import remaining_shares
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,17 +64,21 @@ class SeasonalStatistics(Summarised):
         """The table."""
         return Summary("Statistics by season", (("", self.to_frame().set_axis(self._series.season_names())),))
 
+    def _labelled(self) -> tuple[pd.Series, IntArray, list[str]]:
+        series = self._series
+        return series.to_series(), series.on_dates(series.seasons()), series.season_names()
+
     def plot(self, ax: Any = None) -> "Figure":
         """Draw a box plot for each season."""
         from ...plots.seasonal import plot_boxes
 
-        return plot_boxes(self._series.to_series(), self._series.seasons(), self._series.season_names(), ax)
+        return plot_boxes(*self._labelled(), ax)
 
     def plot_paths(self, ax: Any = None) -> "Figure":
         """Draw one line for each season, across the years."""
         from ...plots.seasonal import plot_paths
 
-        return plot_paths(self._series.to_series(), self._series.seasons(), self._series.season_names(), ax)
+        return plot_paths(*self._labelled(), ax)
 
 
 def seasonal_statistics(y: Any, period: int | None = None) -> SeasonalStatistics:
@@ -152,25 +160,40 @@ class PeriodicCorrelogram(Summarised):
     _values: FloatArray  # lags from 1, by seasons
     _counts: FloatArray
     _names: tuple[str, ...]
+    _shares: FloatArray | None = None  # of white noise's variance, which a fit's residuals keep at each lag
 
     @property
     def values(self) -> pd.DataFrame:
         """The estimates, lags from 1 by seasons. A column is the season of the later observation."""
         return seasons_by_lags(self._values.T)
 
-    def band(self, level: float = 0.95) -> pd.Series:
-        """For each season, the bound that periodic white noise stays within: ``z / sqrt(years)``."""
-        quantile = -ndtri((1 - probability("level", level)) / 2)
-        return pd.Series(quantile / np.sqrt(self._counts), self.values.columns, name="band")
+    @property
+    def se(self) -> pd.DataFrame:
+        """The standard errors under periodic white noise: ``1 / sqrt(years)``, or less for a fit's residuals."""
+        shares = np.ones_like(self._values) if self._shares is None else self._shares
+        return seasons_by_lags(np.sqrt(shares / self._counts).T)
+
+    def band(self, level: float = 0.95) -> Any:
+        """The bound that periodic white noise stays within, ``z se``.
+
+        It is one number for each season, or for a fit's residuals a frame of lags by seasons.
+        """
+        bounds = -ndtri((1 - probability("level", level)) / 2) * self.se
+        return bounds.loc[1].rename("band") if self._shares is None else bounds
 
     def significant(self, level: float = 0.95) -> pd.DataFrame:
         """Which estimates lie outside the band."""
         return self.values.abs() > self.band(level)
 
     def summary(self) -> Summary:
-        """The table, seasons by lags, with each season's band."""
-        table = pd.concat([self.values.T.add_prefix("lag "), self.band().rename("95% band")], axis=1)
-        return Summary(self._title, (("", table.set_axis(list(self._names))),))
+        """The table, seasons by lags, with the bands."""
+        names = list(self._names)
+        table = self.values.T.add_prefix("lag ").set_axis(names)
+        if self._shares is None:
+            return Summary(self._title, (("", table.assign(**{"95% band": self.band().to_numpy()})),))
+        return Summary(
+            self._title, (("", table), ("95% bands", self.band().T.add_prefix("lag ").set_axis(names)))
+        )
 
     def plot(self, ax: Any = None, *, level: float = 0.95) -> "Figure":
         """Draw a heat map, with the estimates outside the band framed."""
@@ -187,7 +210,8 @@ def periodic_acf(y: Any, lags: int | None = None, *, period: int | None = None) 
     Parameters
     ----------
     y, period
-        The series, as for ``as_series``.
+        The series, as for ``as_series``, or a fitted model for the correlations of its residuals. Fitting an
+        autoregression pulls those towards zero at low lags, so there they get McLeod's (1994) narrower bands.
     lags
         The last lag. The default is the period, up to 24.
 
@@ -197,13 +221,23 @@ def periodic_acf(y: Any, lags: int | None = None, *, period: int | None = None) 
     >>> pts.periodic_acf(pts.datasets.load("nottem"), lags=3).values.shape
     (3, 12)
     """
-    series = _seasonal(y, period, "periodic_acf")
+    fit = y if isinstance(y, Fit) else None
+    series = _seasonal(y if fit is None else _residual_series(fit, period), period, "periodic_acf")
     most = min(len(series) - series.period, 1_000_000 // series.period)
     lags = min(series.period, 24) if lags is None else whole_number("lags, for this series,", lags, 1, most)
-    correlations, pairs, _ = _correlations(series, lags)
-    return PeriodicCorrelogram(
-        "Periodic autocorrelations", correlations[1:], pairs[0], tuple(series.season_names())
-    )
+    correlations, pairs, squares = _correlations(series, lags)
+    title, shares = "Periodic autocorrelations", None
+    if fit is not None:
+        title, shares = f"{title} of the residuals", np.ones((lags, series.period))
+    if isinstance(fit, PeriodicFit) and not fit.sample.applied:
+        shares = remaining_shares(Regression.of(fit), np.sqrt(squares / pairs[0]), lags)
+    return PeriodicCorrelogram(title, correlations[1:], pairs[0], tuple(series.season_names()), shares)
+
+
+def _residual_series(fit: Fit[Any], period: int | None) -> TimeSeries:
+    if period not in (None, fit.period):
+        raise InputError(f"The fit has period {fit.period:,}. Leave period out.")
+    return fit.sample.series.with_values(residuals_of(fit, "periodic_acf"))
 
 
 def periodic_pacf(y: Any, lags: int | None = None, *, period: int | None = None) -> PeriodicCorrelogram:

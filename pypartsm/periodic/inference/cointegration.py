@@ -14,6 +14,7 @@ from ...core.numerics.lstsq import triangle
 from ...core.series.exog import Exog
 from ...core.series.timeseries import TimeSeries
 from ...core.summary import Block
+from ..models.base import VARIANCES
 from ..solvers.design import DETERMINISTIC, MAX_ORDER, Terms
 from ..solvers.johansen import ErrorCorrection
 from . import nested
@@ -108,13 +109,15 @@ def null_traces(
 
 def cointegration_rank_test(
     y: Any,
-    order: int,
+    order: int | None = None,
     *,
     deterministic: str = "seasonal",
     exog: Any = None,
     period: int | None = None,
     bootstrap: int = 999,
     seed: Seed = 0,
+    years: int | None = None,
+    variance: str = "common",
 ) -> RankTest:
     """Count the unit roots, by Johansen's trace test on the vector ``Y[T]`` of each year's seasons.
 
@@ -124,8 +127,14 @@ def cointegration_rank_test(
 
     Parameters
     ----------
+    years
+        Lags of the yearly vector, as ``K`` in R's ``urca::ca.jo``. The default, 1, covers any PAR model up to
+        order S.
     order
-        Lags of the yearly vector, as ``K`` in R's ``urca::ca.jo``. Order 1 covers any PAR model up to order S.
+        Another name for ``years``. Elsewhere ``order`` counts lags of the series, but not here.
+    variance
+        ``"common"`` or ``"seasonal"``. The result is the same, since this test always allows a variance for
+        each season.
     deterministic
         ``"none"``; ``"seasonal"`` or ``"constant"`` for free intercepts; any with a trend for those and a
         trend inside the cointegrating relations.
@@ -137,21 +146,26 @@ def cointegration_rank_test(
     Examples
     --------
     >>> import numpy as np, pypartsm as pts
-    >>> test = pts.cointegration_rank_test(np.log(pts.datasets.load("uk_gas")), order=1)
+    >>> test = pts.cointegration_rank_test(np.log(pts.datasets.load("uk_gas")), years=1)
     >>> test.table.shape, test.rank + test.unit_roots
     ((4, 5), 4)
     """
     checks.one_of("deterministic", deterministic, DETERMINISTIC)
+    checks.one_of("variance", variance, VARIANCES)
+    if order is None:
+        order = checks.whole_number("years", 1 if years is None else years, 1, MAX_ORDER)
+    elif years is not None:
+        raise InputError("order and years both count the yearly lags. Pass only years.")
     order = checks.whole_number("order", order, 1, MAX_ORDER)
     bootstrap = checks.whole_number("bootstrap", bootstrap, 19, checks.MAX_PATHS)
     series, regressors = nested.read(y, period, exog)
     series.require_period("cointegration_rank_test")
     seasons = checks.whole_number("The period, for Johansen's test,", series.period, 2, _MAX_SEASONS)
-    model, years = error_correction(series, regressors, order, DETERMINISTIC[deterministic])
-    eigenvalues, vectors = model.eigenvalues(years[None]), model.vectors(years)
+    model, sample = error_correction(series, regressors, order, DETERMINISTIC[deterministic])
+    eigenvalues, vectors = model.eigenvalues(sample[None]), model.vectors(sample)
     traces, rng = model.traces(eigenvalues)[0], checks.generator(seed)
     draws = np.array(
-        [null_traces(model, years, vectors[:, :rank], bootstrap, rng) for rank in range(seasons)]
+        [null_traces(model, sample, vectors[:, :rank], bootstrap, rng) for rank in range(seasons)]
     )
     pvalues = (1 + (draws >= traces[:, None]).sum(axis=1)) / (1 + bootstrap)
     columns = {"eigenvalue": eigenvalues[0], "max_eigen": -np.diff(traces, append=0.0), "trace": traces}

@@ -1,56 +1,20 @@
 """The F tests: periodicity, one more lag, seasonal variance, and PARI against PIAR."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
-from ...core.checks import flag, one_of, whole_number
+from ...core.checks import flag, whole_number
 from ...core.errors import InputError, warn
 from ...core.model.fit import Fit
 from ...core.model.hypothesis import HypothesisTest, f_test
 from ..models.autoregressions import AR, PAR, PARI, PIAR
-from ..models.base import Autoregression, fit_as_given
-from ..models.fit import PeriodicFit
+from ..models.base import fit_as_given
 from ..models.regression import Regression, residuals_of
 from ..solvers import basis
 from ..solvers.design import MAX_ORDER
 from . import nested
-from .robust import hc_score, welch_james
-
-_FEW_YEARS = 25
-
-
-def _variance_for(robust: bool | str) -> str:
-    one_of("robust", robust, (False, True, "HC"))
-    return "seasonal" if robust and not isinstance(robust, str) else "common"
-
-
-def _compare(
-    name: str,
-    null: Autoregression[Any],
-    larger: PeriodicFit,
-    robust: bool | str,
-    tested: Sequence[basis.Basis],
-    kept: Sequence[basis.Basis],
-) -> HypothesisTest:
-    """Test ``null`` against a fit whose parameters are those of ``kept`` and ``tested``."""
-    df: tuple[float, float]
-    if isinstance(robust, str):
-        (statistic, df), name = hc_score(larger, kept, tested), f"{name} (robust to any variances)"
-    elif robust:
-        (statistic, df), name = welch_james(larger, kept, tested), f"{name} (robust to seasonal variances)"
-    else:
-        nested.warn_of_unequal_variances(larger, "Use robust=True.")
-        smaller = fit_as_given(null, larger.sample.series, larger.sample.exog, larger.model.order)
-        statistic, df = nested.f_statistic(smaller, larger)
-    test = f_test(name, statistic, df, *(f"{type(m).__name__}({m.order})" for m in (null, larger.model)))
-    if robust == "HC" and larger.nobs < _FEW_YEARS * larger.period and 0.05 < test.pvalue < 0.1:
-        warn(
-            f"With so few cycles the HC test rejects too seldom, so its p-value of {test.pvalue:.3f} is high."
-        )
-    return test
 
 
 def periodicity_test(
@@ -61,6 +25,7 @@ def periodicity_test(
     exog: Any = None,
     period: int | None = None,
     robust: bool | str = False,
+    variance: str = "common",
 ) -> HypothesisTest:
     """Test whether the autoregressive coefficients differ by season: AR(p) against PAR(p).
 
@@ -70,26 +35,29 @@ def periodicity_test(
     ----------
     y, order, deterministic, exog, period
         As for ``PAR`` and its ``fit``.
+    variance
+        ``"seasonal"`` allows an error variance for each season, and weights the seasons by it.
     robust
-        True allows an error variance for each season, and weights the seasons by it. ``"HC"`` allows any
-        pattern of variances, by a score test with White's covariance.
+        True is the same as ``variance="seasonal"``. ``"HC"`` allows any pattern of variances, by a score test
+        with White's covariance.
 
     Examples
     --------
     >>> import numpy as np, pypartsm as pts
-    >>> test = pts.periodicity_test(np.log(pts.datasets.load("uk_gas")), order=2, robust=True)
+    >>> test = pts.periodicity_test(np.log(pts.datasets.load("uk_gas")), order=2, variance="seasonal")
     >>> test.df[0], test.pvalue < 0.001
     (6, True)
     """
     order = whole_number("order", order, 1, MAX_ORDER)
-    larger = nested.fit_larger(
-        PAR(order, deterministic, _variance_for(robust)), *nested.read(y, period, exog)
-    )
+    variance, robust = nested.variance_options(variance, robust)
+    larger = nested.fit_larger(PAR(order, deterministic, variance), *nested.read(y, period, exog))
     null, regression = AR(order, deterministic), Regression.of(larger)
     design = regression.design
     later_seasons = np.arange(design.period) > 0
     tested = [basis.seasonal(design.terms.own + i, later_seasons, "change", i + 1) for i in range(order)]
-    return _compare("Test of periodic coefficients", null, larger, robust, tested, regression.bases(null))
+    return nested.compare(
+        "Test of periodic coefficients", null, larger, robust, tested, regression.bases(null)
+    )
 
 
 def next_lag_test(
@@ -101,6 +69,7 @@ def next_lag_test(
     exog: Any = None,
     period: int | None = None,
     robust: bool | str = False,
+    variance: str = "common",
 ) -> HypothesisTest:
     """Test whether one more lag is needed: order p against p + 1, both on the sample of the latter.
 
@@ -110,7 +79,7 @@ def next_lag_test(
     ----------
     periodic
         True for PAR models, False for AR.
-    y, order, deterministic, exog, period, robust
+    y, order, deterministic, exog, period, robust, variance
         As for ``periodicity_test``.
 
     Examples
@@ -121,11 +90,12 @@ def next_lag_test(
     """
     kind: Any = PAR if flag("periodic", periodic) else AR
     null = kind(whole_number("order", order, 0, MAX_ORDER - 1), deterministic)
-    model = kind(null.order + 1, deterministic, variance=_variance_for(robust))
+    variance, robust = nested.variance_options(variance, robust)
+    model = kind(null.order + 1, deterministic, variance=variance)
     larger = nested.fit_larger(model, *nested.read(y, period, exog))
     kept = Regression.of(larger).bases(model)
     tested = [kept.pop(null.order)]
-    return _compare("Test of one more lag", null, larger, robust, tested, kept)
+    return nested.compare("Test of one more lag", null, larger, robust, tested, kept)
 
 
 def pari_test(
@@ -193,7 +163,7 @@ def seasonal_variance_test(fit: Fit) -> HypothesisTest:
         "Test of seasonal variance", statistic, df, "one error variance", "a variance for each season"
     )
     years = int(used.sum()) // fit.period
-    if years < _FEW_YEARS and 0.005 < test.pvalue <= 0.05:
+    if years < nested.FEW_YEARS and 0.005 < test.pvalue <= 0.05:
         warn(
             f"With only {years} cycles this test rejects too often, so a p-value of {test.pvalue:.3f} is weak evidence."
         )

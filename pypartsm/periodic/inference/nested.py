@@ -1,23 +1,40 @@
 """What the tests of one autoregression against a larger one share."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc
 
+from ...core.checks import one_of
 from ...core.errors import InputError, warn
+from ...core.model.hypothesis import HypothesisTest, f_test
+from ...core.model.sample import on_calendar
 from ...core.series.exog import Exog, align_exog
-from ...core.series.timeseries import TimeSeries, prepare
-from ..models.base import Autoregression, fit_as_given
+from ...core.series.timeseries import TimeSeries, checked
+from ..models.base import VARIANCES, Autoregression, fit_as_given
 from ..models.fit import PeriodicFit
 from ..models.regression import Regression
+from ..solvers.basis import Basis
+from .robust import hc_score, welch_james
+
+FEW_YEARS = 25
 
 
 def read(y: Any, period: int | None, exog: Any) -> tuple[TimeSeries, Exog | None]:
     """The series and regressors of a test."""
-    series = prepare(y, period)
-    return series, align_exog(exog, series)
+    series = checked(y, period)
+    return on_calendar(series, align_exog(exog, series), True)
+
+
+def variance_options(variance: str, robust: bool | str) -> tuple[str, bool | str]:
+    """The larger model's variance, and the kind of test. ``variance="seasonal"`` is ``robust=True``."""
+    one_of("variance", variance, VARIANCES)
+    one_of("robust", robust, (False, True, "HC"))
+    if robust == "HC":  # it allows for seasonal variances among all others
+        return "common", robust
+    return ("seasonal", True) if robust or variance == "seasonal" else ("common", False)
 
 
 def fit_larger(model: Autoregression[Any], series: TimeSeries, exog: Exog | None) -> PeriodicFit:
@@ -29,6 +46,36 @@ def fit_larger(model: Autoregression[Any], series: TimeSeries, exog: Exog | None
             "The series is constant, an exact line or an exact seasonal pattern."
         )
     return fit
+
+
+def compare(
+    name: str,
+    null: Autoregression[Any],
+    larger: PeriodicFit,
+    robust: bool | str,
+    tested: Sequence[Basis],
+    kept: Sequence[Basis],
+    hypotheses: tuple[str, str] | None = None,
+) -> HypothesisTest:
+    """Test ``null`` against a fit whose parameters are those of ``kept`` and ``tested``."""
+    df: tuple[float, float]
+    if isinstance(robust, str):
+        (statistic, df), name = hc_score(larger, kept, tested), f"{name} (robust to any variances)"
+    elif robust:
+        (statistic, df), name = welch_james(larger, kept, tested), f"{name} (robust to seasonal variances)"
+    else:
+        warn_of_unequal_variances(larger, "Use variance='seasonal' (or robust=True).")
+        reach = Regression.of(larger).design.reach
+        statistic, df = f_statistic(
+            fit_as_given(null, larger.sample.series, larger.sample.exog, reach), larger
+        )
+    models = (f"{type(model).__name__}({model.order})" for model in (null, larger.model))
+    test = f_test(name, statistic, df, *(hypotheses or models))
+    if robust == "HC" and larger.nobs < FEW_YEARS * larger.period and 0.05 < test.pvalue < 0.1:
+        warn(
+            f"With so few cycles the HC test rejects too seldom, so its p-value of {test.pvalue:.3f} is high."
+        )
+    return test
 
 
 def f_statistic(smaller: PeriodicFit, larger: PeriodicFit) -> tuple[float, tuple[int, int]]:

@@ -14,13 +14,14 @@ from ...core.series.exog import Exog
 from ...core.series.timeseries import TimeSeries
 from ...core.summary import Summarised, Summary
 from ..models.autoregressions import AR, PAR
-from ..models.base import fit_as_given
+from ..models.base import VARIANCES, fit_as_given
 from ..models.fit import PeriodicFit
 from ..models.regression import Regression
 from ..solvers.design import MAX_ORDER
 from ..solvers.estimate import leftovers
 from . import nested
 
+_CRITERIA = {"aic": "AIC", "bic": "BIC", "bic_season": "The by-season BIC"}
 _USUAL_MAX_ORDER = 4
 SPARE_YEARS = 5  # residual degrees of freedom that each season needs for a variance of its own
 
@@ -36,7 +37,7 @@ class OrderSelection(Summarised):
     model
         The model of that order, ready to fit.
     criterion
-        ``"aic"`` or ``"bic"``.
+        As given.
     nobs
         The rows in the one sample on which all orders were compared.
     """
@@ -54,7 +55,7 @@ class OrderSelection(Summarised):
 
     def summary(self) -> Summary:
         """The table and the choice."""
-        verdict = f"{self.criterion.upper()} is lowest for {self.model!r}."
+        verdict = f"{_CRITERIA[self.criterion]} is lowest for {self.model!r}."
         return Summary(
             "Order selection", ((f"On one sample of {self.nobs} observations", self._table), verdict)
         )
@@ -82,7 +83,9 @@ def select_order(
     min_order, max_order
         The range of orders.
     criterion
-        ``"aic"`` or ``"bic"``.
+        ``"aic"``, ``"bic"`` or ``"bic_season"``. The last is McLeod's (1994) BIC, which takes each season as a
+        regression of its own, so that c is the log of the years. It implies ``by_season=True`` and
+        ``variance="seasonal"``.
     periodic
         True for PAR models, False for AR.
     by_season
@@ -97,12 +100,16 @@ def select_order(
     >>> pts.select_order(np.log(pts.datasets.load("air_passengers")), max_order=3).order
     1
     """
-    one_of("criterion", criterion, ("aic", "bic"))
+    one_of("criterion", criterion, _CRITERIA)
     max_order = whole_number("max_order", max_order, 0, MAX_ORDER)
     min_order = whole_number("min_order", min_order, 0, max_order)
     by_season, periodic = flag("by_season", by_season), flag("periodic", periodic)
-    if by_season and not periodic:
-        raise InputError("by_season=True needs periodic=True, since an AR model has one order.")
+    one_of("variance", variance, VARIANCES)
+    if not periodic and (by_season or criterion == "bic_season"):
+        option = "by_season=True" if by_season else "criterion='bic_season'"
+        raise InputError(f"{option} needs periodic=True, since an AR model has one order.")
+    if criterion == "bic_season":
+        by_season, variance = True, "seasonal"
     series, regressors = nested.read(y, period, exog)
     kind: Any = PAR if periodic else AR
 
@@ -113,15 +120,23 @@ def select_order(
     fits: dict[Any, PeriodicFit] = {order: fit(order) for order in range(min_order, max_order)} | {
         max_order: largest
     }
-    best = min(fits.values(), key=lambda each: getattr(each, criterion))
+    rows = largest.nobs / series.period if criterion == "bic_season" else largest.nobs
+    penalty = 2.0 if criterion == "aic" else math.log(rows)
+
+    def score(each: PeriodicFit) -> float:
+        return -2 * each.llf + penalty * each.parameter_count
+
+    best = min(fits.values(), key=score)
     if by_season:
-        penalty, found = 2.0 if criterion == "aic" else math.log(largest.nobs), {}
+        found: dict[tuple[int, ...], PeriodicFit] = {}
         for current in (best, largest):
             while (orders := _orders_by_season(largest, current, min_order, penalty)) not in found:
                 found[orders] = current = fit(orders)
-        best = min(found.values(), key=lambda each: getattr(each, criterion))
+        best = min(found.values(), key=score)
         fits["by season"] = best
     table = pd.DataFrame([(f.llf, f.aic, f.bic) for f in fits.values()], list(fits), ["llf", "aic", "bic"])
+    if criterion == "bic_season":
+        table[criterion] = [score(each) for each in fits.values()]
     return OrderSelection(best.model.order, best.model, criterion, largest.nobs, table.rename_axis("order"))
 
 

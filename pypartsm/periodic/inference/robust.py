@@ -4,12 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...core.arrays import FloatArray
 from ...core.errors import InputError
-from ...core.numerics.lstsq import inverse_root
+from ...core.numerics.interruptible import interruptibly
+from ...core.numerics.lstsq import triangle
 from ..models.fit import PeriodicFit
 from ..models.regression import Regression
 from ..solvers import basis
 from ..solvers.estimate import fit_bases
+from ..solvers.factor import Factor
 
 _FEWEST_DF = 5
 
@@ -24,29 +27,32 @@ def welch_james(
     """
     regression = Regression.of(fit)
     estimate, design = regression.estimate, regression.design
-    derivative, q = basis.jacobian([*kept, *tested], design), len(basis.names_of(tested))
+    every, q = [*kept, *tested], len(basis.names_of(tested))
 
-    def whitened(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        columns, response = basis.compressed(estimate.triangles, derivative, weights)
-        orthonormal = np.linalg.qr(columns)[0]
-        return orthonormal.reshape(design.period, design.width, -1), orthonormal[:, -q:].T @ response
+    def projection(bases: Sequence[basis.Basis], weights: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Each season's block of the weighted hat matrix, and the weighted fitted values."""
+        rows = estimate.triangles[:, :-1] * np.sqrt(weights)[:, None, None]
+        factor = Factor(rows, bases)
+        whitened = np.concatenate(factor.whiten(rows), axis=2)
+        coef = basis.coefficients_of(bases, factor.solution(), design)
+        return whitened @ whitened.transpose(0, 2, 1), rows[:, :, :-1] @ coef[:, :, None]
 
-    df = estimate.counts - (whitened(1 / estimate.variances)[0] ** 2).sum(axis=(1, 2))
+    df = estimate.counts - np.trace(projection(every, 1 / estimate.variances)[0], axis1=1, axis2=2)
     if df.min() < _FEWEST_DF - 1e-6:
         raise InputError(
             f"The robust test needs {_FEWEST_DF} residual degrees of freedom in each season, and season "
-            f"{df.argmin() + 1} has {df.min():.0f}. Use more data, a lower order, or robust=False."
+            f"{df.argmin() + 1} has {df.min():.0f}. Use more data, a lower order, or the defaults "
+            "variance='common' and robust=False."
         )
-    rows, effects = whitened(df / estimate.rss)
-    shares = rows[:, :, -q:] @ rows[:, :, -q:].transpose(
-        0, 2, 1
-    )  # each season's part of the tested covariance
+    hats, fitted = projection(every, df / estimate.rss)
+    null_hats, null_fitted = projection(kept, df / estimate.rss)
+    shares = hats - null_hats  # each season's part of the tested covariance
     trace_of_square, square_of_trace = (shares**2).sum(axis=(1, 2)), np.trace(shares, axis1=1, axis2=2) ** 2
     # Kenward and Roger's term: where seasons share coefficients, the weights' error also enters the estimates.
-    pooled = np.einsum("sij,sji->s", shares, np.eye(design.width) - rows @ rows.transpose(0, 2, 1))
+    pooled = np.einsum("sij,sji->s", shares, np.eye(design.width) - hats)
     mean = q + 2 * ((trace_of_square + 2 * pooled) / (df - 2)).sum()
     df2 = 4 + q * (q + 2) / ((2 * trace_of_square + square_of_trace) / (df - 4)).sum()
-    return float(effects @ effects / mean * df2 / (df2 - 2)), (q, float(df2))
+    return float(np.sum((fitted - null_fitted) ** 2) / mean * df2 / (df2 - 2)), (q, float(df2))
 
 
 def hc_score(
@@ -62,7 +68,10 @@ def hc_score(
     design, values, bases, n = regression.design, fit.sample.values, [*kept, *tested], fit.nobs
     derivative, q = basis.jacobian(bases, design), len(basis.names_of(tested))
     columns = basis.compressed(regression.estimate.triangles, derivative, np.ones(design.period))[0]
-    whitening = derivative @ inverse_root(columns, basis.names_of(bases))
+    work = columns.size * columns.shape[1]
+    whitening = interruptibly(
+        work, lambda: derivative @ np.linalg.inv(triangle(columns, basis.names_of(bases)))
+    )
     partialled = whitening[:, :, -q:]
     errors = design.errors(values, fit_bases(design, values, kept, seasonal_variance=False).coef)
     moments, score, cov = [], np.zeros(q), np.zeros((q, q))
@@ -73,7 +82,8 @@ def hc_score(
         moments.append(rows * (errors[positions] / np.sqrt(np.maximum(remainder, 1e-12)))[:, None])
         spread = np.linalg.qr(moments[-1])[1] @ own
         cov += spread.T @ spread
-    precision = np.linalg.inv(np.linalg.cholesky(cov + 1e-14 * np.trace(cov) * np.eye(q))).T  # its root
+    cov += 1e-14 * np.trace(cov) * np.eye(q)
+    precision = interruptibly(q**3, lambda: np.linalg.inv(np.linalg.cholesky(cov)).T)  # its root
     leverages = np.concatenate(
         [
             ((rows @ np.linalg.qr((own @ precision).T)[1].T) ** 2).sum(axis=1)

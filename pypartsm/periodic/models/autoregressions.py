@@ -59,6 +59,10 @@ class AR(Autoregression[PeriodicFit]):
 
     _periodic = False
 
+    @property
+    def follows_calendar(self) -> bool:
+        return bool(self._terms.own) or self.variance == "seasonal"
+
     def build(self, sample: Sample, estimates: Estimates) -> PeriodicFit:
         return PeriodicFit(self, sample, estimates)
 

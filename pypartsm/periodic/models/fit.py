@@ -352,5 +352,9 @@ class PIARFit(PeriodicFit):
 
         differences, series = self.periodic_differences, self.sample.series
         return plot_seasonal_views(
-            differences, series.seasons(1), series.season_names(), "Periodic differences", ax
+            differences,
+            series.on_dates(series.seasons(1), 1),
+            series.season_names(),
+            "Periodic differences",
+            ax,
         )

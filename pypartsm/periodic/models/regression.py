@@ -41,6 +41,11 @@ class Regression:
         return model._bases(self.design)
 
     @property
+    def differenced(self) -> bool:
+        """Whether the columns are lags of a difference of the series."""
+        return self.model._lags < self.model._max_lag
+
+    @property
     def lag_bases(self) -> list[Basis]:
         """The parameters on the series' own past."""
         return self.model._lag_bases(self.design)
