@@ -78,6 +78,7 @@ from .periodic.inference.order import OrderSelection as OrderSelection
 from .periodic.inference.order import select_order as select_order
 from .periodic.inference.portmanteau import PortmanteauTest as PortmanteauTest
 from .periodic.inference.portmanteau import periodic_portmanteau_test as periodic_portmanteau_test
+from .periodic.inference.seasonal_exog import seasonal_exog_test as seasonal_exog_test
 from .periodic.inference.simulated_null import SeasonalRootTest as SeasonalRootTest
 from .periodic.inference.trends import trend_test as trend_test
 from .periodic.inference.unit_root import UnitRootTest as UnitRootTest
