@@ -164,9 +164,7 @@ class Outliers(Summarised):
         table["start"], table["end"] = labels(pd.Index(table["start"])), labels(pd.Index(table["end"]))
         blocks: list[Block] = [("Outliers", table.set_index("start"))]
         if self.transform is not None and self.chose_scale:
-            blocks.append(
-                "The swings grow with the level, so logarithms were searched. Sizes are in the series' units."
-            )
+            blocks.append("Logarithms suit this series, so they were searched. Sizes are in its own units.")
         elif self.transform is not None:
             blocks.append(f"Sizes are on the {scale_name(self.transform)} scale.")
         for event in self.found.events:

@@ -26,7 +26,7 @@ class Found:
     ``misses`` are the departures of spikes and runs from what was expected.
     ``set_aside`` marks the values that ``adjusted`` replaces outright, and ``unfilled`` those that it should
     replace and cannot, because the others say too little. ``doubt`` is how far today's level lies from that of
-    ``adjusted`` if an unresolved event turns out the other way.
+    ``adjusted`` if an unresolved event, or a level shift in the last half cycle, turns out the other way.
     """
 
     events: tuple[Event, ...]
@@ -175,6 +175,8 @@ def _taken_out(fit: Baseline, values: FloatArray, unit: float, critical: float) 
                 adjusted[event.start :] -= size * fit.decay ** times[: n - event.start]
             else:
                 adjusted[: event.start] += jump[times[: event.start] % fit.period]
+            if event.kind == "level shift" and present[event.start :].sum() < max(fit.period // 2, 4):
+                doubt -= size  # too young to be sure of
             if event.kind == "seasonal shift":
                 size = float(np.sqrt(np.mean(jump**2)))
         events.append(event._replace(size=size, statistic=float(np.copysign(event.statistic, size))))

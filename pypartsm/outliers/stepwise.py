@@ -14,6 +14,7 @@ from .smoother import FADING, SEASONAL, SPIKE
 LEAST_DF = 5
 _PER_VALUE = 3.0  # what each further value of an episode must explain, in variances
 _PER_EPISODE = 1.0
+_LASTING = 1.25
 _ON_TRIAL = 0.8  # the share of its cost that an event must explain before the model is fitted again with it
 _MOST_EVENTS = 40
 
@@ -45,16 +46,16 @@ class Stepwise:
         more = self.period - 1
         return np.array([0.0, 1.0, 0.0, 2 * more + 2.5 * math.sqrt(2 * more)])
 
-    def _cost(self, event: Event, noise: Noise) -> float:
-        """In the units of the sum of squares."""
+    def _cost(self, event: Event) -> float:
+        """What an event must explain, in variances."""
         if event.kind == "episode":
-            variances = noise.variances[SPIKE, event.start : event.stop]
-            return (self.critical**2 + _PER_EPISODE) * variances.mean() + _PER_VALUE * variances.sum()
-        kind = KINDS.index(event.kind)
-        return (self.critical**2 + self._extra_costs()[kind]) * noise.variances[kind, event.start]
+            return self.critical**2 + _PER_EPISODE + _PER_VALUE * (event.stop - event.start)
+        return self.critical**2 + self._extra_costs()[KINDS.index(event.kind)]
 
     def _total(self, fit: Baseline, noise: Noise) -> float:
-        return fit.ssr + sum(self._cost(event, noise) for event in fit.found)
+        """What rival accounts are compared by. A shift rewrites the whole past, so it is charged more."""
+        costs = (self._cost(event) * (_LASTING if event.kind in SHIFTS else 1) for event in fit.found)
+        return fit.ssr / noise.common + sum(costs)
 
     def _longest(self, n: int) -> int:
         """The most values in an episode."""
@@ -81,7 +82,8 @@ class Stepwise:
     def _best(self, fit: Baseline, noise: Noise, share: float, where: slice = slice(None)) -> Event | None:
         """The event that explains most, among those that explain this share of their cost."""
         savings = self._allowed(fit)[:, where]
-        costs = (self.critical**2 + self._extra_costs())[:, None] * noise.variances[:, where]
+        prices = (self.critical**2 + self._extra_costs())[:, None]
+        costs = prices * noise.variances[:, where]
         shares = np.array(
             [[share], [share], [share**2.5], [share**2]]
         )  # the model adapts to a shift that it lacks
@@ -91,7 +93,9 @@ class Stepwise:
         enough &= savings > self.critical**2 * max(self.floor, fit.least_variance)
         if not enough.any():
             return None
-        kind, place = np.unravel_index(np.where(enough, savings - costs, -np.inf).argmax(), savings.shape)
+        kind, place = np.unravel_index(
+            np.where(enough, savings - prices * noise.common, -np.inf).argmax(), savings.shape
+        )
         start = int(place) + (where.start or 0)
         return Event(KINDS[kind], start, start + 1)
 
@@ -102,8 +106,8 @@ class Stepwise:
             noise = Noise(fit, self.floor)
             if (event := self._best(fit, noise, _ON_TRIAL)) is None:
                 break
-            saved = fit.savings[KINDS.index(event.kind), event.start]
-            doubtful = doubtful + 1 if saved < self._cost(event, noise) else 0
+            place = KINDS.index(event.kind), event.start
+            doubtful = doubtful + 1 if fit.savings[place] < self._cost(event) * noise.variances[place] else 0
             fit = fit.with_events([*fit.events, event]).fitted()
         return fit
 
@@ -113,10 +117,10 @@ class Stepwise:
         longest = min(self._longest(n), fit.df - LEAST_DF)
         if longest < 2:
             return None
-        first = max(group[0].start - max(self.period // 2, 3), 0)
+        first = max(group[0].start - max(min(self.period, 12), 4), 0)
         starts = range(first, min(group[-1].start + 1, first + longest))
         costs = np.full(n + longest, np.inf)
-        costs[:n] = _PER_VALUE * noise.variances[SPIKE]
+        costs[:n] = _PER_VALUE * np.minimum(noise.variances[SPIKE], 2 * noise.common)
         places = np.array(starts)[:, None] + np.arange(longest)
         net = np.cumsum(fit.run_savings(starts, longest) - costs[places], axis=1)
         row, last = np.unravel_index(net.argmax(), net.shape)
@@ -174,7 +178,7 @@ class Stepwise:
             readings.append((noise.common, noise.df[SEASONAL, event.start]))
         saved, sizes = max(bare.ssr - fit.ssr, 0.0), bare.df - fit.df
         ratio = max((df + sizes - 1.5) * math.log1p(saved / (df * each)) for each, df in readings)
-        return ratio - self._cost(event, noise) / variance + self.critical**2
+        return ratio - self._cost(event) + self.critical**2
 
     def _statistic(self, fit: Baseline, noise: Noise, event: Event) -> float:
         """A figure on the scale of a t ratio. A seasonal shift must also beat seasons that change gradually."""
