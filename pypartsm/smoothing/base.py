@@ -13,9 +13,11 @@ from ..core.model.sample import Sample
 from ..core.series.timeseries import TimeSeries, read_values
 from .estimate import estimate_jointly, estimate_weights
 from .objective import ADDITIVE, BROWN, BROWN_LAGGED, MULTIPLICATIVE
+from .plausibility import warn_if_implausible
 from .results import SmoothingFit, run
 from .settings import Settings
 from .simulation import Simulator
+from .stability import MAX_STABLE_PERIOD, is_stable
 from .starts import Form, Start
 from .state import SmoothingState, pack
 
@@ -40,6 +42,11 @@ class Smoother(Settings[SmoothingFit]):
                 f"The state has {len(rule.season):,} seasonal indices and the series has period "
                 f"{series.period:,}. Give one index for each season, or pass period={len(rule.season)}."
             )
+        if self._stable and series.period > MAX_STABLE_PERIOD:
+            raise InputError(
+                f"stable=True takes periods up to the limit of {MAX_STABLE_PERIOD}, and this one is "
+                f"{series.period:,}. Fix beta=0, with which every model is stable."
+            )
         if rule == "estimated" and series.period > MAX_ESTIMATED_PERIOD:
             raise InputError(
                 f"initial='estimated' takes periods up to the limit of {MAX_ESTIMATED_PERIOD}, and this one "
@@ -60,6 +67,8 @@ class Smoother(Settings[SmoothingFit]):
         needed = max(self._needed(form, series.period), self.initial_window or 0)
         series.require_length(needed + held, f"{who} with holdout={held}" if held else who)
         self._check_values(series)
+        if self._seasonal and not isinstance(rule, SmoothingState):
+            series.require_every_season(who)
 
         values, split = series.values, len(series) - held
         kind = MULTIPLICATIVE if form.multiplicative else ADDITIVE
@@ -70,7 +79,10 @@ class Smoother(Settings[SmoothingFit]):
         else:
             start = self._start(values[:split], form, series.period)
         if rule != "estimated" or held:
-            weights = estimate_weights(values, start, kind, fixed, split)
+            weights = estimate_weights(values, start, kind, fixed, split, self._stable)
+        elif self._stable and not is_stable(weights, form.period):
+            weights = estimate_weights(values, start, kind, fixed, split, True)
+            start = estimate_jointly(values, form, kind, tuple(weights.tolist()))[1]
         if kind == BROWN_LAGGED:
             start = Start(pack(rule, self._recursion(weights).lag))
         return {"weights": weights, "split": split if held else None} | start._asdict()
@@ -86,7 +98,10 @@ class Smoother(Settings[SmoothingFit]):
         ):
             raise InputError(f"These estimates are not those of {self!r} with period {sample.period:,}.")
         recursion = self._recursion(estimates["weights"])
-        return SmoothingFit(self, sample, estimates, recursion, start, *run(sample.series, start, recursion))
+        table, last = run(sample.series, start, recursion)
+        if self._seasonal:
+            warn_if_implausible(sample.values, last, recursion.weights, recursion.multiplicative)
+        return SmoothingFit(self, sample, estimates, recursion, start, table, last)
 
     def simulator(
         self,

@@ -7,6 +7,7 @@ from . import starts
 from .objective import BROWN, MULTIPLICATIVE, Problem
 from .recursions import PHI
 from .search import Fixed, best_weights, lower_bounds, tidy
+from .stability import stable_weights
 from .starts import Form, Start
 
 
@@ -26,9 +27,11 @@ def _rescale(state: FloatArray, form: int, shift: float, scale: float) -> FloatA
     return state
 
 
-def estimate_weights(values: FloatArray, start: Start, form: int, fixed: Fixed, split: int) -> FloatArray:
+def estimate_weights(
+    values: FloatArray, start: Start, form: int, fixed: Fixed, split: int, stable: bool
+) -> FloatArray:
     """The weights with the least squared error: one step ahead, or in forecasts of the values from ``split``."""
-    if None not in fixed:
+    if None not in fixed and not stable:
         return np.array(fixed, float)
     origin, scale = _units(values, start.state, form)
     problem = Problem(
@@ -39,7 +42,8 @@ def estimate_weights(values: FloatArray, start: Start, form: int, fixed: Fixed, 
         split - start.first,
         start.warmup if split == len(values) else split - start.first,
     )
-    return best_weights(problem, fixed)
+    weights = best_weights(problem, fixed)
+    return stable_weights(problem, fixed, weights) if stable else weights
 
 
 def estimate_jointly(values: FloatArray, shape: Form, form: int, fixed: Fixed) -> tuple[FloatArray, Start]:

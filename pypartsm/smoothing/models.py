@@ -1,8 +1,8 @@
 """The exponential smoothers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from ..core.checks import one_of
+from ..core.checks import flag, one_of
 from ..core.errors import InputError
 from .base import Smoother
 from .state import SmoothingState
@@ -155,6 +155,8 @@ class HoltWinters(Smoother):
         ``"mean_square"``, or their sum of squares over their number less that of the estimates
         (``"adjusted"``). None takes the first with R's start, the last with ``"estimated"``, and otherwise
         the second.
+    stable
+        Search only the forecastable region: the parameters with which old errors fade. R searches them all.
     transform
         None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
 
@@ -174,9 +176,11 @@ class HoltWinters(Smoother):
     gamma: float | None = None
     phi: float | None = 1.0
     initial: str | SmoothingState = "decompose"
+    stable: bool = field(default=False, kw_only=True)
 
     _names = ("alpha", "beta", "gamma", "phi")
 
     def __post_init__(self) -> None:
         one_of("seasonal", self.seasonal, ("additive", "multiplicative"))
+        object.__setattr__(self, "stable", flag("stable", self.stable))
         super().__post_init__()

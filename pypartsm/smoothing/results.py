@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import FloatArray, Seed
-from ..core.errors import InputError, warn
+from ..core.errors import InputError
 from ..core.model.base import Estimates
 from ..core.model.distribution import Predictive
 from ..core.model.fit import Fit
@@ -42,11 +42,6 @@ def run(series: TimeSeries, start: Start, recursion: Recursion) -> tuple[FloatAr
             f"The smoothing breaks down at {where}: with these parameters the state grows without limit"
             f"{', or a multiplicative level or index reaches zero' if recursion.multiplicative else ''}. "
             "Use smaller parameters or leave them to be estimated, or try another start or the additive model."
-        )
-    if recursion.multiplicative and min(state[0], state[2:].min()) <= 0:
-        warn(
-            "The multiplicative model ends with a level or a seasonal index of zero or below, so its forecasts "
-            "mean little. Use the additive model, with transform='log' if they must stay positive."
         )
     return table, state
 

@@ -26,10 +26,24 @@ _AXES = (
     (0, 0.1, 0.25, 0.45, 0.7, 1),
     (0.3, 0.75, 0.9, 0.97, 1),
 )
+# Two finer grids find the narrow basins. One is for a small beta and gamma, which long series can tell apart, and
+# is laid at the best alpha so far. The other is for a large beta, where the trend swings with the data.
+_SMALL = (
+    (1,),
+    (0, 0.002, 0.004, 0.008, 0.016, 0.03, 0.06, 0.1),
+    (0, 0.01, 0.02, 0.035, 0.05, 0.075, 0.11, 0.16, 0.24, 0.35),
+    (1,),
+)
+_LARGE = (
+    (0.025, 0.07, 0.1, 0.15, 0.2, 0.26, 0.33),
+    (0.35, 0.6, 0.8, 0.92),
+    (0.01, 0.15, 0.35, 0.58, 0.75),
+    (1,),
+)
 _HIDDEN = {0.0: BETA, 1.0: GAMMA}  # the weight that has no effect, by alpha
 _BETTER = 1 - 1e-11  # closer sums of squares tie
-_BASINS = 6
-_PROMISING = 1.3  # a basin is skipped when its grid point is this many times the best minimum so far
+_BASINS = 10
+_PROMISING = 1.6  # a basin is skipped when its grid point is this many times the best minimum so far
 
 
 class Plan(NamedTuple):
@@ -48,12 +62,12 @@ def lower_bounds(brown: bool) -> FloatArray:
 
 
 @functools.lru_cache(maxsize=64)
-def plan(fixed: Fixed, brown: bool) -> Plan:
-    """The search for the weights that are None."""
+def plan(fixed: Fixed, brown: bool, grid: tuple[tuple[float, ...], ...] = _AXES) -> Plan:
+    """The search for the weights that are None, on a grid with these axes."""
     low = lower_bounds(brown)
     axes = [
         np.maximum(axis, least) if value is None else [value]
-        for axis, least, value in zip(_AXES, low, fixed, strict=True)
+        for axis, least, value in zip(grid, low, fixed, strict=True)
     ]
     points = np.array(list(itertools.product(*axes)), float)
     cells = np.arange(len(points)).reshape([len(axis) for axis in axes])
@@ -65,7 +79,7 @@ def plan(fixed: Fixed, brown: bool) -> Plan:
     ]
     free = np.flatnonzero([value is None for value in fixed]).astype(np.int64)
     usual = np.array([u if value is None else value for u, value in zip(_USUAL, fixed, strict=True)])
-    return Plan(free, low, points, np.column_stack(neighbours).astype(np.int64), usual)
+    return Plan(free, low, points, np.column_stack(neighbours or [cells.ravel()]).astype(np.int64), usual)
 
 
 @kernel(allocates=False, inner=True)
@@ -186,43 +200,83 @@ def tidy(weights: FloatArray, fixed: Fixed) -> FloatArray:
     return weights
 
 
+class _Search:
+    """The best weights so far for one problem, and the steps that look for better ones."""
+
+    def __init__(self, problem: Problem, fixed: Fixed, start: FloatArray | None) -> None:
+        self.problem, self.fixed, self.grid = problem, fixed, plan(fixed, problem.form >= BROWN)
+        self.work = work_space(problem)
+        self.scratch = np.empty((LANES, 4)), np.empty(LANES), np.empty((len(self.grid.free) + 6, 4))
+        self.best, self.least = self.grid.usual.copy() if start is None else start, np.inf
+
+    def sums(self, points: FloatArray) -> FloatArray:
+        sums = np.empty(len(points))
+        squared_errors(self.problem, points, self.work, sums)
+        return sums
+
+    def descend(self, start: FloatArray) -> None:
+        """Alpha 0 hides beta and alpha 1 hides gamma, but each decides whether leaving that edge pays."""
+        x = start.copy()
+        for edge in (1.0, 0.0, None):
+            total = _descend(self.problem, self.grid.free, self.grid.low, x, self.work, *self.scratch)
+            if total < self.least * _BETTER:
+                self.least, self.best = total, x.copy()
+            hidden = _HIDDEN.get(x[ALPHA])
+            if hidden is None or self.fixed[hidden] is not None or edge is None:
+                break
+            x[hidden] = edge
+
+    def descend_into_basins(
+        self, points: FloatArray, neighbours: IntArray, count: int, promising: float
+    ) -> None:
+        """Start from the deepest grid points that no neighbour beats, while they are close to the best minimum."""
+        depths = np.empty(len(points))
+        _keep_basins(self.sums(points), neighbours, depths)
+        for _ in range(count):
+            cell = depths.argmin()
+            if not depths[cell] < promising * self.least:
+                break
+            self.descend(points[cell])
+            depths[cell] = np.inf
+
+    def search_finer_grids(self) -> None:
+        """They matter only with seasons, where the sum of squares is roughest."""
+        if len(self.problem.state) == 3 or (self.fixed[BETA] is not None and self.fixed[GAMMA] is not None):
+            return
+        small = plan(self.fixed, False, _SMALL)
+        points = small.points.copy()
+        points[:, ALPHA], points[:, PHI] = self.best[ALPHA], self.best[PHI]
+        self.descend_into_basins(points, small.neighbours, 3, 1.0)
+        if self.fixed[BETA] is None and self.fixed[PHI] is not None:
+            large = plan(self.fixed, False, _LARGE)
+            self.descend_into_basins(large.points, large.neighbours, 3, 1.3)
+
+    def try_a_constant_trend(self) -> None:
+        """A ridge finer than the grids can fence it off."""
+        if self.fixed[BETA] is None and self.best[BETA] > 0:
+            x = self.best.copy()
+            x[BETA] = 0.0
+            self.descend(x)
+
+    def snap_to_the_bounds(self) -> None:
+        """An estimate that stopped a hair from 0 or 1 is that number, if it fits as well."""
+        for j, weight in enumerate(self.best.tolist()):
+            if self.fixed[j] is None and 0 < min(weight, 1 - weight) < 1e-5:
+                x = self.best.copy()
+                x[j] = round(weight)
+                if self.sums(x[None])[0] * _BETTER <= self.least:
+                    self.best = x
+
+
 def best_weights(problem: Problem, fixed: Fixed) -> FloatArray:
     """The weights with the least sum of squares. An estimated phi never fits worse than phi 1."""
     if None not in fixed:
         return np.array(fixed, float)
-    free, low, points, neighbours, usual = plan(fixed, problem.form >= BROWN)
-    work, sums, depths = work_space(problem), np.empty(len(points)), np.empty(len(points))
-    scratch = np.empty((LANES, 4)), np.empty(LANES), np.empty((len(free) + 6, 4))
-    squared_errors(problem, points, work, sums)
-    _keep_basins(sums, neighbours, depths)
-
-    best = x = usual.copy() if fixed[PHI] is not None else best_weights(problem, (*fixed[:PHI], 1.0))
-    least = np.inf
-    for _ in range(_BASINS + 1):
-        # Alpha 0 hides beta and alpha 1 hides gamma, but each decides whether leaving that edge pays.
-        for edge in (1.0, 0.0, None):
-            total = _descend(problem, free, low, x, work, *scratch)
-            if total < least * _BETTER:
-                least, best = total, x.copy()
-            hidden = _HIDDEN.get(x[ALPHA])
-            if hidden is None or fixed[hidden] is not None or edge is None:
-                break
-            x[hidden] = edge
-        cell = depths.argmin()
-        if not depths[cell] < _PROMISING * least:
-            break
-        x, depths[cell] = points[cell].copy(), np.inf
-    if fixed[BETA] is None and best[BETA] > 0:  # a ridge finer than the grid can fence off a constant trend
-        x = best.copy()
-        x[BETA] = 0.0
-        if (total := _descend(problem, free, low, x, work, *scratch)) < least * _BETTER:
-            least, best = total, x
-    # An estimate that stopped a hair from 0 or 1 is that number, if it fits as well.
-    for j, weight in enumerate(best.tolist()):
-        if fixed[j] is None and 0 < min(weight, 1 - weight) < 1e-5:
-            x = best.copy()
-            x[j] = round(weight)
-            squared_errors(problem, x[None], work, sums)
-            if sums[0] * _BETTER <= least:
-                best = x
-    return tidy(best, fixed)
+    undamped = best_weights(problem, (*fixed[:PHI], 1.0)) if fixed[PHI] is None else None
+    search = _Search(problem, fixed, undamped)
+    search.descend(search.best)
+    search.descend_into_basins(search.grid.points, search.grid.neighbours, _BASINS, _PROMISING)
+    search.search_finer_grids()
+    search.try_a_constant_trend()
+    search.snap_to_the_bounds()
+    return tidy(search.best, fixed)

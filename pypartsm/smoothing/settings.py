@@ -71,6 +71,10 @@ class Settings(Model[FitT]):
         return vars(self).get("seasonal") == "multiplicative"
 
     @property
+    def _stable(self) -> bool:
+        return vars(self).get("stable", False)
+
+    @property
     def _fixed(self) -> Fixed:
         return tuple(map(vars(self).get, NAMES, _ABSENT))
 

@@ -86,7 +86,8 @@ class Simulator:
         self._recursion, self._states, self._transform = recursion, state[:, None], transform
         self._history, self._given = history, 0
         # The positions drawn, and the last of their values: two dates may share a position.
-        self._drawn, self._recent = 0, np.empty((0, 0))
+        self._drawn = 0
+        self._recent: FloatArray = np.empty((0, 0))
         self._paths = checks.whole_number("paths", paths, 1, checks.MAX_PATHS)
         self._rng = checks.generator(seed)
         normal = isinstance(errors, str) and errors == "normal"

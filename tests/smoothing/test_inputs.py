@@ -68,7 +68,7 @@ def test_zero_errors_give_the_forecast_whatever_the_horizon(model, n, steps):
     ("freq", "period"), [("MS", 12), ("ME", 12), ("QE-NOV", 4), ("D", 7), ("B", 5), ("W", 52), ("h", 24)]
 )
 def test_dates_give_the_period_and_the_future_in_any_order(model, freq, period):
-    dates = pd.date_range("2019-05-01", periods=123, freq=freq, tz="America/New_York")
+    dates = pd.date_range("2021-05-01", periods=123, freq=freq, tz="America/New_York")
     values = quarters(120).to_numpy()
     forecast = model.fit(pd.Series(values, dates[:120]).sample(frac=1, random_state=0)).forecast(3)
     assert forecast.mean.index.equals(dates[120:])
@@ -112,16 +112,6 @@ def test_a_date_left_out_is_a_missing_value_with_one_warning(model, initial):
     assert np.isfinite(fit.level).all()
     if fit.season is not None:
         assert fit.forecast(4).mean.idxmax().quarter == y[-4:].idxmax().quarter
-
-
-@pytest.mark.filterwarnings("ignore::pypartsm.InputWarning")
-@pytest.mark.parametrize("initial", RULES)
-@pytest.mark.parametrize("form", ["additive", "multiplicative"])
-def test_a_season_that_is_never_observed(form, initial):
-    y = quarters()
-    y.iloc[1::4] = np.nan
-    mean = pts.HoltWinters(form, initial=initial).fit(y).forecast(4).mean
-    assert_allclose(mean.iloc[[0, 2, 3]], y.iloc[[-4, -2, -1]], rtol=0.15)
 
 
 @pytest.mark.parametrize(

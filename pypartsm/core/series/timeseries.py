@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..checks import MAX_PERIOD, flag, whole_number
-from ..errors import SHOWN, InputError, warn
+from ..errors import SHOWN, InputError, listing, warn
 from ..storable import Storable
 from .calendars import fractional_ts
 from .folded import Folded
@@ -125,6 +125,21 @@ class TimeSeries(Storable):
             raise InputError(
                 f"The series is too short for {who}: it needs at least {needed:,} observations, and "
                 f"{given:,} {'was' if given == 1 else 'were'} given. Use more data or a simpler model."
+            )
+
+    def require_every_season(self, who: str) -> None:
+        """Refuse a series in which some season has no value, since any forecast for it would be invented."""
+        gaps = np.isnan(self.values)
+        if len(self) >= self.period and not gaps.any():
+            return
+        unseen = np.flatnonzero(np.bincount(self.seasons()[~gaps], minlength=self.period) == 0)
+        if len(unseen):
+            names = self.season_names()
+            raise InputError(
+                f"{who} cannot forecast a season that was never observed, and the series has no value in season "
+                f"{listing([names[season] for season in unseen])}. If nothing happens then, fill those seasons with "
+                f"zeros. Otherwise drop them, and pass the other values, without dates, with "
+                f"period={self.period - len(unseen)}."
             )
 
     def require_positive(self, who: str, remedy: str = "Use the additive model, with no transform.") -> None:
