@@ -8,7 +8,7 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
 from ..core.numerics.arma import Arma, State, integrate, run_filter, stationary_state
-from ..core.numerics.stationary import filter_each
+from ..core.numerics.stationary import LEAST_SPREAD, filter_each
 from .orders import Orders
 
 _FEW_GAPS = 60  # up to here, a column for each gap costs less than the full Kalman filter
@@ -79,7 +79,7 @@ class Sample:
         if (start := process(self.orders, coef, self._count)) is None:
             return None
         predictions, spread, _ = run_filter(*start, self._levels)
-        if not spread.min() > 1 - 1e-6:  # no prediction beats the shock: rounding has taken over
+        if not spread.min() > LEAST_SPREAD:
             return None
         counted = np.isfinite(spread) & ~np.isnan(self._levels[:, 0])
         errors = np.where(counted[:, None], self._levels - predictions, np.nan)
@@ -88,7 +88,10 @@ class Sample:
     def innovations(self, coef: FloatArray) -> Innovations:
         """The innovations of every column, with a row for each time."""
         if (found := self._filter(coef)) is None:
-            raise InputError("The AR part has a unit root, so it has no likelihood. Difference the series.")
+            raise InputError(
+                "The AR part runs into a unit root, where there is no likelihood, as it does on a series with "
+                "hardly any noise. Use a difference in place of an AR term."
+            )
         errors, spread = np.full((self._length, self._count), np.nan), np.full(self._length, np.nan)
         rows = slice(self._span.stop - len(found.spread), self._span.stop)
         errors[rows], spread[rows] = found

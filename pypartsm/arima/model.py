@@ -149,6 +149,10 @@ class SeasonalARIMA(Model[SeasonalARIMAFit]):
             )
 
     @property
+    def follows_calendar(self) -> bool:
+        return any(self.seasonal_order)
+
+    @property
     def _differences(self) -> int:
         return self.order[1] + self.seasonal_order[1]
 

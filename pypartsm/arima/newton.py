@@ -70,16 +70,15 @@ def minimise(
         hessian = derivatives[size:].reshape(size, size) / spacing**2
         step, fall = _step(derivatives[:size] / spacing, hessian)
         if fall < _TOLERANCE:
-            last = tidy(point + step) if step @ step < 1e-6 else point  # a long one runs along a flat valley
-            return Minimum(last, values[0], hessian, True)
+            short = step @ step < spacing**2  # a long step runs along a flat valley, and may leave it
+            return Minimum(tidy(point + step) if short else point, values[0], hessian, True)
         trial = tidy(point + step)
         found = objective(trial + moves)
         if not (found[0] < values[0] and found.max() < np.inf):
             shorter = point + _SHORTER * step
-            along = objective(shorter)
-            if not along.min() < values[0]:
-                return Minimum(point, values[0], hessian, fall < 1e-2)
-            trial = tidy(shorter[along.argmin()])
+            trial = tidy(shorter[objective(shorter).argmin()])
             found = objective(trial + moves)
+            if not found[0] < values[0]:
+                return Minimum(point, values[0], hessian, fall < 1e-2)
         point, values = trial, found
     return Minimum(point, values[0], hessian, False)

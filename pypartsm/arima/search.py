@@ -1,6 +1,7 @@
 """Where to look for the highest peak of a seasonal ARIMA likelihood."""
 
 import functools
+import operator
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from .orders import Orders
 
 # An MA coefficient often has one peak on the unit circle and another inside it.
 _SCAN = np.array([-1.0, -0.9, -0.75, -0.5, -0.2, 0.2, 0.6, 0.9, 1.0])
+_VALUE = operator.attrgetter("value")
 
 
 def _starts(orders: Orders) -> list[FloatArray]:
@@ -42,10 +44,10 @@ def search(objective: Objective, orders: Orders, nobs: int) -> Minimum:
     """The lowest minimum of the deviance that is found."""
     spacing = min(max(0.1 / nobs, 1e-5), 1e-4)  # the peak on the unit circle is about 1 / nobs wide
     descend = functools.partial(minimise, objective, spacing=spacing, tidy=orders.invertible)
-    best = min(map(descend, _starts(orders)), key=lambda found: found.value)
+    best = min(map(descend, _starts(orders)), key=_VALUE)
     if orders.q + orders.Q:
         points = _along_ma_axes(orders, best.point)
         values = objective(points)
         if values.min() < best.value - 1e-6:
-            best = descend(orders.invertible(points[values.argmin()]))
+            best = min(best, descend(orders.invertible(points[values.argmin()])), key=_VALUE)
     return best

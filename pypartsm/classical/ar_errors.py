@@ -4,7 +4,7 @@ import numpy as np
 
 from ..core.arrays import BoolArray, FloatArray
 from ..core.errors import InputError
-from ..core.numerics.arma import Arma, State, run_filter, run_paths
+from ..core.numerics.arma import Arma, State, matrix_root, run_filter, run_paths
 
 
 def complete_rows(present: BoolArray, order: int) -> BoolArray:
@@ -84,4 +84,4 @@ def final_state(columns: FloatArray, rho: FloatArray, rows: BoolArray) -> tuple[
     if not order or start == len(columns):
         return known, np.zeros((order, order))
     state = run_filter(_process(rho), State.known(known.T), columns[start:]).state
-    return state.means.T, state.root()
+    return state.means.T, matrix_root(state.cov)

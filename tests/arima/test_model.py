@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -72,6 +73,25 @@ def test_an_exact_series_is_continued(pattern, slope):
 )
 def test_the_summary_says_what_is_doubtful(model, y, words):
     assert words in " ".join(str(model.fit(y, period=4).summary()).split())
+
+
+@pytest.mark.filterwarnings("ignore:.*stopped before")
+@pytest.mark.parametrize(
+    ("orders", "signal"),
+    [
+        (((2, 1, 1), (0, 1, 1)), lambda t: np.sin(t) + 1e-9 * noise(len(t))),
+        (((2, 2, 0), (1, 1, 1)), lambda t: (-1.0) ** t * t),
+    ],
+)
+def test_a_series_that_drives_the_ar_part_to_a_unit_root_is_still_forecast(orders, signal):
+    y = signal(np.arange(93))
+    assert_allclose(pts.SeasonalARIMA(*orders).fit(y[:90], 7).forecast(3).mean, y[90:], rtol=0.01)
+
+
+def test_without_seasonal_terms_every_week_counts():
+    y = pd.Series(noise(160).cumsum(), pd.date_range("2019-01-06", periods=160, freq="W"))
+    model = pts.SeasonalARIMA((1, 1, 0), NO_SEASONS)
+    assert_allclose(model.fit(y).params, model.fit(y.to_numpy()).params)
 
 
 def test_a_sound_fit_has_no_cautions():

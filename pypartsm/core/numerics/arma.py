@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
+from ..checks import MAX_SIMULATED_VALUES
+from ..errors import InputError
 from ..progress import progress_bar
 from . import kalman
 from .stationary import autocovariances
@@ -43,12 +45,15 @@ class State(NamedTuple):
 
     def draw(self, paths: int, rng: np.random.Generator, scale: float = 1.0) -> FloatArray:
         """Draws of the first column's state, entries by paths, with its deviations multiplied by ``scale``."""
-        return self.means[0][:, None] + scale * self.root() @ rng.standard_normal((len(self.cov), paths))
-
-    def root(self) -> FloatArray:
-        """A matrix ``A`` with ``A A' = cov``."""
-        values, vectors = np.linalg.eigh(self.cov)
-        return vectors * np.sqrt(np.maximum(values, 0))
+        if len(self.cov) * paths > MAX_SIMULATED_VALUES:
+            raise InputError(
+                f"{paths:,} paths times {len(self.cov):,} lags is above the limit of {MAX_SIMULATED_VALUES:,} "
+                "values. Simulate fewer paths at a time."
+            )
+        draws, uncertain = np.tile(self.means[0][:, None], paths), np.flatnonzero(np.diag(self.cov) > 0)
+        root = matrix_root(self.cov[np.ix_(uncertain, uncertain)])
+        draws[uncertain] += scale * root @ rng.standard_normal((len(uncertain), paths))
+        return draws
 
 
 class Filtered(NamedTuple):
@@ -60,6 +65,12 @@ class Filtered(NamedTuple):
     predictions: FloatArray
     variances: FloatArray
     state: State
+
+
+def matrix_root(cov: FloatArray) -> FloatArray:
+    """A matrix ``A`` with ``A A' = cov``, which may be singular."""
+    values, vectors = np.linalg.eigh(cov)
+    return vectors * np.sqrt(np.maximum(values, 0))
 
 
 def _stretches(length: int, work_per_step: int) -> Iterator[tuple[int, int]]:

@@ -13,6 +13,8 @@ from ..arrays import FloatArray
 from .kernel import kernel
 
 _WORK_PER_CALL = 200_000_000
+_LARGEST_VARIANCE = 1e11  # nearer than this to a unit root, the filter has too few digits left
+LEAST_SPREAD = 0.99  # no prediction beats the shock, so a smaller variance shows that rounding has taken over
 
 
 @kernel(allocates=False, inner=True)
@@ -130,15 +132,13 @@ def _filter_each(
     count, length = columns.shape
     for m in range(len(ar)):
         log_dets[m] = math.inf
-        if not _autocovariances(ar[m], ma[m], cross, work):
+        if not _autocovariances(ar[m], ma[m], cross, work) or cross[0] > _LARGEST_VARIANCE:
             continue
         _begin(ar[m], cross, change)
         _sweep(ar[m], columns, cross, change, errors, spread)
-        if not spread[length - 1] > 1 - 1e-6:  # no prediction beats the shock: rounding has taken over
-            continue
         log_det, det = 0.0, 1.0
         for t in range(length):
-            det *= spread[t]
+            det *= spread[t] if spread[t] > LEAST_SPREAD else math.inf
             if det > 1e200:
                 log_det, det = log_det + math.log(det), 1.0
         log_dets[m] = log_det + math.log(det)
@@ -156,7 +156,7 @@ def filter_each(
     """Filter ``columns`` (columns by time) under each of several models, one to a row of ``ar`` and ``ma``.
 
     With V the covariance matrix of a series, this returns ``columns inv(V) columns'`` and ``log det V`` for each
-    model; the latter is infinite where the model is not stationary. Then come the last model's one-step errors
+    model; the latter is infinite where the model is not clearly stationary. Then come the last model's one-step errors
     (columns by time), and their variances.
     """
     (models, p), q, (count, length) = ar.shape, ma.shape[1], columns.shape

@@ -5,7 +5,15 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from pypartsm.core.numerics import arma as module
-from pypartsm.core.numerics.arma import Arma, State, integrate, run_filter, run_paths, stationary_state
+from pypartsm.core.numerics.arma import (
+    Arma,
+    State,
+    integrate,
+    matrix_root,
+    run_filter,
+    run_paths,
+    stationary_state,
+)
 from pypartsm.core.numerics.stationary import filter_each
 from tests.dense_arma import conditional, covariance, log_density, random_arma
 
@@ -39,7 +47,7 @@ def test_paths_from_the_last_state_have_the_conditional_law(seed, period, p, q):
     mean, cov = conditional(values, covariance(arma, 19))
     deviations = np.diag(np.sqrt(arma.variances[np.arange(13, 19) % period]))
     by_shocks = run_paths(arma, season, np.zeros((p + q, 1)), deviations)
-    by_state = run_paths(arma, season, state.root(), np.zeros((6, p + q)))
+    by_state = run_paths(arma, season, matrix_root(state.cov), np.zeros((6, p + q)))
     assert_allclose(run_paths(arma, season, state.means.T, np.zeros((6, 1)))[:, 0], mean, atol=1e-6)
     assert_allclose(by_shocks @ by_shocks.T + by_state @ by_state.T, cov, atol=1e-6)
 
