@@ -1,11 +1,11 @@
-"""Series that the airline model alone would misread: launches, sporadic counts, few cycles and long ones."""
+"""Series that the airline model alone would misread: launches, still ones, few cycles and long ones."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import BoolArray, FloatArray
+from ..core.arrays import FloatArray
 from .events import Event
 
 LONGEST_PERIOD = 60  # the smoother's time grows with the cube of the period
@@ -27,20 +27,41 @@ def launch(values: FloatArray, period: int) -> int:
     return int(seen[count]) if idle[count:].mean() < 0.1 and len(np.unique(live)) > len(live) // 4 + 2 else 0
 
 
-def sporadic_variance(values: FloatArray, period: int) -> float:
-    """For a series that is often at its lowest value and leaves it at random, the square of a usual departure.
+def least_variance(values: FloatArray, period: int) -> float:
+    """A floor under the error variance of a series that often stands still, and 0 for others.
 
-    Such departures are the series' ordinary life, however far they lie from its mean. Others get 0.
+    Its moves are its ordinary life, though most of its errors are near zero.
     """
+    lags = (1, period) if 1 < period <= len(values) // 2 else (1,)
+    return max(_sporadic(values, lags), _stepped(values, lags))
+
+
+def _usual(sizes: FloatArray) -> float:
+    """The upper quartile."""
+    return float(np.sort(sizes)[3 * (len(sizes) - 1) // 4])
+
+
+def _sporadic(values: FloatArray, lags: Sequence[int]) -> float:
+    """For a series that is often at its lowest value and leaves it at random, as intermittent demand does."""
     heights = values - np.nanmin(values)
     idle, active = heights == 0, heights > 0
-    if idle.sum() < 0.1 * len(values) or active.sum() < 3:
+    share = float(idle.mean())
+    if share < 0.1 or active.sum() < 3:
         return 0.0
-    lag = period if 2 * period <= len(values) else 1
-    switches = np.count_nonzero(idle[lag:] & active[:-lag] | active[lag:] & idle[:-lag])
-    if switches < max(0.6 * idle.sum() * active.sum() / len(values), 4):
+    switches = min(np.count_nonzero(idle[lag:] & active[:-lag] | active[lag:] & idle[:-lag]) for lag in lags)
+    return (
+        share * (1.5 * _usual(heights[active])) ** 2
+        if switches >= max(0.6 * share * active.sum(), 4)
+        else 0.0
+    )
+
+
+def _stepped(values: FloatArray, lags: Sequence[int]) -> float:
+    """For a series that often repeats its last value, as a policy rate or a coarsely rounded one does."""
+    if np.count_nonzero(values[1:] == values[:-1]) < len(values) / 4:
         return 0.0
-    return float(1.5 * np.quantile(heights[active], 0.75, method="lower")) ** 2 * float(idle.mean())
+    moves = [changes[changes > 0] for lag in lags for changes in [np.abs(values[lag:] - values[:-lag])]]
+    return 0.4 * min(map(_usual, moves)) ** 2 if min(map(len, moves)) >= 5 else 0.0
 
 
 def fixed_seasons(values: FloatArray, period: int) -> FloatArray:
@@ -54,11 +75,13 @@ def fixed_seasons(values: FloatArray, period: int) -> FloatArray:
     return usual.groupby(seasons).transform("mean").fillna(medians).fillna(0.0).to_numpy()
 
 
-def recurs(event: Event, events: Sequence[Event], present: BoolArray, period: int) -> bool:
+def may_be_season(event: Event, values: FloatArray, period: int) -> bool:
     """Whether an event that was found without a model of the seasons may be a season: no other cycle denies it."""
-    others = [t for t in range(event.start % period, len(present), period) if t != event.start and present[t]]
+    changes, first = np.diff(values, prepend=np.nan), event.start
+    peak = first + int(np.nan_to_num(np.abs(changes[first : event.stop + (not event.is_shock)])).argmax())
     reach = period // 24  # a holiday moves by a week or two
-    alike = [
-        t for t in others if any(e.start - reach <= t < e.stop + reach for e in events if e is not event)
-    ]
-    return len(alike) == len(others)
+    others = [t for t in range(peak % period, len(values), period) if t != peak and not np.isnan(changes[t])]
+    return all(
+        (changes[max(t - reach, 0) : t + reach + 1] * np.sign(changes[peak]) > abs(changes[peak]) / 3).any()
+        for t in others
+    )

@@ -10,7 +10,7 @@ from ..core.arrays import BoolArray, FloatArray
 from ..core.numerics.seasonal import centred_average
 from . import smoother
 from .events import GIVEN, KINDS, SHIFTS, Event, in_order, spoilt
-from .smoother import NO_INFORMATION, UNKNOWN
+from .smoother import NO_INFORMATION, UNKNOWN, UNSETTLED
 
 # One minus each MA coefficient. The statistics hardly change between neighbours, so a grid is fine enough.
 _LEVEL = (0.0, 0.03, 0.07, 0.12, 0.2, 0.3, 0.4, 0.5, 0.62, 0.75, 0.88, 1.0, 1.15, 1.3, 1.45, 1.6, 1.75)
@@ -37,33 +37,44 @@ class Baseline:
     ) -> None:
         self.values, self.period, self.events = values, period, tuple(events)
         self.regressors, self.point, self.decay = regressors, point, decay_rate(period)
-        n, size = len(values), period + 2
+        n = len(values)
         self._shocks = np.zeros(n, np.int64)
         for event in events:
             if event.is_shock:
-                self._shocks[event.start] = KINDS.index(event.kind)
+                self._shocks[event.start] = smoother.PATTERN if event.keeps_level else KINDS.index(event.kind)
         self._kept = np.where(spoilt(events, n), np.nan, values) if events else values
-        self._predictions, self._spread, self._gains = np.empty(n), np.empty(n), np.empty((n, size))
+        self._predictions, self._spread, self._gains = np.empty(n), np.empty(n), np.empty((n, period + 2))
         self._explained: FloatArray | float = 0.0
-        self._filter()
+        self._filter(self._kept)
         if regressors is not None:
             white = self._whiten(np.array(regressors, order="C"))[self.counted]
             white[:, np.abs(white).max(axis=0, initial=0.0) < NO_INFORMATION] = 0.0
             self._explained = regressors @ np.linalg.lstsq(white, self.residuals, rcond=1e-7)[0]
-            self._filter()
+            self._filter(self._kept - self._explained)
 
-    def _filter(self) -> None:
-        size, net = self.period + 2, self._kept - self._explained
-        weights, work = (
-            (_LEVEL[self.point[0]], _SEASONAL[self.point[1]], self.decay),
-            np.zeros((size + 2, size)),
+    def _filter(self, net: FloatArray) -> None:
+        weights = _LEVEL[self.point[0]], _SEASONAL[self.point[1]], self.decay
+        work = np.zeros((self.period + 4, self.period + 2))
+        self.nobs, self.ssr, log_det = smoother.run_filter(
+            net, self._shocks, weights, work, self._predictions, self._spread, self._gains
         )
-        smoother.run_filter(net, self._shocks, weights, work, self._predictions, self._spread, self._gains)
         self._errors = net - self._predictions
-        self._informative = np.where(np.isnan(net), np.inf, self._spread)
-        self.counted = self._informative < UNKNOWN * 1e-3
-        self.residuals = self._errors[self.counted] / np.sqrt(self._spread[self.counted])
-        self.ssr = float(self.residuals @ self.residuals)
+        self.deviance = self.nobs * math.log(self.ssr + 1e-100) + log_det  # but for a constant
+
+    @cached_property
+    def _informative(self) -> FloatArray:
+        """The variance of each one-step error, which is infinite where there is no value."""
+        return np.where(np.isnan(self._kept), np.inf, self._spread)
+
+    @cached_property
+    def counted(self) -> BoolArray:
+        """Where there is an error in the likelihood."""
+        return self._informative < UNSETTLED
+
+    @property
+    def residuals(self) -> FloatArray:
+        """Those errors, each scaled to the variance of a shock."""
+        return (self._errors / np.sqrt(self._spread))[self.counted]
 
     def _whiten(self, columns: FloatArray, first: int = 0) -> FloatArray:
         state = np.zeros((self.period + 2, columns.shape[1]))
@@ -77,19 +88,13 @@ class Baseline:
 
     @property
     def df(self) -> int:
-        return len(self.residuals) - (0 if self.regressors is None else self.regressors.shape[1])
+        return self.nobs - (0 if self.regressors is None else self.regressors.shape[1])
 
     @cached_property
     def least_variance(self) -> float:
         """The variance below which a fit is exact."""
         present = self._kept[self._informative < np.inf]
         return max(float(_ROUNDING * np.abs(present).max(initial=0.0)) ** 2, 1e-100)
-
-    @cached_property
-    def deviance(self) -> float:
-        """Minus twice the log-likelihood, but for a constant."""
-        log_det = float(np.log(self._spread[self.counted]).sum())
-        return len(self.residuals) * math.log(self.ssr + 1e-100) + log_det
 
     def with_events(self, events: Sequence[Event]) -> "Baseline":
         """The same coefficients with other events."""
@@ -173,5 +178,5 @@ class Baseline:
         """The size of a shock among the events, in each season. The season of position t is t % period."""
         pull = self._smoothed[0][event.start] * UNKNOWN
         if event.kind == "seasonal shift":
-            return pull[: self.period]
+            return pull[: self.period] - event.keeps_level * pull[: self.period].mean()
         return np.full(self.period, pull[-1] if event.kind == "fading shock" else pull[: self.period].sum())

@@ -22,6 +22,7 @@ class Event(NamedTuple):
     stop: int
     size: float = np.nan
     statistic: float = np.nan
+    keeps_level: bool = False  # for a seasonal shift: the seasons' moves sum to zero
 
     @property
     def is_shock(self) -> bool:

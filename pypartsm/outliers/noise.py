@@ -5,7 +5,7 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.numerics.kernel import kernel
 from .baseline import Baseline
-from .smoother import SEASONAL, SPIKE
+from .smoother import FADING, SEASONAL, SPIKE
 
 _CAP = 9 / 0.455  # three standard deviations, squared, over the median of a squared normal value
 _MOST_TRUST = 200.0  # in degrees of freedom: equal variances are never certain
@@ -34,7 +34,8 @@ def _trust(sums: FloatArray, counts: FloatArray) -> float:
             log = np.log(sums[g] / counts[g] + 0.01)
             groups, total, squares = groups + 1, total + log, squares + log * log
             chance += 2 / (counts[g] - 1)
-    excess = (squares - total * total / groups) / (groups - 1) - chance / groups
+    chance *= (1 + 0.6 / np.sqrt(groups)) / groups  # the scatter of equal variances, and a margin
+    excess = (squares - total * total / groups) / (groups - 1) - chance
     return 2 / excess if groups > 1 and excess > 2 / _MOST_TRUST else _MOST_TRUST
 
 
@@ -106,8 +107,10 @@ class Noise:
         half, drift = max(_WINDOW, period), np.empty(n)
         _by_time(tables[_ERRORS].T.flatten(), half, *np.zeros((2, max(n // half, 1))), drift)
         most, seasons = max(baseline.df - 2, 1), np.arange(n) % period
+        for kind in (SPIKE, FADING):  # where the model is wrong, these may vary more than its errors
+            shares[kind] *= max(means[kind] / means[_ERRORS], 1.0)
         # A seasonal shift draws on every season, and most on the noisy ones.
         shares[SEASONAL], df[SEASONAL] = shares[SPIKE] @ shares[SPIKE] / shares[SPIKE].sum(), most
-        self.common = max(means[_ERRORS] * len(baseline.residuals) / most, floor)
+        self.common = max(means[_ERRORS] * baseline.nobs / most, floor)
         self.variances = np.maximum(self.common * shares[:, seasons] * drift, floor)
         self.df = np.minimum(df, most)[:, seasons]

@@ -14,9 +14,8 @@ _NARROW = (
 
 
 def logarithm(values: FloatArray) -> FloatArray:
-    """The logarithm, with a small value in place of zeros, as in a lockdown."""
-    positive = values[values > 0]
-    return np.log(np.maximum(values, min(positive.min(), 0.01 * np.median(positive))))
+    """The logarithm, with half the least positive value in place of zeros."""
+    return np.log(np.maximum(values, values[values > 0].min() / 2))
 
 
 def _may_be_multiplicative(values: FloatArray) -> bool:

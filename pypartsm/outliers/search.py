@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.arrays import BoolArray, FloatArray
 from ..core.progress import progress_bar
-from .awkward import LONGEST_PERIOD, fixed_seasons, has_few_cycles, launch, recurs, sporadic_variance
+from .awkward import LONGEST_PERIOD, fixed_seasons, has_few_cycles, launch, least_variance, may_be_season
 from .baseline import Baseline
 from .events import FEW, IDLE, Event, in_order, spoilt
 from .stepwise import Stepwise
@@ -57,7 +57,8 @@ def search(
     (time by columns) is allowed for, and stays in the adjusted series.
     """
     n, present = len(values), _present(values, regressors)
-    critical = critical or default_critical(int(present.sum()))
+    usual = default_critical(int(present.sum()))
+    critical = critical or usual
     given = [Event("known", max(a, 0), min(b, n)) for a, b in known if present[max(a, 0) : max(b, 0)].any()]
     usable = present & ~spoilt(given, n)
     nothing = Found(
@@ -70,10 +71,10 @@ def search(
         usable[:opening] = False
 
     whole, unit = _baseline(values, period, given, regressors)
-    floor = sporadic_variance(np.where(usable, values, np.nan) / unit, period)
-    fit = _by_stretches(whole, Stepwise(whole.period, critical, floor))
+    floor = least_variance(np.where(usable, values, np.nan) / unit, period)
+    fit = _by_stretches(whole, Stepwise(whole.period, min(critical, usual), critical, floor))
     if has_few_cycles(int(usable.sum()), period):
-        fit = fit.without(*(event for event in fit.found if recurs(event, fit.found, usable, period)))
+        fit = fit.without(*(event for event in fit.found if may_be_season(event, values, period)))
     return _taken_out(fit, values, unit, critical) if fit.events else nothing
 
 
@@ -84,7 +85,7 @@ def deviance(
     events = [event for event in found.events if not event.is_shock or not found.set_aside[event.start - 1]]
     start, unit = _baseline(np.where(found.set_aside, np.nan, values), period, events, regressors)
     fit = start.fitted()
-    return fit.deviance + 2 * len(fit.residuals) * math.log(unit), fit.counted
+    return fit.deviance + 2 * fit.nobs * math.log(unit), fit.counted
 
 
 def _present(values: FloatArray, regressors: FloatArray | None) -> BoolArray:
@@ -164,8 +165,10 @@ def _taken_out(fit: Baseline, values: FloatArray, unit: float, critical: float) 
             size = float(own.mean())
             if event.kind == "unresolved":
                 doubt = float(own[-FEW:].mean())
-                if len(own) > FEW:  # too long to be dismissed: the values stay
-                    adjusted[run], set_aside[run], doubt = values[run], False, -doubt
+                marked = np.abs(own) >= np.abs(own).max() / 4
+                if marked[:-FEW].any():  # too long to be dismissed: the values stay
+                    adjusted[run], set_aside[run] = values[run], False
+                    doubt = -float(np.median(own[-max(fit.period, FEW) :]))
             elif event.kind == IDLE:
                 event, size = Event("level shift", event.stop, event.stop + 1), -size
         else:

@@ -11,8 +11,9 @@ from ..core.arrays import FloatArray, IntArray
 from ..core.numerics.kernel import kernel
 
 UNKNOWN = 1e8  # the variance of a shock of unknown size, over that of an ordinary one
+UNSETTLED = 1e5  # an error with more variance only measures such a shock
 NO_INFORMATION = 1e-5  # a score with less variance is rounding error
-SPIKE, FADING, LEVEL, SEASONAL = range(4)
+SPIKE, FADING, LEVEL, SEASONAL, PATTERN = range(5)  # the last is a seasonal shift that leaves the level
 
 
 @kernel(allocates=False, inner=True)
@@ -25,6 +26,8 @@ def _admit(cov: FloatArray, shock: int, period: int) -> None:
         for j in range(period):
             if shock == LEVEL or i == j:
                 cov[i, j] += UNKNOWN
+            if shock == PATTERN:
+                cov[i, j] -= UNKNOWN / period
 
 
 @kernel(allocates=False, inner=True)
@@ -48,9 +51,10 @@ def run_filter(
     predictions: FloatArray,
     spread: FloatArray,
     gains: FloatArray,
-) -> None:
+) -> tuple[int, float, float]:
     """Fill in the one-step predictions, their variances and the Kalman gains (time by states).
 
+    The result is the count of the errors in the likelihood, their sum of squares and their log determinant.
     ``shocks`` has the kind of event at each time, or 0. ``weights`` are one minus each MA coefficient, and the
     decay of a fading shock. ``work`` is zeros, with a column for each state and two rows more.
     """
@@ -58,6 +62,7 @@ def run_filter(
     size = gains.shape[1]
     period, growth, fading = size - 2, size - 2, size - 1
     state, loading, cov = work[0], work[1], work[2:]
+    count, ssr, log_det = 0, 0.0, 0.0
     _admit(cov, SEASONAL, period)
     cov[growth, growth], loading[growth] = UNKNOWN, level * seasonal
     for t in range(len(values)):
@@ -77,6 +82,8 @@ def run_filter(
         _advance(cov, growth, season, decay)
         seen = values[t] == values[t]
         error, learnt = (values[t] - predictions[t], spread[t]) if seen else (0.0, 0.0)
+        if seen and spread[t] < UNSETTLED:
+            count, ssr, log_det = count + 1, ssr + error**2 / spread[t], log_det + np.log(spread[t])
         for i in range(size):
             gain[i] = (gain[i] + loading[i]) / spread[t]
             state[i] += gain[i] * error
@@ -84,6 +91,7 @@ def run_filter(
             added, removed = loading[i], gain[i] * learnt
             for j in range(size):
                 cov[i, j] += added * loading[j] - removed * gain[j]
+    return count, ssr, log_det
 
 
 @kernel(allocates=False, fastmath={"contract", "reassoc"})

@@ -12,10 +12,14 @@ from .noise import Noise
 from .smoother import FADING, SEASONAL, SPIKE
 
 LEAST_DF = 5
-_PER_VALUE = 3.0  # what each further value of an episode must explain, in variances
-_PER_EPISODE = 1.0
-_LASTING = 1.25
-_ON_TRIAL = 0.8  # the share of its cost that an event must explain before the model is fitted again with it
+_PER_VALUE = 3.0  # what each value of an episode must explain, in variances
+_PER_EPISODE = 3.0  # and what its free length costs
+_LASTING = 1.25  # the factor on a shift's cost, against other accounts
+# The share of its cost that each kind must explain to be tried. It is less for shifts, because a model that lacks
+# one adapts its coefficients to it.
+_ON_TRIAL = np.array([[0.75], [0.75], [0.55], [0.65]])
+_SURE = 0.7  # and to be kept for a closer look
+_OWN_LEVEL = 9.0  # what the level part of a seasonal shift must explain
 _MOST_EVENTS = 40
 
 
@@ -25,13 +29,12 @@ class Stepwise:
 
     period: int
     critical: float
+    required: float  # of a statistic in the end. The search gets nowhere if it starts from a high one
     floor: float = 0.0  # the least variance that the errors may be given
 
     def run(self, start: Baseline) -> Baseline:
         """The fitted model with the events that are found, and those that it came with."""
         fit = self._add(start.fitted())
-        if len(fit.found) == 1:  # most often a false lead, which is cheaply dropped
-            fit = self._drop(fit)
         if not fit.found:
             return fit
         for _ in range(3):
@@ -39,7 +42,14 @@ class Stepwise:
             if {event[:3] for event in joined.events} == {event[:3] for event in fit.events}:
                 break
             fit = self._add(joined.fitted())
-        return self._drop(self._pair_shifts(self._drop(fit)))
+        fit = self._drop(self._keep_levels(fit))
+        paired = self._pair_shifts(fit)
+        return fit if paired is fit else self._drop(paired)
+
+    @property
+    def _reach(self) -> int:
+        """Events this near one another may be parts of one episode."""
+        return max(self.period, 4)
 
     def _extra_costs(self) -> FloatArray:
         """What each kind must explain beyond a spike. A seasonal shift has a size for each season."""
@@ -79,37 +89,42 @@ class Stepwise:
                 savings[SEASONAL, max(event.start - room, 0) : event.start + room] = np.nan
         return savings
 
-    def _best(self, fit: Baseline, noise: Noise, share: float, where: slice = slice(None)) -> Event | None:
-        """The event that explains most, among those that explain this share of their cost."""
+    def _best(
+        self, fit: Baseline, noise: Noise, variances: FloatArray, where: slice = slice(None)
+    ) -> Event | None:
+        """The event that explains most, among those that explain their cost in these variances."""
         savings = self._allowed(fit)[:, where]
-        prices = (self.critical**2 + self._extra_costs())[:, None]
-        costs = prices * noise.variances[:, where]
-        shares = np.array(
-            [[share], [share], [share**2.5], [share**2]]
-        )  # the model adapts to a shift that it lacks
+        costs = (self.critical**2 + self._extra_costs())[:, None]
         # In a short series one outlier inflates even a robust variance, but not that of the other errors.
-        others = np.maximum(fit.ssr - savings, 0.0) / max(fit.df - 3, 1) / noise.common
-        enough = savings > shares * costs * np.where(others < 0.5, 2 * others, 1.0)
+        others = np.maximum(fit.ssr - savings, 0.0) / (max(fit.df - 3, 1) * noise.common)
+        enough = savings > costs * variances[:, where] * np.minimum(2 * others, 1.0)
         enough &= savings > self.critical**2 * max(self.floor, fit.least_variance)
         if not enough.any():
             return None
-        kind, place = np.unravel_index(
-            np.where(enough, savings - prices * noise.common, -np.inf).argmax(), savings.shape
-        )
+        net = np.where(enough, savings - costs * noise.common, -np.inf)
+        kind, place = np.unravel_index(net.argmax(), net.shape)
         start = int(place) + (where.start or 0)
         return Event(KINDS[kind], start, start + 1)
 
     def _add(self, fit: Baseline) -> Baseline:
-        """Add events, and fit again after each, until two in a row are in doubt."""
-        doubtful = 0
-        while doubtful < 2 and fit.df > LEAST_DF and len(fit.found) < min(_MOST_EVENTS, fit.df // 2):
-            noise = Noise(fit, self.floor)
-            if (event := self._best(fit, noise, _ON_TRIAL)) is None:
+        """Add events, and fit again after each. One in doubt stays only if the next is sure, or is its neighbour."""
+        noise, settled = Noise(fit, self.floor), fit
+        while fit.df > LEAST_DF and len(fit.found) < min(_MOST_EVENTS, fit.df // 2):
+            # With few cycles an outlier makes its whole season look noisy, until it is taken out.
+            likely = self._best(fit, noise, _ON_TRIAL * noise.variances)
+            event = likely or self._best(fit, noise, np.full_like(noise.variances, noise.common))
+            if event is None:
                 break
-            place = KINDS.index(event.kind), event.start
-            doubtful = doubtful + 1 if fit.savings[place] < self._cost(event) * noise.variances[place] else 0
-            fit = fit.with_events([*fit.events, event]).fitted()
-        return fit
+            trial = fit.with_events([*fit.events, event]).fitted()
+            noise = Noise(trial, self.floor)
+            if self._ratio(trial, noise, event) > _SURE * self.critical**2:
+                settled = trial
+            elif fit is not settled:
+                return trial if abs(event.start - fit.events[-1].start) <= 2 * self._reach else settled
+            elif not likely:
+                break
+            fit = trial
+        return settled
 
     def _episode(self, fit: Baseline, noise: Noise, group: list[Event]) -> Event | None:
         """The run that is best set aside, among those that begin near one of these events."""
@@ -129,7 +144,7 @@ class Stepwise:
     def _join(self, fit: Baseline) -> Baseline:
         """Explain each group of neighbouring events afresh, and keep the cheapest account."""
         noise = Noise(fit, self.floor)
-        for group in _groups(fit.found, max(self.period, 4)):
+        for group in _groups(fit.found, self._reach):
             bare = fit.without(*group)
             near = slice(max(group[0].start - self.period, 0), group[-1].stop + self.period)
             accounts = [fit, self._complete(bare, noise, near, len(group))]
@@ -143,9 +158,20 @@ class Stepwise:
 
     def _complete(self, fit: Baseline, noise: Noise, near: slice, most: int) -> Baseline:
         for _ in range(most):
-            if fit.df <= LEAST_DF or (event := self._best(fit, noise, 1.0, near)) is None:
+            if fit.df <= LEAST_DF or (event := self._best(fit, noise, noise.variances, near)) is None:
                 break
             fit = fit.with_events([*fit.events, event])
+        return fit
+
+    def _keep_levels(self, fit: Baseline) -> Baseline:
+        """A seasonal shift moves the level too only where the data show that."""
+        for event in fit.found:
+            if event.kind == "seasonal shift":
+                kept = fit.with_events(
+                    [e._replace(keeps_level=True) if e is event else e for e in fit.events]
+                )
+                if kept.ssr - fit.ssr < _OWN_LEVEL * Noise(fit, self.floor).common:
+                    fit = kept.fitted()
         return fit
 
     def _pair_shifts(self, fit: Baseline) -> Baseline:
@@ -164,7 +190,8 @@ class Stepwise:
                 evidence = max(abs(event.statistic) for event in inside)
                 rest = [event for event in fit.events if event not in inside]
                 paired = fit.with_events([*rest, episode._replace(statistic=evidence)])
-                left = self._best(paired, Noise(paired, self.floor), 1.0, slice(stop, stop + 1))
+                noise = Noise(paired, self.floor)
+                left = self._best(paired, noise, noise.variances, slice(stop, stop + 1))
                 return self._pair_shifts(paired.with_events([*paired.events, left]) if left else paired)
         return fit
 
@@ -172,10 +199,12 @@ class Stepwise:
         """The likelihood ratio at the fit's coefficients, less what the event costs beyond a spike."""
         bare = fit.without(event)
         kind = KINDS.index(event.kind) if event.is_shock else SPIKE
-        variance = noise.variances[kind, event.start : event.stop].mean()
-        readings = [(variance, noise.df[SEASONAL if event.kind == "episode" else kind, event.start])]
+        run, most = slice(event.start, event.stop), noise.df[SEASONAL, event.start]
+        variances = noise.variances[kind, run]
+        variance = variances @ variances / variances.sum()  # the noisy values count most
+        readings = [(variance, min(noise.df[kind, run].sum(), most))]
         if variance < noise.common:  # a quiet season's own variance may rest on too few values
-            readings.append((noise.common, noise.df[SEASONAL, event.start]))
+            readings.append((noise.common, most))
         saved, sizes = max(bare.ssr - fit.ssr, 0.0), bare.df - fit.df
         ratio = max((df + sizes - 1.5) * math.log1p(saved / (df * each)) for each, df in readings)
         return ratio - self._cost(event) + self.critical**2
@@ -198,7 +227,7 @@ class Stepwise:
                 max(own, e.statistic) if e.kind == "episode" and e.statistic > 0 else own
                 for e, own in zip(events, statistics, strict=True)
             ]
-            if min(statistics) >= self.critical:
+            if min(statistics) >= self.required:
                 known = [event for event in fit.events if event.kind in GIVEN]
                 rated = [e._replace(statistic=own) for e, own in zip(events, statistics, strict=True)]
                 return fit.with_events(in_order(known + rated))
