@@ -14,6 +14,8 @@ from ._options import (
     Level,
     ModelName,
     Output,
+    Protection,
+    Regressors,
     Scale,
     Seed,
     Settings,
@@ -69,6 +71,8 @@ def analyze(
     steps: Steps = None,
     level: Level = 0.95,
     report: Annotated[str | None, text("Also write a self-contained HTML page.", "FILE")] = None,
+    outliers: Annotated[bool, Option(help="Search for outliers first.")] = True,
+    regressors: Regressors,
     output: Output,
     source: Input,
 ) -> None:
@@ -79,12 +83,14 @@ def analyze(
     from ._jobs import analyze as job
 
     choices = {"order": order, "max_order": max_order, "deterministic": deterministic, "steps": steps}
-    job(source, scale, output, report, level=level, **choices)
+    job(source, regressors, scale, output, report, level=level, outliers=outliers, **choices)
 
 
 @_command(
     "forecast --example air_passengers --model holt-winters --seasonal multiplicative --steps 12",
     "forecast gnp.csv --model piar --order 2 --log --output forecast.rds",
+    "forecast load.csv --exog temperature --holidays DE --steps 48",
+    "forecast visits.csv --model holt-winters --known 2020-03:2022-06",
     "forecast sales.csv --save fit.json",
     "forecast new_months.csv --load fit.json --save fit.json",
     "forecast shops.parquet --id shop --steps 6 --output forecasts.csv",
@@ -96,6 +102,8 @@ def forecast(
     level: Level = 0.95,
     settings: Settings,
     scale: Scale,
+    regressors: Regressors,
+    protection: Protection,
     key: Id = None,
     stored: Stored,
     output: Output,
@@ -103,14 +111,14 @@ def forecast(
 ) -> None:
     """Forecast one series or many, with any model."""
     from ._jobs import forecast as job
-    from ._jobs import forecast_many
+    from ._panel_jobs import forecast_many
 
     if not key:
-        job(source, model, settings, scale, stored, output, steps, level)
+        job(source, model, settings, scale, regressors, protection, stored, output, steps, level)
     elif stored != Stored():
         raise InputError("--save and --load are for one series, and do not go with --id.")
     else:
-        forecast_many(source, key, model, settings, scale, output, steps, level)
+        forecast_many(source, key, model, settings, scale, regressors, protection, output, steps, level)
 
 
 @_command(
@@ -133,17 +141,27 @@ def compare(
     origins: Annotated[int | None, count("How many of the last dates to forecast from.")] = None,
     window: Annotated[int | None, count("Train on this many observations, and not on all before.")] = None,
     rank_by: Annotated[
-        str, Option(help="MAE, RMSE, MSE, SSE, MAPE, MASE or RMSSE.", metavar="MEASURE")
-    ] = "MAE",
+        str | None,
+        text("MAE, RMSE, MSE, SSE, MAPE, MASE or RMSSE. Default: MAE, or MASE with --id.", "MEASURE"),
+    ] = None,
     scale: Scale,
+    regressors: Regressors,
+    protection: Protection,
+    key: Id = None,
     output: Output,
     source: Input,
 ) -> None:
     """Rank models by their forecasts from rolling origins."""
     from ._jobs import compare as job
+    from ._panel_jobs import compare_many
 
-    choices = {"level": level, "origins": origins, "window": window, "rank_by": rank_by}
-    job(source, models, scale, output, steps, **choices)
+    choices = {"level": level, "origins": origins, "window": window}
+    if key:
+        compare_many(
+            source, key, models, scale, regressors, protection, output, steps, rank_by=rank_by, **choices
+        )
+    else:
+        job(source, models, scale, regressors, protection, output, steps, rank_by=rank_by or "MAE", **choices)
 
 
 @_command("simulate --example uk_gas --model piar --log --steps 8 --paths 5 --seed 1")
@@ -156,13 +174,27 @@ def simulate(
     seed: Seed = None,
     settings: Settings,
     scale: Scale,
+    regressors: Regressors,
+    protection: Protection,
     output: Output,
     source: Input,
 ) -> None:
     """Fit a model and simulate futures, printed as CSV."""
     from ._jobs import simulate as job
 
-    job(source, model, settings, scale, output, steps, paths=paths, errors=errors, seed=seed)
+    job(
+        source,
+        model,
+        settings,
+        scale,
+        regressors,
+        protection,
+        output,
+        steps,
+        paths=paths,
+        errors=errors,
+        seed=seed,
+    )
 
 
 @_command("crosscheck --example uk_gas --log --order 2")

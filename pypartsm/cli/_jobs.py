@@ -1,29 +1,43 @@
-"""What each command does."""
+"""What each command does with one series."""
 
-import warnings
 from typing import Any
 
 import pandas as pd
 
 import pypartsm as pts
 
-from ..core.errors import InputError, InputWarning
+from ..core.errors import InputError
 from ..core.model.fit import Fit
-from ..core.model.forecast import COLUMNS
 from ..core.records import labels, records
 from ..core.series.timeseries import TimeSeries, read_values
 from ..core.series.transform import forward
 from ..core.summary import text_table
-from ..io.ts import RValue, from_pandas
-from ._input import Input, many_series, one_series
+from ..io.ts import from_pandas
+from ._input import Input, one_series
 from ._messages import tell
-from ._models import make_model, model_names, transform_of, usual_models
-from ._options import Output, Scale, Settings, Stored
+from ._models import make_model, model_names, protected, transform_of, usual_models
+from ._options import Output, Protection, Regressors, Scale, Settings, Stored
 from ._output import Result, check_targets, deliver, timed
+from ._regressors import Given, exog_files, read_given
 
 
-def _steps(steps: int | None, period: int) -> int:
+def default_steps(steps: int | None, period: int) -> int:
     return steps if steps is not None else 2 * period if period > 1 else 10
+
+
+def _horizon(steps: int | None, given: Given) -> int:
+    """By default, no further than the regressors go."""
+    return given.steps_known(default_steps(None, given.series.period)) if steps is None else steps
+
+
+def _fitted(
+    given: Given, spec: str | None, settings: Settings, scale: Scale, protection: Protection
+) -> Fit[Any]:
+    model = make_model(spec, given.series, transform=transform_of(scale), **vars(settings))
+    fit = protected(model, protection).fit(given.series, exog=given.past)
+    for sentence in fit.outliers.sentences() if isinstance(fit, pts.WithoutOutliersFit) else ():
+        tell("set aside", sentence)
+    return fit
 
 
 def _about(command: str, series: TimeSeries) -> dict[str, Any]:
@@ -39,10 +53,16 @@ def _forecast_result(forecast: Any, document: Any, text: Any) -> Result:
     return Result(lambda: timed(made().to_frame()), document, text, lambda: from_pandas(made(), None, None))
 
 
-def analyze(source: Input, scale: Scale, output: Output, report: str | None, **choices: Any) -> None:
-    check_targets(output, source.file, report)
-    given = {name: value for name, value in choices.items() if value is not None}
-    analysis = pts.analyze(one_series(source), transform=transform_of(scale), **given)
+def analyze(
+    source: Input, regressors: Regressors, scale: Scale, output: Output, report: str | None, **choices: Any
+) -> None:
+    check_targets(output, source.file, report, read=exog_files(regressors))
+    given = read_given(source, regressors)
+    chosen = {name: value for name, value in choices.items() if value is not None}
+    if (past := given.past) is not None:
+        steps = chosen.setdefault("steps", _horizon(None, given))
+        chosen |= {"exog": past, "future_exog": given.future(steps)}
+    analysis = pts.analyze(given.series, transform=transform_of(scale), **chosen)
     if report is not None:
         analysis.to_html(report)
         tell("wrote", report)
@@ -80,7 +100,7 @@ def forecast(
     else:
         series = one_series(source)
         fit = make_model(spec, series, transform=transform_of(scale), **vars(settings)).fit(series)
-    made = fit.forecast(_steps(steps, fit.period), level)
+    made = fit.forecast(default_steps(steps, fit.period), level)
     if stored.save is not None:
         fit.save(stored.save)
         tell("wrote", stored.save)
@@ -91,74 +111,21 @@ def forecast(
     deliver(result, output)
 
 
-def _first_period(frame: pd.DataFrame) -> int:
-    """The period of the first series whose dates show one."""
-    for _, rows in frame.groupby("unique_id", sort=False):
-        try:
-            return read_values(rows.set_index("ds")["y"]).period
-        except InputError:
-            continue
-    return 1
-
-
-def forecast_many(
+def compare(
     source: Input,
-    key: Any,
-    spec: str | None,
-    settings: Settings,
+    specs: list[str] | None,
     scale: Scale,
+    regressors: Regressors,
+    protection: Protection,
     output: Output,
     steps: int | None,
-    level: float,
-) -> None:
-    check_targets(output, source.file)
-    model = make_model(spec, None, transform=transform_of(scale), **vars(settings))
-    frame, period = many_series(source, key)
-    steps = _steps(steps, period or _first_period(frame)) if steps is None else steps
-    with warnings.catch_warnings(action="ignore", category=InputWarning):  # each is given below, with its id
-        panel = pts.forecast_many(frame, model, steps, period=period, level=level)
-    for name, message in panel.warnings.itertuples(index=False):
-        tell("warning", f"{name}: {message}")
-    failures = panel.failures[["unique_id", "reason"]].rename(columns={"unique_id": "id"})
-    for name, reason in failures.itertuples(index=False):
-        tell("failed", f"{name}: {reason}")
-    made = panel.forecasts
-    if not len(made):
-        raise InputError("No series could be forecast.")
-    if len(failures):
-        tell(
-            "warning",
-            f"{len(failures):,} of {frame['unique_id'].nunique():,} series failed, and have no forecast.",
-        )
-    table = pd.DataFrame(
-        {"id": made["unique_id"], "time": labels(made["ds"]), **{name: made[name] for name in COLUMNS}}
-    )
-
-    def for_r() -> RValue:
-        groups = made.set_index("ds").groupby("unique_id", sort=False)
-        parts = {name: from_pandas(rows[list(COLUMNS)], period, None) for name, rows in groups}
-        return RValue(list(parts.values()), {"names": RValue(list(parts))})
-
-    about = {"command": "forecast", "model": repr(model), "level": level}
-    deliver(
-        Result(
-            lambda: table,
-            lambda: about | {"forecasts": records(table), "failures": records(failures)},
-            None,
-            for_r,
-        ),
-        output,
-    )
-
-
-def compare(
-    source: Input, specs: list[str] | None, scale: Scale, output: Output, steps: int | None, **choices: Any
+    **choices: Any,
 ) -> None:
     check_targets(output, source.file, rds=False)
     series, transform = one_series(source), transform_of(scale)
     models = [make_model(spec, series, transform=transform) for spec in specs or []]
     ranked = pts.backtest(
-        series, models or usual_models(series, transform), _steps(steps, series.period), **choices
+        series, models or usual_models(series, transform), default_steps(steps, series.period), **choices
     )
     table = ranked.table.reset_index()
 
@@ -182,6 +149,8 @@ def simulate(
     spec: str | None,
     settings: Settings,
     scale: Scale,
+    regressors: Regressors,
+    protection: Protection,
     output: Output,
     steps: int | None,
     **choices: Any,
@@ -189,10 +158,10 @@ def simulate(
     check_targets(output, source.file)
     series = one_series(source)
     model = make_model(spec, series, transform=transform_of(scale), **vars(settings))
-    paths = model.fit(series).simulate(_steps(steps, series.period), **choices)
+    paths = model.fit(series).simulate(default_steps(steps, series.period), **choices)
     paths.columns = [f"path_{number + 1}" for number in range(paths.shape[1])]
     about = _about("simulate", series) | {
-        "model": repr(model),
+        "model": repr(fit.model),
         "errors": choices["errors"],
         "seed": choices["seed"],
     }
@@ -233,12 +202,14 @@ def datasets(name: str | None, output: Output) -> None:
             lambda: text_table(rows),
         )
     else:
-        series = pts.datasets.load(name)
-        about = _about("datasets", read_values(series))
+        data = pts.datasets.load(name)
+        frame = pd.DataFrame(data)
+        values = frame if frame.shape[1] > 1 else frame.set_axis(["value"], axis=1)
+        about = _about("datasets", read_values(frame.iloc[:, 0].rename(name)))
         result = Result(
-            lambda: timed(series.to_frame()),
-            lambda: about | {"values": records(timed(series.to_frame("value")))},
-            for_r=lambda: from_pandas(series, None, None),
+            lambda: timed(frame),
+            lambda: about | {"values": records(timed(values))},
+            for_r=lambda: from_pandas(data, None, None),
         )
     deliver(result, output)
 

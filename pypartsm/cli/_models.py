@@ -13,7 +13,7 @@ from ..core.model.catalogue import built_in_models, find_model
 from ..core.series.timeseries import TimeSeries
 from ..core.series.transform import Transform, checked_transform, forward
 from ._messages import tell
-from ._options import Scale
+from ._options import Protection, Scale
 
 
 def transform_of(scale: Scale) -> Transform:
@@ -130,3 +130,9 @@ def usual_models(series: TimeSeries, transform: Transform) -> list[Model]:
         if transform is None and not (series.values <= 0).any():
             specs += ["holt-winters(multiplicative)", "decomposition(multiplicative)"]
     return [make_model(spec, None, transform=transform) for spec in specs]
+
+
+def protected(model: Model, protection: Protection) -> Model:
+    """The model, without outliers if that was asked for."""
+    wanted = protection.without_outliers or protection.known
+    return pts.WithoutOutliers(model, protection.known or None) if wanted else model

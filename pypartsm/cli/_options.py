@@ -61,6 +61,38 @@ class Settings:
 
 
 @dataclasses.dataclass(frozen=True)
+class Regressors:
+    """What else the series depends on."""
+
+    exog: Annotated[
+        list[str] | None,
+        text(
+            "A column of FILE to use as a regressor, with its future values on rows without a value; or another "
+            "file of regressors. May be repeated.",
+            "NAME",
+        ),
+    ] = None
+    holidays: Annotated[
+        str | None, text("Allow for a country's public holidays, such as DE or AU-VIC.", "COUNTRY")
+    ] = None
+
+
+@dataclasses.dataclass(frozen=True)
+class Protection:
+    """What to set aside before a model is fitted."""
+
+    without_outliers: Annotated[
+        bool, Option("--without-outliers", help="Find outliers, and fit the model without them.")
+    ] = False
+    known: Annotated[
+        list[str] | None,
+        text(
+            "Set aside a date or a span, such as 2020-03:2022-06, and any outliers. May be repeated.", "DATES"
+        ),
+    ] = None
+
+
+@dataclasses.dataclass(frozen=True)
 class Stored:
     """Fits that are kept from one run to the next."""
 

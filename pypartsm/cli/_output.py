@@ -4,7 +4,7 @@ import contextlib
 import json
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -59,12 +59,13 @@ def check_targets(
     *,
     rds: bool = True,
     saved: str | None = None,
+    read: Sequence[str] = (),
 ) -> None:
     """Refuse, before any work is done, a file that must not or cannot be written.
 
     ``extra`` is a report or a fit to be written too, and may replace the ``saved`` fit that is read.
     """
-    taken = {} if source is None else {_identity(source): "the input"}
+    taken = {_identity(path): "the input" for path in (source, *read) if path is not None}
     if extra == "-":
         raise InputError("--report and --save need the name of a file, such as report.html or fit.json.")
     if (

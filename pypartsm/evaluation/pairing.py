@@ -10,12 +10,16 @@ from ..core.errors import InputError, warn
 from ..core.model.forecast import Forecast
 from ..core.series.indexes import as_dates, is_dated, show_labels
 from ..core.series.matching import comparable
+from ..core.series.other_frames import as_pandas, dates_as_index
 from ..core.series.timeseries import read_values
 from ..core.series.values import as_floats, is_r_object
 
 
 def _read(data: Any, name: str) -> tuple[FloatArray, pd.Index | None]:
     """The values, oldest first, and their labels if they have any."""
+    data = as_pandas(data)
+    if isinstance(data, pd.DataFrame):
+        data = dates_as_index(data)
     if isinstance(data, Forecast):
         data = data.mean
     elif isinstance(data, pd.DataFrame) and (data.shape[1] == 1 or "mean" in data.columns):

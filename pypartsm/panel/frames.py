@@ -8,7 +8,9 @@ import pandas as pd
 
 from ..core.arrays import IntArray
 from ..core.errors import InputError, collecting, listing
+from ..core.series.exog import Exog, warn_of_missing_rows
 from ..core.series.indexes import as_dates, is_dated, show_labels
+from ..core.series.other_frames import dates_as_index
 from ..core.series.timeseries import TimeSeries, read_values, warn_of_gaps
 from ..core.series.values import as_floats
 
@@ -29,6 +31,7 @@ class Panel:
     times: pd.Index
     starts: IntArray
     values: list[Any]
+    exog: list[Any] | None = None  # for each series, its rows by the regressors
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -37,7 +40,9 @@ class Panel:
         """The series from ``start`` up to ``stop``, with only their dates."""
         starts, values = self.starts[start:stop], self.values[start:stop]
         times = self.times[starts[0] : starts[-1] + len(values[-1])]
-        return Panel(self.ids[start:stop], times, starts - starts[0], values)
+        return Panel(
+            self.ids[start:stop], times, starts - starts[0], values, self.exog and self.exog[start:stop]
+        )
 
 
 def _numbers(column: pd.Series) -> Any:
@@ -57,10 +62,10 @@ def _index(times: Any) -> pd.Index:
     return index
 
 
-def require_columns(frame: Any, columns: Columns) -> None:
-    """Refuse a long frame that lacks one of the three columns, or has one twice."""
+def require_columns(frame: Any, columns: Columns, exog: tuple[Any, ...]) -> None:
+    """Refuse a long frame that lacks one of the columns, or has one twice."""
     present = list(frame.columns)
-    for argument, name in columns._asdict().items():
+    for argument, name in [*columns._asdict().items(), *(("exog", name) for name in exog)]:
         if present.count(name) != 1:
             raise InputError(
                 f"The frame has {'more than one' if name in present else 'no'} column {name!r}; its columns are "
@@ -68,16 +73,22 @@ def require_columns(frame: Any, columns: Columns) -> None:
             )
 
 
-def _long(frame: pd.DataFrame, columns: Columns) -> Panel:
-    require_columns(frame, columns)
+def _long(frame: pd.DataFrame, columns: Columns, exog: tuple[Any, ...]) -> Panel:
+    require_columns(frame, columns, exog)
     codes, ids = frame[columns.id].factorize(use_na_sentinel=False)
     times, values = _index(frame[columns.time]), _numbers(frame[columns.value])
-    if (codes[1:] < codes[:-1]).any():
-        order = np.argsort(codes, kind="stable")
-        times, values = times[order], values[order]
+    order = np.argsort(codes, kind="stable") if (codes[1:] < codes[:-1]).any() else slice(None)
+    times, values = times[order], values[order]
     stops = np.cumsum(np.bincount(codes, minlength=len(ids)))
     starts = np.r_[0, stops][:-1]
-    return Panel(ids, times, starts, [values[a:b] for a, b in zip(starts, stops, strict=True)])
+    rows = [slice(start, stop) for start, stop in zip(starts.tolist(), stops.tolist(), strict=True)]
+    if not exog:
+        return Panel(ids, times, starts, [values[own] for own in rows])
+    given = (frame[name] for name in exog)
+    table = np.column_stack([_numbers(x.astype("Float64") if x.dtype.kind == "b" else x) for x in given])[
+        order
+    ]
+    return Panel(ids, times, starts, [values[own] for own in rows], [table[own] for own in rows])
 
 
 def _wide(frame: pd.DataFrame, columns: Columns) -> Panel:
@@ -87,13 +98,10 @@ def _wide(frame: pd.DataFrame, columns: Columns) -> Panel:
     if frame.columns.has_duplicates:
         repeated = frame.columns[frame.columns.duplicated()].unique()
         raise InputError(f"Repeated column names: {listing(list(repeated))}. Give each series its own name.")
-    dates = [
-        name for name, kind in frame.dtypes.items() if kind.kind == "M" or isinstance(kind, pd.PeriodDtype)
-    ]
     if columns.time in list(frame.columns):
         frame = frame.set_index(columns.time)
-    elif len(dates) == 1:
-        frame = frame.set_index(dates)
+    elif (dated := dates_as_index(frame)) is not frame:
+        frame = dated
     elif columns.time != Columns().time and columns.time != frame.index.name:
         raise InputError(f"The frame has no column {columns.time!r}. Name the dates with time=. {as_long}")
     elif frame.index.dtype.kind in "iu":
@@ -113,20 +121,26 @@ def _wide(frame: pd.DataFrame, columns: Columns) -> Panel:
     return Panel(frame.columns.to_flat_index(), _index(frame.index), np.zeros(len(values), np.int64), values)
 
 
-def read_panel(frame: Any, columns: Columns) -> Panel:
+def cut_panel(frame: Any, columns: Columns, exog: tuple[Any, ...]) -> Panel:
     """The series of a frame, which is long when it has the id column and otherwise wide."""
     if isinstance(frame, pd.Series):
         frame = frame.to_frame(columns.value if frame.index.nlevels > 1 else frame.name or columns.value)
     elif not isinstance(frame, pd.DataFrame):
         if not hasattr(frame, "to_pandas"):
-            raise InputError(f"frame must be a pandas or Dask DataFrame; got {type(frame).__name__}.")
+            raise InputError(
+                f"frame must be a pandas, Polars, Arrow or Dask frame; got {type(frame).__name__}."
+            )
         frame = frame.to_pandas()
     levels = [name for name in columns if name in frame.index.names and name not in list(frame.columns)]
     if columns.id in [*frame.columns, *levels] or (columns.id, columns.value) != (
         Columns().id,
         Columns().value,
     ):
-        return _long(frame.reset_index(levels) if levels else frame, columns)
+        return _long(frame.reset_index(levels) if levels else frame, columns, exog)
+    if exog:
+        raise InputError(
+            f"exog needs a long frame, and this one has no column {columns.id!r}. Name it with id=."
+        )
     return _wide(frame, columns)
 
 
@@ -162,6 +176,17 @@ class Calendar:
             series = series.window(0, len(series))
             warn_of_gaps(series)
         return series
+
+    def regressors(self, raw: Any, names: tuple[Any, ...], series: TimeSeries) -> Exog:
+        """The regressors from the first position of one of this calendar's series to the calendar's end."""
+        values = np.full((len(self._blank), len(names)), np.nan)
+        for column, name in enumerate(names):
+            values[self._slots, column] = as_floats(
+                raw[self._order, column], f"exog column {name!r}", self._times
+            )
+        exog = Exog(values[series.offset :], tuple(map(str, names)))
+        warn_of_missing_rows(exog.values[: len(series)], series)
+        return exog
 
     def future(self, series: TimeSeries, steps: int) -> pd.Index:
         """The ``steps`` labels after one of this calendar's series."""

@@ -5,7 +5,7 @@ import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from ..core.arrays import FloatArray
 from ..core.errors import InputError, collecting
 from ..core.model.forecast import COLUMNS
 from ..core.model.hypothesis import HypothesisTest
+from ..core.series.exog import Exog
 from ..core.series.timeseries import TimeSeries
 from .frames import Calendar, Columns, Panel
 
@@ -34,6 +35,9 @@ class Job(ABC):
 
     columns: Columns
     period: int | None
+    exog: tuple[Any, ...]  # the columns of regressors
+
+    labels: ClassVar[tuple[str, ...]] = ()  # any columns of text in the results
 
     @property
     @abstractmethod
@@ -41,11 +45,13 @@ class Job(ABC):
         """The columns of numbers in the results."""
 
     @abstractmethod
-    def one(self, series: TimeSeries, calendar: Calendar) -> tuple[FloatArray, pd.Index | None]:
+    def one(
+        self, series: TimeSeries, exog: Exog | None, calendar: Calendar
+    ) -> tuple[FloatArray, pd.Index | None]:
         """One row of numbers for each of ``names``, and the dates of its entries if they have any."""
 
-    def _dates(self, dates: list[Any], panel: Panel) -> dict[Any, pd.Index]:
-        """The time column of the results, if they have one."""
+    def _row_labels(self, dates: list[Any], panel: Panel) -> dict[Any, pd.Index]:
+        """The column that tells a series' results apart, if there is one."""
         return {}
 
     def __call__(self, panel: Panel) -> Outcome:
@@ -63,7 +69,10 @@ class Job(ABC):
                 with collecting() as said:
                     if (key := codes[rows].tobytes()) not in calendars:
                         calendars[key] = Calendar(panel.times[rows], self.period)
-                    table, labels = self.one(calendars[key].series(raw, name), calendars[key])
+                    calendar = calendars[key]
+                    series = calendar.series(raw, name)
+                    exog = calendar.regressors(panel.exog[i], self.exog, series) if panel.exog else None
+                    table, labels = self.one(series, exog, calendar)
             except Exception as error:
                 plain = isinstance(error, InputError)
                 failures.append((i, str(error) if plain else f"{type(error).__name__}: {error}"))
@@ -80,7 +89,9 @@ class Job(ABC):
         numbers = np.hstack(tables) if tables else np.empty((len(self.names), 0))
         ids = panel.ids.take(done).repeat(tables[0].shape[1] if tables else 0)
         results = (
-            {self.columns.id: ids} | self._dates(dates, panel) | dict(zip(self.names, numbers, strict=True))
+            {self.columns.id: ids}
+            | self._row_labels(dates, panel)
+            | dict(zip(self.names, numbers, strict=True))
         )
         return Outcome(pd.DataFrame(results), messages(failures, "reason"), messages(notes, "warning"))
 
@@ -97,11 +108,23 @@ class ForecastJob(Job):
     def names(self) -> Sequence[str]:
         return COLUMNS
 
-    def one(self, series: TimeSeries, calendar: Calendar) -> tuple[FloatArray, pd.Index | None]:
-        forecast = self.model.fit(series).forecast(self.steps, self.level)
+    def one(
+        self, series: TimeSeries, exog: Exog | None, calendar: Calendar
+    ) -> tuple[FloatArray, pd.Index | None]:
+        if exog is None:
+            forecast = self.model.fit(series).forecast(self.steps, self.level)
+        else:
+            n, known = len(series), len(exog.values) - len(series)
+            if known < self.steps:
+                raise InputError(
+                    f"The regressors run {known:,} dates past the last value, and {self.steps:,} steps were asked "
+                    f"for. Give their future values on rows whose {self.columns.value!r} is missing."
+                )
+            fit = self.model.fit(series, exog=exog.window(0, n))
+            forecast = fit.forecast(self.steps, self.level, exog.window(n, n + self.steps))
         return forecast.to_numpy().T, calendar.future(series, self.steps)
 
-    def _dates(self, dates: list[Any], panel: Panel) -> dict[Any, pd.Index]:
+    def _row_labels(self, dates: list[Any], panel: Panel) -> dict[Any, pd.Index]:
         return {self.columns.time: dates[0].append(dates[1:]) if dates else panel.times[:0]}
 
 
@@ -115,7 +138,9 @@ class StatisticsJob(Job):
     def names(self) -> Sequence[str]:
         return [prefix + name for prefix in self.tests for name in _STATISTICS]
 
-    def one(self, series: TimeSeries, calendar: Calendar) -> tuple[FloatArray, pd.Index | None]:
+    def one(
+        self, series: TimeSeries, exog: Exog | None, calendar: Calendar
+    ) -> tuple[FloatArray, pd.Index | None]:
         row: list[Any] = []
         for prefix, test in self.tests.items():
             # The package's own tests take the checked series as it is. Any other function gets pandas.

@@ -1,9 +1,7 @@
 """Forecasts and tests for many series at once."""
 # ruff: noqa: PT028
 
-import sys
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import pandas as pd
@@ -11,36 +9,16 @@ import pandas as pd
 from ..core import checks
 from ..core.errors import InputError, listing, warn
 from ..core.model.outside import as_model
-from ..core.summary import Block, Summarised, Summary
-from .frames import Columns, read_panel
-from .jobs import ForecastJob, Job, Outcome, StatisticsJob, bind_tests
-from .workers import run
-
-MAX_ROWS = 50_000_000
-MAX_PROCESSES = 1024
-_SHOWN = 10
-
-
-def _summary(title: str, heading: str, results: Any, failures: Any, warnings: Any) -> Summary:
-    if not isinstance(results, pd.DataFrame):
-        return Summary(title, (f"Dask frames in {results.npartitions:,} partitions.",))
-    name = results.columns[0]
-    facts = {
-        "Series done": results[name].nunique(),
-        "Series failed": len(failures),
-        "Series with warnings": warnings[name].nunique(),
-    }
-    blocks: list[Block] = [facts]
-    if len(results):
-        cut = f", the first {_SHOWN} of {len(results):,} rows" if len(results) > _SHOWN else ""
-        blocks.append((heading + cut, results.head(_SHOWN).set_index(name)))
-    blocks += [f"{id} failed. {reason}" for id, reason in failures.head(5).itertuples(index=False, name=None)]
-    return Summary(title, tuple(blocks))
+from ..core.series.other_frames import as_pandas
+from ..core.summary import Summarised, Summary
+from .execution import execute, exog_names, is_dask, period_for, summarise
+from .frames import Columns
+from .jobs import ForecastJob, StatisticsJob, bind_tests
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PanelForecast(Summarised):
-    """What ``forecast_many`` returns. The frames are Dask's when the input was.
+    """What ``forecast_many`` returns. The frames are of the input's library.
 
     Attributes
     ----------
@@ -63,14 +41,14 @@ class PanelForecast(Summarised):
     def summary(self) -> Summary:
         """The counts, the first forecasts and the first failures."""
         heading = f"{100 * self.level:g}% intervals"
-        return _summary(
+        return summarise(
             f"Forecasts from {self.model!r}", heading, self.forecasts, self.failures, self.warnings
         )
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PanelStatistics(Summarised):
-    """What ``test_many`` returns. The frames are Dask's when the input was.
+    """What ``test_many`` returns. The frames are of the input's library.
 
     Attributes
     ----------
@@ -87,54 +65,23 @@ class PanelStatistics(Summarised):
 
     def summary(self) -> Summary:
         """The counts, the first statistics and the first failures."""
-        return _summary("Tests of many series", "Statistics", self.statistics, self.failures, self.warnings)
+        return summarise("Tests of many series", "Statistics", self.statistics, self.failures, self.warnings)
 
 
-def _period(period: Any) -> int | None:
-    return None if period is None else checks.whole_number("period", period, 1, checks.MAX_PERIOD)
-
-
-def _execute(job: Job, frame: Any, executor: Any, progress: bool | None, rows_each: int) -> Outcome:
-    columns = job.columns
-    if not all(map(pd.api.types.is_hashable, columns)) or len(set(columns)) < 3:
-        raise InputError(
-            f"id, time and value must each name one column, all different; got {listing(columns)}."
-        )
-    for name in columns[:2]:
-        if name in (*job.names, "reason", "warning"):
-            raise InputError(f"The results have a column {name!r} of their own. Rename yours.")
-    checks.one_of("progress", progress, (None, True, False))
-    if isinstance(executor, Real):
-        executor = checks.whole_number("executor", executor, 1, MAX_PROCESSES)
-    elif executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
-        raise InputError(
-            "executor must be a concurrent.futures executor, a Dask client, a number of processes or None; "
-            f"got {executor!r}."
-        )
-    if "dask.dataframe" in sys.modules and isinstance(frame, sys.modules["dask.dataframe"].DataFrame):
-        from .on_dask import run_partitioned
-
-        return run_partitioned(job, frame, executor, progress)
-
-    panel = read_panel(frame, columns)
-    if not len(panel) or not len(panel.times):
-        raise InputError("The frame holds no series: it is empty.")
-    if len(panel) * rows_each > MAX_ROWS:
-        raise InputError(
-            f"{len(panel):,} series times {rows_each:,} steps is above the limit of {MAX_ROWS:,} rows. Ask for "
-            "fewer steps, or pass a Dask DataFrame."
-        )
-    outcome = run(job, panel, executor, progress)
-    if not len(outcome.results):
-        name, reason = outcome.failures.iloc[0]
-        warn(f"Every series failed; the result's failures give the reasons. For {name}: {reason}")
-    elif len(outcome.warnings):
-        name, message = outcome.warnings.iloc[0]
-        count = outcome.warnings[columns.id].nunique()
-        warn(
-            f"{count:,} of {len(panel):,} series gave warnings, kept in the result's warnings. For {name}: {message}"
-        )
-    return outcome
+def _warn_of_unused_columns(frame: Any, columns: Columns) -> None:
+    """Numbers on rows without a value look like the future values of regressors."""
+    if not is_dask(frame) and len(getattr(frame, "shape", ())) == 2 and frame.shape[1] > 3:
+        frame = as_pandas(frame)
+        if isinstance(frame, pd.DataFrame) and set(columns) <= set(frame.columns):
+            rows = (
+                frame[frame[columns.value].isna()]
+                .drop(columns=list(columns))
+                .select_dtypes(["number", "bool"])
+            )
+            if names := [name for name, column in rows.items() if column.notna().any()]:
+                warn(
+                    f"The columns {listing(names)} are not used. If they are regressors, pass exog={names!r}."
+                )
 
 
 def forecast_many(
@@ -149,6 +96,7 @@ def forecast_many(
     level: float = 0.95,
     period: int | None = None,
     progress: bool | None = None,
+    exog: Any = None,
 ) -> PanelForecast:
     """Fit one model to each series of a frame, and forecast. A series that fails does not stop the rest.
 
@@ -157,8 +105,9 @@ def forecast_many(
     Parameters
     ----------
     frame
-        A long pandas or Dask frame, with one row for each series and date, or a wide pandas frame, with one
-        column for each series. The series may differ in length.
+        A long frame, with one row for each series and date, or a wide one, with one column for each series.
+        The series may differ in length. The results come in the same library: pandas, Polars, Arrow or, for a
+        long frame, Dask.
     model
         Any model, such as ``HoltWinters()``, or any object whose ``fit(series)`` returns something with
         ``forecast(steps)``. If it gives no intervals, ``se``, ``lower`` and ``upper`` are NaN.
@@ -176,6 +125,9 @@ def forecast_many(
         Observations in a cycle, where the dates do not imply it.
     progress
         Whether to show a progress bar. None shows one in terminals and notebooks.
+    exog
+        The columns of a long frame that are regressors. Their future values stand on rows whose ``value`` is
+        missing.
 
     Examples
     --------
@@ -188,8 +140,15 @@ def forecast_many(
     1  johnson_johnson  1981Q1    18.0
     """
     steps, level = checks.horizon(steps), checks.probability("level", level)
-    job = ForecastJob(Columns(id, time, value), _period(period), as_model(model), steps, level)
-    return PanelForecast(*_execute(job, frame, executor, progress, steps), model, level)
+    own, columns, names = as_model(model), Columns(id, time, value), exog_names(exog)
+    if names and not own.takes_exog:
+        raise InputError(
+            f"{own!r} takes no regressors. Leave exog out, or use AutoForecast, SeasonalARIMA or PAR."
+        )
+    if exog is None and own.takes_exog:
+        _warn_of_unused_columns(frame, columns)
+    job = ForecastJob(columns, period_for(frame, period), names, own, steps, level)
+    return PanelForecast(*execute(job, frame, executor, progress, steps), model, level)
 
 
 def test_many(
@@ -227,8 +186,8 @@ def test_many(
     0       all    11.0     316.0
     1    recent    11.0     136.0
     """
-    job = StatisticsJob(Columns(id, time, value), _period(period), bind_tests(test, options))
-    return PanelStatistics(*_execute(job, frame, executor, progress, 1))
+    job = StatisticsJob(Columns(id, time, value), period_for(frame, period), (), bind_tests(test, options))
+    return PanelStatistics(*execute(job, frame, executor, progress, 1))
 
 
 test_many.__test__ = False  # type: ignore[attr-defined]  # pytest would collect it by its name

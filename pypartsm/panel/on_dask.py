@@ -11,13 +11,13 @@ import pandas as pd
 from ..core.errors import InputError
 from ..core.progress import progress_bar
 from ..core.series.indexes import as_dates
-from .frames import read_panel, require_columns
+from .frames import cut_panel, require_columns
 from .jobs import Job, Outcome
 from .workers import is_dask_client
 
 
 def _partition(job: Job, part: pd.DataFrame, like: Outcome) -> Outcome:
-    outcome = job(read_panel(part, job.columns))
+    outcome = job(cut_panel(part, job.columns, job.exog))
     if len(outcome.results):
         return outcome
     results = like.results.copy()
@@ -37,7 +37,7 @@ def _empty_outcome(job: Job, frame: Any) -> Outcome:
             with contextlib.suppress(InputError):
                 empty[time] = as_dates(some)[:0]
                 break
-    return job(read_panel(empty, job.columns))
+    return job(cut_panel(empty, job.columns, job.exog))
 
 
 def run_partitioned(job: Job, frame: Any, executor: Any, progress: bool | None) -> Outcome:
@@ -46,8 +46,8 @@ def run_partitioned(job: Job, frame: Any, executor: Any, progress: bool | None) 
         raise InputError("With a Dask DataFrame, executor must be a Dask client, an executor or None.")
     if frame.index.name in job.columns and frame.index.name not in frame.columns:
         frame = frame.reset_index()
-    require_columns(frame, job.columns)
-    frame = frame[list(job.columns)]
+    require_columns(frame, job.columns, job.exog)
+    frame = frame[[*job.columns, *job.exog]]
     like = _empty_outcome(job, frame)
     # Unlike Dask's defaults, a shuffle by tasks is right on whichever scheduler later runs it.
     method = dask.config.get("dataframe.shuffle.method", None) or "tasks"

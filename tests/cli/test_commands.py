@@ -4,7 +4,6 @@ import io
 import json
 import os
 import re
-import shlex
 import subprocess
 import sys
 
@@ -14,26 +13,11 @@ import pytest
 from pandas.testing import assert_frame_equal, assert_series_equal
 
 import pypartsm as pts
-from pypartsm.cli import main
 from pypartsm.cli._models import model_names
 from pypartsm.io import rfile, source, ts
 
 GAS = pts.datasets.load("uk_gas")
-COMMANDS = ["analyze", "forecast", "compare", "simulate", "crosscheck", "datasets"]
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    GAS.rename_axis("quarter").to_csv("gas.csv")
-
-    def run(line, status=0):
-        found = main(shlex.split(line))
-        captured = capsys.readouterr()
-        assert found == status, captured.err
-        return captured
-
-    return run
+COMMANDS = ["analyze", "forecast", "compare", "simulate", "crosscheck", "datasets", "models"]
 
 
 def frame(rows):

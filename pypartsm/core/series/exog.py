@@ -12,6 +12,7 @@ from ..storable import Storable
 from .folded import Folded
 from .indexes import as_dates, is_dated, show_labels
 from .matching import comparable
+from .other_frames import as_pandas, dates_as_index
 from .timeseries import TimeSeries, unfolded
 from .values import as_floats, is_r_object, r_array
 
@@ -30,10 +31,11 @@ class Exog(Storable):
 
 def _read(exog: Any) -> tuple[FloatArray, tuple[str, ...] | None, pd.Index | None]:
     """The numbers, the column names if there are any, and the dates if there are any."""
+    exog = as_pandas(exog)
     if isinstance(exog, pd.Series | dict):
         named, frame = isinstance(exog, dict) or exog.name is not None, pd.DataFrame(exog)
     elif isinstance(exog, pd.DataFrame):
-        named, frame = not isinstance(exog.columns, pd.RangeIndex), exog
+        named, frame = not isinstance(exog.columns, pd.RangeIndex), dates_as_index(exog)
     else:
         try:
             named, frame = False, pd.DataFrame(r_array(exog) if is_r_object(exog) else exog)
@@ -56,7 +58,7 @@ def _read(exog: Any) -> tuple[FloatArray, tuple[str, ...] | None, pd.Index | Non
     return np.column_stack(columns), names if named else None, index if is_dated(index) else None
 
 
-def _by_date(values: FloatArray, dates: pd.Index, wanted: pd.Index) -> FloatArray:
+def by_date(values: FloatArray, dates: pd.Index, wanted: pd.Index) -> FloatArray:
     """The rows for the wanted dates, with NaN where there is none."""
     dates, wanted = comparable(dates, wanted)
     if dates.has_duplicates:
@@ -98,7 +100,7 @@ def _aligned(values: FloatArray, names: tuple[str, ...], dates: pd.Index | None,
         return cast(Exog, folded_exog(_aligned(values, names, dates, real), real, series))
     given = np.arange(series.rows) if isinstance(series.rows, int) else series.rows
     if dates is not None and is_dated(wanted := series.labels()):
-        values = _by_date(values, dates, wanted)
+        values = by_date(values, dates, wanted)
     elif len(values) == len(given):
         spaced = np.full(
             (max(given.max(initial=0) + 1, series.offset + len(series)), values.shape[1]), np.nan
@@ -107,10 +109,15 @@ def _aligned(values: FloatArray, names: tuple[str, ...], dates: pd.Index | None,
         values = spaced[series.offset : series.offset + len(series)]
     elif len(values) != len(series):
         raise InputError(f"exog has {len(values):,} rows and the series has {len(given):,}. They must match.")
+    warn_of_missing_rows(values, series)
+    return Exog(np.ascontiguousarray(values), names)
+
+
+def warn_of_missing_rows(values: FloatArray, series: TimeSeries) -> None:
+    """Give the one warning about observations that lack a regressor."""
     gaps = np.isnan(values).any(axis=1) & ~np.isnan(series.values)
     if gaps.any():
         warn(f"exog has no value at {series.describe(gaps)}. Those rows are dropped.")
-    return Exog(np.ascontiguousarray(values), names)
 
 
 def _fitted_columns(exog: Any, fitted: Exog, which: str) -> tuple[FloatArray, pd.Index | None]:
@@ -154,7 +161,7 @@ def future_exog(exog: Any, fitted: Exog | None, series: TimeSeries, steps: int) 
     values, dates = _fitted_columns(exog, fitted, "future")
     end = len(series)
     if dates is not None and is_dated(wanted := series.labels(end, end + steps)):
-        values = _by_date(values, dates, wanted)
+        values = by_date(values, dates, wanted)
     elif len(values) != steps:
         raise InputError(f"exog has {len(values):,} rows for {steps:,} steps. Give one row for each step.")
     gaps = np.isnan(values.sum(axis=1))

@@ -9,6 +9,7 @@ import pandas as pd
 from ..errors import InputError
 from .indexes import as_dates, is_dated, show_labels
 from .matching import like
+from .other_frames import as_pandas
 from .timeseries import TimeSeries, read_values, unwrap
 from .values import as_floats, is_r_object
 
@@ -77,6 +78,7 @@ def extend(series: TimeSeries, new: Any, skipped: int) -> tuple[TimeSeries, Time
 
     Labelled values go to their dates. Bare ones follow the ``skipped`` missing values that ended the last update.
     """
+    new = as_pandas(new)
     if isinstance(new, pd.DataFrame | dict):
         new = unwrap(new, None, None)[0]
     elif is_r_object(new):

@@ -14,6 +14,7 @@ from ..storable import Storable
 from .calendars import fractional_ts
 from .folded import Folded
 from .indexes import as_dates, is_dated, show_labels
+from .other_frames import as_pandas, dates_as_index
 from .r_objects import is_zoo, zoo_series
 from .spacing import locate, timeline_from_start
 from .timeline import Counter, Timeline
@@ -174,12 +175,9 @@ def unfolded(series: TimeSeries) -> TimeSeries:
 
 def unwrap(data: Any, period: int | None, start: Any) -> tuple[Any, int | None, Any]:
     """Take the series out of a frame, and the start and frequency out of an R ``ts``."""
+    data = as_pandas(data)
     if isinstance(data, pd.DataFrame):
-        dates = [
-            i for i, kind in enumerate(data.dtypes) if kind.kind == "M" or isinstance(kind, pd.PeriodDtype)
-        ]
-        if data.shape[1] == 2 and len(dates) == 1:
-            data = data.set_index(data.columns[dates[0]])
+        data = dates_as_index(data) if data.shape[1] == 2 else data
         if data.shape[1] != 1:
             raise InputError(
                 f"The frame has {data.shape[1]} columns ({show_labels(data.columns)}). Select one, move the "
@@ -284,7 +282,8 @@ def as_series(
     Parameters
     ----------
     data
-        A list, array, Series, one-column frame or rpy2 ``ts``.
+        A list, array, Series, one-column frame, frame of dates and values, or rpy2 ``ts``. Polars and Arrow
+        work as pandas does.
     period
         Observations in a cycle. Dates imply 4, 12, 52, 7, 5 (business days) or 24.
     start

@@ -1,0 +1,60 @@
+"""Frames and series that are not pandas', such as Polars' and Arrow's, through narwhals."""
+
+from typing import Any
+
+import pandas as pd
+
+_NEVER = ("builtins", "numpy", "pandas", "pypartsm", "rpy2", "dask")  # these need no import of narwhals
+
+
+def _wrapped(data: Any) -> Any:
+    """The narwhals frame or series, or None."""
+    if type(data).__module__.partition(".")[0] in _NEVER or isinstance(data, pd.DataFrame | pd.Series):
+        return None
+    import narwhals.stable.v1 as nw
+
+    wrapped = nw.from_native(data, allow_series=True, pass_through=True)
+    return wrapped if isinstance(wrapped, nw.DataFrame | nw.LazyFrame | nw.Series) else None
+
+
+def as_pandas(data: Any) -> Any:
+    """Another library's frame or series as pandas', and anything else as it is."""
+    if (wrapped := _wrapped(data)) is None:
+        return data
+    import narwhals.stable.v1 as nw
+
+    if isinstance(wrapped, nw.Series):
+        return wrapped.to_pandas().rename(wrapped.name or None)
+    frame = wrapped.collect() if isinstance(wrapped, nw.LazyFrame) else wrapped
+    days = [nw.col(name).cast(nw.Datetime("us")) for name, kind in frame.schema.items() if kind == nw.Date]
+    return (frame.with_columns(days) if days else frame).to_pandas()
+
+
+def as_kind_of(given: Any, table: pd.DataFrame) -> Any:
+    """A table in the library of the frame that was given, with that frame's types in the columns that they share."""
+    if (wrapped := _wrapped(given)) is None:
+        return table
+    import narwhals.stable.v1 as nw
+    import pyarrow as pa
+
+    lazy = isinstance(wrapped, nw.LazyFrame)
+    model = wrapped.to_frame() if isinstance(wrapped, nw.Series) else wrapped.head(0)
+    model = model.collect() if lazy else model
+    periods = {name: str for name, kind in table.dtypes.items() if isinstance(kind, pd.PeriodDtype)}
+    arrow = pa.Table.from_pandas(table.astype(periods), preserve_index=False).replace_schema_metadata()
+    result = nw.from_arrow(arrow, backend=nw.get_native_namespace(model))
+    dates = [
+        nw.col(name).cast(kind)
+        for name, kind in model.schema.items()
+        if kind.is_temporal() and name in result.schema and result.schema[name].is_temporal()
+    ]
+    result = result.with_columns(dates) if dates else result
+    return (result.lazy() if lazy else result).to_native()
+
+
+def dates_as_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with its one column of dates, if it has one and others beside it, as its index."""
+    dates = [
+        name for name, kind in frame.dtypes.items() if kind.kind == "M" or isinstance(kind, pd.PeriodDtype)
+    ]
+    return frame.set_index(dates) if len(dates) == 1 and frame.shape[1] > 1 else frame
