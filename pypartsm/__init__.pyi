@@ -54,6 +54,8 @@ from .outliers.find import Outliers as Outliers
 from .outliers.find import find_outliers as find_outliers
 from .outliers.without import WithoutOutliers as WithoutOutliers
 from .outliers.without import WithoutOutliersFit as WithoutOutliersFit
+from .panel.backtests import PanelBacktest as PanelBacktest
+from .panel.backtests import backtest_many as backtest_many
 from .panel.many import PanelForecast as PanelForecast
 from .panel.many import PanelStatistics as PanelStatistics
 from .panel.many import forecast_many as forecast_many

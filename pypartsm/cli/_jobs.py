@@ -19,6 +19,7 @@ from ._models import make_model, model_names, protected, transform_of, usual_mod
 from ._options import Output, Protection, Regressors, Scale, Settings, Stored
 from ._output import Result, check_targets, deliver, timed
 from ._regressors import Given, exog_files, read_given
+from ._updating import brought_up_to_date
 
 
 def default_steps(steps: int | None, period: int) -> int:
@@ -74,33 +75,30 @@ def analyze(
     deliver(result, output)
 
 
-def _loaded(path: str, source: Input, spec: str | None, settings: Settings, scale: Scale) -> Fit[Any]:
-    """A saved fit, updated with the values in the file if there is one."""
-    if spec is not None or settings != Settings() or scale != Scale():
-        raise InputError(
-            "A saved fit has its model and its scale. Leave those options out, or leave out --load."
-        )
-    fit = pts.load_fit(path)
-    return fit if source == Input() else fit.update(one_series(source).to_series())
-
-
 def forecast(
     source: Input,
     spec: str | None,
     settings: Settings,
     scale: Scale,
+    regressors: Regressors,
+    protection: Protection,
     stored: Stored,
     output: Output,
     steps: int | None,
     level: float,
 ) -> None:
-    check_targets(output, source.file, stored.save, saved=stored.load)
-    if stored.load is not None:
-        fit = _loaded(stored.load, source, spec, settings, scale)
+    check_targets(output, source.file, stored.save, saved=stored.load, read=exog_files(regressors))
+    if stored.load is None:
+        given = read_given(source, regressors)
+        fit = _fitted(given, spec, settings, scale, protection)
+    elif spec is not None or (settings, scale, protection) != (Settings(), Scale(), Protection()):
+        raise InputError(
+            "A saved fit has its model and its scale. Leave those options out, or leave out --load."
+        )
     else:
-        series = one_series(source)
-        fit = make_model(spec, series, transform=transform_of(scale), **vars(settings)).fit(series)
-    made = fit.forecast(default_steps(steps, fit.period), level)
+        fit, given = brought_up_to_date(pts.load_fit(stored.load), source, regressors)
+    steps = _horizon(steps, given)
+    made = fit.forecast(steps, level, given.future(steps))
     if stored.save is not None:
         fit.save(stored.save)
         tell("wrote", stored.save)
@@ -121,12 +119,12 @@ def compare(
     steps: int | None,
     **choices: Any,
 ) -> None:
-    check_targets(output, source.file, rds=False)
-    series, transform = one_series(source), transform_of(scale)
+    check_targets(output, source.file, rds=False, read=exog_files(regressors))
+    given, transform = read_given(source, regressors), transform_of(scale)
+    series = given.series
     models = [make_model(spec, series, transform=transform) for spec in specs or []]
-    ranked = pts.backtest(
-        series, models or usual_models(series, transform), default_steps(steps, series.period), **choices
-    )
+    models = [protected(model, protection) for model in models or usual_models(series, transform)]
+    ranked = pts.backtest(series, models, default_steps(steps, series.period), exog=given.past, **choices)
     table = ranked.table.reset_index()
 
     def document() -> dict[str, Any]:
@@ -155,10 +153,14 @@ def simulate(
     steps: int | None,
     **choices: Any,
 ) -> None:
-    check_targets(output, source.file)
-    series = one_series(source)
-    model = make_model(spec, series, transform=transform_of(scale), **vars(settings))
-    paths = model.fit(series).simulate(default_steps(steps, series.period), **choices)
+    check_targets(output, source.file, read=exog_files(regressors))
+    given = read_given(source, regressors)
+    fit, series, steps = (
+        _fitted(given, spec, settings, scale, protection),
+        given.series,
+        _horizon(steps, given),
+    )
+    paths = fit.simulate(steps, exog=given.future(steps), **choices)
     paths.columns = [f"path_{number + 1}" for number in range(paths.shape[1])]
     about = _about("simulate", series) | {
         "model": repr(fit.model),
