@@ -1,6 +1,6 @@
 """Read a series with the regressors that ``--exog`` and ``--holidays`` ask for."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -85,20 +85,27 @@ def read_tables(source: Input, options: Regressors) -> tuple[pd.DataFrame, ...]:
     return tuple(_wide(path, source) for path in exog_files(options))
 
 
+def read_rows(source: Input, options: Regressors) -> tuple[pd.Series, tuple[pd.DataFrame, ...], int | None]:
+    """The file's values as they stand, however few; its columns of regressors; and any period that it states."""
+    columns = exog_columns(options)
+    if source.file is None:
+        wanted = f"--exog {columns[0]} is no file, and there is no FILE in which it could be a column"
+        raise InputError(f"{wanted if columns else 'The new values must be in a FILE'}. Give one.")
+    frame, period = many_series(source, None, columns or None)
+    if len(ids := frame["unique_id"].unique()) > 1:
+        raise InputError(f"The file has several series: {listing(ids)}. Choose one with --column or --where.")
+    frame = frame.set_index(as_dates(pd.Index(frame["ds"]).rename(None)))
+    return (
+        frame["y"].rename(ids[0]),
+        (frame.drop(columns=["unique_id", "ds", "y"]),) if columns else (),
+        period,
+    )
+
+
 def read_given(source: Input, options: Regressors) -> Given:
     """The series in the file or the example, with its regressors."""
     tables = read_tables(source, options)
-    if not (columns := exog_columns(options)):
+    if not exog_columns(options):
         return Given(unfolded(one_series(source)), tables, options.holidays)
-    if source.file is None:
-        raise InputError(
-            f"--exog {columns[0]} is no file, and there is no FILE in which it could be a column."
-        )
-    frame, period = many_series(source, None, columns)
-    if len(ids := frame["unique_id"].unique()) > 1:
-        raise InputError(
-            f"The file has several series: {listing(ids)}. Choose one with --where, or all with --id."
-        )
-    frame = frame.set_index(as_dates(pd.Index(frame["ds"]).rename(None)))
-    series = replace(checked(frame["y"], period), name=ids[0])
-    return Given(series, (frame.drop(columns=["unique_id", "ds", "y"]), *tables), options.holidays)
+    values, columns, period = read_rows(source, options)
+    return Given(checked(values, period), (*columns, *tables), options.holidays)

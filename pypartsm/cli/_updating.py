@@ -9,22 +9,20 @@ import pandas as pd
 from ..core.errors import InputError
 from ..core.model.fit import Fit
 from ..core.series.indexes import is_dated, show_labels
-from ..core.series.matching import like
-from ..core.series.timeseries import unfolded
+from ..core.series.matching import like, steps_to
+from ..core.series.timeseries import checked, unfolded
 from ._input import Input
 from ._options import Regressors
-from ._regressors import Given, exog_columns, read_given, read_tables
+from ._regressors import Given, exog_columns, read_rows, read_tables
 
 
 def _later(new: pd.Series, old: pd.Series) -> pd.Series:
     """The values after the sample. A file may repeat the sample's own, as an agency's does, but not revise them."""
-    if not is_dated(new.index) or not is_dated(old.index):
+    if not is_dated(old.index):
         return new
     dates = like(new.index, old.index)
     known = dates.isin(old.index)
-    revised = (
-        ~np.isclose(new[known], old.reindex(dates[known]), rtol=1e-12, atol=0) & new[known].notna().to_numpy()
-    )
+    revised = ~np.isclose(new[known], old.reindex(dates[known]), rtol=1e-12, atol=0)
     if revised.any():
         raise InputError(
             f"The file revises the saved values at {show_labels(dates[known][revised])}. Fit the model to the whole "
@@ -35,14 +33,16 @@ def _later(new: pd.Series, old: pd.Series) -> pd.Series:
 
 def brought_up_to_date(fit: Fit[Any], source: Input, regressors: Regressors) -> tuple[Fit[Any], Given]:
     """The fit with the values in the file, if there is one, and the regressors that go on from it."""
-    history = unfolded(fit.sample.original)
+    given = Given(unfolded(fit.sample.original), read_tables(source, regressors), regressors.holidays)
     if source == Input() and not exog_columns(regressors):
-        return fit, Given(history, read_tables(source, regressors), regressors.holidays)
-    given = read_given(source, regressors)
-    values = given.series.to_series()
-    new, exog = _later(values, history.to_series()), given.past
-    if exog is not None:
-        exog = exog.loc[new.index]
+        return fit, given
+    values, columns, _ = read_rows(source, regressors)
+    given = replace(given, tables=(*columns, *given.tables))
+    if not is_dated(values.index):  # the regressors follow the file's rows
+        given = replace(given, series=checked(values))
+        return fit.update(given.series.to_series(), given.past), given
+    new, exog = _later(values.dropna(), given.series.to_series()), None
+    if len(new) and fit.sample.exog is not None:
+        exog = given.future(steps_to(given.series, new.index.sort_values()[-1:]) + 1 - len(given.series))
     fit = fit.update(new, exog)
-    dated = is_dated(values.index)
-    return fit, replace(given, series=unfolded(fit.sample.original)) if dated else given
+    return fit, replace(given, series=unfolded(fit.sample.original))

@@ -38,19 +38,23 @@ def distance(series: TimeSeries, other: TimeSeries) -> int:
         return 0
     if not is_dated(first) and _is_numbered_afresh(other) and not _is_numbered_afresh(series):
         return 0
-    return _steps_to(series, other) if first[0] <= second[0] else -_steps_to(other, series)
+    return (
+        steps_to(series, other.labels(0, 1))
+        if first[0] <= second[0]
+        else -steps_to(other, series.labels(0, 1))
+    )
 
 
 def _is_numbered_afresh(series: TimeSeries) -> bool:
     return series.timeline.labels(0, 1)[0] in (0, 1)
 
 
-def _steps_to(earlier: TimeSeries, later: TimeSeries) -> int:
-    start = later.labels(0, 1)
+def steps_to(series: TimeSeries, later: pd.Index) -> int:
+    """The first position of the series, or after it, that is not before the one label in ``later``."""
 
     def reached(position: int) -> bool:
         try:
-            label, target = comparable(earlier.timeline.at(np.array([earlier.offset + position])), start)
+            label, target = comparable(series.timeline.at(np.array([series.offset + position])), later)
         except InputError:  # past the last date that pandas can hold
             return True
         return bool(label[0] >= target[0])
