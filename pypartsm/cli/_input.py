@@ -160,7 +160,7 @@ def one_series(source: Input) -> "TimeSeries":
 def many_series(
     source: Input, keys: list[str] | None, exog: list[str] | None = None
 ) -> tuple["pd.DataFrame", int | None]:
-    """A long frame of the series that ``--id`` tells apart, or of all in the file, and their period if their dates do not imply it."""
+    """A long frame of the file's series, told apart by any ``--id``, and their period if their dates lack it."""
     from ..io.panel import read_panel
 
     if source.example is not None:

@@ -16,6 +16,7 @@ from .spelling import Kind
 from .table import Column, Table, row_by_row
 from .times import Dating, Times
 from .values import read_column
+from .year_grid import year_grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +38,20 @@ class Found:
         return (own if own and column.role != "value" else self.table.title or own) or None
 
 
-def _value_columns(dating: Dating, times: Times | None, left: list[Column]) -> list[Column]:
+def _value_columns(
+    dating: Dating, times: Times | None, left: list[Column], keys: list[Column]
+) -> list[Column]:
     """The columns with numbers that neither date nor describe the rows."""
     found = [each for each in left if each.kind == Kind.NUMBER or (times and each.kind == Kind.GARBLED)]
+
+    def is_constant(column: Column) -> bool:
+        rows = np.arange(len(column.lines))
+        return numbered([*keys, column], rows).max() == numbered(keys, rows).max()
+
+    def describes(column: Column) -> bool:
+        if column.role == "remark":
+            return len(column.groups[1]) <= min(10, len(column.lines) / 2)
+        return column.role in ("id", "key") or (column.role == "code" and is_constant(column))
 
     def restates_year(column: Column) -> bool:
         year = next((each for each in times.columns if each.kind == Kind.NUMBER), None) if times else None
@@ -51,7 +63,7 @@ def _value_columns(dating: Dating, times: Times | None, left: list[Column]) -> l
         )
 
     for is_other in (
-        lambda each: each.role in ("remark", "id", "code", "key"),
+        describes,
         lambda each: each.role in ((*DATE_PARTS, "date") if times else ()) or dating.is_row_number(each),
         restates_year,
     ):
@@ -59,7 +71,7 @@ def _value_columns(dating: Dating, times: Times | None, left: list[Column]) -> l
             found = [each for each in found if not is_other(each)] or found
     named = [each for each in found if each.role == "value"]
     if len(named) == 1 and all(
-        each in named or each.kind == Kind.GARBLED or len(each.groups[1]) == 1 for each in found
+        each in named or each.kind == Kind.GARBLED or is_constant(each) for each in found
     ):
         return named
     if not found and not left:
@@ -93,6 +105,12 @@ def _several_columns(table: Table, columns: list[Column], many: bool) -> InputEr
     return InputError(f"Several {what} hold values: {choices}. Choose one with column={others}.")
 
 
+def _read(columns: list[Column], table: Table, options: Options) -> FloatArray:
+    if len(columns) > 1 and columns[0].role == "series":  # thousands of short rows are quicker read as one
+        return read_column(row_by_row(columns), table, options).reshape(-1, len(columns))
+    return np.column_stack([read_column(each, table, options) for each in columns])
+
+
 def interpret(
     table: Table, options: Options, ids: list[object] | None = None, extra: tuple[object, ...] = ()
 ) -> Found:
@@ -108,7 +126,7 @@ def interpret(
         column.role = "key"
     apart = [table.find(each, "exog") for each in extra]
     dating = Dating(table, options, value)
-    times = dating.across() or dating.down()
+    times = year_grid(dating) or dating.down()
     rows = np.arange(len(table.columns[0].lines)) if times is None or times.rows is None else times.rows
     used = {*given, *apart, *(times.columns if times else ())}
     left = [each for each in dating.filled if each not in used and each.role != "aside"]
@@ -132,7 +150,7 @@ def interpret(
             f"The ids leave a series with several values for a date. Pass all of {choices} as id=."
         )
     keys = given or found
-    if ids is not None and not keys:
+    if ids is not None and not keys:  # one series, which keeps its id
         keys = [
             each
             for each in left
@@ -141,19 +159,14 @@ def interpret(
     left = [each for each in left if each not in keys]
 
     chosen = value or (times and times.values)
-    columns = [chosen] if chosen else _value_columns(dating, times, left)
+    columns = [chosen] if chosen else _value_columns(dating, times, left, keys)
     if len(columns) > 1 and (ids is None or keys):
         raise _several_columns(table, columns, ids is not None)
     if times is None:
         others = [each for each in left if each not in columns and each.role not in ("series", "key")]
         _check_undated(table, others, options, bool(keys))
     kept = slice(None) if times is None or times.rows is None or times.values else rows
-    if len(columns) > 1 and columns[0].role == "series":  # thousands of short rows are quicker read as one
-        values = read_column(row_by_row([each.take(kept) for each in columns]), table, options).reshape(
-            -1, len(columns)
-        )
-    else:
-        values = np.column_stack([read_column(each.take(kept), table, options) for each in columns])
+    values = _read([each.take(kept) for each in columns], table, options)
     if times is None:
         return Found(table, columns, values, None, rows, keys)
     index = times.index

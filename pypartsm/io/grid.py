@@ -60,7 +60,7 @@ class Grid:
         cells = self.texts.ravel()
         parts = [kinds_of(cells[start : start + _CHUNK]) for start in range(0, len(cells), _CHUNK)]
         kinds = np.concatenate(parts).reshape(self.texts.shape)
-        for row in np.flatnonzero(kinds[:, 0] >= Kind.GARBLED):
+        for row in np.flatnonzero(kinds[:, 0] >= Kind.GARBLED).tolist():
             if self.is_comment(row):
                 kinds[row, kinds[row] != Kind.EMPTY] = Kind.TEXT
         return kinds

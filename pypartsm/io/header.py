@@ -51,7 +51,9 @@ def _header(above: Grid, used: np.ndarray, anchor: int, values: list[int]) -> li
         return sum(cells[position] != "" for position in among)
 
     def merit(cells: list[str]) -> tuple[int, int]:
-        return filled(cells), sum(kind_of(cells[position]) >= Kind.TEXT for position in values[:20])
+        return filled(cells), len(
+            {cells[position] for position in values[:20] if kind_of(cells[position]) >= Kind.SEASON}
+        )
 
     most = max(filled(cells, values) for cells in rows)
     fullest = [cells for cells in rows if filled(cells, values) == most]

@@ -7,12 +7,17 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import BoolArray, IntArray
-from ..core.errors import InputError
+from ..core.errors import InputError, warn
 from .options import Options, as_list
 from .roles import tells_time
-from .source import choose, matching, offer, printed
-from .spelling import Kind
+from .source import choose, folded, matching, offer, printed
+from .spelling import Kind, plain
 from .table import Column, Table, cell_text
+
+
+def spelling(entry: str) -> str:
+    """What two spellings of one entry have in common."""
+    return folded(plain(entry)).rstrip(".")
 
 
 def _entries_like(entries: list[str], wanted: Any, key: str) -> list[int]:
@@ -30,6 +35,16 @@ def _entries_like(entries: list[str], wanted: Any, key: str) -> list[int]:
         if not same:
             raise InputError(f"No series has {each!r} for {key}. Give where= one of {_some(entries)}.")
         found += same
+        alike = spelling(entries[same[0]])
+        twins = [
+            entry
+            for entry in dict.fromkeys(entries)
+            if spelling(entry) == alike and entry != entries[same[0]]
+        ]
+        if twins and len({entries[place] for place in same}) == 1:
+            warn(
+                f"{key} also has {_some(twins)}, which is left out. If it is {printed(text)}, spell them alike."
+            )
     if not found:
         raise InputError(f"where= has an empty list for {key}. Give it one of {_some(entries)}.")
     return found
@@ -95,6 +110,14 @@ def narrowed(table: Table, options: Options) -> tuple[Table, Column | None]:
             return replace(_rows_where(table, key, wanted), title=wanted), None
         if key := next((each for each in keys if each.role == "id" and not table.columns[-1].name), None):
             raise InputError(f"There is no series {wanted!r}. Pass one of {_some(key.groups[1])} as column=.")
+    if (
+        table.columns[-1].role in ("series", "aside")
+        and table.labels_with(wanted) is None
+        and not str(wanted).isdecimal()
+    ):
+        choices = offer(table.names, [each.position for each in table.columns if each.role == "series"])
+        if choices:
+            raise InputError(f"There is no series {wanted!r}. Pass one of {choices} as column=.")
     value = table.find(wanted, "column")
     if value.role == "aside":
         raise InputError(

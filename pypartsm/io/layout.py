@@ -112,7 +112,7 @@ def _asides(grid: Grid, kinds: np.ndarray, anchor: int, above: Grid) -> BoolArra
     aside = np.zeros(len(kinds), bool)
     several = np.count_nonzero(kinds.any(axis=0)) > 1
     headers = set(map(tuple, above.texts))
-    for row in np.flatnonzero(~np.isin(kinds[:, anchor], (Kind.NUMBER, Kind.DATE, Kind.MISSING))):
+    for row in np.flatnonzero(~np.isin(kinds[:, anchor], (Kind.NUMBER, Kind.DATE, Kind.MISSING))).tolist():
         cells = grid.texts[row]
         heading = np.count_nonzero(kinds[row]) == 1 and Kind.TEXT in kinds[row]
         aside[row] = grid.is_comment(row) or cells[0].startswith("# ") or tuple(cells) in headers
@@ -127,7 +127,7 @@ def _restarts(grid: Grid, kinds: np.ndarray, anchor: int) -> list[tuple[int, int
     worded = np.cumsum((kinds == Kind.TEXT).any(axis=1) & ~(kinds == Kind.NUMBER).any(axis=1))
     found: list[tuple[int, int]] = []
     start = 0
-    for step in np.flatnonzero(np.diff(worded[rows]) > 0):
+    for step in np.flatnonzero(np.diff(worded[rows]) > 0).tolist():
         before, after = rows[step], rows[step + 1]
         again = texts[after] != texts[before] and texts[after] in texts[rows[start:step]]
         coarser = texts[before].isdecimal() and len(texts[before]) == 6 and _YEAR.fullmatch(texts[after])

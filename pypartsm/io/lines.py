@@ -15,8 +15,9 @@ from .spelling import Kind, kind_of_shape
 Span = tuple[int, int]
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_YEAR_MONTH_VALUE = re.compile(r"0000 \S+ 00?")  # which is not taken for a day
 _PHRASE = re.compile(r"\S+(?: \S+)*")
-_RUN_TOGETHER = re.compile(r"(?!0000-0000$)-?[0.]+(?:-[0.]+)+|(?:-?[0.]+)?(?:\*{3,}(?:-?[0.]+)?)+")
+_RUN_TOGETHER = re.compile(r"(?!0000-0000$)[0.]*+(?:-[0.]++|\*{3,}+[0.]*+)++")
 
 
 @dataclass(eq=False)
@@ -75,6 +76,8 @@ class Line:
                 if self.kind(spans[-2]) == Kind.TEXT or self.kind(joined) in (Kind.NUMBER, Kind.MISSING):
                     spans[-2:] = [joined]
         for date in (each for each in self.phrases if self.kind(each) == Kind.DATE):
+            if _YEAR_MONTH_VALUE.fullmatch(self.shape, *date):
+                continue
             spans = sorted([date, *(span for span in spans if not date[0] <= span[0] < date[1])])
         return spans
 
@@ -140,14 +143,21 @@ def find_rows(lines: list[Line], distinct: list[Line]) -> tuple[list[int], set[L
             del firsts[lines[numbers[solid.pop(end)]].first]
 
     def is_odd_row(place: int) -> bool:
+        """Whether a line beside the rows is a short or faulty one, and no note."""
         line = lines[numbers[place]]
-        return bool(line.pattern) and line.first in firsts and 2 * sum(line.data) >= len(line.words)
+        if line.first in firsts:
+            return bool(line.pattern) and 2 * sum(line.data) >= len(line.words)
+        return bool(line.pattern) and all(line.data) and line.kind(line.words[0]) == Kind.GARBLED
 
     low, high = solid[0], solid[-1]
     while low > 0 and is_odd_row(low - 1):
         low -= 1
-    while high + 1 < len(numbers) and is_odd_row(high + 1):
-        high += 1
+    headers = {lines[number] for number in numbers[:low]}
+    for place in range(high + 1, len(numbers)):
+        if is_odd_row(place):
+            high = place
+        elif lines[numbers[place]] not in headers:
+            break
     data = {
         line
         for line in distinct

@@ -9,12 +9,10 @@ import pandas as pd
 from ..core.errors import InputError, listing, warn
 from ..core.series.timeseries import read_values
 from .columns import Found, interpret
-from .keys import label_row, numbered
+from .keys import label_row, numbered, spelling
 from .opening import Source, blaming, open_file
 from .options import Options, as_list
 from .read import r_column
-from .source import folded
-from .spelling import plain
 from .table import Table
 from .values import read_column
 
@@ -24,7 +22,7 @@ _JOINT = "/"  # between the entries of several keys
 def _warn_of_twins(ids: Any) -> None:
     spellings: dict[str, str] = {}
     for name in ids:
-        first = spellings.setdefault(folded(plain(name)).rstrip("."), name)
+        first = spellings.setdefault(spelling(name), name)
         if first != name:
             warn(f"The ids {first!r} and {name!r} are read as two series. If they are one, spell them alike.")
             return

@@ -1,6 +1,7 @@
 """Tables with one series in each row. They are turned, and the labels of the rows become headers."""
 
 import re
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from ..core.arrays import IntArray
 from .grid import Grid
 from .header import HEADER_ROWS, is_code
 from .roles import role_of, tells_time
-from .spelling import Kind, kind_of, usual_kind, usual_kinds, without_flags
+from .spelling import Kind, kind_of, plain, usual_kind, usual_kinds, without_flags
 from .table import Table
 
 _YEAR = re.compile("[12][0-9]{3}")
@@ -19,7 +20,7 @@ _MANY = 20  # numbered columns, from which on they are taken for times whatever 
 
 def _are_dates(cells: np.ndarray, kinds: np.ndarray) -> bool:
     """Whether a row of numbers and dates is a run of dates, such as 2001, 2001.01, 200101 or 2001-01."""
-    cells = without_flags(cells)[0]
+    cells = np.array([plain(cell).replace(",", ".") for cell in without_flags(cells)[0]], object)
     numbers = cells[kinds == Kind.NUMBER]
     if len(set(cells)) < len(cells) or not all(map(_NUMERIC_DATE.fullmatch, numbers)):
         return False
@@ -53,40 +54,46 @@ def _undated_across(grid: Grid, kinds: np.ndarray) -> tuple[int, IntArray] | Non
     """The first row and the columns of values, where labelled rows run under V1, V2, V3 or under no header."""
     numeric = np.count_nonzero(kinds == Kind.NUMBER, axis=1) >= 3
     if len(kinds) == 1:
-        return (
-            (0, np.arange(kinds.shape[1])[int(kinds[0, 0] == Kind.TEXT) :])
-            if numeric[0] and Kind.DATE not in kinds
-            else None
-        )
+        columns = np.arange(int(kinds[0, 0] == Kind.TEXT), kinds.shape[1])
+        return (0, columns) if numeric[0] and Kind.DATE not in kinds else None
     labelled = np.flatnonzero(numeric & (kinds[:, 0] >= Kind.SEASON))
     if not len(labelled) or labelled[0] > HEADER_ROWS:
         return None
     first = int(labelled[0])
-    if _count_from(grid.texts[first]) is not None and kinds[first, 0] == Kind.TEXT and first + 1 < len(kinds):
+    if len(_counting(grid.texts[first])) and kinds[first, 0] == Kind.TEXT and numeric[first + 1 :].any():
         first += 1  # a header such as id,1,2,3
-    labels, usual = grid.texts[first:, 0][numeric[first:]], usual_kinds(kinds[first:][numeric[first:]])
-    if usual[0] < Kind.SEASON or Kind.DATE in usual or len(set(labels)) < len(labels):
+    rows = first + np.flatnonzero(numeric[first:])
+    usual = usual_kinds(kinds[rows])
+    if (
+        usual[0] < Kind.SEASON
+        or Kind.DATE in usual
+        or Kind.NUMBER not in usual
+        or len(set(grid.texts[rows, 0])) < len(rows)
+    ):
         return None
-    header = grid.texts[first - 1] if first else np.full(kinds.shape[1], "", object)
-    start = _count_from(header)
-    if start is None:
-        columns = np.arange(usual.index(Kind.NUMBER), len(usual))
-        headless = not any(header[1:]) and usual[0] == Kind.TEXT and len(columns) >= max(8, 2 * len(labels))
-        return (first, columns) if headless else None
-    columns = np.arange(max(start, usual.index(Kind.NUMBER)), len(usual))
-    ragged = (kinds[first:, columns[-1]][numeric[first:]] == Kind.EMPTY).any()
-    timed = any(tells_time(role_of(cell)) for cell in header[:start])
-    return (first, columns) if not timed and (ragged or len(columns) >= min(_MANY, len(labels) + 1)) else None
+    for header in grid.texts[max(first - 3, 0) : first]:
+        if len(columns := _counting(header)) and columns[-1] >= usual.index(Kind.NUMBER):
+            columns = columns[columns >= usual.index(Kind.NUMBER)]
+            ragged = (kinds[rows, columns[-1]] == Kind.EMPTY).any()
+            timed = any(tells_time(role_of(cell)) for cell in np.delete(header, columns))
+            return (
+                (first, columns)
+                if not timed and (ragged or len(columns) >= min(_MANY, len(rows) + 1))
+                else None
+            )
+    columns = np.arange(usual.index(Kind.NUMBER), len(usual))
+    headless = not (first and any(grid.texts[first - 1, 1:])) and usual[0] == Kind.TEXT
+    return (first, columns) if headless and len(columns) >= max(8, 2 * len(rows)) else None
 
 
-def _count_from(header: np.ndarray) -> int | None:
-    """The column from which a header only counts, as in V1, V2, V3 or 1, 2, 3, if it does so five times or more."""
-    cells = list(header[: np.flatnonzero(header != "").max(initial=-1) + 1])
-    last = re.fullmatch(r"(\D*)(\d{1,6})", cells[-1]) if cells else None
-    count = 0
-    while last and count < len(cells) and cells[-1 - count] == f"{last[1]}{int(last[2]) - count}":
-        count += 1
-    return len(cells) - count if count >= 5 else None
+def _counting(header: np.ndarray) -> IntArray:
+    """The columns over which a header only counts, as in V1, V2, V3 or 1, 2, 3, if they are five or more."""
+    parts = [re.fullmatch(r"(\D*)(\d{1,6})", cell) for cell in header]
+    runs = [part and (part[1], int(part[2]) - position) for position, part in enumerate(parts)]
+    counts = Counter(filter(None, runs))
+    longest = max(counts, key=counts.__getitem__, default=None)
+    columns = np.flatnonzero([run is not None and run == longest for run in runs])
+    return columns if len(columns) >= 5 and np.ptp(columns) == len(columns) - 1 else columns[:0]
 
 
 def _label_rows(corner: list[str], labels: np.ndarray) -> list[list[str]]:

@@ -96,8 +96,9 @@ def _cut_rows(
     if not any(line.is_padded for line in rows):
         return cells, None
     fields = _fields([cells[line] if way else _values(line) for line in rows])
-    if fields is None:
-        return cells, None
+    gaps = {after[0] - before[1] for line in rows for before, after in pairwise(cells[line])}
+    if fields is None or (len(gaps) == 1 and len(fields) > max(len(cells[line]) for line in rows)):
+        return cells, None  # cells with one gap between them line up by chance, if at all
     even = way is not None and len(fields) == len(cells[next(iter(rows))])
     if way and not even and not any(len(fields) in (len(line.words), len(line.phrases)) for line in header):
         return cells, None  # and not a table in which each row leaves another column empty
@@ -143,19 +144,33 @@ def _cut_header(line: Line, fields: list[Span] | None, width: int, widest: int) 
     """The names in a line above the rows, or None for a note. Most rows have ``width`` cells, and some ``widest``."""
     if len(line.phrases) == width:
         return line.phrases
+    cornerless = not line.is_comment and not tells_time(role_of(line.first))  # as R writes its row names
     if fields is None:
+        if cornerless and len(line.phrases) == width - 1 and line.phrases[0][0] > 1:
+            return [_BLANK, *line.phrases]
         if width <= len(line.words) <= widest:
             return line.words
         short = next((each for each in (line.words, line.phrases) if len(each) == width - 1), None)
-        row_names = short and not line.is_comment and not tells_time(role_of(line.first))  # as R writes them
-        return [_BLANK, *short] if short and row_names else None
+        return [_BLANK, *short] if short and cornerless else None
     placed = _names_by_place(line, fields)
-    if width <= len(line.words) <= widest:  # unless names of two words make up for first columns without one
-        over = all(sum(_overlap(phrase, field) > 0 for field in fields) == 1 for phrase in line.phrases)
-        unbroken = (
-            _BLANK not in placed[placed.index(line.phrases[0]) :] if line.phrases[0] in placed else False
+    if width <= len(line.words) <= widest:  # unless names of two words make up for columns without one
+        over = all(
+            sum(_overlap(each, field) > 0 for field in fields) == 1 and each in placed
+            for each in line.phrases
         )
-        return placed if over and unbroken else line.words
+        moved = any(
+            line.words.index(each) != placed.index(each)
+            for each in line.phrases
+            if over and each in line.words
+        )
+        return placed if moved else line.words
+    if (
+        cornerless
+        and len(line.phrases) == width - 1
+        and line.phrases[0][0] > fields[0][0]
+        and placed[-1] == _BLANK
+    ):
+        return [_BLANK, *line.phrases]
     sentence = any(len(re.findall(r" [a-z]{2}", line.shape[slice(*phrase)])) > 3 for phrase in line.phrases)
     crowded = len(line.phrases) == 1 and len(line.words) > 1 and _BLANK in placed[1:]
     return None if sentence or crowded else placed

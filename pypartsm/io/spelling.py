@@ -64,13 +64,13 @@ _MONTHS = (  # English, German, French, Spanish, Italian, Portuguese, Dutch, Sca
     "december dezember decembre diciembre dicembre dezembro desember",
 )
 _ROMAN = ("i", "ii", "iii", "iv")
-_ROLLING = ("DJF", "JFM", "FMA", "MAM", "AMJ", "MJJ", "JJA", "JAS", "ASO", "SON", "OND", "NDJ")
+ROLLING = ("DJF", "JFM", "FMA", "MAM", "AMJ", "MJJ", "JJA", "JAS", "ASO", "SON", "OND", "NDJ")
 
 
 def month_number(word: str) -> int:
     """The month that a name or an abbreviation stands for, or 0. Three initials stand for the middle one."""
-    if word in _ROLLING:
-        return _ROLLING.index(word) + 1
+    if word in ROLLING:
+        return ROLLING.index(word) + 1
     word = unicodedata.normalize("NFKD", word.lower()).encode("ascii", "ignore").decode()
     found = [n for n, names in enumerate(_MONTHS, 1) if len(word) >= 3 and f" {word}" in f" {names}"]
     return found[0] if len(found) == 1 else 0

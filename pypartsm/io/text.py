@@ -65,6 +65,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
             guess = _code_page(content)
             text = content.decode(guess, "replace")
     text = text.rstrip("\0\x1a").lstrip("\ufeff")
+    if "\0" in text:
+        text = re.sub(r'(?<=[^\0])\0{1,100}(?=[,;\t\r\n"])', "", text)  # the padding of fixed-width exports
     if "\0" in text or re.search("[\1-\10]", text[:2000]) or text.startswith("%PDF"):
         raise InputError(f"The file is neither text nor a known kind of table. {_FORMATS}")
     if re.match(r'\s*(<[!?a-zA-Z][^>]*>\s*<|<!|\[?\s*\{\s*"|\[\s*[\[\d][^\]]*,)', text[:2000]):

@@ -17,7 +17,7 @@ from .options import Options
 from .roles import TOTAL, tells_time
 from .source import offer
 from .spelling import Kind, season_of
-from .table import Column, Table, row_by_row
+from .table import Column, Table
 
 _PER_YEAR = {"quarter": 4, "month": 12, "week": 52}
 _HIGHEST = {"quarter": 5, "month": 13, "week": 53, "day": 31, "count": 0}
@@ -54,7 +54,7 @@ def _one_frequency(column: Column, kinds: IntArray, period: int | None) -> BoolA
     )
 
 
-def _are_years(values: FloatArray | None) -> bool:
+def are_years(values: FloatArray | None) -> bool:
     seen = np.empty(0) if values is None else np.unique(values[~np.isnan(values)])
     if not len(seen) or seen[0] < 1000 or seen[-1] >= 3000 or (seen % 1).any():
         return False
@@ -93,8 +93,8 @@ class Dating:
             return False
         values = values[~np.isnan(values)]
         steps = np.diff(values)
-        ordered = len(steps) < 3 or max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.9
-        if ordered and (column.role == "count" or (values >= 1000).all()):
+        ordered = not len(steps) or max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.9
+        if ordered and (column.role == "count" or ((values >= 1000) & (values % 1 == 0)).all()):
             return False
         if column.role == "count" and np.mean(steps == np.median(steps)) >= 0.5:
             return False
@@ -130,7 +130,7 @@ class Dating:
             each for each in numeric if each in among[:3] or each in numeric[:1] or tells_time(each.role)
         ]
         likely = [each for each in likely if each is self.time or not self.is_last_number(each)]
-        return next((each for each in likely if _are_years(self.numbers(each))), None)
+        return next((each for each in likely if are_years(self.numbers(each))), None)
 
     def is_last_number(self, column: Column) -> bool:
         """Whether no values would be left if this column held the dates."""
@@ -316,69 +316,6 @@ class Dating:
             values is not None
             and (not column.name or tells_time(column.role) or values[0] in (0, 1))
             and bool((np.diff(values) == 1).all())
-        )
-
-    def season_columns(self) -> list[Column]:
-        """The one full set of columns that are headed by seasons, in the seasons' order. Averages may follow it."""
-        found: dict[int, dict[int, list[Column]]] = {}
-        for column in self.table.columns[:1000]:
-            if column.role not in ("key", "aside") and (season := season_of(column.name)):
-                found.setdefault(season[1], {}).setdefault(season[0], []).append(column)
-        for per_year in sorted(found, key=lambda each: (each != self.options.period, -each)):
-            headed = found[per_year]
-            count = per_year or (len(headed) if len(headed) in (4, 12, self.options.period) else 0)
-            sets = [headed.get(number, []) for number in range(1, count + 1)]
-            if count > 1 and min(map(len, sets)) == 1 and set(headed) <= set(range(1, count + 2)):
-                return [columns[0] for columns in sets]
-        return self.unnamed_months()
-
-    def unnamed_months(self) -> list[Column]:
-        """The months of a table without a header, in which each year has twelve values and perhaps their summary."""
-        first, *rest = self.filled or [None]
-        if (
-            first is None
-            or len(rest) not in (12, 13)
-            or any(each.name or each.kind != Kind.NUMBER for each in rest)
-        ):
-            return []
-        numbers = [self.numbers(each) for each in (first, *rest)]
-        if any(each is None for each in numbers) or not _are_years(numbers[0]) or self.repeats(first):
-            return []
-        if len(rest) == 13:
-            table = np.column_stack(numbers[1:])  # type: ignore[arg-type]
-            total, size = table[:, :12].sum(axis=1), np.abs(table[:, :12]).sum(axis=1)
-            if (
-                np.mean(np.minimum(abs(table[:, 12] - total), abs(12 * table[:, 12] - total)) <= 0.03 * size)
-                < 0.5
-            ):
-                return []
-        return rest[:12]
-
-    def across(self) -> Times | None:
-        """The dates and values of a table with years down the side and seasons across the top."""
-        headed = [] if self.value is not None else self.season_columns()
-        side = [each for each in self.free if each not in headed and each.kind == Kind.NUMBER]
-        if not headed or not side or any(each.kind == Kind.DATE for each in self.free):
-            return None
-        left = [each for each in side if each.position < min(column.position for column in headed)]
-        year = self.years(left) or self.named("year") or next(iter(left), None)
-        if year is None:
-            return None
-        count = len(headed)
-        ordinals = (self.whole(year)[:, None] * count + np.arange(count)).ravel()
-        used = [
-            year,
-            *(
-                each
-                for each in self.table.columns
-                if each.kind == Kind.NUMBER and each.position >= headed[0].position
-            ),
-        ]
-        return Times(
-            dates.from_ordinals(ordinals, count),
-            used + headed,
-            np.arange(len(ordinals)) // count,
-            row_by_row(headed),
         )
 
 

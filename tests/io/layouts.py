@@ -711,6 +711,42 @@ layout(
     + rows('"USW001","PARK, NY US","40.77","42.7","{t:%Y-%m}","{v}",",,Z"'),
 )
 
+ANOMALIES = "Year" + heads("  {}") + "    J-D    DJF  MAM  JJA  SON  Year\n"
+layout(
+    "anomalies",
+    "   EXAMPLE Index in 0.01 degrees   base period: 1951-1980\n\n"
+    + "   Notes: 1950 DJF = Dec 1949 - Feb 1950 ;  ***** = missing\n\n"
+    + " " * 67
+    + "AnnMean\n"
+    + ANOMALIES
+    + "".join(
+        f"{year}"
+        + "".join(f"{v:5.0f}" for v in values).ljust(60, "*")
+        + ("   -990    -18  -24  -19  -19" if len(values) == 12 else "*" * 29)
+        + f"  {year}\n"
+        + f"\n{ANOMALIES}" * (year % 2)
+        for year, values in (-10 * MONTHS).round().groupby(MONTHS.index.year)
+    )
+    + "\nExample      --      Table Value :      40\n      change :    0.40 deg-C  or  0.72 deg-F\n",
+    (-10 * MONTHS).round(),
+)
+layout("winters first", "Year,DJF,MAM" + heads(",{}") + "\n" + grid("{},1,2", ",{}", ","))
+layout(
+    "days down",
+    "Year,Day"
+    + heads(",{}")
+    + "\n"
+    + "".join(
+        f"2001,{day},"
+        + ",".join(str(DAYS.get(f"2001-{m:02}-{day:02}", "")) for m in (1, 2, 3))
+        + "," * 9
+        + "\n"
+        for day in range(1, 32)
+    ),
+    DAYS,
+)
+layout("reservoir", "date,elevation,storage\n" + rows("{t:%Y-%m},{v},{w}"), column="elevation")
+
 # Forecasting archives
 
 layout(

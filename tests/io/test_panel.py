@@ -63,6 +63,8 @@ def test_ids_and_where():
         panel("k,l,date,y\na/b,c,2020-01,1\na,b/c,2020-01,2\n", ["k", "l"])
     refused(LONG, "No series has 'W' for 'region'", "'N', 'S'", where={"region": "W"})
     refused(LONG, "no column 'land'", where={"land": "N"})
+    with pytest.warns(pts.InputWarning, match=r"also has 'n\.'"):
+        read(LONG.replace("N,a", "n.,a", 1), where={"region": "N", "good": "a"})
     refused(LONG, "where must map", where="region=N")
 
 
@@ -89,7 +91,7 @@ def test_undated_rows():
     assert found.attrs["period"] == 4
     assert str(pts.read_panel(path, start="2001Q2")["ds"].iloc[-1]) == "2004Q1"
     refused(path.read_text(), "rows hold values: 'Q1', 'Q2', 'Q3'")
-    refused(path.read_text(), "no column 'V2'", "'Q1', 'Q2', 'Q3'", column="V2")
+    refused(path.read_text(), "no series 'V2'", "'Q1', 'Q2', 'Q3'", column="V2")
 
 
 def test_an_mts():

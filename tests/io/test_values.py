@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from pandas.testing import assert_series_equal
 
 import pypartsm as pts
+from tests.io.layouts import LAYOUTS
 from tests.io.samples import GAS, read, refused, table
 
 pytestmark = pytest.mark.filterwarnings("error::pypartsm.InputWarning")
@@ -76,6 +77,22 @@ def test_a_code_in_a_typed_file(tmp_path):
     pts.write_rds(coded, tmp_path / "a.rds")
     for name in ("a.parquet", "a.rds"):
         np.testing.assert_allclose(pts.read_series(tmp_path / name, missing=-99.99), GAS[:-1], rtol=1e-6)
+
+
+def test_a_column_that_may_hold_values_is_not_passed_over():
+    refused(LAYOUTS["reservoir"][0], "'elevation', 'storage'")
+
+
+def test_cells_that_line_up_by_chance():
+    assert read("t  Gas sales  y  tmax\n2001  0  7  7\n2002  0  10  9\n2003  1  8  6\n", "tmax").tolist() == [
+        7,
+        9,
+        6,
+    ]
+
+
+def test_padding_with_nul():
+    assert_series_equal(read(table(date=lambda label: f"{label}\0\0")), GAS)
 
 
 def test_columns_named_like_parts_of_a_date():
