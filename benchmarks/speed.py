@@ -15,8 +15,8 @@ import time
 import numpy as np
 
 import pypartsm as pts
+from pypartsm.core.errors import collecting
 from r_reference import session
-from r_reference.series import simulated
 
 from .common import in_new_process, print_table, seconds
 
@@ -26,7 +26,8 @@ R_SECONDS = """function(name, y, calls) {
   if (name == "fit.ar.par") arguments$type <- "PAR"
   sum(system.time(for (i in seq_len(calls)) do.call(f, arguments), gcFirst = FALSE)[1:2]) / calls
 }"""
-DRAWS = 9_999
+SERIES = ("gergnp", "air_passengers")  # 124 quarters and 144 months, in logs
+DRAWS = 1_999
 
 
 def compare(job, calls, name, y, r_calls):
@@ -41,38 +42,25 @@ def compare(job, calls, name, y, r_calls):
     return np.min(rounds, axis=0)
 
 
-def one_series():
-    quarters, months = simulated(4, 1, years=31), np.log(pts.datasets.load("air_passengers"))
-    jobs = [
-        ("PAR(2), 124 quarters", lambda: pts.PAR(2).fit(quarters), "fit.ar.par", quarters, 10),
-        ("PIAR(2), 124 quarters", lambda: pts.PIAR(2).fit(quarters), "fit.piar", quarters, 20),
-        ("PIAR(2), 144 months", lambda: pts.PIAR(2).fit(months), "fit.piar", months, 20),
-        ("LR test, order 2", lambda: pts.unit_root_test(quarters, 2), "LRurpar.test", quarters, 30),
-    ]
-    for label, job, name, y, target in jobs:
-        ours, theirs = compare(job, 200, name, y, 100 if name == "fit.ar.par" else 20)
-        yield (
-            label,
-            f"`{name}`",
-            f"{1e3 * ours:.3f} ms",
-            f"{1e3 * theirs:.1f} ms",
-            f"{theirs / ours:.0f}",
-            target,
-        )
-    ours, theirs = compare(lambda: pts.unit_root_test(quarters, 2, DRAWS, 0), 1, "LRurpar.test", quarters, 20)
-    theirs *= DRAWS
-    yield (
-        f"{DRAWS:,} bootstrap draws",
-        "as many `LRurpar.test`",
-        f"{ours:.2f} s",
-        f"{theirs:.0f} s",
-        f"{theirs / ours:.0f}",
-        100,
-    )
+def jobs(y):
+    """A label, our job, its peer, how often each side is called in a round, the peer calls in one job, the target."""
+    yield "PAR(2)", lambda: pts.PAR(2).fit(y), "fit.ar.par", (200, 40), 1, 25
+    yield "PIAR(2)", lambda: pts.PIAR(2).fit(y), "fit.piar", (100, 8), 1, 50
+    yield "LR test, order 2", lambda: pts.unit_root_test(y, 2), "LRurpar.test", (100, 8), 1, 40
+    yield f"{DRAWS:,} bootstrap draws", lambda: pts.unit_root_test(y, 2, DRAWS, 0), "LRurpar.test", (1, 8), DRAWS, 200
+
+
+def against_r():
+    for name in SERIES:
+        y = np.log(pts.datasets.load(name))
+        for label, job, peer, (calls, r_calls), repeats, target in jobs(y):
+            ours, theirs = 1e3 * compare(job, calls, peer, y, r_calls) * [1, repeats]
+            peer = f"`{peer}`" if repeats == 1 else f"as many `{peer}`"
+            yield f"`{name}`", label, peer, f"{ours:.3f}", f"{theirs:,.1f}", f"{theirs / ours:.0f}", target
 
 
 def bootstrap_once():
-    pts.unit_root_test(simulated(4, 1, years=31), 2, DRAWS, 0)
+    pts.unit_root_test(np.log(pts.datasets.load(SERIES[0])), 2, DRAWS, 0)
 
 
 def wall(*arguments, **environment):
@@ -102,7 +90,9 @@ def starting():
 def main():
     if reason := session.missing("partsm"):
         raise SystemExit(f"Cannot run: {reason}.")
-    print_table(["job", "peer in partsm", "ours", "peer", "times faster", "target"], one_series())
+    header = ["series", "job", "peer in partsm", "ours, ms", "peer, ms", "times faster", "target"]
+    with collecting():
+        print_table(header, against_r())
     print(f"\nThe bootstrap's whole process peaks at {in_new_process(bootstrap_once)[1]:.0f} MB.\n")
     print_table(["start", "seconds", "ratio to pandas"], starting())
 

@@ -57,9 +57,13 @@ class PeriodicFit(RegressionFit[Autoregression[Any]]):
         bases = self.model._bases(self._design)
         return basis.names_of(bases), basis.parameters_of(bases, self._estimate.coef)
 
+    @cached_property
+    def _coefficient_count(self) -> int:
+        return self.model._count(self._design)
+
     @property
     def df_model(self) -> int:
-        return self.model._count(self._design)
+        return self._coefficient_count
 
     @property
     def parameter_count(self) -> int:

@@ -10,6 +10,7 @@ from ...core.arrays import FloatArray
 from ...core.errors import InputError
 from ...core.summary import Block, Summarised, Summary
 from ..solvers.floquet import yearly_roots
+from ..solvers.recursion import run
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -76,14 +77,16 @@ class VectorForm(Summarised):
 
     @property
     def _shocks(self) -> FloatArray:
-        from scipy.linalg import solve_triangular
-
-        return solve_triangular(self.phi0, np.eye(len(self._names)), lower=True)
+        """``inv(Phi0)``: the year's path after a shock in each season."""
+        period, order = self._coefficients.shape
+        return run(self._coefficients, 0, np.zeros((order, 1)), np.eye(period))
 
     @property
     def gamma(self) -> FloatArray:
         """``inv(Phi0) Phi1``, or the companion matrix when there are several yearly lags."""
-        top = self._shocks @ np.hstack(self.phi)
+        lagged = np.hstack(self.phi)
+        reaching = lagged.any(axis=1)  # only the first p seasons look back into earlier years
+        top = self._shocks[:, reaching] @ lagged[reaching]
         return np.vstack([top, np.eye(top.shape[1] - len(top), top.shape[1])])
 
     @property
@@ -98,7 +101,9 @@ class VectorForm(Summarised):
 
         For a PIAR model of order 1 that effect is permanent, so this is the impact of accumulated shocks.
         """
-        return self._shocks @ self.phi[0] @ self._shocks
+        last_year = self.gamma[: len(self._names), : len(self._names)]
+        carried = last_year.any(axis=0)
+        return last_year[:, carried] @ self._shocks[carried]
 
     @property
     def long_run_impact(self) -> FloatArray:
@@ -113,12 +118,13 @@ class VectorForm(Summarised):
             )
         if not unit.any():
             return np.zeros((period, period))
-        values, left, right = eig(self.gamma, left=True)
+        gamma = self.gamma
+        carried = gamma.any(axis=0)  # the few values that reach into the next year
+        values, left, right = eig(gamma[np.ix_(carried, carried)], left=True)
         which = np.abs(values - 1).argmin()
-        projection = np.outer(right[:, which], left[:, which].conj()) / (
-            left[:, which].conj() @ right[:, which]
-        )
-        return projection.real[:period, :period] @ self._shocks
+        weights = np.zeros(len(gamma))
+        weights[carried] = left[:, which].real / (left[:, which].real @ right[:, which].real)
+        return np.outer(gamma[:period, carried] @ right[:, which].real, weights[:period] @ self._shocks)
 
     def _frame(self, matrix: FloatArray) -> pd.DataFrame:
         return pd.DataFrame(matrix, list(self._names), list(self._names))
