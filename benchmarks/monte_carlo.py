@@ -49,7 +49,14 @@ def draw(process, cell, rng, extra=0):
     length = (years + 10) * period + extra
     shocks = rng.standard_t(4, length) if twist == "t errors" else rng.standard_normal(length)
     shocks = shocks * np.resize(np.linspace(1, ratio, period), length) + (0.5 if twist == "drift" else 0.0)
-    return run(phi, 0, np.zeros((phi.shape[1], 1)), shocks[:, None])[10 * period :, 0]
+    y = run(phi, 0, np.zeros((phi.shape[1], 1)), shocks[:, None])[10 * period :, 0]
+    t = np.arange(len(y))
+    trends = {
+        "line": 0.3 * t,
+        "lines": (0.3 + 0.05 * np.sin(2 * np.pi * t / period)) * t,
+        "parabola": 0.5 * t**2 / len(y),
+    }
+    return y + trends.get(twist, 0.0)
 
 
 def pvalue(function, order, **options):
@@ -58,6 +65,22 @@ def pvalue(function, order, **options):
 
 def unit_root(**options):
     return lambda y, period, rng: pts.unit_root_test(y, 1, BOOTSTRAP, rng, period=period, **options).pvalue
+
+
+def trend(restriction, variance="common", root=None):
+    return pvalue(pts.trend_test, 1, trend=restriction, variance=variance, root=root)
+
+
+def with_regressor(swing, **options):
+    """The test of seasonal regressors, where the coefficient is ``1 + swing * cos(2 pi s / S)``."""
+
+    def test(y, period, rng):
+        x = rng.standard_normal(len(y))
+        effect = (1 + swing * np.cos(2 * np.pi * np.arange(len(y)) / period)) * x
+        y = y + run(coefficients("PAR(1)", period), 0, np.zeros((1, 1)), effect[:, None])[:, 0]
+        return pts.seasonal_exog_test(y, 1, x, period=period, **options).pvalue
+
+    return test
 
 
 def of_fit(test, variance="common"):
@@ -82,7 +105,7 @@ TESTS = [
     ("next lag, robust", pvalue(pts.next_lag_test, 1, robust=True), "PAR(1)", "PAR(2)"),
     ("next lag, robust, AR", pvalue(pts.next_lag_test, 1, robust=True, periodic=False), "AR(1)", "AR(2)"),
     ("next lag, HC", pvalue(pts.next_lag_test, 1, robust="HC"), "PAR(1)", "PAR(2)"),
-    ("seasonal variance", of_fit(pts.seasonal_variance_test), "PAR(1)", None),
+    ("seasonal variance", of_fit(pts.seasonal_variance_test), "PAR(1)", "PAR(1)"),
     ("unit root", pvalue(pts.unit_root_test, 1), "PIAR(1)", "yearly root 0.5"),
     (
         "unit root, seasonal variance",
@@ -94,6 +117,13 @@ TESTS = [
     ("unit root, bootstrap, drift", unit_root(), "PIAR(1) + drift", None),
     ("PARI", pvalue(pts.pari_test, 1), "random walk", "PIAR(1)"),
     ("PARI, seasonal variance", pvalue(pts.pari_test, 1, variance="seasonal"), "random walk", "PIAR(1)"),
+    ("linear trend", trend("linear"), "PIAR(1) + lines", "PIAR(1) + parabola"),
+    ("linear trend, seasonal variance", trend("linear", "seasonal"), "PIAR(1) + lines", None),
+    ("common trend", trend("common"), "PIAR(1) + line", "PIAR(1) + lines"),
+    ("common trend, seasonal variance", trend("common", "seasonal"), "PIAR(1) + line", None),
+    ("common trend, PARI", trend("common", root=1), "random walk + line", "random walk + lines"),
+    ("seasonal regressor", with_regressor(0), "PAR(1)", None),
+    ("seasonal regressor, robust", with_regressor(0, robust=True), "PAR(1)", None),
     ("Johansen, rank 0", johansen, "seasonal walk", "PIAR(1)"),
     ("periodic portmanteau", of_fit(pts.periodic_portmanteau_test), "PAR(1)", "PAR(2)"),
     ("Ljung-Box", diagnostic("ljung_box"), "PAR(1)", "PAR(2)"),
@@ -129,6 +159,7 @@ for _name, _test, _null, _alternative in TESTS:
     ROWS[_name, "size"] = rejection(_test, _null)
     if _alternative:
         ROWS[_name, "power"] = rejection(_test, _alternative)
+ROWS["seasonal regressor, robust", "power"] = rejection(with_regressor(0.5, robust=True), "PAR(1)")
 for _kind, _method in itertools.product((pts.PAR, pts.PIAR), ("analytic", "refit")):
     ROWS[f"{_kind.__name__} intervals, {_method}", "coverage"] = coverage(
         _kind, f"{_kind.__name__}(1)", _method
@@ -137,6 +168,13 @@ for _kind, _method in itertools.product((pts.PAR, pts.PIAR), ("analytic", "refit
 
 def measure(job):
     row, cell, draws = job
+    if (
+        (row == ("seasonal variance", "size")
+        and cell[2] > 1)
+        or (row == ("seasonal variance", "power")
+        and cell[2] == 1)
+    ):
+        return ""  # unequal variances are this test's alternative
     stream = zlib.crc32(repr((row, cell)).encode())
     try:
         results = [ROWS[row](cell, np.random.default_rng([stream, k])) for k in range(draws)]

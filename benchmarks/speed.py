@@ -47,7 +47,14 @@ def jobs(y):
     yield "PAR(2)", lambda: pts.PAR(2).fit(y), "fit.ar.par", (200, 40), 1, 25
     yield "PIAR(2)", lambda: pts.PIAR(2).fit(y), "fit.piar", (100, 8), 1, 50
     yield "LR test, order 2", lambda: pts.unit_root_test(y, 2), "LRurpar.test", (100, 8), 1, 40
-    yield f"{DRAWS:,} bootstrap draws", lambda: pts.unit_root_test(y, 2, DRAWS, 0), "LRurpar.test", (1, 8), DRAWS, 200
+    yield (
+        f"{DRAWS:,} bootstrap draws",
+        lambda: pts.unit_root_test(y, 2, DRAWS, 0),
+        "LRurpar.test",
+        (1, 8),
+        DRAWS,
+        200,
+    )
 
 
 def against_r():

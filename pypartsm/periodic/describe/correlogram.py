@@ -147,6 +147,16 @@ def apply_filter(series: TimeSeries, name: str, alpha: Any) -> FloatArray:
     return less_seasonal_means(values, series.seasons(1), period) if name.endswith("sd") else values
 
 
+def _partial_correlations(correlations: FloatArray) -> FloatArray:
+    """The last coefficient of the autoregression of each order from 1, by Durbin and Levinson's recursion."""
+    partial, phi, variance = np.empty(len(correlations) - 1), np.empty(0), 1.0
+    for k in range(len(partial)):
+        partial[k] = (correlations[k + 1] - phi @ correlations[k:0:-1]) / variance
+        phi = np.append(phi - partial[k] * phi[::-1], partial[k])
+        variance *= 1 - partial[k] ** 2
+    return partial
+
+
 def acf(
     y: Any,
     lags: int | None = None,
@@ -196,7 +206,5 @@ def acf(
         return Correlogram(filter, kind, nobs, covariances, float(covariances[0]))
     correlations = covariances / covariances[0]
     if kind == "partial":
-        from statsmodels.tsa.stattools import levinson_durbin
-
-        correlations = levinson_durbin(correlations, lags, isacov=True)[2][1:]
+        correlations = _partial_correlations(correlations)
     return Correlogram(filter, kind, nobs, correlations, 1.0)

@@ -1,6 +1,7 @@
 """The likelihood-ratio test of a single unit root in a periodic autoregression."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,13 +16,15 @@ from ..models.autoregressions import PAR
 from ..models.fit import PeriodicFit
 from ..models.regression import Regression
 from ..solvers.design import MAX_ORDER, Design
+from ..solvers.dickey_fuller import WITH_CONSTANT, WITH_TREND, WITHOUT_TERMS
 from ..solvers.estimate import Estimate
-from ..solvers.integrated import impose_unit_root
+from ..solvers.integrated import best_unit_root, impose_unit_root
 from ..solvers.recursion import complete_windows
 from ..solvers.resampling import resampled_series
 from . import nested
 
 _FEW_YEARS = 14
+_CHECKED_DRAWS = 50
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -57,8 +60,12 @@ class UnitRootTest(HypothesisTest):
 def likelihood_ratio(design: Design, free: Estimate) -> tuple[float, float, float, Estimate]:
     """LR, its signed root, the yearly root, and the estimate under the null."""
     restricted, root = impose_unit_root(design, free)
+    return *_statistics(free, restricted, root), root, restricted
+
+
+def _statistics(free: Estimate, restricted: Estimate, root: float) -> tuple[float, float]:
     ratio = max(restricted.deviance - free.deviance, 0.0)
-    return ratio, math.copysign(math.sqrt(ratio), root - 1), root, restricted
+    return ratio, math.copysign(math.sqrt(ratio), root - 1)
 
 
 def unit_root_test(
@@ -95,8 +102,6 @@ def unit_root_test(
     >>> pts.unit_root_test(pts.datasets.load("nottem"), order=1, bootstrap=199, seed=1).pvalue
     0.005
     """
-    from statsmodels.tsa.adfvalues import mackinnoncrit, mackinnonp
-
     order = checks.whole_number("order", order, 1, MAX_ORDER)
     bootstrap = checks.whole_number("bootstrap", bootstrap, 0, checks.MAX_PATHS)
     free = nested.fit_larger(PAR(order, deterministic, variance), *nested.read(y, period, exog))
@@ -104,14 +109,14 @@ def unit_root_test(
     ratio, tau, root, restricted = likelihood_ratio(regression.design, regression.estimate)
 
     terms = regression.design.terms
-    case = "ct" if terms.trend or terms.trends else "c" if any(terms) else "n"
-    pvalue = asymptotic = float(mackinnonp(tau, case))
+    law = WITH_TREND if terms.trend or terms.trends else WITH_CONSTANT if any(terms) else WITHOUT_TERMS
+    pvalue = asymptotic = law.pvalue(tau)
     if bootstrap:
         draws = _null_draws(free, restricted, bootstrap, checks.generator(seed), progress)
         pvalue = (1 + int(np.count_nonzero(draws <= tau))) / (1 + bootstrap)
         points = np.quantile(draws, [0.01, 0.05, 0.1], method="weibull")
     else:
-        points = mackinnoncrit(1, case)
+        points = np.array(law.critical_values)
         if variance == "common":
             nested.warn_of_unequal_variances(free, "Use variance='seasonal', or bootstrap=999.")
         if free.nobs < _FEW_YEARS * free.period and 0.005 < pvalue < 0.1:
@@ -162,4 +167,23 @@ def _null_draws(
     template[:start] = np.nan
     template[start:stop] = path * (path @ values[start:stop]) / (path @ path)
     sample = resampled_series(design, template, restricted.coef[:, design.lags], shocks, draws, progress)
-    return np.array([likelihood_ratio(design, regression.solve(series))[1] for series in sample])
+    return _taus(design, map(regression.solve, sample))
+
+
+def _taus(design: Design, estimates: Iterable[Estimate]) -> FloatArray:
+    """tau for each free estimate.
+
+    These series do have a unit root, so the starts that fit them very badly seldom lead anywhere. The first
+    draws are searched with and without them, and the rest without them only if that has made no difference.
+    """
+
+    def tau(free: Estimate, quick: bool) -> float:
+        minimum = best_unit_root(design, free, quick)
+        return _statistics(free, free._replace(rss=minimum.at.rss), minimum.root)[1]
+
+    taus, quick = [], not design.common.size and design.terms.intercepts
+    for draw, free in enumerate(estimates):
+        taus.append(tau(free, quick and draw >= _CHECKED_DRAWS))
+        if quick and draw < _CHECKED_DRAWS:
+            quick = math.isclose(tau(free, True), taus[-1], abs_tol=1e-5)
+    return np.array(taus)

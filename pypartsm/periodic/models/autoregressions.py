@@ -115,7 +115,8 @@ class PAR(Autoregression[PeriodicFit]):
     def __post_init__(self) -> None:
         super().__post_init__()
         for name in ("annual", "seasonal_exog"):
-            object.__setattr__(self, name, flag(name, getattr(self, name)))
+            if getattr(self, name) is not False:
+                object.__setattr__(self, name, flag(name, getattr(self, name)))
         if self.lags is not None:
             if isinstance(self.order, tuple) or not _is_list(self.lags):
                 raise InputError(

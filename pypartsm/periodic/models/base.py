@@ -125,8 +125,8 @@ class Autoregression(_Options, Model[FitT]):
         found = self._solve(design, sample.values)
         return found._asdict() | {
             "reach": reach,
-            "ssr": float(found.rss.sum()),
-            "nobs": int(found.counts.sum()),
+            "ssr": sum(found.rss.tolist()),
+            "nobs": sum(found.counts.tolist()),
         }
 
 

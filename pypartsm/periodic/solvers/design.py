@@ -1,6 +1,6 @@
 """The columns of a periodic regression, and the rows that it can use."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -73,6 +73,13 @@ class Design:
     exog_names: tuple[str, ...]
     origin: int = 0
     annual: bool = False
+    width: int = field(init=False)
+    lags: slice = field(init=False)  # where they are among the columns
+
+    def __post_init__(self) -> None:
+        own = self.terms.own
+        object.__setattr__(self, "width", own + self.order + self.common.shape[1] + self.annual)
+        object.__setattr__(self, "lags", slice(own, own + self.order))
 
     @classmethod
     def of(
@@ -94,16 +101,6 @@ class Design:
             )
         common = _common_columns(terms, origin, origin + len(series), values)
         return cls(series.period, series.first_season, order, reach, terms, common, names, origin, annual)
-
-    @property
-    def width(self) -> int:
-        return self.terms.own + self.order + self.common.shape[1] + self.annual
-
-    @property
-    def lags(self) -> slice:
-        """Where the lags are among the columns."""
-        own = self.terms.own
-        return slice(own, own + self.order)
 
     @property
     def exog(self) -> slice:

@@ -37,7 +37,10 @@ class Estimate(NamedTuple):
     @property
     def deviance(self) -> float:
         """Minus twice the log-likelihood, less ``n (1 + log 2 pi)``."""
-        return float(self.counts @ np.log(self.variances))
+        if self.seasonal_variance:
+            return float(self.counts @ np.log(self.variances))
+        rows = sum(self.counts.tolist())  # for so few numbers, Python's sum is faster than NumPy's
+        return rows * float(np.log(sum(self.rss.tolist()) / rows))
 
     @property
     def noiseless(self) -> np.ndarray:
@@ -110,15 +113,15 @@ def leftovers(triangles: FloatArray, coef: FloatArray) -> FloatArray:
 
 
 def _require_rows(counts: IntArray, each: int | IntArray, parameters: int) -> None:
-    short = counts < each
-    if short.any():
-        season = int(short.argmax())
+    short, rows = (counts < each).tolist(), sum(counts.tolist())
+    if any(short):
+        season = short.index(True)
         raise InputError(
             f"Season {season + 1} has {counts[season]} complete rows, and the model needs at least "
             f"{np.broadcast_to(each, counts.shape)[season]}. Use more data, fill the gaps, or lower the order."
         )
-    if counts.sum() <= parameters:
+    if rows <= parameters:
         raise InputError(
-            f"The series has {counts.sum()} complete rows, and the model needs at least {parameters + 1}. "
+            f"The series has {rows} complete rows, and the model needs at least {parameters + 1}. "
             "Use more data, fill the gaps, or lower the order."
         )

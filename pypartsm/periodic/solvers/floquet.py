@@ -78,6 +78,7 @@ def unit_root_starts(phi: FloatArray) -> tuple[FloatArray, float]:
     matrix, log_scale = transition(phi)
     real, _, _, vectors, _ = dgeev(matrix, compute_vl=0)  # a complex pair comes as its two real parts
     period, p = phi.shape
-    starts = np.ones((1 + p * period, period))
+    starts = np.empty((1 + p * period, period))
+    starts[0] = 1.0
     _trace(phi, np.ascontiguousarray(vectors.T), np.empty(p + 2 * period), starts)
     return starts, max(real.tolist()) * math.exp(min(log_scale, 700))

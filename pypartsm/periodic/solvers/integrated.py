@@ -1,5 +1,8 @@
 """The PIAR estimate, and the way between ``(1 - sum beta L^j)(1 - alpha L)`` and ``1 - sum phi L^i``."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from ...core.arrays import FloatArray
@@ -13,12 +16,22 @@ from .objective import Common, Point, Problem, common_of, common_units, problem_
 from .search import search
 
 _SCATTERED_STARTS = 96
+_WORTH_A_QUICK_START = 10.0  # times the best sum of squares so far
 _MAX_ROUNDS = 10
 _MAX_SEARCH = 20_000
 
 
-def impose_unit_root(design: Design, free: Estimate) -> tuple[Estimate, float]:
-    """The best estimate with a unit root, and the yearly root of the free one."""
+class Minimum(NamedTuple):
+    """Where the search ended, and the yearly root of the free estimate."""
+
+    v: FloatArray
+    at: Point
+    common: Common | None
+    root: float
+
+
+def best_unit_root(design: Design, free: Estimate, quick: bool = False) -> Minimum:
+    """Search for the unit root that fits best. ``quick`` skips the starts that fit very badly."""
     if design.period * design.order**2 > _MAX_SEARCH:
         raise InputError(
             f"A unit root at period {design.period:,} and order {design.order} is past the limit of "
@@ -27,9 +40,16 @@ def impose_unit_root(design: Design, free: Estimate) -> tuple[Estimate, float]:
     problem = problem_of(design, free)
     common = common_of(design, free, problem)
     starts, root = unit_root_starts(problem.phi)
-    v, at = search(problem, common, starts, free.counts, free.seasonal_variance)
+    worth_a_start = _WORTH_A_QUICK_START if quick else math.inf
+    v, at = search(problem, common, starts, free.counts, free.seasonal_variance, worth_a_start)
     if common is not None or not design.terms.intercepts:
         v, at = _search_wider(problem, common, free, v)
+    return Minimum(v, at, common, root)
+
+
+def impose_unit_root(design: Design, free: Estimate) -> tuple[Estimate, float]:
+    """The best estimate with a unit root, and the yearly root of the free one."""
+    v, at, common, root = best_unit_root(design, free)
     coef, alpha = free.coef.copy(), alphas_of(v)
     if common is not None:
         coef[:, design.lags] = common.phi
@@ -40,7 +60,7 @@ def impose_unit_root(design: Design, free: Estimate) -> tuple[Estimate, float]:
 
 def alphas_of(v: FloatArray) -> FloatArray:
     """The periodic difference that turns v into zeros."""
-    if not np.abs(v).min() > 1e-300:
+    if not all(abs(entry) > 1e-300 for entry in v.tolist()):
         raise InputError(
             "No periodic difference fits this series: the best unit root leaves a season out altogether. "
             "Use PAR, or PARI for an ordinary difference."

@@ -61,11 +61,10 @@ def _earlier(period: int, order: int) -> IntArray:
 
 
 def problem_of(design: Design, free: Estimate) -> Problem:
-    lags = design.lags
-    root = np.zeros((design.period, design.order, design.order))
-    _invert_triangles(free.triangles[:, lags, lags].copy(), root)
-    floor = free.triangles[:, -1, -1] ** 2
-    return Problem(free.coef[:, lags].copy(), root, floor, _earlier(design.period, design.order))
+    period, order = design.period, design.order
+    root, floor = np.zeros((period, order, order)), np.empty(period)
+    _read_triangles(free.triangles, design.terms.own, root, floor)
+    return Problem(free.coef[:, design.lags].copy(), root, floor, _earlier(period, order))
 
 
 def common_of(design: Design, free: Estimate, problem: Problem) -> Common | None:
@@ -97,14 +96,16 @@ def empty_point(period: int, order: int) -> Point:
 
 
 @kernel(allocates=False)
-def _invert_triangles(upper: FloatArray, inverse: FloatArray) -> None:
-    for s in range(len(upper)):
-        for j in range(upper.shape[1]):
+def _read_triangles(triangles: FloatArray, first_lag: int, root: FloatArray, floor: FloatArray) -> None:
+    """Fill ``root`` with the inverse of each triangle's block of lags, and ``floor`` from its corner."""
+    for s in range(len(triangles)):
+        floor[s] = triangles[s, -1, -1] * triangles[s, -1, -1]
+        for j in range(root.shape[1]):
             for i in range(j, -1, -1):
-                value = 1.0 if i == j else 0.0
+                row, value = first_lag + i, 1.0 if i == j else 0.0
                 for k in range(i + 1, j + 1):
-                    value -= upper[s, i, k] * inverse[s, k, j]
-                inverse[s, i, j] = value / upper[s, i, i]
+                    value -= triangles[s, row, first_lag + k] * root[s, k, j]
+                root[s, i, j] = value / triangles[s, row, row]
 
 
 @kernel(allocates=False, inner=True)

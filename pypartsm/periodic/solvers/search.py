@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
+from ...core.numerics.interruptible import interruptibly
 from ...core.numerics.kernel import kernel
 from ...core.progress import progress_bar
 from .newton import System, add_common, add_seasons, empty_system, solve_step
@@ -32,26 +33,39 @@ class Position(NamedTuple):
 
 
 def search(
-    problem: Problem, common: Common | None, starts: FloatArray, counts: IntArray, seasonal: bool
+    problem: Problem,
+    common: Common | None,
+    starts: FloatArray,
+    counts: IntArray,
+    seasonal: bool,
+    worth_a_start: float = math.inf,
 ) -> tuple[FloatArray, Point]:
     """The v of the best minimum, and the ``Point`` there. ``common.z`` is left at that minimum too.
 
     With ``seasonal``, each season is weighted by its precision after every step, which maximises the
-    likelihood with a variance for each season.
+    likelihood with a variance for each season. A start is followed up only if its sum of squares is less than
+    ``worth_a_start`` times the best so far.
     """
     period, order = problem.phi.shape
     count = 0 if common is None else len(common.z)
     at, system, trial = empty_point(period, order), empty_system(period, order, count), np.empty(period)
     here = Position(np.empty(period), np.empty(period), at.rss)
-    best = Position(np.zeros(period), np.zeros(period), np.full(period, np.inf))
-    work = problem, common, counts, seasonal, here, best, at, system, trial
-    steps = 1 + _WORK_PER_CALL // ((period + count) * (order + count + 2) ** 2)
-    total, done = len(starts) + period, _try_starts(starts, 0, steps, *work)
+    best = Position(np.zeros(period), np.zeros(period), np.empty(period))
+    best.rss.fill(math.inf)
+    work = worth_a_start, problem, common, counts, seasonal, here, best, at, system, trial
+    step_work = (period + count) * (order + count + 2) ** 2
+
+    def advance(start: int) -> int:
+        steps = 1 + _WORK_PER_CALL // step_work
+        # With hundreds of regressors even one descent is long.
+        return interruptibly(_MAX_STEPS * step_work, _try_starts, starts, start, steps, *work)
+
+    total, done = len(starts) + period, advance(0)
     if done < total:
         with progress_bar(total, "unit root search", None) as bar:
             bar.update(done)
             while done < total:
-                done, before = _try_starts(starts, done, steps, *work), done
+                done, before = advance(done), done
                 bar.update(done - before)
     return best.v, at
 
@@ -61,6 +75,7 @@ def _try_starts(
     starts: FloatArray,
     start: int,
     steps: int,
+    worth_a_start: float,
     problem: Problem,
     common: Common | None,
     counts: IntArray,
@@ -77,7 +92,7 @@ def _try_starts(
     second minimum at the opposite sign.
     """
     while start < len(starts) + len(trial) and steps > 0:
-        ceiling = _choose_start(starts, start, best, here)
+        ceiling = _choose_start(starts, start, worth_a_start, best, here)
         taken, is_new = _descend(problem, common, counts, seasonal, ceiling, here, best, at, system, trial)
         if is_new:
             _keep_if_lower(here, best, counts, seasonal)
@@ -135,7 +150,9 @@ def _descend(
 
 
 @kernel(allocates=False, inner=True)
-def _choose_start(starts: FloatArray, start: int, best: Position, here: Position) -> float:
+def _choose_start(
+    starts: FloatArray, start: int, worth_a_start: float, best: Position, here: Position
+) -> float:
     """Put ``here`` at this start, and return the sum of squares above which it is not followed up."""
     flipped, best_rss = start - len(starts), 0.0
     for s in range(len(here.v)):
@@ -143,7 +160,7 @@ def _choose_start(starts: FloatArray, start: int, best: Position, here: Position
         here.weights[s] = 1.0
         best_rss += best.rss[s]
     _normalise(here.v)
-    return math.inf if flipped < 0 else _WORTH_A_FLIP * best_rss
+    return best_rss * (worth_a_start if flipped < 0 else _WORTH_A_FLIP)
 
 
 @kernel(allocates=False, inner=True)
