@@ -156,12 +156,15 @@ class Outliers(Summarised):
         """A phrase for each outlier, such as ``"a level shift in 1983-02"``."""
         return [self._phrase(event) for event in self.found.events]
 
+    def _plain_table(self) -> pd.DataFrame:
+        table = self.table
+        return table.assign(start=labels(pd.Index(table["start"])), end=labels(pd.Index(table["end"])))
+
     def notes(self) -> list[Block]:
         """The table of outliers and what a reader should know about it, for a summary."""
         if not len(self):
             return ["No outlier was found."]
-        table = self.table
-        table["start"], table["end"] = labels(pd.Index(table["start"])), labels(pd.Index(table["end"]))
+        table = self._plain_table()
         blocks: list[Block] = [("Outliers", table.set_index("start"))]
         if self.transform is not None and self.chose_scale:
             blocks.append("Logarithms suit this series, so they were searched. Sizes are in its own units.")
@@ -174,6 +177,8 @@ class Outliers(Summarised):
                     f"The series ends in {self._phrase(event)}. Only later values can tell whether it passes or "
                     f"lasts. The adjusted series takes it {taken}."
                 )
+        if self.found.doubt and self.found.events[-1].kind != "unresolved":
+            blocks.append("The last level shift rests on few values, and may yet pass.")
         return blocks
 
     def summary(self) -> Summary:
@@ -186,8 +191,7 @@ class Outliers(Summarised):
 
     def to_dict(self) -> dict[str, Any]:
         """The outliers as plain data for JSON."""
-        table = self.table
-        table["start"], table["end"] = labels(pd.Index(table["start"])), labels(pd.Index(table["end"]))
+        table = self._plain_table()
         return {"transform": self.transform, "critical": self.critical, "outliers": records(table)}
 
     def plot(self, ax: Any = None) -> "Figure":

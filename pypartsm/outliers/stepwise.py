@@ -17,7 +17,7 @@ _PER_EPISODE = 3.0  # and what its free length costs
 _LASTING = 1.25  # the factor on a shift's cost, against other accounts
 # The share of its cost that each kind must explain to be tried. It is less for shifts, because a model that lacks
 # one adapts its coefficients to it.
-_ON_TRIAL = np.array([[0.75], [0.75], [0.55], [0.65]])
+_ON_TRIAL = np.array([[0.75], [0.75], [0.55], [0.45]])
 _SURE = 0.7  # and to be kept for a closer look
 _OWN_LEVEL = 9.0  # what the level part of a seasonal shift must explain
 _MOST_EVENTS = 40
@@ -63,9 +63,13 @@ class Stepwise:
         return self.critical**2 + self._extra_costs()[KINDS.index(event.kind)]
 
     def _total(self, fit: Baseline, noise: Noise) -> float:
-        """What rival accounts are compared by. A shift rewrites the whole past, so it is charged more."""
-        costs = (self._cost(event) * (_LASTING if event.kind in SHIFTS else 1) for event in fit.found)
-        return fit.ssr / noise.common + sum(costs)
+        """What rival accounts are compared by.
+
+        A shift rewrites the whole past, and a long run that has not ended explains nothing, so they pay more.
+        """
+        costs = sum(self._cost(event) * (_LASTING if event.kind in SHIFTS else 1) for event in fit.found)
+        unended = sum(event.stop - event.start for event in fit.found if _goes_on(event, len(fit.values)))
+        return fit.ssr / noise.common + costs + 2 * unended
 
     def _longest(self, n: int) -> int:
         """The most values in an episode."""
@@ -108,10 +112,11 @@ class Stepwise:
 
     def _add(self, fit: Baseline) -> Baseline:
         """Add events, and fit again after each. One in doubt stays only if the next is sure, or is its neighbour."""
-        noise, settled = Noise(fit, self.floor), fit
+        noise, settled, shares = Noise(fit, self.floor), fit, _ON_TRIAL.copy()
+        shares[SEASONAL] = max(shares[SEASONAL, 0], 0.7 - 1 / self.period)  # many seasons give a plainer sign
         while fit.df > LEAST_DF and len(fit.found) < min(_MOST_EVENTS, fit.df // 2):
             # With few cycles an outlier makes its whole season look noisy, until it is taken out.
-            likely = self._best(fit, noise, _ON_TRIAL * noise.variances)
+            likely = self._best(fit, noise, shares * noise.variances)
             event = likely or self._best(fit, noise, np.full_like(noise.variances, noise.common))
             if event is None:
                 break
@@ -126,20 +131,25 @@ class Stepwise:
             fit = trial
         return settled
 
-    def _episode(self, fit: Baseline, noise: Noise, group: list[Event]) -> Event | None:
-        """The run that is best set aside, among those that begin near one of these events."""
+    def _episodes(self, fit: Baseline, noise: Noise, group: list[Event]) -> list[Event]:
+        """The run near these events that is best set aside, and if it has not ended, also the best that has."""
         n = len(fit.values)
         longest = min(self._longest(n), fit.df - LEAST_DF)
         if longest < 2:
-            return None
-        first = max(group[0].start - max(min(self.period, 12), 4), 0)
+            return []
+        first = max(group[0].start - min(self._reach, 12), 0)
         starts = range(first, min(group[-1].start + 1, first + longest))
         costs = np.full(n + longest, np.inf)
         costs[:n] = _PER_VALUE * np.minimum(noise.variances[SPIKE], 2 * noise.common)
         places = np.array(starts)[:, None] + np.arange(longest)
         net = np.cumsum(fit.run_savings(starts, longest) - costs[places], axis=1)
-        row, last = np.unravel_index(net.argmax(), net.shape)
-        return Event("episode" if last else "spike", starts[row], starts[row] + int(last) + 1)
+        runs = []
+        for limit in (n, n - 2 * FEW):
+            row, last = np.unravel_index(np.where(places < limit, net, -np.inf).argmax(), net.shape)
+            runs.append(Event("episode" if last else "spike", starts[row], starts[row] + int(last) + 1))
+            if not _goes_on(runs[-1], n):
+                break
+        return runs
 
     def _join(self, fit: Baseline) -> Baseline:
         """Explain each group of neighbouring events afresh, and keep the cheapest account."""
@@ -147,12 +157,11 @@ class Stepwise:
         for group in _groups(fit.found, self._reach):
             bare = fit.without(*group)
             near = slice(max(group[0].start - self.period, 0), group[-1].stop + self.period)
-            accounts = [fit, self._complete(bare, noise, near, len(group))]
-            shifts = [event for event in group if event.kind in SHIFTS]
-            for base in [bare, bare.with_events([*bare.events, *shifts])] if shifts else [bare]:
-                if (episode := self._episode(base, noise, group)) is not None:
-                    with_episode = bare.with_events([*bare.events, episode])
-                    accounts.append(self._complete(with_episode, noise, near, len(group)))
+            episodes = self._episodes(bare, noise, group)
+            if shifts := [event for event in group if event.kind in SHIFTS]:
+                episodes += self._episodes(bare.with_events([*bare.events, *shifts]), noise, group)
+            openings = [bare, *(bare.with_events([*bare.events, each]) for each in dict.fromkeys(episodes))]
+            accounts = [fit, *(self._complete(each, noise, near, len(group)) for each in openings)]
             fit = min(accounts, key=lambda account: self._total(account, noise))
         return fit
 
@@ -234,6 +243,11 @@ class Stepwise:
             fit = fit.without(events[int(np.argmin(statistics))])
             fit = fit.fitted() if fit.found else fit
         return fit
+
+
+def _goes_on(event: Event, length: int) -> bool:
+    """Whether it is a long run that reaches the end of the series."""
+    return event.stop == length and event.stop - event.start > 2 * FEW
 
 
 def _groups(events: list[Event], reach: int) -> list[list[Event]]:
