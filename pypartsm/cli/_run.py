@@ -20,12 +20,16 @@ def _dispatch(arguments: list[str]) -> int:
     try:
         status = app(arguments or ["--help"], prog_name="pypartsm", standalone_mode=False)
         sys.stdout.flush()
-    except (KeyboardInterrupt, typer.Abort):
+    except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # the reader, such as head, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except Exception as error:
+        if isinstance(error, typer.Abort):  # typer's word for Ctrl-C, and for any EOFError too
+            if not isinstance(error.__context__, EOFError):
+                return 130
+            error = error.__context__
         if os.environ.get("PYPARTSM_DEBUG"):
             raise
         if hasattr(error, "format_message"):  # typer's usage errors, whose class depends on its version

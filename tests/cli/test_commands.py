@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import pickle
 import re
 import subprocess
 import sys
@@ -227,8 +228,10 @@ def test_errors_are_one_line(run, line, status, fragment):
 
 
 def test_an_unexpected_error_has_no_traceback(run, monkeypatch):
-    monkeypatch.setattr(pts.Naive, "fit", lambda *arguments: 1 / 0)
+    monkeypatch.setattr(pts.Naive, "fit", lambda *arguments, **options: 1 / 0)
     assert re.fullmatch(r"error: Unexpected ZeroDivisionError.*\n", run("forecast gas.csv -m naive", 1).err)
+    monkeypatch.setattr(pts.Naive, "fit", lambda *arguments, **options: pickle.loads(b""))
+    assert "Unexpected EOFError" in run("forecast gas.csv -m naive", 1).err
 
 
 def test_the_input_is_never_overwritten(run, tmp_path, monkeypatch):

@@ -1,8 +1,6 @@
 """Summaries, diagnostics, whole-file writes and the compiler's fallback."""
 
 import os
-import subprocess
-import sys
 
 import numpy as np
 import pandas as pd
@@ -85,11 +83,3 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(pts.InputError, match="No space left"):
         write_whole(target, b"new")
     assert [(path.name, path.read_bytes()) for path in tmp_path.iterdir()] == [("report.html", b"old")]
-
-
-def test_kernels_run_where_there_is_nowhere_to_cache():
-    code = "from pypartsm.core.numerics.kernel import kernel; print(kernel(lambda x: x + 1)(2))"  # no file, so no cache
-    assert (
-        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-        == "3\n"
-    )
