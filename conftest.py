@@ -10,8 +10,9 @@ from r_reference.session import missing
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 
-# Looking for docstring examples imports each module, and this one needs the dask extra.
-collect_ignore = [] if importlib.util.find_spec("dask") else ["pypartsm/panel/on_dask.py"]
+# Looking for docstring examples imports each module, and these need an extra.
+_EXTRAS = {"dask": "pypartsm/panel/on_dask.py", "sktime": "pypartsm/sktime.py"}
+collect_ignore = [path for extra, path in _EXTRAS.items() if not importlib.util.find_spec(extra)]
 
 settings.register_profile(
     "seeded",

@@ -41,27 +41,26 @@ def timed(job, count):
     return elapsed
 
 
-def against_statsforecast(count, cores):
-    from statsforecast import StatsForecast
-    from statsforecast.models import HoltWinters
+def against_statsforecast(count, cores, name):
+    from statsforecast import StatsForecast, models
 
-    frame = simulated(count)
+    frame, ours, theirs = simulated(count), getattr(pts, name)(), getattr(models, name)(12)
     jobs = {
-        f"`forecast_many`, {cores} cores": lambda f: pts.forecast_many(f, pts.HoltWinters(), STEPS).forecasts,
-        "`forecast_many`, `executor=1`": lambda f: (
-            pts.forecast_many(f, pts.HoltWinters(), STEPS, executor=1).forecasts
-        ),
-        f"`StatsForecast`, `n_jobs={cores}`": lambda f: StatsForecast(
-            [HoltWinters(12)], "MS", cores
-        ).forecast(df=f, h=STEPS, level=[95]),
+        f"`forecast_many`, {cores} cores": lambda f: pts.forecast_many(f, ours, STEPS).forecasts,
+        "`forecast_many`, `executor=1`": lambda f: pts.forecast_many(f, ours, STEPS, executor=1).forecasts,
     }
+    for n_jobs in [cores] if name == "HoltWinters" else [1, cores]:
+        peer = StatsForecast([theirs], "MS", n_jobs)
+        jobs[f"`StatsForecast`, `n_jobs={n_jobs}`"] = lambda f, peer=peer: peer.forecast(
+            df=f, h=STEPS, level=[95]
+        )
     times = {}
-    for name, job in jobs.items():
+    for label, job in jobs.items():
         job(frame[: 4 * LENGTH])
-        times[name] = timed(lambda job=job: len(job(frame)), count)
+        times[label] = timed(lambda job=job: len(job(frame)), count)
     base = next(iter(times.values()))
     rows = [[name, f"{each:.1f}", f"{each / base:.1f}"] for name, each in times.items()]
-    print_table([f"{count:,} series", "seconds", "ratio"], rows)
+    print_table([f"{count:,} series, `{name}`", "seconds", "ratio"], rows)
 
 
 def on_dask(count, cores, files=20):
@@ -98,9 +97,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--dask", action="store_true")
     parser.add_argument("--series", type=int)
+    parser.add_argument("--model", choices=["HoltWinters", "SeasonalNaive"], default="HoltWinters")
     arguments = parser.parse_args()
-    job, count = (on_dask, 100_000) if arguments.dask else (against_statsforecast, 10_000)
-    job(arguments.series or count, loky.cpu_count())
+    if arguments.dask:
+        on_dask(arguments.series or 100_000, loky.cpu_count())
+    else:
+        against_statsforecast(arguments.series or 10_000, loky.cpu_count(), arguments.model)
 
 
 if __name__ == "__main__":

@@ -64,7 +64,7 @@ def commands():
 
 def listing():
     for module in pkgutil.walk_packages(pts.__path__, "pypartsm."):
-        if not module.name.endswith(("__main__", "dask")):
+        if not module.name.endswith(("__main__", "dask", "sktime")):
             importlib.import_module(module.name)
     results = descendants(Summarised) | descendants(RObject) | {Summary, Simulator}
     results = {kind for kind in results | {pts.Sample} if not kind.__name__.startswith("_")}

@@ -47,6 +47,9 @@ class NaiveFit(Fit[Model[Any]]):
 def _fit_walk(model: Model[Any], sample: Sample, lag: int) -> NaiveFit:
     series, values, n = sample.series, sample.values, len(sample)
     series.require_length(lag + 1, type(model).__name__)
+    errors = np.concatenate([np.full(lag, np.nan), values[lag:] - values[:-lag]])
+    if not np.isnan(values.sum()):
+        return NaiveFit(model, sample, {}, errors, np.arange(n - lag, n))
     latest = np.full(-(-n // lag) * lag, -1)
     latest[:n] = np.where(np.isnan(values), -1, np.arange(n))
     latest = np.maximum.accumulate(latest.reshape(-1, lag)).ravel()[:n]
@@ -58,7 +61,6 @@ def _fit_walk(model: Model[Any], sample: Sample, lag: int) -> NaiveFit:
             f"SeasonalNaive needs a value in every season, and there is none in season {listing(absent)}. "
             "Use more data, or Naive."
         )
-    errors = np.full(n, np.nan)
     errors[lag:] = np.where(earlier < 0, np.nan, values[lag:] - values[earlier])
     return NaiveFit(model, sample, {}, errors, sources)
 

@@ -201,17 +201,19 @@ def simulate(
 def crosscheck(
     *,
     order: Annotated[int, Option(help="The autoregressive order.", metavar="N")] = 2,
+    deterministic: Deterministic = None,
     scale: Scale,
+    regressors: Regressors,
     output: Output,
     source: Input,
 ) -> int:
-    """Compare our numbers with those of R's partsm and HoltWinters.
+    """Compare our numbers with R's: partsm, HoltWinters, arima, uroot and forecast.
 
     Needs R and rpy2. The exit status is 3 if a difference has no documented reason.
     """
     from ._jobs import crosscheck as job
 
-    return 0 if job(source, scale, output, order) else 3
+    return 0 if job(source, scale, regressors, output, order, deterministic or "seasonal") else 3
 
 
 @_command("datasets", "datasets uk_gas --output gas.csv")

@@ -13,7 +13,7 @@ from ..core.series.timeseries import TimeSeries, read_values
 from ..core.series.transform import forward
 from ..core.summary import text_table
 from ..io.ts import from_pandas
-from ._input import Input, one_series
+from ._input import Input
 from ._messages import tell
 from ._models import make_model, model_names, protected, transform_of, usual_models
 from ._options import Output, Protection, Regressors, Scale, Settings, Stored
@@ -175,10 +175,13 @@ def simulate(
     deliver(result, output)
 
 
-def crosscheck(source: Input, scale: Scale, output: Output, order: int) -> bool:
-    check_targets(output, source.file, rds=False)
-    series = one_series(source)
-    checked = pts.r.crosscheck(forward(series, transform_of(scale)), order)
+def crosscheck(
+    source: Input, scale: Scale, regressors: Regressors, output: Output, order: int, terms: str
+) -> bool:
+    check_targets(output, source.file, rds=False, read=exog_files(regressors))
+    given = read_given(source, regressors)
+    series = forward(given.series, transform_of(scale))
+    checked = pts.r.crosscheck(series, order, deterministic=terms, exog=given.past)
     about = _about("crosscheck", series) | {"order": order, "versions": checked.versions, "ok": checked.ok}
     table = checked.table
     deliver(

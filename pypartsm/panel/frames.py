@@ -1,6 +1,6 @@
 """Cut a long or wide frame into series, and read each one's dates."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -171,7 +171,7 @@ class Calendar:
         """The checked series with these values."""
         values = self._blank.values.copy()
         values[self._slots] = as_floats(raw[self._order], labels=self._times)
-        series = replace(self._blank, values=values, name=name)
+        series = TimeSeries(values, self._blank.period, self._blank.timeline, name=name)
         if np.isnan(values).any():
             series = series.window(0, len(series))
             warn_of_gaps(series)

@@ -54,7 +54,7 @@ class Crosscheck(Summarised):
     Attributes
     ----------
     versions
-        The versions of ``"R"`` and of ``"partsm"``, which is None where it is not installed.
+        The versions of ``"R"``, ``"partsm"``, ``"uroot"`` and ``"forecast"``, with None for one that is not installed.
     """
 
     versions: dict[str, str | None]

@@ -1,33 +1,33 @@
-"""Run the real partsm and ``stats::HoltWinters`` on a series, and judge our numbers against theirs."""
+"""Run R on a series, and judge our numbers against theirs."""
 
 import warnings
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 import pypartsm as pts
 
-from ..core.checks import whole_number
+from ..core.checks import one_of, whole_number
 from ..core.errors import InputError, warn
 from ..core.model.fit import require_noise
-from ..core.series.timeseries import TimeSeries, checked
+from ..core.series.exog import align_exog
+from ..core.series.timeseries import checked
+from ..periodic.solvers.design import DETERMINISTIC
+from . import _more_questions as more
 from . import _questions as ask
-from ._comparison import Crosscheck, Row, compare
-from ._convert import pull, push, to_r
+from ._comparison import Crosscheck
+from ._convert import push
+from ._examiner import EXACT, MINIMUM, NEAR_MINIMUM, Answer, Examiner
 from ._session import RFailure, call, connect
 
+DIFFUSE = 1e-4  # R's stand-in for an unknown start
 MAX_ORDER = 24
+_LONGEST_ARIMA = 52  # R's start takes the fourth power of the period in time
 MAX_DESIGN_CELLS = 20_000_000  # of the dense regression that partsm builds
-
-# A tolerance is relative to the largest element of a quantity.
-EXACT = 1e-7  # least squares and recursions
-MINIMUM = 1e-6  # a minimised sum of squares
-NEAR_MINIMUM = 1e-3  # whatever depends on where R's optimiser stops
-_UNIT_SCALE = ("pval", "Fstat", "LR", "LRtau", "alpha, beta, gamma")  # compared absolutely below 1
 
 LOWER_PIAR = "R's fit.piar stopped in a local minimum, or short of one. Our sum of squares is lower."
 LOWER_SMOOTHING = "R's optimiser stopped in a local minimum, or short of one. Our sum of squares is lower."
+LOWER_ARIMA = "R's optimiser stopped short of the maximum. Our likelihood is no lower."
 TIE = "Both sets of weights give the same sum of squares, as when alpha is 1 and gamma has no effect."
 MULTIPLICATIVE = (
     "R's variance for multiplicative Holt-Winters forecasts does not follow from the model: "
@@ -39,52 +39,6 @@ LATE_GAP = "One of the last values is missing, and R's standard errors leave out
 DROPPED = "R's lm took a column for collinear and dropped it, as it does when the level dwarfs the changes."
 LONG_ORDER = "R's PAR.MVrepr keeps only the last yearly lag when the order is above the period."
 
-Answer = dict[str, Any] | str  # named arrays, or the message of a failure
-
-
-class _Examiner:
-    """Puts questions to both sides, and keeps the rows."""
-
-    def __init__(self, series: TimeSeries) -> None:
-        self.series, self.labelled = series, series.to_series()
-        self.ts = to_r(self.labelled)
-        self.rows: list[Row] = []
-
-    def answers(self, question: ask.Question, *arguments: Any) -> tuple[Answer, Answer]:
-        theirs: Answer
-        ours: Answer
-        try:
-            value = pull(call(question.code, self.ts, *map(push, arguments)))
-            parts = (np.empty(0) if part.values is None else part.values for part in value.values)
-            theirs = dict(zip(value.get("names"), parts, strict=True))
-        except RFailure as error:
-            theirs = f"R stopped with: {error}"
-        try:
-            ours = question.ours(self.labelled, *arguments)
-        except InputError as error:
-            ours = str(error)
-        return theirs, ours
-
-    def record(
-        self,
-        name: str,
-        answers: tuple[Answer, Answer],
-        tolerance: float,
-        reason: str = "",
-        only: Mapping[str, str] = {},
-    ) -> None:
-        """Compare every quantity. ``reason`` may excuse any of them, and ``only`` those that it names."""
-        for quantity in next((side for side in answers if isinstance(side, dict)), ["all"]):
-            theirs, ours = (side if isinstance(side, str) else side[quantity] for side in answers)
-            allowed = min(tolerance, MINIMUM) if quantity in ("RSS", "SSE", "df") else tolerance
-            why = "" if quantity == "df" else only.get(quantity) or reason
-            self.rows += compare(name, quantity, theirs, ours, allowed, float(quantity in _UNIT_SCALE), why)
-
-    def check(
-        self, name: str, question: ask.Question, *arguments: Any, tolerance: float = EXACT, **reasons: Any
-    ) -> None:
-        self.record(name, self.answers(question, *arguments), tolerance, **reasons)
-
 
 def _is_lower(answers: tuple[Answer, Answer], quantity: str, margin: float) -> bool:
     """Whether our sum of squares is below R's by more than this share of it."""
@@ -94,14 +48,14 @@ def _is_lower(answers: tuple[Answer, Answer], quantity: str, margin: float) -> b
     return bool(ours[quantity] < theirs[quantity][0] * (1 - margin))
 
 
-def _drops_a_column(examiner: _Examiner, order: int) -> bool:
+def _drops_a_column(examiner: Examiner, order: int) -> bool:
     try:
-        return bool(call(ask.DROPS_A_COLUMN, examiner.ts, push(order))[0])
+        return bool(call(ask.DROPS_A_COLUMN, *examiner.in_r, push(order))[0])
     except RFailure:
         return False
 
 
-def _partsm(examiner: _Examiner, order: int) -> None:
+def _partsm(examiner: Examiner, order: int) -> None:
     series = examiner.series
     period = series.period
     dropped, dropped_next = (DROPPED * _drops_a_column(examiner, p) for p in (order, order + 1))
@@ -122,15 +76,18 @@ def _partsm(examiner: _Examiner, order: int) -> None:
     four = NOT_QUARTERLY * (order == 2 and period != 4)
     matrices = dict.fromkeys(["Omega0", "Omega1", "Pi0", "Pi1"], four)
     examiner.check("PAR.MVrepr PIAR", ask.PIAR_FORM, order, only=matrices, **nonlinear)
-    mid_year = MID_YEAR * bool((series.first_season + len(series)) % period)
-    predicted = examiner.answers(ask.PREDICTION, order, 2 * period)
-    late_gap = {"fse": LATE_GAP * bool(np.isnan(series.values[-order:]).any())}
-    examiner.record("predictpiar", predicted, NEAR_MINIMUM, mid_year or four or lower, late_gap)
+    if (
+        examiner.data.deterministic == "seasonal" and examiner.data.exog is None
+    ):  # predictpiar knows no others
+        mid_year = MID_YEAR * bool((series.first_season + len(series)) % period)
+        predicted = examiner.answers(ask.PREDICTION, order, 2 * period)
+        late_gap = {"fse": LATE_GAP * bool(np.isnan(series.values[-order:]).any())}
+        examiner.record("predictpiar", predicted, NEAR_MINIMUM, mid_year or four or lower, late_gap)
     if isinstance(fitted[1], dict):
         examiner.check("our PIAR, in base R", ask.PIAR_BY_HAND, fitted[1]["par.coeffs"], tolerance=MINIMUM)
 
 
-def _smoothing(examiner: _Examiner, kind: str) -> None:
+def _smoothing(examiner: Examiner, kind: str) -> None:
     fitted = examiner.answers(ask.SMOOTHING, kind)
     name = f"HoltWinters {kind[:4].rstrip('i')}."
     lower = LOWER_SMOOTHING * _is_lower(fitted, "SSE", EXACT)
@@ -143,6 +100,39 @@ def _smoothing(examiner: _Examiner, kind: str) -> None:
         examiner.check(f"{name}, our weights", ask.SMOOTHING_AT, kind, weights, only=bounds)
 
 
+def _arima(examiner: Examiner) -> None:
+    theirs, ours = fitted = examiner.answers(more.AIRLINE)
+    # R's own likelihood is right only to about a thousandth, with its default start.
+    no_worse = (
+        isinstance(theirs, dict)
+        and isinstance(ours, dict)
+        and ours["deviance"] < theirs["deviance"][0] + 0.02
+    )
+    examiner.record("arima, airline", fitted, NEAR_MINIMUM, LOWER_ARIMA * bool(no_worse))
+    if isinstance(ours, dict):
+        examiner.check("arima, our coefficients", more.AIRLINE_AT, ours["coefficients"], tolerance=DIFFUSE)
+
+
+def _seasonal_roots(examiner: Examiner, order: int) -> None:
+    data = examiner.data
+    if data.deterministic in ("constant", "trend", "seasonal", "seasonal+trend") and data.exog is None:
+        examiner.check("hegy.test", more.HEGY, order, tolerance=MINIMUM)
+    examiner.check("ch.test", more.CANOVA_HANSEN, tolerance=MINIMUM)
+
+
+def _double_seasonal(examiner: Examiner) -> None:
+    """At our weights and R's start, since R takes up to a minute to estimate."""
+    y = examiner.data.y.to_numpy()
+    periods = list(pts.find_periods(examiner.data.y)[:2])
+    if len(periods) == 2 and not periods[1] % periods[0] and len(y) >= 2 * periods[1]:
+        weights = pts.MultiSeasonal(periods, "multiplicative").fit(y).params.tolist()
+        start = examiner.answers(more.DSHW_START, periods, weights)[0]
+        if isinstance(start, dict):
+            examiner.check("dshw, our weights", more.DSHW, periods, weights, start["start"])
+        else:
+            examiner.record("dshw, our weights", (start, start), EXACT)
+
+
 def _version(package: str) -> str | None:
     code = (
         "function(name) if (requireNamespace(name, quietly = TRUE)) packageDescription(name)$Version else ''"
@@ -150,13 +140,15 @@ def _version(package: str) -> str | None:
     return call(code, push(package))[0] or None
 
 
-def crosscheck(y: Any, order: int = 2, *, period: int | None = None) -> Crosscheck:
-    """Run R's partsm and ``stats::HoltWinters`` on a series, and compare each number with ours.
+def crosscheck(
+    y: Any, order: int = 2, *, period: int | None = None, deterministic: str = "seasonal", exog: Any = None
+) -> Crosscheck:
+    """Run R's partsm, ``HoltWinters``, ``arima``, uroot and forecast on a series, and compare each number with ours.
 
-    The periodic models have seasonal intercepts. Ours come from ``pypartsm.partsm``, which follows R's
+    Our periodic models come from ``pypartsm.partsm``, which follows R's
     conventions. Each number agrees, differs for a documented reason that applies to this series, or is one on
-    which R failed; anything else is unexplained, and makes the result's ``ok`` false. Without partsm, Holt-Winters
-    is still compared. Without R or rpy2, an ``ImportError`` names the remedy.
+    which R failed; anything else is unexplained, and makes the result's ``ok`` false. A package that is not
+    installed is passed over, with a note. Without R or rpy2, an ``ImportError`` names the remedy.
 
     Parameters
     ----------
@@ -164,6 +156,8 @@ def crosscheck(y: Any, order: int = 2, *, period: int | None = None) -> Crossche
         The series, and its period where the dates do not imply it.
     order
         The autoregressive order.
+    deterministic, exog
+        As for ``PAR`` and its ``fit``. Forecasts hold the regressors at their last values.
 
     Examples
     --------
@@ -173,22 +167,35 @@ def crosscheck(y: Any, order: int = 2, *, period: int | None = None) -> Crossche
     True
     """
     series, order = checked(y, period), whole_number("order", order, 1, MAX_ORDER)
+    one_of("deterministic", deterministic, DETERMINISTIC)
     series.require_period("crosscheck")
+    regressors = align_exog(exog, series)
+    xreg = np.empty((len(series), 0)) if regressors is None else regressors.values
+    if np.isnan(xreg).any():
+        raise InputError("A cross-check needs the regressors at every date of the series. Fill their gaps.")
     series.require_length(series.period * (order + 3) + order + 1, f"a cross-check at order {order}")
-    if len(series) * series.period * (order + 2) > MAX_DESIGN_CELLS:
+    if len(series) * series.period * (order + 2 + xreg.shape[1]) > MAX_DESIGN_CELLS:
         raise InputError(
             f"R would build a regression above the limit of {MAX_DESIGN_CELLS:,} cells. Check a shorter stretch."
         )
-    require_noise(pts.PAR(order).fit(series), "A cross-check")  # else both sides would report rounding errors
+    require_noise(
+        pts.PAR(order, deterministic).fit(series, exog=regressors), "A cross-check"
+    )  # else both sides would report rounding errors
     connect()
-    versions = {"R": _version("base"), "partsm": _version("partsm")}
+    versions = {"R": _version("base")} | {name: _version(name) for name in ("partsm", "uroot", "forecast")}
     notes = []
     if versions["partsm"] is None:
         notes.append(
-            'R\'s partsm is not installed, so only Holt-Winters is compared. In R, run: install.packages("partsm")'
+            "R's partsm is not installed, so the periodic models are not compared. "
+            'In R, run: install.packages("partsm")'
         )
         warn(notes[0])
-    examiner = _Examiner(series)
+    notes += [
+        f"R's {name} is not installed, so it is left out."
+        for name in ("uroot", "forecast")
+        if not versions[name]
+    ]
+    examiner = Examiner(series, deterministic, xreg)
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # the verdicts say where R differs
         if versions["partsm"] is not None:
             _partsm(examiner, order)
@@ -199,8 +206,16 @@ def crosscheck(y: Any, order: int = 2, *, period: int | None = None) -> Crossche
         _smoothing(examiner, "additive")
         if not (series.values <= 0).any():
             _smoothing(examiner, "multiplicative")
+        if series.period <= _LONGEST_ARIMA:
+            _arima(examiner)
+        complete = not np.isnan(series.values).any()  # these packages close the gaps, or stop at them
+        if versions["uroot"] and complete and series.period <= _LONGEST_ARIMA:
+            _seasonal_roots(examiner, order)
+        if versions["forecast"] and complete and (series.values > 0).all():
+            examiner.check("BoxCox.lambda", more.BOX_COX, tolerance=NEAR_MINIMUM)
+            _double_seasonal(examiner)
     ends = series.labels()[[0, -1]].astype(str)
     facts: dict[str, Any] = {} if series.name is None else {"Series": str(series.name)}
-    facts |= {"Sample": f"{ends[0]} to {ends[1]}", "Order": order}
+    facts |= {"Sample": f"{ends[0]} to {ends[1]}", "Order": order, "Deterministic terms": deterministic}
     facts |= {name: version for name, version in versions.items() if version}
     return Crosscheck(versions, tuple(examiner.rows), facts, tuple(notes))

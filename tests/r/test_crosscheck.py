@@ -4,6 +4,7 @@ import dataclasses
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import pypartsm as pts
@@ -41,7 +42,11 @@ def test_verdicts(theirs, ours, reason, expected):
 @needs_partsm
 @pytest.mark.parametrize(
     "name",
-    [name for name in pts.datasets.available() if name not in ("earth_rotation", "auto_sales_holdout")],
+    [
+        name
+        for name in pts.datasets.available()
+        if name not in ("earth_rotation", "auto_sales_holdout", "taylor", "delaware")
+    ],
 )
 def test_nothing_is_unexplained_on_the_example_series(name):
     y, turn = dataset(name), pts.datasets.available().index(name)
@@ -49,6 +54,40 @@ def test_nothing_is_unexplained_on_the_example_series(name):
     table = pts.r.crosscheck(y.iloc[turn % 4 : len(y) - turn % 5], 1 + turn % 3).table
     assert table.query("verdict == 'unexplained'").to_dict("records") == []
     assert table.query("verdict == 'agrees'")["function"].nunique() >= 8
+
+
+@needs_partsm
+@pytest.mark.parametrize("with_exog", [False, True])
+@pytest.mark.parametrize(
+    "terms", ["none", "constant", "trend", "seasonal", "seasonal+trend", "seasonal_trends"]
+)
+def test_every_deterministic_term_and_regressors_are_covered(terms, with_exog):
+    exog = np.column_stack([np.cos(np.arange(107)), np.arange(107) > 40]) if with_exog else None
+    check = pts.r.crosscheck(GAS[1:], 2, deterministic=terms, exog=exog)
+    assert check.table.query("verdict == 'unexplained'").to_dict("records") == []
+    assert verdicts(check, "our PIAR, in base R") == verdicts(check, "arima, our coefficients") == {"agrees"}
+    rss = check.table.query("function == 'fit.ar.par PAR' and quantity == 'RSS'").squeeze()
+    assert rss["pypartsm"] == pytest.approx(pts.PAR(2, terms).fit(GAS[1:], exog=exog).ssr)
+    assert rss["verdict"] == ("R failed" if terms == "none" and not with_exog else "agrees")
+
+
+@pytest.mark.r("uroot", "forecast")
+@pytest.mark.filterwarnings("ignore::pypartsm.InputWarning")
+def test_the_other_packages_are_compared(monkeypatch):
+    hours = np.arange(4 * 7 * 8)
+    y = (
+        50
+        + 9 * np.sin(hours * np.pi / 2)
+        - 12 * (hours % 28 > 19)
+        + np.random.default_rng(0).normal(size=len(hours))
+    )
+    y = pd.Series(y, pd.date_range("2024-01-01", periods=len(y), freq="6h"))
+    check = pts.r.crosscheck(y, 1)
+    for name in ("hegy.test", "ch.test", "BoxCox.lambda", "dshw, our weights", "arima, our coefficients"):
+        assert verdicts(check, name) == {"agrees"}
+    right = pts.SeasonalARIMA
+    monkeypatch.setattr(pts, "SeasonalARIMA", lambda: right((1, 1, 0)))
+    assert "unexplained" in verdicts(pts.r.crosscheck(y, 1), "arima, our coefficients")
 
 
 @needs_partsm
@@ -142,7 +181,8 @@ def test_without_partsm_holt_winters_is_still_checked(monkeypatch):
     with pytest.warns(pts.InputWarning, match="install.packages"):
         check = pts.r.crosscheck(GAS.rename('"); stop("'), 1)
     assert check.ok
-    assert check.table["function"].str.startswith("HoltWinters").all()
+    assert {"HoltWinters add.", "arima, airline"} <= set(check.table["function"])
+    assert not check.table["function"].str.contains("PAR").any()
 
     right = pts.HoltWinters
     monkeypatch.setattr(pts, "HoltWinters", lambda *given: right(*given, phi=0.999))

@@ -156,8 +156,9 @@ def make_forecast(
     """The forecast that a distribution on the model's scale gives on the original one."""
     mean, se = backward_moments(predictive.mean, predictive.se, transform, bias_adjust)
     with np.errstate(invalid="ignore", over="ignore"):
-        lower, upper = _original(np.array(predictive.bounds(level)).T, transform).T
-    table = np.array([mean, se, lower, upper])
+        table = np.array([mean, se, *predictive.bounds(level)])
+    if transform is not None:
+        table[2:] = _original(table[2:].T, transform).T
     checked = 1 if isinstance(predictive, PointsOnly) else 3 if has_ceiling(transform) else 4
     if not np.isfinite(table[:checked]).all():
         step = int(np.argmin(np.isfinite(table[:checked]).all(axis=0))) + 1
