@@ -121,7 +121,7 @@ def estimate(
     that refuses a redundant one.
     """
     design = np.empty((len(values), 0)) if regressors is None else regressors
-    width, coef = design.shape[1], np.zeros(orders.size)
+    width = design.shape[1]
     sample = Sample(orders, np.column_stack([values, design]))
     white = sample.white_noise()
     nobs = len(white)
@@ -132,22 +132,21 @@ def estimate(
         )
 
     # The search sees least-squares residuals and orthonormal regressors, whose cross products lose no digits.
-    beta, basis, ssr = np.empty(0), np.empty((0, 0)), float(white[:, 0] @ white[:, 0])
+    basis: FloatArray = np.empty((0, 0))
+    beta, ssr = np.empty(0), float(white[:, 0] @ white[:, 0])
     if width:
         factor = _triangle(white, design, names or [f"x{k + 1}" for k in range(width)])
         basis = np.linalg.inv(factor[:-1, :-1])
         beta, ssr = basis @ factor[:-1, -1], factor[-1, -1] ** 2
     deviations = values - design @ beta
     if is_exact_fit(ssr, values):
-        return Arima(orders, coef, beta, deviations)
+        return Arima(orders, np.zeros(orders.size), beta, deviations)
     unit = math.sqrt(ssr)
     sample = Sample(orders, np.column_stack([deviations / unit, design @ basis]))
     basis = basis * unit
 
-    point, hessian, converged = coef, np.empty((0, 0)), True
-    if orders.size:
-        point, _, hessian, converged = _search(sample, nobs)
-        coef = orders.coefficients(point[None])[0]
+    point, _, hessian, converged = _search(sample, nobs)
+    coef = orders.coefficients(point[None])[0]
     if width:
         beta = beta + basis @ slopes(sample.products(coef[None])[0])[0]
     cov = _covariance(sample, point, hessian, basis, nobs) if covariance else None
@@ -178,9 +177,11 @@ def _search(sample: Sample, nobs: int) -> Minimum:
     def objective(points: FloatArray) -> FloatArray:
         return sample.deviances(orders.coefficients(points), nobs)
 
+    if not orders.size:
+        return Minimum(np.empty(0), 0.0, np.empty((0, 0)), True)
     if sample.work * orders.size**2 < _QUICK:
         return search(objective, orders, nobs)
-    with progress_bar(None, "Fitting seasonal ARIMA", None) as bar:
+    with progress_bar(0, "Fitting seasonal ARIMA", None) as bar:  # the total is not known
 
         def counted(points: FloatArray) -> FloatArray:
             bar.update()

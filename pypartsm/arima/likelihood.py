@@ -41,7 +41,7 @@ class Sample:
 
     def __init__(self, orders: Orders, columns: FloatArray) -> None:
         self.orders, self._length, self._count = orders, *columns.shape
-        present = ~np.isnan(columns).any(axis=1)
+        present = ~np.isnan(columns.sum(axis=1))
         self._span = slice(int(present.argmax()), len(present) - int(present[::-1].argmax()))
         self._gaps = np.flatnonzero(~present[self._span])
         self._levels = columns[self._span]

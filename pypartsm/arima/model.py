@@ -167,7 +167,7 @@ class SeasonalARIMA(Model[SeasonalARIMAFit]):
 
     def _design(self, sample: Sample, start: int, stop: int, exog: FloatArray | None) -> FloatArray:
         time = sample.elapsed + np.arange(start + 1.0, stop + 1)[:, None]
-        terms = time ** np.flatnonzero([not self._differences, self.drift])
+        terms: FloatArray = time ** np.flatnonzero([not self._differences, self.drift])
         return terms if exog is None else np.hstack([terms, exog])
 
     def _sample_design(self, sample: Sample) -> FloatArray:

@@ -38,8 +38,8 @@ def _stencil(size: int) -> tuple[FloatArray, FloatArray]:
     bends[range(size), range(size), range(size)] = 1
     for k, (i, j) in enumerate(pairs, size):
         bends[i, j, [k, i, j]] = bends[j, i, [k, i, j]] = 0.5, -0.5, -0.5
-    slopes, bends = np.eye(size, len(forward)) / 2, bends.reshape(size * size, -1)
-    return np.vstack([np.zeros(size), forward, -forward]), np.block([[slopes, -slopes], [bends, bends]])
+    first, second = np.eye(size, len(forward)) / 2, bends.reshape(size * size, -1)
+    return np.vstack([np.zeros(size), forward, -forward]), np.block([[first, -first], [second, second]])
 
 
 def _step(gradient: FloatArray, hessian: FloatArray) -> tuple[FloatArray, float]:

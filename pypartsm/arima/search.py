@@ -16,7 +16,7 @@ _VALUE = operator.attrgetter("value")
 
 def _starts(orders: Orders) -> list[FloatArray]:
     """White noise, and where AR and MA factors can offset each other, both ends of the ridge on which they do."""
-    starts = [np.zeros(orders.size)]
+    starts: list[FloatArray] = [np.zeros(orders.size)]
     ar, ma, seasonal_ar, seasonal_ma = orders.parts
     if orders.d and orders.q:
         starts[0][ma.start] = -0.3

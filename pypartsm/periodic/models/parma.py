@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import FloatArray
+from ...core.arrays import BoolArray, FloatArray
 from ...core.checks import MAX_SIMULATED_VALUES, one_of, whole_number
 from ...core.errors import InputError, listing, warn
 from ...core.model.base import Estimates, Model
@@ -20,6 +20,7 @@ from ...core.numerics.arma import Arma, Filtered, nearly_cancels, run_filter, ru
 from ...core.summary import Block
 from ..solvers import parma
 from ..solvers.design import DETERMINISTIC
+from .base import VARIANCES
 from .process import PeriodicProcess
 from .vector import by_season, seasons_by_lags
 
@@ -227,7 +228,7 @@ class PARMA(Model[PARMAFit]):
         for name in ("order", "ma_order"):
             object.__setattr__(self, name, whole_number(name, getattr(self, name), 0, _MAX_ORDER))
         one_of("deterministic", self.deterministic, DETERMINISTIC)
-        one_of("variance", self.variance, ("common", "seasonal"))
+        one_of("variance", self.variance, VARIANCES)
 
     def _shape(self, period: int) -> parma.Shape:
         return parma.Shape(period, self.order, self.ma_order, self.variance == "seasonal")
@@ -286,7 +287,7 @@ class PARMA(Model[PARMAFit]):
             warn(f"{self!r}: {caution}")
         return fit.estimates
 
-    def _require_seasons(self, sample: Sample, present: Any, needed: int) -> None:
+    def _require_seasons(self, sample: Sample, present: BoolArray, needed: int) -> None:
         seasons = sample.seasons()
         for season, name in enumerate(sample.series.season_names()):
             values = sample.values[present & (seasons == season)]

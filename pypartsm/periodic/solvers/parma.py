@@ -237,7 +237,7 @@ def estimate(
     problem = _Problem(shape, (values - design @ beta) / unit, design @ basis, season, rows)
     basis = basis * unit
     starts = _starts(problem)
-    with progress_bar(None, "Fitting PARMA", None) as bar:
+    with progress_bar(0, "Fitting PARMA", None) as bar:  # it counts iterations, of an unknown total
         peak = min(
             (_invertible_peak(problem, start, bar.update) for start in starts), key=attrgetter("deviance")
         )
