@@ -15,17 +15,18 @@ from .spelling import Kind, kind_of_shape
 Span = tuple[int, int]
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
-_YEAR_MONTH_VALUE = re.compile(r"0000 \S+ 00?")  # which is not taken for a day
+_YEAR_MONTH_VALUE = re.compile(r"0000 \S+ \W{0,2}00?")  # which is not taken for a day
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _RUN_TOGETHER = re.compile(r"(?!0000-0000$)[0.]*+(?:-[0.]++|\*{3,}+[0.]*+)++")
 
 
 @dataclass(eq=False)
 class Line:
-    """The lines of one shape."""
+    """The lines of one shape. ``whole_dates`` is false where the header gives years and months a column each."""
 
     shape: str
     count: int
+    whole_dates: bool
 
     def kind(self, span: Span) -> Kind:
         return kind_of_shape(self.shape[slice(*span)])
@@ -75,7 +76,7 @@ class Line:
                 joined = (spans[-2][0], word[1])
                 if self.kind(spans[-2]) == Kind.TEXT or self.kind(joined) in (Kind.NUMBER, Kind.MISSING):
                     spans[-2:] = [joined]
-        for date in (each for each in self.phrases if self.kind(each) == Kind.DATE):
+        for date in (each for each in self.phrases if self.whole_dates and self.kind(each) == Kind.DATE):
             if _YEAR_MONTH_VALUE.fullmatch(self.shape, *date):
                 continue
             spans = sorted([date, *(span for span in spans if not date[0] <= span[0] < date[1])])
@@ -103,8 +104,15 @@ class Line:
 
     @cached_property
     def first(self) -> str:
-        """The shape of the first word."""
-        return self.shape[slice(*self.words[0])] if self.words else ""
+        """The shape of the first word. All names of seasons have one."""
+        if not self.words:
+            return ""
+        return "Jan" if self.kind(self.words[0]) == Kind.SEASON else self.shape[slice(*self.words[0])]
+
+    @cached_property
+    def kinds(self) -> list[Kind]:
+        """What the entries hold, with a missing value counted as a number."""
+        return [max(self.kind(span), Kind.NUMBER) for span in self.entries]
 
     @cached_property
     def is_title(self) -> bool:
@@ -131,12 +139,13 @@ def find_rows(lines: list[Line], distinct: list[Line]) -> tuple[list[int], set[L
 
     def stands_apart(place: int, neighbour: int) -> bool:
         """Whether the first or last line that looks like a row is a title or a note with numbers in it."""
-        line = lines[numbers[place]]
-        unlike = 2 * max(firsts.values()) > len(solid) and not pattern[0]
-        unlike = unlike and len(line.words) != len(lines[numbers[neighbour]].words)
-        return firsts[line.first] == 1 and (
-            abs(place - neighbour) > 1 or unlike or (line.is_title and not pattern[0])
-        )
+        line, other = lines[numbers[place]], lines[numbers[neighbour]]
+        if firsts[line.first] > 1:
+            return False
+        if line.kinds == other.kinds:
+            return line.is_title and not other.is_title and not pattern[0]
+        alike = 2 * max(firsts.values()) > len(solid)  # in how the other rows begin
+        return abs(place - neighbour) > 1 or (alike and not pattern[0])
 
     for end, inner in ((0, 1), (-1, -2)):
         while len(solid) > 2 and stands_apart(solid[end], solid[inner]):

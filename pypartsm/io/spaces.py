@@ -204,7 +204,11 @@ def split_at_spaces(text: str) -> Grid:
         return grid
     texts = _YEARS_COVERED.sub("", text).expandtabs().split("\n")
     codes, shapes = shapes_of(texts)
-    distinct = [Line(shape, int(count)) for shape, count in zip(shapes, np.bincount(codes), strict=True)]
+    roles = ([role_of(word) for word in shape.split()[:6]] for shape in shapes[:200])
+    whole_dates = not any({"year", other} <= set(each) for each in roles for other in ("month", "quarter"))
+    distinct = [
+        Line(shape, int(count), whole_dates) for shape, count in zip(shapes, np.bincount(codes), strict=True)
+    ]
     lines = [distinct[code] for code in codes]
     rows, alike = find_rows(lines, distinct)
     if not rows:

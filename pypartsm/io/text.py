@@ -127,10 +127,13 @@ def _separator(lines: list[str], decimal: str | None) -> str:
     # Every line may also be one number: 160,1 or 1 234.
     rows = [cuts[separator][number] for number in whole]
     header = cuts[separator][whole[0] - 1] if whole[0] else []
+    starts = [int(row[0]) for row in rows if len(row) > 1 and row[0].strip().isdecimal()]
+    rising = len(starts) > 2 and all(b - a == 1 for a, b in itertools.pairwise(starts))
+    if rising and separator in ", " and 1000 <= starts[0] < 3000 and decimal != ",":  # years
+        return separator
     if separator not in ", " or min(map(len, rows)) < 2 or len(header) == 1:
         return "\0"
-    starts = [int(row[0]) for row in rows if row[0].strip().isdecimal()]
-    counts = len(starts) == len(rows) > 2 and all(b - a == 1 for a, b in itertools.pairwise(starts))
+    counts = rising and len(starts) == len(rows)
     if counts or (header and tells_time(role_of(header[0].strip()))) or (separator == "," and decimal == "."):
         return separator
     if decimal is not None or separator == " ":

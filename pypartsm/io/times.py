@@ -23,7 +23,7 @@ _PER_YEAR = {"quarter": 4, "month": 12, "week": 52}
 _HIGHEST = {"quarter": 5, "month": 13, "week": 53, "day": 31, "count": 0}
 _KINDS = {12: "months", 4: "quarters", 2: "half-years", 1: "years"}
 _WHOLE_YEAR = re.compile(r"M13|Q0?5|S03|A01|(year|jahr|ann(ée)?|a[ñn]o)\b", re.IGNORECASE)
-_NO_DATES = ("series", "aside", "key", "id", "code", "remark", "value")
+_NO_DATES = ("series", "aside", "key", "id", "code", "value")
 
 
 @dataclass(frozen=True, eq=False)

@@ -91,6 +91,19 @@ def test_cells_that_line_up_by_chance():
     ]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Month      y\nJan 2001   37\nFeb 2001   -5\nMar 2001\nApr 2001   14\n",
+        "YR MON y\n2001 Jan 37\n2001 Feb -5\n2001 Mar NA\n2001 Apr 14\n",
+        "Units: mm\n2001,37\n2002,-5\n2003,NA\n2004,14\n",
+    ],
+)
+def test_no_row_is_lost_and_no_value_joins_its_date(text):
+    with pytest.warns(pts.InputWarning, match="no value at"):
+        np.testing.assert_array_equal(read(text), [37, -5, np.nan, 14])
+
+
 def test_padding_with_nul():
     assert_series_equal(read(table(date=lambda label: f"{label}\0\0")), GAS)
 
