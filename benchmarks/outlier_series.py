@@ -41,7 +41,7 @@ def clean(truth, period, n, rng):
     elif truth == "random walk":
         values = np.cumsum(errors + rng.uniform(0, 0.3))
     elif truth == "PAR":
-        values = _periodic(rng.uniform(0.0, 1.2, period), errors)
+        values = _periodic(rng.uniform(0.0, 1.2 if period > 1 else 0.9, period), errors)
     elif truth == "PIAR":
         logs = rng.normal(0, rng.uniform(0.05, 0.25), period)
         values = _periodic(np.exp(logs - logs.mean()), errors + rng.uniform(0, 0.3))

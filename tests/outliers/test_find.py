@@ -1,0 +1,153 @@
+import datetime
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import pypartsm as pts
+
+
+def monthly(index=None):
+    t = np.arange(96 if index is None else len(index))
+    values = 100 + 5 * np.sin(np.pi * t / 6) + np.random.default_rng(3).normal(size=len(t))
+    return pd.Series(values, pd.period_range("2015-01", periods=96, freq="M") if index is None else index)
+
+
+@pytest.mark.parametrize("transform", ["auto", "log"])
+def test_the_seat_belt_law_shows(transform):
+    y = pts.datasets.load("uk_driver_deaths")
+    outliers = pts.find_outliers(y, transform=transform)
+    assert outliers.sentences() == ["a level shift in 1983-02"]
+    assert list(outliers.table) == ["start", "end", "kind", "size", "statistic"]
+    # stats::arima gives the law -0.245 in the airline model of the logarithms.
+    assert np.log(outliers.adjusted / y)[:"1983-01"].to_numpy() == pytest.approx(-0.245, abs=0.02)
+    assert outliers.adjusted["1983-02":].equals(y["1983-02":].astype(float))
+    assert outliers.table["size"][0] == pytest.approx(-0.245 if transform == "log" else -360, rel=0.1)
+
+
+def test_the_scale_is_chosen_by_the_ordinary_values():
+    assert pts.find_outliers(pts.datasets.load("air_passengers")).transform == "log"
+    y = monthly() + 5.0 * np.arange(96)
+    y.iloc[20] += 900
+    outliers = pts.find_outliers(y)
+    assert outliers.transform is None
+    assert outliers.table["size"].tolist() == pytest.approx([900], abs=3)
+
+
+def test_a_lockdown_with_zeros_is_an_episode_in_logarithms():
+    y = pts.datasets.load("air_passengers").astype(float)
+    shut = y.copy()
+    shut["1956-03":"1956-08"] *= [0.4, 0, 0, 0.1, 0.3, 0.6]
+    outliers = pts.find_outliers(shut)
+    assert outliers.sentences() == ["an abnormal episode from 1956-03 to 1956-08"]
+    assert outliers.adjusted.to_numpy() == pytest.approx(y.to_numpy(), rel=0.05)
+    assert outliers.table["size"][0] == pytest.approx((shut - y)["1956-03":"1956-08"].mean(), rel=0.05)
+    assert outliers.set_aside.sum() == 6
+
+
+def test_a_clean_series_comes_back_as_it_was():
+    outliers = pts.find_outliers(monthly(), transform="log")
+    assert outliers.table.empty
+    assert outliers.adjusted.equals(monthly())
+    assert "No outlier was found" in str(outliers)
+
+
+def test_a_regressor_s_effect_is_no_outlier_and_stays():
+    y, offer = monthly(), np.isin(np.arange(96), [10, 41, 75]) * 1.0
+    y += 15 * offer
+    assert len(pts.find_outliers(y)) == 3
+    y.iloc[60] -= 15
+    outliers = pts.find_outliers(y, exog=offer)
+    assert outliers.sentences() == ["a spike in 2020-01"]
+    assert outliers.adjusted.iloc[41] == y.iloc[41]
+
+
+@pytest.mark.parametrize(
+    "known",
+    [
+        "2020-04:2020-06",
+        " 2020-04 : 2020-06 ",
+        "2020Q2",
+        "2020M04:2020M06",
+        "2020-04,2020-05, 2020-06",
+        "2020-04-15:2020-06-02",
+        ("2020-04", "2020-06"),
+        [("2020-04", "2020-06"), "2031-01", "1990:1995"],
+        [datetime.date(2020, 4, 1), (pd.Timestamp("2020-05-31"), pd.Period("2020-06"))],
+        slice("2020-04", "2020-06"),
+        pd.period_range("2020-04", "2020-06", freq="M"),
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("stamps", [None, "MS", "ME"])
+def test_known_dates_in_any_form(known, stamps):
+    y = monthly(stamps and pd.date_range("2015-01", periods=96, freq=stamps))
+    outliers = pts.find_outliers(y, known=known)
+    assert np.flatnonzero(outliers.set_aside).tolist() == [63, 64, 65]
+    assert outliers.table["kind"].tolist() == ["known"]
+
+
+@pytest.mark.parametrize(
+    ("index", "known", "positions"),
+    [
+        (pd.RangeIndex(96), [3, "10:12"], [3, 10, 11, 12]),
+        (pd.RangeIndex(1930, 2026), (2020, 2021), [90, 91]),
+        (pd.date_range("2020-01-01", periods=96, freq="h", tz="Europe/Oslo"), "2020-01-02 03:00:2020-01-02 04:00", [27, 28]),
+        (pd.date_range("2020-01-01", periods=96, freq="h", tz="Europe/Oslo"), pd.Timestamp("2020-01-02 02:00Z"), [27]),
+        (pd.date_range("2020-01-05", periods=96, freq="W"), "2020-01-20", [2]),
+        (pd.period_range("2000Q1", periods=96, freq="Q-MAR"), "2001Q1", [4]),
+    ],
+)
+def test_known_labels_of_other_series(index, known, positions):
+    assert np.flatnonzero(pts.find_outliers(monthly(index), known=known).set_aside).tolist() == positions
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"known": "spring"}, "cannot be read as a date"),
+        ({"known": "03/04/2020"}, "cannot be read as a date"),
+        ({"known": "2020-13"}, "cannot be read as a date"),
+        ({"known": "2020-03:"}, "cannot be read as a date"),
+        ({"known": "2022-06:2020-03"}, "ends before it starts"),
+        ({"known": [1.5]}, "must hold dates"),
+        ({"known": "2000:2030"}, "too few ordinary values"),
+        ({"known": [f"{year}-04" for year in range(2015, 2023)]}, "too few ordinary values"),
+        ({"critical": 0.05}, "critical must be"),
+        ({"transform": "logs"}, "transform must be"),
+    ],
+)
+def test_bad_arguments_are_named(options, message):
+    with pytest.raises(pts.InputError, match=message):
+        pts.find_outliers(monthly(), **options)
+
+
+def test_a_date_needs_a_dated_series():
+    with pytest.raises(pts.InputError, match="has no dates"):
+        pts.find_outliers(monthly().to_numpy(), 12, known="2020-04")
+
+
+def test_week_53_moves_with_its_neighbours():
+    weeks = pd.date_range("2018-01-01", periods=260, freq="W-MON")
+    y = pd.Series(np.random.default_rng(3).normal(size=260) + 20.0 * (np.arange(260) >= 200), weeks)
+    outliers = pts.find_outliers(y)
+    assert outliers.table["start"].tolist() == [weeks[200]]
+    assert outliers.adjusted.index.equals(weeks)
+    assert outliers.set_aside.index.equals(weeks)
+    assert outliers.adjusted.min() > 15
+
+
+def test_the_summary_the_record_and_the_plot_show_the_outliers():
+    y = monthly().rename("<b>$sales$")
+    y.iloc[30:] += 20
+    y.iloc[-1] += 40
+    outliers = pts.find_outliers(y)
+    assert "Only later values can tell" in " ".join(str(outliers).split())
+    assert "<b>$" not in outliers.summary().as_html()
+    rows = json.loads(json.dumps(outliers.to_dict(), allow_nan=False))["outliers"]
+    assert [(row["start"], row["kind"]) for row in rows] == [("2017-07", "level shift"), ("2022-12", "unresolved")]
+    ax = Figure().subplots()
+    outliers.plot(ax)
+    assert ax.get_legend_handles_labels()[1] == ["observed", "adjusted to today's regime", "level shift", "unresolved"]
