@@ -7,15 +7,7 @@ from ..core.model.forecast import Forecast
 from ..core.model.hypothesis import HypothesisTest
 from ..core.summary import p_text
 from ..evaluation.backtest_result import Backtest
-from ..periodic.models.fit import PeriodicFit
-from .identification import SIGNIFICANCE, Identification, rejects
-
-_MEANINGS = {
-    "AR": "an autoregression with the same coefficients in every season",
-    "PAR": "a stationary autoregression with its own coefficients in each season",
-    "PARI": "a periodic autoregression of the ordinary differences",
-    "PIAR": "a periodically integrated autoregression, in which trend and seasons move together",
-}
+from .identification import SIGNIFICANCE, rejects
 
 
 class Conclusion(NamedTuple):
@@ -29,96 +21,15 @@ class Conclusion(NamedTuple):
         return f"{self.topic}: {self.sentence}" + (f" [{self.evidence}]" if self.evidence else "")
 
 
-def _statistic(test: HypothesisTest) -> str:
+def statistic(test: HypothesisTest) -> str:
+    """Such as ``F(3, 118) = 2.77, p = 0.045``."""
     df = f"({', '.join(f'{round(each, 1):.10g}' for each in test.df)})" if isinstance(test.df, tuple) else ""
     return f"{test.symbol}{df} = {test.statistic:.2f}, {p_text(test.pvalue)}"
-
-
-def _lags(order: int) -> str:
-    return f"{order} lag{'' if order == 1 else 's'}"
-
-
-def _order(found: Identification, order: int) -> Conclusion:
-    selection = found.selections.get("PAR")
-    if selection is None:
-        return Conclusion("Order", f"The tests use {_lags(order)}, as asked.")
-    highest, bic = selection.table.index[-1], selection.table["bic"].min()
-    if highest == 1:
-        return Conclusion("Order", "The tests use 1 lag, the only order tried.", f"BIC = {bic:.2f}")
-    sentence = f"Among periodic models of orders 1 to {highest}, BIC favours {_lags(selection.order)}."
-    return Conclusion("Order", sentence, f"BIC = {bic:.2f}")
-
-
-def _variance(found: Identification) -> Conclusion:
-    test = found.tests["seasonal_variance"]
-    sentence = "There is no evidence that the errors are larger in some seasons than in others."
-    if rejects(test):
-        sentence = "The errors are larger in some seasons than in others" + (
-            ", so the other tests and the model allow a variance for each season."
-            if found.variance == "seasonal"
-            else ". The data cannot support a variance for each season, so read the other p-values with caution."
-        )
-    return Conclusion("Seasonal variance", sentence, _statistic(test))
-
-
-def _periodicity(test: HypothesisTest) -> Conclusion:
-    sentence = "The way the series depends on its past changes with the season."
-    if not rejects(test):
-        sentence = "There is no evidence that the way the series depends on its past changes with the season."
-    return Conclusion("Periodicity", sentence, _statistic(test))
-
-
-def _unit_root(test: Any) -> Conclusion:
-    sentence = "A unit root is not rejected, so shocks are taken to have permanent effects."
-    if rejects(test):
-        sentence = "A unit root is rejected: shocks fade away."
-    source = f" from {test.bootstrap} bootstrap draws" if test.bootstrap else ""
-    return Conclusion(
-        "Unit root",
-        sentence,
-        f"LR = {test.statistic:.2f}, tau = {test.tau:.2f}, {p_text(test.pvalue)}{source}",
-    )
-
-
-def _difference(tests: dict[str, Any]) -> Conclusion:
-    plus, minus = tests.get("pari"), tests.get("pari_minus")
-    if plus is None:
-        return Conclusion(
-            "PARI or PIAR", "Without a unit root no difference is needed, so there is nothing to test."
-        )
-    if not rejects(plus):
-        return Conclusion(
-            "PARI or PIAR", "The ordinary first difference is enough to remove it.", _statistic(plus)
-        )
-    evidence = f"1 - L: {_statistic(plus)}" + (f"; 1 + L: {_statistic(minus)}" if minus else "")
-    if minus and not rejects(minus):
-        return Conclusion(
-            "PARI or PIAR", "The filter 1 + L removes it, and the first difference does not.", evidence
-        )
-    return Conclusion(
-        "PARI or PIAR", "No ordinary difference removes it; that takes a periodic one.", evidence
-    )
 
 
 def short_name(model: Any) -> str:
     """Such as ``PIAR(2)``."""
     return f"{type(model).__name__}({model.order})"
-
-
-def of_tests(found: Identification, fit: PeriodicFit) -> list[Conclusion]:
-    """From the order to the choice of model."""
-    model, tests = fit.model, found.tests
-    sentence = f"The tests point to {short_name(model)}: {_MEANINGS[type(model).__name__]}."
-    if "AR" in found.selections:
-        sentence += f" BIC chose its order again, from 0 to {found.selections['AR'].table.index[-1]}."
-    return [
-        _order(found, found.calls["periodicity"][1]["order"]),
-        _variance(found),
-        _periodicity(tests["periodicity"]),
-        _unit_root(tests["unit_root"]),
-        _difference(tests),
-        Conclusion("Model", sentence, f"residual standard deviation = {fit.sigma2**0.5:.4g}"),
-    ]
 
 
 def of_residuals(checks: Diagnostics, portmanteau: HypothesisTest | None) -> Conclusion:
@@ -131,7 +42,7 @@ def of_residuals(checks: Diagnostics, portmanteau: HypothesisTest | None) -> Con
         sentence += " They are not normal, so the intervals are only a rough guide."
     else:
         sentence += " They look normal."
-    return Conclusion("Residuals", sentence, "; ".join(f"{k} {_statistic(t)}" for k, t in tests.items() if t))
+    return Conclusion("Residuals", sentence, "; ".join(f"{k} {statistic(t)}" for k, t in tests.items() if t))
 
 
 def _amount(value: float, spread: float) -> str:
@@ -140,23 +51,33 @@ def _amount(value: float, spread: float) -> str:
     return f"{value:,.{max(decimals, 0)}f}" if decimals <= 8 and abs(value) < 1e15 else f"{value:.4g}"
 
 
-def of_forecast(forecast: Forecast) -> Conclusion:
-    """The first forecast and its interval."""
-    table = forecast.to_frame()
-    first, date = table.iloc[0], table.index[:1].astype(str)[0]
+def _first(forecast: Forecast) -> tuple[str, str]:
+    """The first forecast and its interval, as text."""
+    first = forecast.to_frame().iloc[0]
     mean, lower, upper = (
         _amount(first[name], first["upper"] - first["lower"]) for name in ("mean", "lower", "upper")
     )
-    when = f"observation {date}" if date.isdigit() and table.index.dtype.kind == "i" else date
-    return Conclusion(
-        "Forecast",
+    return mean, f"{lower} to {upper}"
+
+
+def of_forecast(forecast: Forecast, rival: Forecast | None, rival_name: str) -> Conclusion:
+    """The first forecast and its interval, and those of a rival that describes the series better."""
+    dates = forecast.mean.index
+    date, (mean, bounds) = dates[:1].astype(str)[0], _first(forecast)
+    when = f"observation {date}" if date.isdigit() and dates.dtype.kind == "i" else date
+    sentence, evidence = (
         f"The forecast for {when} is {mean}.",
-        f"{100 * forecast.level:g}% interval: {lower} to {upper}",
+        f"{100 * forecast.level:g}% interval: {bounds}",
     )
+    if rival is not None:
+        mean, bounds = _first(rival)
+        sentence += f" The better description, the {rival_name}, gives {mean}."
+        evidence += f"; the rival's: {bounds}"
+    return Conclusion("Forecast", sentence, evidence)
 
 
-def of_backtest(backtest: Backtest, ours: str) -> Conclusion:
-    """Which model forecast best, and whether that may be chance."""
+def of_backtest(backtest: Backtest, ours: str, chosen: list[str], adjusted: bool) -> Conclusion:
+    """Which model forecast best, and whether that may be chance. Those in ``chosen`` have seen the outcomes."""
     table, best = backtest.table, backtest.best
     rival = table.index[1] if best == ours else ours
     count = len(backtest.origins)
@@ -172,8 +93,10 @@ def of_backtest(backtest: Backtest, ours: str) -> Conclusion:
         sentence += f" Its lead over {rival} may be chance."
     else:
         sentence += " The origins are too few to tell whether that is chance."
-    if best == ours:
-        sentence += f" {ours} was chosen on the whole sample, which favours it."
+    if best in chosen:
+        sentence += " It was chosen on the whole sample, which favours it."
+    if adjusted:
+        sentence += " All were tried on the series without its outliers, which flatters them."
     evidence = "MAE: " + ", ".join(f"{name} {mae:.4g}" for name, mae in table["MAE"].dropna().items())
     return Conclusion(
         "Backtest", sentence, evidence + (f"; Diebold-Mariano {p_text(pvalue)}" if pvalue >= 0 else "")

@@ -9,16 +9,20 @@ import pandas as pd
 
 from ..core.model.capabilities import coefficient_table
 from ..core.model.diagnostics import Diagnostics
+from ..core.model.fit import Fit
 from ..core.model.forecast import Forecast
 from ..core.model.hypothesis import HypothesisTest
 from ..core.records import FORMAT_VERSION, labels, records
 from ..core.series.transform import scale_name
 from ..core.summary import Block, Summarised, Summary
 from ..evaluation.backtest_result import Backtest
+from ..outliers.find import Outliers
 from ..periodic.inference.order import OrderSelection
 from ..periodic.models.fit import PeriodicFit
+from .cleaning import Cleaned
 from .conclusions import Conclusion
 from .identification import Identification
+from .verdict import Verdict
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -28,13 +32,19 @@ class Findings(Summarised):
     Attributes
     ----------
     fit
-        The model that the tests point to, fitted.
+        The autoregression that the analysis points to, fitted to the series without its outliers.
     conclusions
         The findings in order, each with its ``topic``, ``sentence`` and ``evidence``.
     forecast, diagnostics, backtest
         None where the data do not allow them, and then the conclusions say why.
     notes
         The warnings that the data gave rise to.
+    outliers
+        What ``find_outliers`` gives, or None after ``outliers=False``.
+    depends_on_outliers
+        The topics of the conclusions that would differ with the outliers left in.
+    rival_fit, rival_forecast
+        Those of the verdict's own model where it is not the autoregression, and otherwise None.
     """
 
     fit: PeriodicFit
@@ -44,17 +54,35 @@ class Findings(Summarised):
     backtest: Backtest | None
     notes: tuple[str, ...]
     _found: Identification
+    _cleaned: Cleaned
+    outliers: Outliers | None
+    depends_on_outliers: tuple[str, ...]
+    rival_fit: Fit[Any] | None
+    rival_forecast: Forecast | None
+
+    @property
+    def verdict(self) -> Verdict:
+        """The kind of series, whether it is periodic, and whether the data settle that."""
+        return self._found.verdict
 
     @property
     def model(self) -> Any:
-        """The specification that the tests point to."""
+        """The specification of ``fit``: AR, PAR, PARI or PIAR."""
         return self.fit.model
 
     @property
     def tests(self) -> Mapping[str, HypothesisTest]:
         """Those that were run, among ``seasonal_variance``, ``periodicity``, ``unit_root``, ``pari``,
-        ``pari_minus`` (the root -1) and ``portmanteau``."""
-        order = ("seasonal_variance", "periodicity", "unit_root", "pari", "pari_minus", "portmanteau")
+        ``pari_minus`` (the root -1), ``trend`` and ``portmanteau``."""
+        order = (
+            "seasonal_variance",
+            "periodicity",
+            "unit_root",
+            "pari",
+            "pari_minus",
+            "trend",
+            "portmanteau",
+        )
         return {key: self._found.tests[key] for key in order if key in self._found.tests}
 
     @property
@@ -79,17 +107,17 @@ class Findings(Summarised):
         }
 
     def summary(self) -> Summary:
-        """The conclusions with their statistics, the coefficients and the forecast."""
-        blocks: list[Block] = [
-            self._facts(),
-            *map(str, self.conclusions),
-            *(f"Note: {note}" for note in self.notes),
-        ]
+        """The verdict, the conclusions with their statistics, the coefficients and the forecast."""
+        blocks: list[Block] = [self.verdict.sentence, self._facts(), *self.verdict.tables()]
+        blocks += [str(each) for each in self.conclusions if each.topic != "Verdict"]
+        blocks += [f"Note: {note}" for note in self.notes]
+        blocks += self.outliers.notes() if self.outliers else []
         blocks += self.fit.tables()
-        if self.forecast is not None:
-            blocks.append(
-                (f"Forecast, with {100 * self.forecast.level:g}% intervals", self.forecast.to_frame())
-            )
+        for whose, forecast in (("", self.forecast), (f" of the {self.verdict.name}", self.rival_forecast)):
+            if forecast is not None:
+                blocks.append(
+                    (f"Forecast{whose}, with {100 * forecast.level:g}% intervals", forecast.to_frame())
+                )
         return Summary(self._title, tuple(blocks))
 
     def to_dict(self) -> dict[str, Any]:
@@ -114,10 +142,10 @@ class Findings(Summarised):
             values = {name: getattr(result, name) for name in names if hasattr(result, name)}
             return values | {"df": np.atleast_1d(result.df).tolist()}
 
-        forecasts = None
-        if self.forecast is not None:
-            table = self.forecast.to_frame()
-            forecasts = rows(table.set_axis(labels(table.index)), "time")
+        def steps(forecast: Forecast) -> list[dict[str, Any]]:
+            table = forecast.to_frame()
+            return rows(table.set_axis(labels(table.index)), "time")
+
         first, last = labels(series.labels()[[0, -1]])
         coefficients = coefficient_table(self.fit).set_axis(["estimate", "se", "t", "pvalue"], axis=1)
         return {
@@ -138,5 +166,11 @@ class Findings(Summarised):
             "diagnostics": self.diagnostics and rows(self.diagnostics.to_frame(), "name"),
             "backtest": self.backtest and rows(self.backtest.table, "model"),
             "level": self.forecast and self.forecast.level,
-            "forecasts": forecasts,
+            "forecasts": self.forecast and steps(self.forecast),
+            "trend": getattr(model, "trend", None),
+            "verdict": self.verdict.to_dict(),
+            "outliers": None if self.outliers is None else self.outliers.to_dict()["outliers"],
+            "depends_on_outliers": list(self.depends_on_outliers),
+            "rival_model": self.rival_fit and repr(self.rival_fit.model),
+            "rival_forecasts": self.rival_forecast and steps(self.rival_forecast),
         }

@@ -24,7 +24,7 @@ _MEANINGS = {
     TREND: "shocks fade, and it returns to a trend",
     INTEGRATED: "shocks shift its level for good, but not its seasonal pattern",
     PERIODIC: "shocks last, and move its level and its seasonal pattern together",
-    SEASONAL: "its seasonal pattern wanders, and does not return",
+    SEASONAL: "its seasonal pattern wanders, and does not return to fixed means",
 }
 
 
@@ -103,7 +103,7 @@ class Verdict(Summarised):
 
 
 def _label(kind: str, periodic: bool) -> str:
-    if kind == PERIODIC:
+    if kind == PERIODIC or (kind == SEASONAL and not periodic):
         return kind
     return f"{kind} and {'periodic' if periodic else 'not periodic'}"
 

@@ -64,7 +64,7 @@ def test_hegy_with_gaps_and_regressors_is_the_regression_of_the_paper(determinis
     if deterministic != "none":
         dummies = pd.get_dummies(y.index.quarter, dtype=float).set_axis(y.index)
         columns = columns.join(dummies.add_prefix("q")).join(
-            dummies.mul(range(len(y)), axis=0).add_prefix("t")
+            dummies.mul(np.arange(len(y)), axis=0).add_prefix("t")
         )
     fit = sm.OLS(y.diff(4), columns, missing="drop").fit()
     joint = [fit.f_test(names).fvalue for names in ("cos, sin", "half, cos, sin", "zero, half, cos, sin")]
@@ -78,7 +78,7 @@ def test_hegy_with_gaps_and_regressors_is_the_regression_of_the_paper(determinis
 )
 def test_the_root_one_has_the_dickey_fuller_law(deterministic, case):
     for seed in range(8):
-        row = pts.hegy_test(seasonal_walk(4, 200, seed), 0, deterministic).table.loc["t_1"]
+        row = pts.hegy_test(seasonal_walk(4, 200, seed), 0, deterministic, period=4).table.loc["t_1"]
         assert row["pvalue"] == pytest.approx(mackinnonp(row["statistic"], case), abs=0.025)
 
 
@@ -136,13 +136,13 @@ def test_a_trend_is_warned_of():
         (np.tile([1.0, 3, 2, 5], 12), {"period": 4}, "exact"),
         (noise(40, 0), {"period": 4, "variance": "robust"}, "variance"),
         (noise(40, 0), {"period": 4, "exog": np.ones(40)}, "redundant"),
-        (
-            noise(40, 0) * np.tile([1, 1, 0, 1], 10),
-            {"period": 4, "variance": "seasonal"},
-            "season 3|undefined",
-        ),
     ],
 )
 def test_refusals(test, y, options, message):
     with pytest.raises(pts.InputError, match=message):
         test(y, **options)
+
+
+def test_a_season_without_noise_is_named():
+    with pytest.raises(pts.InputError, match="season 3 has no noise"):
+        pts.canova_hansen_test(noise(40, 0) * np.tile([1, 1, 0, 1], 10), period=4)

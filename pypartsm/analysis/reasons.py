@@ -1,0 +1,235 @@
+"""The sentences from the verdict to the choice of model. Where a test differs from the verdict, its sentence says so."""
+
+from typing import Any
+
+from ..core.errors import listing
+from ..core.summary import p_text
+from ..outliers.find import Outliers
+from ..periodic.models.autoregressions import PARI, PIAR
+from ..periodic.models.fit import PeriodicFit
+from ..periodic.solvers.design import DETERMINISTIC
+from .candidates import INTEGRATED, PERIODIC, SEASONAL, STATIONARY, TREND
+from .conclusions import Conclusion, short_name, statistic
+from .identification import SIGNIFICANCE, Identification, rejects
+from .verdict import Verdict
+
+_MEANINGS = {
+    "AR": "an autoregression with the same coefficients in every season",
+    "PAR": "a stationary autoregression with its own coefficients in each season",
+    "PARI": "a periodic autoregression of the ordinary differences",
+    "PIAR": "a periodically integrated autoregression, in which trend and seasons move together",
+}
+# The topic of each test, and what it finds when it does not reject and when it does.
+_OUTCOMES = {
+    "seasonal_variance": ("Seasonal variance", "one error variance", "a variance for each season"),
+    "periodicity": ("Periodicity", "no periodic coefficients", "periodic coefficients"),
+    "unit_root": ("Unit root", "a unit root", "no unit root"),
+    "pari": (
+        "PARI or PIAR",
+        "that the first difference is enough",
+        "that the first difference is not enough",
+    ),
+}
+
+
+def of_verdict(verdict: Verdict) -> list[Conclusion]:
+    """The verdict's sentence, with the scores behind it."""
+    table = verdict.rivals
+    behind = [f"{name} {gap:.1f} behind" for name, gap in zip(table["model"], table["behind"], strict=True)]
+    return [Conclusion("Verdict", verdict.sentence, "; ".join([f"best: {verdict.name}", *behind[1:3]]))]
+
+
+def changes(cleaned: tuple[Identification, Any], raw: tuple[Identification, Any]) -> dict[str, str]:
+    """By topic, what would be found instead with the outliers left in. Each pair is the tests and their model."""
+    (found, model), (other, other_model), changed = cleaned, raw, {}
+    if other.verdict.label != found.verdict.label:
+        changed["Verdict"] = f"the series would look {other.verdict.label}"
+    elif other.verdict.settled != found.verdict.settled:
+        changed["Verdict"] = f"the verdict would {'look' if other.verdict.settled else 'not be'} settled"
+    for key, (topic, *outcomes) in _OUTCOMES.items():
+        if key in found.tests and key in other.tests:
+            tests = found.tests[key], other.tests[key]
+            now, then = (getattr(test, "asymptotic_pvalue", test.pvalue) <= SIGNIFICANCE for test in tests)
+            if now != then and then != rejects(tests[0]):
+                changed[topic] = f"a test would find {outcomes[then]}"
+    if short_name(other_model) != short_name(model):
+        changed["Model"] = f"the autoregression would be {short_name(other_model)}"
+    return changed
+
+
+def of_outliers(outliers: Outliers | None, removed: bool, changed: dict[str, str]) -> Conclusion:
+    """What the search found, and which findings depend on it."""
+    if outliers is None:
+        return Conclusion(
+            "Outliers", "None were sought, as asked. One large outlier can make a series look periodic."
+        )
+    if not outliers:
+        return Conclusion("Outliers", "None was found.")
+    them = "it" if len(outliers) == 1 else "them"
+    sentence = f"The series has {listing(outliers.sentences())}. "
+    if not removed:
+        sentence += f"Too little would be left without {them}, so every finding rests on {them}."
+    elif changed:
+        sentence += f"All findings are for the series without {them}. With {them} left in, "
+        sentence += "; ".join(changed.values()) + "."
+    else:
+        sentence += f"All findings are for the series without {them}, and neither the verdict, the tests' "
+        sentence += "outcomes nor the choice of model depends on that."
+    return Conclusion("Outliers", sentence)
+
+
+def _lags(order: int) -> str:
+    return f"{order} lag{'' if order == 1 else 's'}"
+
+
+def _order(found: Identification, order: int) -> Conclusion:
+    selection = found.selections.get("PAR")
+    if selection is None:
+        return Conclusion("Order", f"The tests use {_lags(order)}, as asked.")
+    highest, bic = selection.table.index[-1], selection.table["bic"].min()
+    if highest == 1:
+        return Conclusion("Order", "The tests use 1 lag, the only order tried.", f"BIC = {bic:.2f}")
+    sentence = f"Among periodic models of orders 1 to {highest}, BIC favours {_lags(selection.order)}."
+    if order != selection.order:
+        sentence += f" The tests use {order}, as the best of the rivals does."
+    return Conclusion("Order", sentence, f"BIC = {bic:.2f}")
+
+
+def _variance(found: Identification) -> Conclusion:
+    test = found.tests["seasonal_variance"]
+    sentence = "There is no evidence that the errors are larger in some seasons than in others."
+    if rejects(test):
+        sentence = "The errors are larger in some seasons than in others" + (
+            ", so the other tests and the model allow a variance for each season."
+            if found.variance == "seasonal"
+            else ". The data cannot support a variance for each season, so read the other p-values with caution."
+        )
+    return Conclusion("Seasonal variance", sentence, statistic(test))
+
+
+def _overruled(finding: str, verdict: Verdict, because: str) -> str:
+    return f"On its own this test {finding}, but the {verdict.name}, {because}, is the best of the rivals."
+
+
+def _periodicity(test: Any, verdict: Verdict) -> Conclusion:
+    if rejects(test) == verdict.periodic:
+        sentence = "The way the series depends on its past changes with the season."
+        if not verdict.periodic:
+            sentence = f"There is no evidence that t{sentence[1:]}"
+    elif verdict.periodic:
+        sentence = _overruled("misses any periodic coefficients", verdict, "which has them")
+    elif verdict.kind == SEASONAL:
+        sentence = (
+            "An autoregression seems to need periodic coefficients, but a wandering seasonal pattern also "
+        )
+        sentence += "gives that impression."
+    else:
+        sentence = _overruled("suggests periodic coefficients", verdict, "which has none")
+    return Conclusion("Periodicity", sentence, statistic(test))
+
+
+def _unit_root(test: Any, verdict: Verdict) -> Conclusion:
+    fades = verdict.kind in (STATIONARY, TREND)
+    if rejects(test) == fades:
+        sentence = "A unit root is not rejected, so shocks are taken to have permanent effects."
+        sentence = "A unit root is rejected: shocks fade away." if fades else sentence
+    elif fades:
+        sentence = _overruled("cannot exclude a unit root", verdict, "which has none")
+    else:
+        sentence = _overruled("speaks against a unit root", verdict, "which has one")
+    source = f" from {test.bootstrap} bootstrap draws" if test.bootstrap else ""
+    evidence = f"LR = {test.statistic:.2f}, tau = {test.tau:.2f}, {p_text(test.pvalue)}{source}"
+    return Conclusion("Unit root", sentence, evidence)
+
+
+def _passing_root(tests: dict[str, Any]) -> int | None:
+    """The root whose difference the tests accept."""
+    passing = (
+        root for key, root in (("pari", 1), ("pari_minus", -1)) if key in tests and not rejects(tests[key])
+    )
+    return next(passing, None)
+
+
+def _difference(tests: dict[str, Any], verdict: Verdict, model: Any) -> Conclusion:
+    if "pari" not in tests:
+        return Conclusion("PARI or PIAR", "The model has no unit root, so there is no difference to test.")
+    evidence, root = statistic(tests["pari"]), _passing_root(tests)
+    if "pari_minus" in tests:
+        evidence = f"1 - L: {evidence}; 1 + L: {statistic(tests['pari_minus'])}"
+    needed = {1: "the first difference", -1: "the filter 1 + L", None: "a periodic difference"}[root]
+    agrees = verdict.kind == {1: INTEGRATED, -1: SEASONAL, None: PERIODIC}[root]
+    if agrees and root == getattr(model, "root", None):
+        sentence = {
+            1: "The ordinary first difference is enough to remove the unit root.",
+            -1: "The filter 1 + L removes the unit root, and the first difference does not.",
+            None: "Neither 1 - L nor a like filter removes the unit root; that takes a periodic difference.",
+        }[root]
+    elif verdict.kind == SEASONAL and not isinstance(verdict.model, PARI):
+        sentence = (
+            f"An autoregression would take {needed}. This test does not consider the seasonal difference."
+        )
+    else:
+        sentence = _overruled(f"points to {needed}", verdict, "which does without it")
+    return Conclusion("PARI or PIAR", sentence, evidence)
+
+
+def _trend(found: Identification, model: Any) -> list[Conclusion]:
+    """How a quadratic trend was avoided, if one threatened."""
+    threat = "Under a unit root a trend term makes the series' trend quadratic"
+    if model.deterministic != found.deterministic:
+        sentence = f"{threat}, so the model leaves it out. Its intercepts give a linear trend."
+        return [Conclusion("Trend", sentence)]
+    if (test := found.tests.get("trend")) is None:
+        return []
+    sentence = f"{threat}, so the seasonal trends are restricted to keep it linear. "
+    sentence += (
+        "The data reject that: growth has changed over the sample, and the forecast does not carry the change on."
+        if rejects(test)
+        else "The data agree."
+    )
+    return [Conclusion("Trend", sentence, statistic(test))]
+
+
+def _tests_agree(tests: dict[str, Any], model: Any) -> bool:
+    if isinstance(model, PARI | PIAR):
+        return not rejects(tests["unit_root"]) and _passing_root(tests) == getattr(model, "root", None)
+    return rejects(tests["unit_root"]) and rejects(tests["periodicity"]) == (type(model).__name__ == "PAR")
+
+
+def _meaning(model: Any, verdict: Verdict) -> str:
+    if isinstance(model, PARI) and model.root == -1:
+        return "an autoregression of y[t] + y[t-1], whose root of -1 is a seasonal unit root"
+    if isinstance(model, PARI) and model.order == 1:
+        return "a random walk with a mean change for each season"
+    terms = DETERMINISTIC[model.deterministic]
+    trend = verdict.kind == TREND and (terms.trend or terms.trends)
+    return _MEANINGS[type(model).__name__] + ", about a trend" * trend
+
+
+def _model(found: Identification, fit: PeriodicFit, outdone: bool) -> Conclusion:
+    model, verdict = fit.model, found.verdict
+    sentence = "The tests point" if _tests_agree(found.tests, model) else "The verdict points"
+    sentence += f" to {short_name(model)}"
+    if outdone:
+        sentence += f" as the nearest autoregression, but the {verdict.name} describes the series better."
+    elif isinstance(model, PARI) and model.order > 1 and not verdict.periodic:
+        sentence += " as the nearest autoregression, though its coefficients need not differ by season."
+    else:
+        sentence += f": {_meaning(model, verdict)}."
+    if "AR" in found.selections:
+        sentence += f" BIC chose the order again, from 0 to {found.selections['AR'].table.index[-1]}."
+    return Conclusion("Model", sentence, f"residual standard deviation = {fit.sigma2**0.5:.4g}")
+
+
+def of_tests(found: Identification, fit: PeriodicFit, outdone: bool) -> list[Conclusion]:
+    """From the order to the choice of model. ``outdone`` says that a model of another class is better."""
+    tests, verdict = found.tests, found.verdict
+    return [
+        _order(found, found.calls["periodicity"][1]["order"]),
+        _variance(found),
+        _periodicity(tests["periodicity"], verdict),
+        _unit_root(tests["unit_root"], verdict),
+        _difference(tests, verdict, fit.model),
+        *_trend(found, fit.model),
+        _model(found, fit, outdone),
+    ]
