@@ -1,149 +1,101 @@
-"""How often the verdict of ``analyze`` is right, on simulated series and what it says of the Franses series."""
+"""The verdict of ``analyze``: how often it is right on simulated series, and what it says of real ones."""
+
+import argparse
+import collections
+import warnings
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-YEARS = {4: 30, 12: 20}
-BURN = 10  # years that a stationary process runs before the sample
-COLLAPSE = np.array([-20.0, -7, -5, -4, -1])
+import pypartsm as pts
+from pypartsm.analysis.cleaning import Cleaned
+from pypartsm.analysis.verdict import judge
+from pypartsm.core.model.sample import Sample
+from pypartsm.core.series.timeseries import prepare
+from r_reference.series import FRANSES, series
 
+from .common import print_table
+from .verdict_truths import TRUTHS, YEARS
 
-def _pattern(rng, period, years):
-    """Fixed seasonal means about a level."""
-    return 100 + np.tile(rng.normal(0, rng.uniform(1, 5), period), years)
-
-
-def _recursion(phi, shocks):
-    """``y[t] = phi[season] @ (y[t-1], y[t-2], ...) + shocks[t]``, from zeros."""
-    order = phi.shape[1]
-    y = np.zeros(order + len(shocks))
-    for t, shock in enumerate(shocks):
-        y[order + t] = phi[t % len(phi)] @ y[t : order + t][::-1] + shock
-    return y[order:]
+TOURISM = Path(__file__).parents[2] / "shared" / "data" / "tourism_nights.csv"
 
 
-def _stationary(rng, phi, period, years):
-    noise = _recursion(phi, rng.standard_normal((years + BURN) * period))
-    return noise[BURN * period :] + _pattern(rng, period, years)
+def verdict_of(y, period=None, transform=None, outliers=True):
+    """The verdict and the outliers as ``analyze`` finds them, without its tests, forecasts and backtest."""
+    sample = Sample(prepare(y, period), None, transform)
+    cleaned = Cleaned.of(sample) if outliers else Cleaned(sample)
+    return judge(cleaned), cleaned.outliers
 
 
-def ar(rng, period, years):
-    first, second = rng.uniform(0.2, 0.8), rng.choice([0, rng.uniform(-0.4, 0.4)])  # the roots
-    return _stationary(rng, np.array([[first + second, -first * second]]), period, years)
+def shares(truth, period, draws, seed):
+    """In percent: right, settled, and settled but wrong."""
+    simulate, *expected = TRUTHS[truth]
+    rng = np.random.default_rng([seed, period, *truth.encode()])
+    verdicts = [verdict_of(simulate(rng, period, YEARS[period]), period)[0] for _ in range(draws)]
+    right = np.array([[each.kind, each.periodic] == expected for each in verdicts])
+    settled = np.array([each.settled for each in verdicts])
+    return [f"{100 * share.mean():.3g}" for share in (right, settled, settled & ~right)]
 
 
-def trend_ar(rng, period, years):
-    slope = rng.choice([-1, 1]) * rng.uniform(0.05, 0.5)
-    noise = _stationary(rng, np.array([[rng.uniform(0.2, 0.8)]]), period, years)
-    return noise + slope * np.arange(len(noise))
+def simulated(options):
+    header = [
+        f"{what}, {when}"
+        for when in ("quarterly", "monthly")
+        for what in ("right", "settled", "settled but wrong")
+    ]
+    rows = (
+        [truth, *(share for period in YEARS for share in shares(truth, period, options.draws, options.seed))]
+        for truth in TRUTHS
+        if options.only in truth
+    )
+    print_table(["truth", *header], rows)
 
 
-def _spread(rng, period, deviation):
-    """A value for each season, with mean zero and this standard deviation."""
-    values = rng.standard_normal(period)
-    return deviation * (values - values.mean()) / values.std()
+def franses(_):
+    def row(name):
+        verdict, outliers = verdict_of(series(name))
+        others = verdict.rivals.iloc[1:]
+        left = ", ".join(others.index[~others["ruled_out"]])
+        return [name, verdict.label, verdict.name, "yes" if verdict.settled else "no", left, len(outliers)]
+
+    print_table(
+        ["series", "verdict", "best model", "settled", "other kinds not ruled out", "outliers"],
+        map(row, FRANSES),
+    )
 
 
-def par(rng, period, years):
-    phi = rng.uniform(0.3, 0.7) + _spread(rng, period, rng.uniform(0.3, 0.5))
-    return _stationary(rng, phi[:, None], period, years)
+def tourism(_):
+    if not TOURISM.exists():
+        print(f"Skipped: {TOURISM.name} is not in ../shared/data.")
+        return
+    frame, counts = pd.read_csv(TOURISM, index_col="month"), collections.defaultdict(collections.Counter)
+    for _, y in frame.set_axis(pd.PeriodIndex(frame.index, freq="M")).items():
+        if not y.min() > 0:
+            continue
+        for search in (True, False):
+            before, after = (verdict_of(part, None, "log", search)[0] for part in (y[:"2019"], y))
+            differs = before.label != after.label
+            counts[search].update(
+                {
+                    "series": 1,
+                    "verdict changes": int(differs),
+                    "changes and is settled both times": int(differs and before.settled and after.settled),
+                    "periodic to 2019": int(before.periodic),
+                    "periodic to 2025": int(after.periodic),
+                    "periodic and settled to 2025": int(after.periodic and after.settled),
+                }
+            )
+    print_table(["outliers=", *counts[True]], ([search, *count.values()] for search, count in counts.items()))
 
 
-def piar(rng, period, years):
-    alpha = np.exp(_spread(rng, period, rng.uniform(0.05, 0.2)))
-    beta = rng.choice([0, 1]) * rng.uniform(-0.3, 0.6, period)
-    phi = np.column_stack([alpha + beta, -beta * np.roll(alpha, 1)])
-    shocks = rng.uniform(0.2, 0.6) + rng.standard_normal(years * period)
-    return _recursion(phi, shocks) + _pattern(rng, period, years)
-
-
-def walk(rng, period, years, drift=0.0):
-    return np.cumsum(drift + rng.standard_normal(years * period)) + _pattern(rng, period, years)
-
-
-def drifting_walk(rng, period, years):
-    return walk(rng, period, years, rng.uniform(0.1, 0.6))
-
-
-def _seasonal_sums(changes, period):
-    return np.cumsum(changes.reshape(-1, period), axis=0).ravel()
-
-
-def airline(rng, period, years):
-    ma = np.convolve([1, -rng.uniform(0.2, 0.7)], np.r_[1, np.zeros(period - 1), -rng.uniform(0.3, 0.75)])
-    changes = np.convolve(rng.standard_normal((years + 1) * period + 1), ma, "valid")
-    return np.cumsum(_seasonal_sums(changes, period)) + _pattern(rng, period, years)
-
-
-def seasonal_walk(rng, period, years):
-    changes = rng.choice([0, rng.uniform(0, 1)]) + rng.standard_normal(years * period)
-    return _seasonal_sums(changes, period) + _pattern(rng, period, years)
-
-
-def spike(rng, period, years):
-    y = walk(rng, period, years, rng.uniform(0, 0.3))
-    y[rng.integers(period, len(y) - period)] += rng.choice([-1, 1]) * rng.uniform(8, 20)
-    return y
-
-
-def collapse(rng, period, years):
-    y = walk(rng, period, years, rng.uniform(0, 0.3))
-    start = rng.integers(len(y) // 2, len(y) - 2 * period)
-    y[start : start + len(COLLAPSE)] += rng.uniform(0.6, 1.5) * COLLAPSE
-    return y
-
-
-def _shifted(rng, y, period):
-    """From about half-way, each season's mean is 2 to 3 deviations higher or lower."""
-    signs = rng.permutation(np.resize([-1, 1], period))
-    later = np.arange(len(y)) >= rng.uniform(0.4, 0.6) * len(y)
-    return y + later * np.resize(signs * rng.uniform(2, 3, period), len(y))
-
-
-def shifted_walk(rng, period, years):
-    return _shifted(rng, walk(rng, period, years, rng.uniform(0, 0.3)), period)
-
-
-def shifted_ar(rng, period, years):
-    return _shifted(rng, _stationary(rng, np.array([[rng.uniform(0.2, 0.8)]]), period, years), period)
-
-
-def local_level(rng, period, years):
-    y = walk(rng, period, years, rng.uniform(0, 0.3))
-    return y + rng.uniform(0.5, 2) * rng.standard_normal(len(y))
-
-
-def uneven_walk(rng, period, years):
-    shocks = rng.standard_normal((years, period)) * np.exp(_spread(rng, period, 0.5))
-    return np.cumsum(rng.uniform(0, 0.4) + shocks.ravel()) + _pattern(rng, period, years)
-
-
-def pari(rng, period, years):
-    beta = rng.uniform(0, 0.4) + _spread(rng, period, rng.uniform(0.3, 0.5))
-    changes = _recursion(beta[:, None], rng.uniform(0, 0.4) + rng.standard_normal(years * period))
-    return np.cumsum(changes) + _pattern(rng, period, years)
-
-
-def seasonal_ar(rng, period, years):
-    lags = np.convolve([1, -rng.uniform(0.2, 0.7)], np.r_[1, np.zeros(period - 1), -rng.uniform(0.3, 0.6)])
-    return _stationary(rng, -lags[None, 1:], period, years)
-
-
-# A name, its generator, and the right kind and periodic.
-TRUTHS = {
-    "AR": (ar, "stationary", False),
-    "PAR": (par, "stationary", True),
-    "AR about a trend": (trend_ar, "trend-stationary", False),
-    "random walk": (walk, "integrated", False),
-    "random walk with drift": (drifting_walk, "integrated", False),
-    "PIAR with drift": (piar, "periodically integrated", True),
-    "airline model": (airline, "seasonally integrated", False),
-    "seasonal random walk": (seasonal_walk, "seasonally integrated", False),
-    "walk with a spike": (spike, "integrated", False),
-    "walk with a collapse": (collapse, "integrated", False),
-    "walk whose seasonal means shift": (shifted_walk, "integrated", False),
-    "AR whose seasonal means shift": (shifted_ar, "stationary", False),
-    "walk plus noise": (local_level, "integrated", False),
-    "walk with seasonal variances": (uneven_walk, "integrated", False),
-    "PARI": (pari, "integrated", True),
-    "AR with a seasonal lag": (seasonal_ar, "stationary", False),
-}
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (simulated, franses, tourism)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=parts)
+    parser.add_argument("--draws", type=int, default=200, help="series for each truth and period")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--only", default="", help="only the truths whose names hold this text")
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", pts.InputWarning)
+    parts[options.part](options)

@@ -65,7 +65,7 @@ def _identify(
     fit_larger(
         PAR(order or 1, deterministic), series, exog
     )  # refuses a series that is too short or has no noise
-    found = Identification(series, exog, deterministic, judge(series, exog), bootstrap)
+    found = Identification(series, exog, deterministic, judge(cleaned), bootstrap)
     return found, replace(found.choose(order, max_order), transform=cleaned.given.transform)
 
 

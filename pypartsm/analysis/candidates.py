@@ -73,6 +73,15 @@ def learning_the_means(errors: FloatArray, period: int) -> tuple[FloatArray, Flo
     return learnt.ravel()[: len(errors)], (1 + 1 / earlier).ravel()[: len(errors)]
 
 
+def _about_the_means(table: FloatArray, period: int) -> FloatArray:
+    """Each column less its seasonal means. A row with a gap is NaN throughout."""
+    table = np.where(np.isnan(table).any(axis=1, keepdims=True), np.nan, table)
+    seasons = np.arange(len(table)) % period
+    return table - np.column_stack(
+        [seasonal_means(column, seasons, period)[0][seasons] for column in table.T]
+    )
+
+
 def _fades(root: float, steps: float) -> bool:
     return abs(root) < math.exp(-_FEWEST_FADES / steps)
 
@@ -84,10 +93,14 @@ def _arima_name(orders: Orders) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """The candidates for one series, which is already on the model's scale."""
+    """The candidates for one series, which is already on the model's scale.
+
+    ``shifts`` are the positions at which a shift was taken out of it.
+    """
 
     series: TimeSeries
     exog: Exog | None
+    shifts: tuple[int, ...] = ()
 
     @cached_property
     def _periodic_order(self) -> int:
@@ -120,9 +133,16 @@ class Field:
         forms = [(self.series, self.exog)]
         if self.exog is not None:  # regressors may act on the level, as in ARIMA, or on each step
             forms += [(series, None) for series in _fitted([self._without_regressors])]
-        models, period = self._autoregressions(variance), self.series.period
+        models, period = list(self._autoregressions(variance)), self.series.period
         roots = (1, -1)[: 2 - period % 2]
         jobs = [partial(self._autoregression, model, *form) for model in models for form in forms]
+        jobs += [
+            partial(
+                self._autoregression, model, self._realigned[model.deterministic != "seasonal"], self.exog
+            )
+            for model in models
+            if self.shifts and isinstance(model, AR | PAR)
+        ]
         jobs += [
             partial(self._differenced, AR(lags, deterministic, variance=variance), root, *form)
             for lags in range(self._reach)
@@ -150,6 +170,23 @@ class Field:
         columns = self._columns(orders)
         beta = estimate(self.series.values, orders, columns, covariance=False).beta
         return self.series.with_values(self.series.values - columns @ beta + 0 * self.exog.values[:, 0])
+
+    @cached_property
+    def _realigned(self) -> list[TimeSeries]:
+        """The series with each shift measured again, about its means and about a trend.
+
+        The search measures a shift by the values next to it, and the step that its error leaves would pass for a
+        trend or a unit root.
+        """
+        values, versions = self.series.values, []
+        steps = np.arange(len(values))[:, None] < np.array(self.shifts)
+        for trend in (False, True):
+            others = self._columns(Orders(0, 0, 0, 0, 0, 0, self.series.period), trend)
+            table = _about_the_means(np.column_stack([values, steps, others]), self.series.period)
+            table = table[~np.isnan(table[:, 0])]
+            sizes = np.linalg.lstsq(table[:, 1:], table[:, 0], rcond=None)[0][: len(self.shifts)]
+            versions.append(self.series.with_values(values - steps @ sizes))
+        return versions
 
     def _autoregression(self, model: Any, series: TimeSeries, exog: Exog | None) -> Candidate:
         fit, order, period = fit_as_given(model, series, exog, self._reach), model.order, series.period
@@ -227,10 +264,7 @@ class Field:
     def _fixed_seasons(self, orders: Orders, trend: bool) -> Candidate:
         """ARIMA about seasonal means, which are a seasonal difference with a seasonal MA root of one."""
         columns, period = self._columns(orders, trend), orders.period
-        table = orders.difference(np.column_stack([self._late, columns]))
-        table[np.isnan(table).any(axis=1)] = np.nan
-        seasons = np.arange(len(table)) % period
-        table -= np.column_stack([seasonal_means(column, seasons, period)[0][seasons] for column in table.T])
+        table = _about_the_means(orders.difference(np.column_stack([self._late, columns])), period)
         rough = estimate(table[:, 0], orders._replace(d=0), table[:, 1:], covariance=False)
         whole = orders._replace(D=1, Q=1)
         fit = Arima(whole, np.r_[rough.coef, -1.0], rough.beta, self._late - columns @ rough.beta)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.model.fit import Fit
 from ..core.model.sample import Sample
+from ..outliers.events import SHIFTS
 from ..outliers.find import Outliers, outliers_of
 from ..outliers.without import WithoutOutliers
 
@@ -34,6 +35,12 @@ class Cleaned:
         """Where a departure begins that has not ended."""
         events = self.outliers.found.events if self.outliers else ()
         return next((event.start for event in events if event.kind == "unresolved"), None)
+
+    @property
+    def shifts(self) -> list[int]:
+        """Where the level or the seasonal means shift."""
+        events = self.outliers.found.events if self.outliers else ()
+        return [event.start for event in events if event.kind in SHIFTS]
 
     @cached_property
     def evidence(self) -> Sample:

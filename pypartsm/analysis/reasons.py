@@ -1,4 +1,4 @@
-"""The sentences from the verdict to the choice of model. Where a test differs from the verdict, its sentence says so."""
+"""The sentences from the verdict to the choice of model. A test that differs from the verdict says so."""
 
 from typing import Any
 

@@ -9,10 +9,9 @@ import pandas as pd
 from ..core.errors import InputError, collecting
 from ..core.model.diagnostics import Residuals, diagnose
 from ..core.records import records
-from ..core.series.exog import Exog
-from ..core.series.timeseries import TimeSeries
 from ..core.summary import Block, Summarised, Summary
 from .candidates import INTEGRATED, KINDS, PERIODIC, SEASONAL, STATIONARY, TREND, Candidate, Field
+from .cleaning import Cleaned
 from .scoring import Scored, ranking, rules_out
 
 _FEWEST_CYCLES, _FEWEST_VALUES = 8, 60  # with less, a simple model wins only because nothing can be shown
@@ -140,14 +139,22 @@ def _doubt(best: Scored, close: list[Candidate], kinds: int, period: int) -> str
     return None
 
 
-def judge(series: TimeSeries, exog: Exog | None = None) -> Verdict:
-    """The verdict on a series that is on the model's scale, and whose outliers have been dealt with."""
-    start = len(series) - max(_MOST_VALUES, _MOST_CYCLES * series.period)
-    if start > 0:
-        start += int(np.isnan(series.values[start:]).argmin())
-        series, exog = series.window(start, len(series)), exog and exog.window(start, len(series))
+def _field(cleaned: Cleaned) -> Field:
+    """The candidates for the evidence, or for its end where it is long."""
+    series, exog = cleaned.evidence.series, cleaned.evidence.exog
+    start = max(len(series) - max(_MOST_VALUES, _MOST_CYCLES * series.period), 0)
+    start += int(np.isnan(series.values[start:]).argmin())
+    series, exog = series.window(start, len(series)), exog and exog.window(start, len(series))
+    shifts = (shift + cleaned.given.series.offset - series.offset for shift in cleaned.shifts)
+    return Field(series, exog, tuple(shift for shift in shifts if 0 < shift < len(series)))
+
+
+def judge(cleaned: Cleaned) -> Verdict:
+    """The verdict on a sample without its outliers."""
+    field = _field(cleaned)
+    series = field.series
     with collecting():
-        best, *others = ranking(Field(series, exog))
+        best, *others = ranking(field)
         winner = best.candidate
         close: dict[tuple[str, bool], Candidate] = {}
         leaders, seen = {winner.kind: best}, {(winner.kind, winner.periodic)}
