@@ -21,6 +21,7 @@ from ..core.errors import InputError
 from ..core.numerics.seasonal import seasonal_means
 from ..core.series.exog import Exog
 from ..core.series.timeseries import TimeSeries
+from ..outliers.events import Event
 from ..periodic.inference.order import highest_order
 from ..periodic.models.autoregressions import AR, PAR, PARI, PIAR
 from ..periodic.models.base import fit_as_given
@@ -42,6 +43,10 @@ _BY_SEASON = 0.01
 _FEWEST_FADES = 8  # a root counts as one unless its shocks shrink by a factor e this often within the sample
 _ORDER = 4
 _EVERY_ORDER = 24  # up to this period PIAR is fitted at every order; beyond, its search is slow
+_NAMES: dict[tuple[int, ...], str] = {
+    (0, 1, 1, 0, 1, 1): "airline model",
+    (0, 0, 0, 0, 1, 0): "seasonal random walk",
+}
 
 
 class Candidate(NamedTuple):
@@ -95,12 +100,12 @@ def _arima_name(orders: Orders) -> str:
 class Field:
     """The candidates for one series, which is already on the model's scale.
 
-    ``shifts`` are the positions at which a shift was taken out of it.
+    ``shifts`` are those that were taken out of it.
     """
 
     series: TimeSeries
     exog: Exog | None
-    shifts: tuple[int, ...] = ()
+    shifts: tuple[Event, ...] = ()
 
     @cached_property
     def _periodic_order(self) -> int:
@@ -179,12 +184,14 @@ class Field:
         trend or a unit root.
         """
         values, versions = self.series.values, []
-        steps = np.arange(len(values))[:, None] < np.array(self.shifts)
+        time, period = np.arange(len(values))[:, None], self.series.period
+        seasons = {"level shift": True, "seasonal shift": time % period == np.arange(period)}
+        steps = np.hstack([(time < shift.start) & seasons[shift.kind] for shift in self.shifts])
         for trend in (False, True):
-            others = self._columns(Orders(0, 0, 0, 0, 0, 0, self.series.period), trend)
-            table = _about_the_means(np.column_stack([values, steps, others]), self.series.period)
+            others = self._columns(Orders(0, 0, 0, 0, 0, 0, period), trend)
+            table = _about_the_means(np.column_stack([values, steps, others]), period)
             table = table[~np.isnan(table[:, 0])]
-            sizes = np.linalg.lstsq(table[:, 1:], table[:, 0], rcond=None)[0][: len(self.shifts)]
+            sizes = np.linalg.lstsq(table[:, 1:], table[:, 0], rcond=None)[0][: steps.shape[1]]
             versions.append(self.series.with_values(values - steps @ sizes))
         return versions
 
@@ -254,7 +261,7 @@ class Field:
         price = orders.size * self._term
         if drift:  # as the seasonal MA root nears one, this is a model about a trend
             price += _NO_UNIT_ROOT[TREND] - orders.p * self._term if orders.Q else self._term
-        name = "airline model" if orders == airline(orders.period) else _arima_name(orders)
+        name = _NAMES.get(orders[:6]) or _arima_name(orders)
         model = SeasonalARIMA(orders[:3], orders[3:6], drift)
         terms = orders.size + len(fit.beta)
         return Candidate(

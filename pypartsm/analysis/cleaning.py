@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.model.fit import Fit
 from ..core.model.sample import Sample
-from ..outliers.events import SHIFTS
+from ..outliers.events import SHIFTS, Event
 from ..outliers.find import Outliers, outliers_of
 from ..outliers.without import WithoutOutliers
 
@@ -37,10 +37,10 @@ class Cleaned:
         return next((event.start for event in events if event.kind == "unresolved"), None)
 
     @property
-    def shifts(self) -> list[int]:
-        """Where the level or the seasonal means shift."""
+    def shifts(self) -> list[Event]:
+        """The shifts of the level and of the seasonal means."""
         events = self.outliers.found.events if self.outliers else ()
-        return [event.start for event in events if event.kind in SHIFTS]
+        return [event for event in events if event.kind in SHIFTS]
 
     @cached_property
     def evidence(self) -> Sample:

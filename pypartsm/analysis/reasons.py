@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..core.errors import listing
+from ..core.errors import SHOWN, listing
 from ..core.summary import p_text
 from ..outliers.find import Outliers
 from ..periodic.models.autoregressions import PARI, PIAR
@@ -66,7 +66,9 @@ def of_outliers(outliers: Outliers | None, removed: bool, changed: dict[str, str
     if not outliers:
         return Conclusion("Outliers", "None was found.")
     them = "it" if len(outliers) == 1 else "them"
-    sentence = f"The series has {listing(outliers.sentences())}. "
+    *earlier, last = phrases = outliers.sentences()
+    named = f"{', '.join(earlier)} and {last}" if 1 < len(phrases) <= SHOWN else listing(phrases)
+    sentence = f"The series has {named}. "
     if not removed:
         sentence += f"Too little would be left without {them}, so every finding rests on {them}."
     elif changed:

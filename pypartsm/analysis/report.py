@@ -3,6 +3,7 @@
 import base64
 import io
 from collections.abc import Callable
+from functools import partial
 from importlib.resources import files
 from typing import Any
 
@@ -31,8 +32,8 @@ def _picture(draw: Callable[[Any], Any], height: float = 3.6, width: float = 7.6
 
 
 def _pictures(analysis: Findings) -> dict[str, str]:
-    fit, series = analysis.fit, analysis.fit.sample.original
-    observed = series.to_series()
+    fit, series, outliers = analysis.fit, analysis._cleaned.given.original, analysis.outliers
+    observed, seasons = series.to_series(), series.on_dates(series.seasons())
 
     def whole(ax: Any) -> None:
         panels(ax)
@@ -41,18 +42,17 @@ def _pictures(analysis: Findings) -> dict[str, str]:
         title(ax, "The series")
 
     pictures = {
-        "series": _picture(whole),
-        "paths": _picture(lambda ax: plot_paths(observed, series.seasons(), series.season_names(), ax)),
+        "series": _picture(outliers.plot, 4) if outliers else _picture(whole),
+        "paths": _picture(lambda ax: plot_paths(observed, seasons, series.season_names(), ax)),
         "residuals": _picture(fit.plot_residuals, 5.6),
     }
     if fit.period <= _MOST_SEASONS:
         pictures["impact"] = _picture(fit.vector_form().plot, 3.6 if fit.period < 8 else 5.4)
     if analysis.backtest is not None:
         pictures["backtest"] = _picture(analysis.backtest.plot, 6.2)
-    if (forecast := analysis.forecast) is not None:
-        pictures["forecast"] = _picture(
-            lambda ax: forecast.plot(ax, levels=sorted({0.5, 0.8, forecast.level})), 4
-        )
+    for key, forecast in (("forecast", analysis.forecast), ("rival", analysis.rival_forecast)):
+        if forecast is not None:
+            pictures[key] = _picture(partial(forecast.plot, levels=sorted({0.5, 0.8, forecast.level})), 4)
     return pictures
 
 
@@ -71,6 +71,7 @@ def render(analysis: Findings) -> str:
         title=analysis._title,
         facts=analysis._facts(),
         name=short_name(analysis.model),
+        outliers=analysis.outliers.notes() if analysis.outliers else [],
         selections=analysis._found.selections,
         coefficients=analysis.fit.tables(),
         ranking=None

@@ -145,8 +145,9 @@ def _field(cleaned: Cleaned) -> Field:
     start = max(len(series) - max(_MOST_VALUES, _MOST_CYCLES * series.period), 0)
     start += int(np.isnan(series.values[start:]).argmin())
     series, exog = series.window(start, len(series)), exog and exog.window(start, len(series))
-    shifts = (shift + cleaned.given.series.offset - series.offset for shift in cleaned.shifts)
-    return Field(series, exog, tuple(shift for shift in shifts if 0 < shift < len(series)))
+    lost = series.offset - cleaned.given.series.offset
+    shifts = (shift._replace(start=shift.start - lost, stop=shift.stop - lost) for shift in cleaned.shifts)
+    return Field(series, exog, tuple(shift for shift in shifts if 0 < shift.start < len(series)))
 
 
 def judge(cleaned: Cleaned) -> Verdict:
