@@ -77,6 +77,10 @@ def of_outliers(outliers: Outliers | None, removed: bool, changed: dict[str, str
     else:
         sentence += f"All findings are for the series without {them}, and neither the verdict, the tests' "
         sentence += "outcomes nor the choice of model depends on that."
+    if removed and outliers.found.doubt:
+        sentence += (
+            " The last departure has not ended, so the forecast's intervals allow for it to pass or to last."
+        )
     return Conclusion("Outliers", sentence)
 
 

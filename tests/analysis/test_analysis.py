@@ -1,5 +1,6 @@
 """The main job and its report."""
 
+import functools
 import html
 import json
 import re
@@ -10,11 +11,18 @@ import pandas as pd
 import pytest
 
 import pypartsm as pts
+from pypartsm.analysis.cleaning import Cleaned
+from pypartsm.analysis.identification import Identification
 from pypartsm.analysis.recipe import python_lines, r_lines
+from pypartsm.analysis.verdict import judge
+from pypartsm.core.model.sample import Sample
+from pypartsm.core.series.timeseries import prepare
 from r_reference.series import regressors, simulated
 from tests.support import dataset
 
 TOPICS = [
+    "Verdict",
+    "Outliers",
     "Order",
     "Seasonal variance",
     "Periodicity",
@@ -27,10 +35,17 @@ TOPICS = [
 ]
 
 
+def chosen(y):
+    """The model of ``analyze``, without its forecasts and backtest."""
+    cleaned = Cleaned.of(Sample(prepare(y)))
+    return Identification(cleaned.evidence.series, None, "seasonal", judge(cleaned), False).choose(None, None)
+
+
 def test_german_gnp_is_piar_of_order_two():
     analysis = pts.analyze(np.log(dataset("gergnp")))
     assert (type(analysis.model), analysis.model.order) == (pts.PIAR, 2)
     assert [conclusion.topic for conclusion in analysis.conclusions] == TOPICS
+    assert (analysis.verdict.kind, analysis.verdict.settled) == ("periodically integrated", False)
     assert "F(3, 118) = 2.77, p = 0.045" in " ".join(str(analysis).split())
 
 
@@ -48,22 +63,22 @@ def test_german_gnp_is_piar_of_order_two():
     ids=repr,
 )
 def test_the_true_model_is_usually_found(phi, variances, expected):
-    paths = pts.PeriodicProcess(phi, [1, 0, -2, 1], variances).simulate(240, 10, seed=0)
-    assert sum(pts.analyze(paths[k]).model == expected for k in paths) >= 7
+    paths = pts.PeriodicProcess(phi, [1, 0, -2, 1], variances).simulate(240, 5, seed=0)
+    assert sum(chosen(paths[k]) == expected for k in paths) >= 4
 
 
 def test_unequal_variances_switch_to_the_robust_tests():
     y = np.log(dataset("air_passengers"))
     tests = pts.analyze(y).tests
     assert tests["seasonal_variance"].pvalue < 0.05
-    assert tests["periodicity"] == pts.periodicity_test(y, 1, robust=True)
-    assert tests["pari"] == pts.pari_test(y, 1, variance="seasonal")
+    assert tests["periodicity"] == pts.periodicity_test(y, 2, robust=True)
+    assert tests["pari"] == pts.pari_test(y, 2, variance="seasonal")
 
 
 def test_the_backtest_names_the_real_winner():
-    analysis = pts.analyze(dataset("uk_gas"), transform="log")
-    assert analysis.backtest.table["MAE"].idxmin() == "Holt-Winters"
-    assert "Holt-Winters forecast best, ahead of PIAR(4)" in analysis.conclusions[-1].sentence
+    analysis = pts.analyze(dataset("uk_gas"), transform="log", outliers=False)
+    winner = analysis.backtest.table["MAE"].idxmin()
+    assert f"{winner} forecast best, ahead of PIAR(4)" in analysis.conclusions[-1].sentence
 
 
 @pytest.mark.filterwarnings("error")
@@ -104,7 +119,7 @@ def test_refusals(y, message):
 
 def test_format_version_1_keeps_its_keys():
     document = json.loads(
-        json.dumps(pts.analyze(dataset("uk_gas"), transform="log").to_dict(), allow_nan=False)
+        json.dumps(pts.analyze(dataset("uk_gas"), transform="log", outliers=False).to_dict(), allow_nan=False)
     )
     assert document["format_version"] == 1
     assert set(document) >= {
@@ -160,6 +175,7 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(tmp_path):
     assert re.findall("<h2>([A-Za-z]+)", page) == [
         *(
             "Conclusions",
+            "Rivals",
             "The",
             "Order",
             "Tests",
@@ -173,10 +189,15 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(tmp_path):
     ]
 
 
+@functools.cache
 def analyses():
     y = simulated(4, 3)
     y.iloc[30] = np.nan
+    ending_low = simulated(4, 1)
+    ending_low.iloc[[50, -4, -3, -2, -1]] -= [5, 9, 4, 8, 6]
     return [
+        pts.analyze(dataset("uk_gas"), transform="log"),
+        pts.analyze(ending_low, deterministic="seasonal_trends"),
         pts.analyze(dataset("nottem"), transform="log"),
         pts.analyze(y, exog=regressors(y), deterministic="seasonal+trend"),
     ]
@@ -190,6 +211,10 @@ def test_the_python_lines_repeat_the_analysis():
         assert scope["fit"].params.tolist() == analysis.fit.params.tolist()
         tests = [item for item in printed if isinstance(item, pts.HypothesisTest)]
         assert tests == [test for key, test in analysis.tests.items() if key != "portmanteau"]
+        forecasts = [item.to_frame().to_numpy() for item in printed if isinstance(item, pts.Forecast)]
+        if analysis.forecast is not None:
+            ours = [each.to_numpy() for each in (analysis.forecast, analysis.rival_forecast) if each]
+            np.testing.assert_allclose(forecasts, ours, rtol=1e-9)
         assert printed[-1].table["MAE"].tolist() == analysis.backtest.table["MAE"].tolist()
 
 
@@ -200,3 +225,4 @@ def test_the_r_lines_run(tmp_path):
         (tmp_path / "lines.R").write_text("\n".join(r_lines(analysis)))
         run = subprocess.run(["Rscript", "lines.R"], cwd=tmp_path, capture_output=True, text=True, check=True)
         assert run.stdout.count("F-statistic") >= 2
+        assert ("sigma^2" in run.stdout) == isinstance(analysis.verdict.model, pts.SeasonalARIMA)

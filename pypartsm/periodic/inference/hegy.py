@@ -130,15 +130,17 @@ def _pvalues(
     ratios: FloatArray, layout: _Layout, null: FloatArray, simulated: _Layout, pool: bool
 ) -> FloatArray:
     """The left tail for t. For F a gamma law, whose mean and variance grow with the number of restrictions."""
-    real, counts = layout.real_roots, layout.restrictions()
-    pvalues = [left_tail(null[:, k], ratios[k]) for k in range(real)]
-    for k in range(real - len(ratios), 0):
-        joint = k >= -2
-        draws = null[:, real:-2] if pool and not joint else null[:, k]
-        growth = counts[k] / simulated.restrictions()[k] if joint else 1.0
-        scale = draws.var() / draws.mean()
-        pvalues.append(gammaincc(growth * draws.mean() / scale, ratios[k] / scale))
-    return np.array(pvalues)
+    real = layout.real_roots
+    pairs, joint = null[:, real:-2], null[:, -2:]
+    pairs = pairs.reshape(-1, 1) if pool and pairs.size else pairs
+    growth = layout.restrictions()[-2:] / simulated.restrictions()[-2:]
+
+    def gamma(draws: FloatArray, values: FloatArray, times: Any) -> FloatArray:
+        scale = draws.var(axis=0) / draws.mean(axis=0)
+        return gammaincc(times * draws.mean(axis=0) / scale, values / scale)
+
+    roots = [left_tail(null[:, k], ratios[k]) for k in range(real)]
+    return np.concatenate([roots, gamma(pairs, ratios[real:-2], 1), gamma(joint, ratios[-2:], growth)])
 
 
 def _columns(values: FloatArray, fixed: FloatArray, layout: _Layout) -> tuple[FloatArray, BoolArray]:

@@ -59,7 +59,7 @@ def simulate(
             count = min(batch, draws - done)
             results.append(statistics(rng.standard_normal((count, len(scales))) * scales))
             bar.update(count)
-    return np.concatenate(results)
+    return np.asfortranarray(np.concatenate(results))
 
 
 def left_tail(draws: FloatArray, values: FloatArray) -> FloatArray:

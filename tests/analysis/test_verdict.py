@@ -1,0 +1,220 @@
+"""The verdict, the outliers, and that the rest of the analysis agrees with them."""
+
+import functools
+import html
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy.linalg import block_diag
+from scipy.stats import multivariate_normal
+
+import pypartsm as pts
+from benchmarks.verdict import verdict_of
+from benchmarks.verdict_truths import COLLAPSE, TRUTHS, airline, walk
+from pypartsm.analysis.candidates import KINDS, Field, learning_the_means
+from pypartsm.core.series.timeseries import prepare
+from r_reference.series import noise
+from tests.support import dataset
+
+pytestmark = pytest.mark.filterwarnings("ignore::pypartsm.InputWarning")
+
+
+def quarterly(values):
+    return pts.as_series(values, 4, "1995Q1")
+
+
+def draw(truth, seed=0, years=30):
+    return quarterly(TRUTHS[truth][0](np.random.default_rng(seed), 4, years))
+
+
+@functools.cache
+def analysis_of(truth):
+    return pts.analyze(draw(truth, years=50))
+
+
+def sentence(analysis, topic):
+    return next(each.sentence for each in analysis.conclusions if each.topic == topic)
+
+
+def test_learning_the_means_gives_the_density_of_the_seasonal_differences():
+    errors = noise(19, 0) + np.resize([5, -3, 40], 19)
+    learnt, spread = learning_the_means(errors, 3)
+    changes = [np.diff(errors[season::3]) for season in range(3)]
+    blocks = [2 * np.eye(len(each)) - np.eye(len(each), k=1) - np.eye(len(each), k=-1) for each in changes]
+    expected = multivariate_normal(cov=block_diag(*blocks)).logpdf(np.concatenate(changes))
+    assert -np.nansum(np.log(2 * np.pi * spread) + learnt**2 / spread) / 2 == pytest.approx(expected)
+
+
+def test_regressions_and_arima_models_are_scored_alike():
+    """A random walk with seasonal means is the ARIMA model whose seasonal MA term undoes its difference."""
+    from pypartsm.arima.estimate import Arima
+    from pypartsm.arima.orders import Orders
+
+    series = prepare(draw("random walk"))
+    ours = next(each for each in Field(series, None).autoregressions("common") if each.name == "random walk")
+    other = Arima(Orders(0, 1, 0, 0, 1, 1, 4), np.array([-1.0]), np.empty(0), series.values[3:])
+    assert_allclose([ours.errors[3:], ours.spread[3:]], [other.errors, other.spread], atol=1e-7)
+
+
+@pytest.mark.parametrize("truth", TRUTHS)
+def test_the_truth_is_usually_found(truth):
+    verdicts = [verdict_of(draw(truth, seed, 50))[0] for seed in range(3)]
+    assert sum((each.kind, each.periodic) == TRUTHS[truth][1:] for each in verdicts) >= 2
+
+
+@pytest.mark.parametrize(
+    ("truth", "model", "permanent"),
+    [
+        ("AR", pts.AR, False),
+        ("PAR", pts.PAR, False),
+        ("AR about a trend", pts.AR, False),
+        ("random walk with drift", pts.PARI, True),
+        ("PIAR with drift", pts.PIAR, True),
+    ],
+)
+def test_the_model_and_the_sentences_follow_the_verdict(truth, model, permanent):
+    analysis = analysis_of(truth)
+    verdict = analysis.verdict
+    assert (verdict.kind, verdict.periodic, type(analysis.model)) == (*TRUTHS[truth][1:], model)
+    assert ("trend" in analysis.model.deterministic) == (verdict.kind == "trend-stationary")
+    assert ("permanent effects" in sentence(analysis, "Unit root")) == permanent
+    assert sentence(analysis, "Periodicity").startswith("The way") == verdict.periodic
+    assert analysis.rival_forecast is None
+    assert (verdict.rivals.index[0], set(verdict.rivals.index)) == (verdict.kind, set(KINDS))
+    assert verdict.rivals["score"].is_monotonic_increasing
+
+
+def test_a_better_rival_forecasts_and_joins_the_backtest():
+    analysis = analysis_of("airline model")
+    expected = pts.SeasonalARIMA().fit(draw("airline model", years=50)).forecast(8)
+    pd.testing.assert_frame_equal(analysis.rival_forecast.to_frame(), expected.to_frame())
+    assert isinstance(analysis.model, pts.PIAR | pts.PARI)
+    assert "airline model" in analysis.backtest.table.index
+    assert "airline model describes the series better" in sentence(analysis, "Model")
+    assert not sentence(analysis, "Periodicity").startswith("The way")
+
+
+def test_the_text_and_the_report_open_with_the_verdict():
+    analysis = analysis_of("airline model")
+    opening = analysis.verdict.sentence
+    assert opening.startswith("The series is seasonally integrated")
+    assert " ".join(str(analysis).split("\n\n")[1].split()) == opening
+    assert html.unescape(analysis.to_html()).split("</h1>")[1].startswith(f'\n<p class="verdict">{opening}')
+
+
+def test_a_root_of_minus_one_is_a_seasonal_root():
+    analysis = pts.analyze(pts.PeriodicProcess([-1] * 4, [1, 0, -2, 1]).simulate(200, seed=1)[0])
+    assert (analysis.verdict.kind, analysis.model) == ("seasonally integrated", pts.PARI(1, root=-1))
+    assert "ordinary" not in " ".join(each.sentence for each in analysis.conclusions)
+
+
+def test_a_short_sample_settles_nothing():
+    verdict, _ = verdict_of(draw("random walk", years=6))
+    assert not verdict.settled
+    assert not verdict.rivals["ruled_out"].any()
+    assert "too short" in verdict.sentence
+
+
+def test_a_series_that_no_rival_fits_is_not_settled():
+    verdict, _ = verdict_of(
+        quarterly(noise(400, 0) + 2 * np.sin(np.arange(400) * 2 * np.pi / 11) + 2 * np.sin(np.arange(400)))
+    )
+    assert not verdict.settled
+
+
+def test_slowing_growth_is_not_called_stationary():
+    y = 100 * (1 - np.exp(-np.arange(120) / 80)) + np.cumsum(0.3 * noise(120, 3))
+    assert pts.unit_root_test(quarterly(y), 1).pvalue < 0.01
+    assert verdict_of(quarterly(y))[0].kind != "stationary"
+
+
+def test_a_regressor_of_the_level_leaves_the_kind_alone():
+    y, x = draw("PIAR with drift", years=50), noise(200, 5)
+    assert pts.analyze(y + 4 * x, exog=x).verdict.kind == "periodically integrated"
+
+
+@settings(max_examples=4, deadline=None, derandomize=True)
+@given(st.integers(0, 100), st.floats(-6, 6), st.floats(-1e3, 1e3))
+def test_units_do_not_matter(seed, power, level):
+    y = airline(np.random.default_rng(seed), 4, 20)
+    first, second = (verdict_of(each, 4, outliers=False)[0] for each in (y, (y + level) * 10**power))
+    assert first.sentence == second.sentence
+    assert_allclose(first.rivals["behind"], second.rivals["behind"], atol=0.01)
+
+
+def collapsed(start):
+    clean = quarterly(walk(np.random.default_rng(2), 4, 30, 0.2))
+    y = clean.copy()
+    y.iloc[start : start + 5] += COLLAPSE[: len(y) - start]
+    return clean, y
+
+
+def test_a_collapse_changes_neither_the_verdict_nor_the_forecast():
+    clean, y = collapsed(101)
+    analysis, raw, expected = pts.analyze(y), pts.analyze(y, outliers=False), pts.analyze(clean)
+    assert str(analysis.outliers.table["start"][0]) == "2020Q2"
+    assert (analysis.verdict.kind, analysis.verdict.periodic) == ("integrated", False)
+    assert_allclose(analysis.forecast.mean, expected.forecast.mean, atol=0.5)
+    assert_allclose(analysis.forecast.se, expected.forecast.se, rtol=0.2)
+    pd.testing.assert_series_equal(analysis.forecast.history, y)
+
+    assert (raw.outliers, raw.depends_on_outliers, raw.to_dict()["outliers"]) == (None, (), None)
+    assert raw.tests["periodicity"].pvalue < 0.05 < analysis.tests["periodicity"].pvalue
+    assert {"Periodicity", "Verdict"} <= set(analysis.depends_on_outliers)
+    assert "2020Q2" in sentence(analysis, "Outliers")
+    assert raw.verdict.label in sentence(analysis, "Outliers")
+
+    document = json.loads(json.dumps(analysis.to_dict(), allow_nan=False))
+    assert document["outliers"][0]["start"] == "2020Q2"
+    assert document["verdict"]["rivals"][0]["kind"] == document["verdict"]["kind"] == "integrated"
+
+
+def test_a_collapse_in_the_last_value_is_forecast_from_the_right_date_and_widens_the_interval():
+    _, y = collapsed(119)
+    analysis = pts.analyze(y)
+    assert analysis.forecast.mean.index[0] == y.index[-1] + 1
+    assert analysis.forecast.lower.iloc[0] < analysis.forecast.mean.iloc[0] - 15
+    assert "has not ended" in sentence(analysis, "Outliers")
+
+
+def test_a_series_that_is_nothing_but_outliers_keeps_them():
+    y = np.resize([3.0, 1, 4, 2], 60)
+    y[[13, 30, 43, 20]] += [9, 7, 8, 5]
+    assert "Too little would be left" in sentence(pts.analyze(y, 4), "Outliers")
+
+
+@pytest.mark.parametrize("deterministic", ["seasonal_trends", "seasonal+trend", "trend"])
+def test_no_forecast_has_a_quadratic_trend(deterministic):
+    y = draw("random walk with drift") + 0.004 * np.arange(120) ** 2
+    analysis = pts.analyze(y, deterministic=deterministic, steps=120)
+    growth = analysis.forecast.mean.diff(4).to_numpy()
+    assert_allclose(growth[-4:], growth[-44:-40], rtol=0.01)
+    assert "quadratic" in sentence(analysis, "Trend")
+
+
+def test_us_production_keeps_growing():
+    analysis = pts.analyze(dataset("usaipi"), transform="log", deterministic="seasonal_trends", steps=40)
+    growth = np.log(analysis.forecast.mean).diff(4)
+    assert growth.iloc[-12:].between(0.015, 0.05).all()
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        pd.date_range("2015-01-04", periods=420, freq="W"),
+        pd.date_range("2021-03-10", periods=720, freq="h", tz="Europe/Berlin"),
+    ],
+    ids=["week 53", "clock change"],
+)
+def test_calendars_that_slip_get_a_report(dates):
+    y = pd.Series(50 + np.cumsum(0.3 * noise(len(dates), 1)), dates)
+    y.iloc[-100] += 9
+    analysis = pts.analyze(y)
+    assert analysis.outliers.table["start"].tolist() == [dates[-100]]
+    assert analysis.forecast.mean.index[0] == dates[-1] + dates.freq
+    assert "with its outliers marked" in analysis.to_html()
