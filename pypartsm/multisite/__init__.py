@@ -1,1 +1,1 @@
-"""Periodic models of several sites, and their scenarios."""
+"""Several sites at once: the periodic vector autoregression, and scenarios of river flows."""

@@ -1,0 +1,86 @@
+"""Moments of tables with gaps, and the repair of correlation matrices. Rows run along the first axis."""
+
+import numpy as np
+
+from ..core.arrays import FloatArray
+
+FLAT = 1e-11  # a spread below this share of the values' size is rounding error
+
+
+def ratio(top: FloatArray, bottom: FloatArray, otherwise: float = 0.0) -> FloatArray:
+    """The quotient where the divisor is positive."""
+    positive = bottom > 0
+    return np.where(positive, top / np.where(positive, bottom, 1), otherwise)
+
+
+def count(table: FloatArray) -> FloatArray:
+    """The number of values present."""
+    return len(table) - np.isnan(table).sum(axis=0)
+
+
+def mean(table: FloatArray) -> FloatArray:
+    """The mean of the values present, and NaN where there are none."""
+    return ratio(np.nansum(table, axis=0), count(table), np.nan)
+
+
+def deviation(table: FloatArray) -> FloatArray:
+    """The standard deviation, which is exactly 0 for a constant."""
+    centre = mean(table)
+    spread = np.sqrt(ratio(np.nansum((table - centre) ** 2, axis=0), count(table) - 1))
+    return np.where(spread > FLAT * np.abs(centre), spread, 0.0)
+
+
+def skewness(table: FloatArray) -> FloatArray:
+    """The third central moment over the second to the power 3/2, and NaN for a constant."""
+    scores = ratio(table - mean(table), deviation(table), np.nan)
+    squares = scores * scores
+    return mean(squares * scores) / mean(squares) ** 1.5
+
+
+def correlation(first: FloatArray, second: FloatArray) -> FloatArray:
+    """Pearson's correlation over the rows that have both, and NaN where there are under three or one is constant."""
+    first, second = first + 0 * second, second + 0 * first
+    products = np.nansum((first - mean(first)) * (second - mean(second)), axis=0)
+    return ratio(
+        products, (count(first) - 1) * (count(first) > 2) * deviation(first) * deviation(second), np.nan
+    )
+
+
+def correlations(table: FloatArray) -> FloatArray:
+    """``correlation`` for each pair of sites in each season, from cycles by seasons by sites."""
+    scores = np.nan_to_num(ratio(table - mean(table), deviation(table))).transpose(1, 2, 0)
+    seen = (~np.isnan(table)).astype(float).transpose(1, 0, 2)
+    pairs, sums = seen.swapaxes(1, 2) @ seen, scores @ seen
+    squares = scores**2 @ seen - ratio(sums**2, pairs)
+    squares = np.where((squares > 1e-10) & (pairs > 2), squares, 0.0)
+    products = scores @ scores.swapaxes(1, 2) - ratio(sums * sums.swapaxes(1, 2), pairs)
+    return ratio(products, np.sqrt(squares * squares.swapaxes(1, 2)), np.nan)
+
+
+def outer(values: FloatArray) -> FloatArray:
+    """The products of all pairs along the last axis."""
+    return values[..., :, None] * values[..., None, :]
+
+
+def diagonal(matrices: FloatArray) -> FloatArray:
+    """The diagonal of each matrix."""
+    return np.diagonal(matrices, axis1=-2, axis2=-1)
+
+
+def root(covariance: FloatArray) -> FloatArray:
+    """``R`` such that ``R R'`` is the covariance, which may be singular.
+
+    Correlations that no variables can have, as those of pairs with different gaps may be, lose their negative
+    eigenvalues, and the others all pay alike for that, which spares what the sites have in common. The variances stay.
+    """
+    spread = np.sqrt(np.maximum(diagonal(covariance), 0.0))
+    values, vectors = np.linalg.eigh(ratio(covariance, outer(spread)))
+    smaller = np.cumsum(values, axis=-1) - values
+    excess = (-smaller / np.arange(values.shape[-1], 0, -1)).max(axis=-1, keepdims=True)
+    factor = vectors * np.sqrt(np.maximum(values - excess, 0.0))[..., None, :] @ vectors.swapaxes(-1, -2)
+    return factor * ratio(spread, np.linalg.norm(factor, axis=-1))[..., None]
+
+
+def square(factor: FloatArray) -> FloatArray:
+    """``R R'``."""
+    return factor @ factor.swapaxes(-1, -2)
