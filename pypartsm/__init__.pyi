@@ -50,6 +50,11 @@ from .evaluation.comparison import diebold_mariano_test as diebold_mariano_test
 from .io.panel import read_panel as read_panel
 from .io.read import read_series as read_series
 from .io.write import write_rds as write_rds
+from .multisite.var.fit import PeriodicVARFit as PeriodicVARFit
+from .multisite.var.model import PeriodicVAR as PeriodicVAR
+from .multisite.var.model import VAROrderSelection as VAROrderSelection
+from .multisite.var.results import SitesDiagnostics as SitesDiagnostics
+from .multisite.var.results import SitesForecast as SitesForecast
 from .outliers.find import Outliers as Outliers
 from .outliers.find import find_outliers as find_outliers
 from .outliers.without import WithoutOutliers as WithoutOutliers
