@@ -63,7 +63,7 @@ class Generator:
         )
         end = record.first_season + len(record.values)
         seasons = np.arange(end - len(self.past), end) % record.period
-        past = origin.values + (record.mean if self.bounds else _log_means(record))[seasons]
+        past = origin.values + record.mean[seasons]
         return replace(
             self, past=np.maximum(past, 0) if self.bounds else past, season=end % record.period, warm_up=0
         )

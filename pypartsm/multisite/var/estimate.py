@@ -42,10 +42,10 @@ def require_rows(found: Regression, names: Any, who: str) -> None:
 
 
 def order_of(model: Any, values: FloatArray, clock: TimeSeries) -> int:
-    """The model's order, or else the best by BIC."""
+    """The model's order, or else the best by the seasons' BIC."""
     if model.order is not None:
         return model.order
-    return int(compare_orders(values, clock, None, model.cross_lags, model.annual)[0]["bic"].idxmin())
+    return int(compare_orders(values, clock, None, model.cross_lags, model.annual)[0]["bic_season"].idxmin())
 
 
 def estimate(model: Any, values: FloatArray, clock: TimeSeries, names: Any) -> Estimates:

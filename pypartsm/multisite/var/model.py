@@ -59,7 +59,7 @@ class PeriodicVAR(Model[Any]):
     Parameters
     ----------
     order
-        The number of lags, p, or None to choose it by BIC.
+        The number of lags, p, or None to choose it as ``select_order`` does.
     cross_lags
         False makes A and B diagonal: each site follows its own past, and only the errors are correlated. That
         needs no more years than one site does. If the record is too short for cross lags, they are shrunk
@@ -125,7 +125,7 @@ class PeriodicVAR(Model[Any]):
     def select_order(
         frame: Any,
         max_order: int | None = None,
-        criterion: str = "bic",
+        criterion: str = "bic_season",
         *,
         cross_lags: bool = True,
         annual: bool = False,
@@ -141,7 +141,8 @@ class PeriodicVAR(Model[Any]):
         max_order
             The highest order. The default is 4, or less for a short record.
         criterion
-            ``"aic"`` (c is 2), ``"bic"`` (the log of the rows) or ``"bic_season"`` (the log of the cycles).
+            ``"aic"`` (c is 2), ``"bic"`` (the log of the rows) or ``"bic_season"`` (the log of the cycles, which
+            is how many rows each coefficient rests on).
         frame, cross_lags, annual, transform, period
             As for the model and its ``fit``.
 

@@ -1,0 +1,61 @@
+"""Make paths in batches, here or on an executor, and hand them over in order."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from numbers import Real
+from typing import Any
+
+from ...core.arrays import FloatArray
+from ...core.checks import whole_number
+from ...core.errors import InputError
+from ..dynamics import TILE
+
+_VALUES = 2_000_000  # in one batch
+MOST_CORES = 256
+_IN_FLIGHT = 16  # batches that an executor holds at a time, which bounds the memory
+
+
+def checked_executor(executor: Any) -> Any:
+    """None, a number of cores, or an object that takes tasks."""
+    if isinstance(executor, Real):
+        return whole_number("executor", executor, 1, MOST_CORES)
+    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+        raise InputError(
+            f"executor must be a number of cores, a concurrent.futures executor or a Dask client; got {executor!r}."
+        )
+    return executor
+
+
+def split(numbers: range, values_each: int) -> list[range]:
+    """The numbers of the paths in each batch."""
+    size = max(_VALUES // values_each, 1)
+    size -= size % TILE if size > TILE else 0
+    return [numbers[start : start + size] for start in range(0, len(numbers), size)]
+
+
+def _on(
+    executor: Any, make: Callable[[range], FloatArray], parts: list[range], ahead: int
+) -> Iterator[FloatArray]:
+    futures: deque[Any] = deque()
+    try:
+        for part in parts:
+            futures.append(executor.submit(make, part))
+            if len(futures) >= ahead:
+                yield futures.popleft().result()
+        while futures:
+            yield futures.popleft().result()
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def made(make: Callable[[range], FloatArray], parts: list[range], executor: Any) -> Iterator[FloatArray]:
+    """The paths of each part. Cores are threads, since NumPy releases the interpreter's lock for this work."""
+    if executor is None:
+        yield from map(make, parts)
+    elif isinstance(executor, int):
+        with ThreadPoolExecutor(executor) as pool:
+            yield from _on(pool, make, parts, executor + 1)
+    else:
+        yield from _on(executor, make, parts, _IN_FLIGHT)

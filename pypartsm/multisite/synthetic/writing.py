@@ -1,0 +1,95 @@
+"""Write paths to Parquet or CSV a batch at a time, whole or not at all."""
+
+import csv
+import io
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import FloatArray
+from ...core.errors import InputError, listing
+from ...core.records import labels
+
+Batches = Iterable[tuple[range, FloatArray]]
+
+
+@contextmanager
+def _replacing(path: Any) -> Iterator[IO[bytes]]:
+    """A file that takes the place of ``path`` once it is complete. An open file, a pipe or a device is just written."""
+    if hasattr(path, "write"):
+        if isinstance(path, io.TextIOBase):
+            raise InputError("The file is open for text. Open it with 'wb', or pass its name.")
+        yield path
+        return
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be the name of a file; got a {type(path).__name__}.")
+    target = Path(path).expanduser().resolve()
+    draft = target.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        special = target.exists() and not target.is_file()
+        with open(target, "wb") if special else open(draft, "xb") as file:
+            yield file
+        if not special:
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            os.replace(draft, target)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror or error}. Choose another path.") from error
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def _columns(sites: pd.Index) -> list[str]:
+    names = pd.Index(["path", "time", *map(str, sites)])
+    if names.has_duplicates:
+        raise InputError(
+            f"The file would have two columns named {listing(list(names[names.duplicated()]))}. Rename that site."
+        )
+    return list(names)
+
+
+def _tables(batches: Batches, times: Any, names: list[str]) -> Iterator[Any]:
+    import pyarrow
+
+    times = pyarrow.array(times)
+    for numbers, values in batches:
+        paths, steps, sites = values.shape
+        keys = np.repeat(np.array(numbers, np.int64), steps), times.take(np.tile(np.arange(steps), paths))
+        yield pyarrow.table([*keys, *values.transpose(2, 0, 1).reshape(sites, -1)], names)
+
+
+def write_parquet(path: Any, batches: Batches, index: pd.Index, sites: pd.Index) -> None:
+    """A row group for each batch. Periods are written as text, which every reader understands."""
+    from pyarrow.parquet import ParquetWriter
+
+    tables = _tables(
+        batches, index if isinstance(index, pd.DatetimeIndex) else labels(index), _columns(sites)
+    )
+    with _replacing(path) as file:
+        first = next(tables)
+        with ParquetWriter(file, first.schema, use_dictionary=["path", "time"]) as writer:
+            writer.write_table(first)
+            for table in tables:
+                writer.write_table(table)
+
+
+def write_csv(path: Any, batches: Batches, index: pd.Index, sites: pd.Index) -> None:
+    """A name that a spreadsheet would run as a formula gets an apostrophe before it."""
+    from pyarrow.csv import WriteOptions
+    from pyarrow.csv import write_csv as write_rows
+
+    names, header = _columns(sites), io.StringIO()
+    csv.writer(header).writerow("'" * name.startswith(tuple("=+-@\t\r")) + name for name in names)
+    with _replacing(path) as file:
+        file.write(header.getvalue().removesuffix("\r\n").encode() + b"\n")
+        for table in _tables(batches, labels(index), names):
+            rows = io.BytesIO()
+            write_rows(table, rows, WriteOptions(include_header=False, quoting_style="none"))
+            file.write(rows.getvalue())
