@@ -1,0 +1,110 @@
+"""Taylor's smoothing recursion for several periods, on arrays.
+
+Weights are the array ``[alpha, beta, phi, *gammas]``, with one gamma for each period. The indices of period k lie
+in row k of an array that is as wide as the longest period, beginning with that of the next observation.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import FloatArray, IntArray
+from ..core.numerics.kernel import kernel
+from ..core.numerics.responses import respond
+
+ALPHA, BETA, PHI, GAMMAS = range(4)
+
+
+class State(NamedTuple):
+    """The components between two observations, and the last error before its adjustment."""
+
+    level: float
+    trend: float
+    indices: FloatArray
+    error: float = 0.0
+
+
+@kernel(allocates=False)
+def _advance(
+    values: FloatArray,
+    periods: IntArray,
+    multiplicative: bool,
+    weights: FloatArray,
+    level: float,
+    trend: float,
+    last: float,
+    indices: FloatArray,
+    slots: IntArray,
+    errors: FloatArray,
+) -> tuple[float, float, float, float]:
+    """Write the adjusted errors, and move ``indices`` and the ``slots`` in use on. A gap corrects nothing.
+
+    Returns the level, the trend, the last plain error and the sum of squares.
+    """
+    alpha, beta, phi, total = weights[ALPHA], weights[BETA], weights[PHI], 0.0
+    for t in range(len(values)):
+        season = 1.0 if multiplicative else 0.0
+        for k in range(len(periods)):
+            index = indices[k, slots[k]]
+            season = season * index if multiplicative else season + index
+        level += trend
+        error = values[t] - (level * season if multiplicative else level + season)
+        errors[t] = error - phi * last
+        if values[t] == values[t]:
+            total += errors[t] * errors[t]
+            shift = error / season if multiplicative else error
+            level, trend, last = level + alpha * shift, trend + alpha * beta * shift, error
+            rest = (1.0 - alpha) * (shift / level if multiplicative else shift)
+            for k in range(len(periods)):
+                size = indices[k, slots[k]] if multiplicative else 1.0
+                indices[k, slots[k]] += weights[GAMMAS + k] * rest * size
+        else:
+            last *= phi
+        for k in range(len(periods)):
+            slots[k] = slots[k] + 1 if slots[k] + 1 < periods[k] else 0
+    return level, trend, last, total
+
+
+class Recursion(NamedTuple):
+    """The form of the model and its weights."""
+
+    periods: IntArray
+    multiplicative: bool
+    weights: FloatArray
+
+    def _run(self, values: FloatArray, start: State) -> tuple[FloatArray, State, float]:
+        indices, slots, errors = start.indices.copy(), np.zeros_like(self.periods), np.empty(len(values))
+        level, trend, last, total = _advance(
+            values, *self, start.level, start.trend, start.error, indices, slots, errors
+        )
+        return errors, State(level, trend, indices, last), total
+
+    def squared_errors(self, values: FloatArray, start: State) -> float:
+        """The sum of squared one-step errors. It is infinite where they overflow."""
+        total = self._run(values, start)[2]
+        return total if total == total else np.inf
+
+    def smooth(self, values: FloatArray, start: State) -> tuple[FloatArray, State]:
+        """The one-step errors, and the state after the last value."""
+        errors, end, _ = self._run(values, start)
+        for row, period in zip(end.indices, self.periods, strict=True):
+            row[:period] = np.roll(row[:period], -len(values))
+        return errors, end
+
+    def forecast(self, state: State, steps: int) -> FloatArray:
+        """The components carried forward, plus what lasts of the last error."""
+        ahead = np.arange(steps)
+        line = state.level + state.trend * (ahead + 1)
+        seasons = [row[ahead % period] for row, period in zip(state.indices, self.periods, strict=True)]
+        plain = line * np.prod(seasons, axis=0) if self.multiplicative else line + np.sum(seasons, axis=0)
+        return plain + self.weights[PHI] ** (ahead + 1) * state.error
+
+    def responses(self, steps: int) -> FloatArray:
+        """What a unit shock adds to its own value and to each later one. With products, all are relative."""
+        alpha, beta, phi = self.weights[:GAMMAS]
+        ahead = np.arange(steps)
+        plain = alpha * (1 + beta * ahead)
+        for gamma, period in zip(self.weights[GAMMAS:], self.periods, strict=True):
+            plain[::period] += gamma * (1 - alpha)
+        plain[0] = 1.0
+        return respond(phi**ahead, plain[:, None])[:, 0]
