@@ -4,7 +4,10 @@ from dataclasses import dataclass
 
 from ..core.model.base import Estimates, Model
 from ..core.model.sample import Sample
+from .adjusted import AdjustedFit, choose_adjusted, with_real_days
 from .chosen import AutoForecastFit
+from .cycles import CyclesFit, choose_for_cycles
+from .plan import Plan, plan_for
 from .smoothers import SmoothersFit, choose_smoothers
 
 
@@ -37,8 +40,23 @@ class AutoForecast(Model[AutoForecastFit]):
     [450.0]
     """
 
+    takes_exog = True
+    several_periods = True
+
     def estimate(self, sample: Sample) -> Estimates:
-        return choose_smoothers(sample)
+        plan = plan_for(sample.series)
+        if sample.exog is None and not plan.slow and plan.period == sample.period:
+            return self._without_effects(sample, plan)
+        bare = plan._replace(slow=(), reasons=())
+        return choose_adjusted(sample, plan, lambda rest: self.build(rest, self._without_effects(rest, bare)))
+
+    def _without_effects(self, sample: Sample, plan: Plan) -> Estimates:
+        return choose_for_cycles(self, sample, plan) if plan.day else choose_smoothers(sample)
 
     def build(self, sample: Sample, estimates: Estimates) -> AutoForecastFit:
+        match estimates.get("path"):
+            case "adjusted":
+                return AdjustedFit(self, with_real_days(sample), estimates)
+            case "cycles":
+                return CyclesFit(self, sample, estimates)
         return SmoothersFit(self, sample, estimates)

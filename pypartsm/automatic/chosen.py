@@ -18,6 +18,11 @@ class AutoForecastFit(CombinationFit):
         return self.estimates["reasons"]
 
     @property
+    def periods(self) -> tuple[float, ...]:
+        """The periods that were found and used, shortest first, or else the series' own period, if it has one."""
+        return self.estimates.get("periods", (self.period,) if self.period > 1 else ())
+
+    @property
     def candidates(self) -> pd.DataFrame:
         """Every model tried: its one-step ``error``, whether it is ``used``, and the parameters of those that are."""
         members = self.members

@@ -1,0 +1,216 @@
+"""The regression that measures the effects of regressors and slow cycles, and chooses their terms."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..arima import estimate as arima
+from ..arima.orders import Orders
+from ..core.arrays import FloatArray
+from ..core.errors import InputError
+from ..core.numerics.autocorrelation import autocovariances
+from . import offers
+from .offers import Offer
+from .plan import Plan
+from .repair import spikes
+from .terms import RegressorTerm, Rows, Term, design
+
+_REDUNDANT = 1e-7  # the share of a column's length that the earlier ones must leave
+_SPARE = 4  # observations beyond the coefficients
+_LEVEL_WEEKS = 4
+
+Filter = Callable[[FloatArray], FloatArray]  # from columns to the rows that a least-squares fit can use
+
+
+class Effects(NamedTuple):
+    """The terms taken, their coefficients, and minus twice the log-likelihood with the terms' prices."""
+
+    terms: list[Term]
+    coefficients: FloatArray
+    covariance: FloatArray
+    deviance: float
+
+
+class _Noise(NamedTuple):
+    """What clears columns of the series' level and seasons. ``overlap`` rows count as one, if it leaves them alike."""
+
+    clear: Filter
+    overlap: float = 1.0
+    log_spread: float = 0.0
+
+
+def _orders(count: int, period: int, width: int) -> Orders:
+    seasonal = int(1 < period <= 31 and count >= 2 * period + width + _SPARE)
+    return Orders(
+        int(count >= 150),
+        1,
+        int(count >= width + 2 * _SPARE),
+        0,
+        seasonal,
+        seasonal,
+        period if seasonal else 1,
+    )
+
+
+def _without_drift(clear: Filter, length: int) -> Filter:
+    line = clear(np.arange(length, dtype=float)[:, None])
+    return lambda columns: (cleared := clear(columns)) - line @ (line.T @ cleared) / (line.T @ line)
+
+
+def _arima_noise(values: FloatArray, columns: FloatArray, orders: Orders, fitted: bool) -> _Noise:
+    """ARIMA errors or, before they are ``fitted``, their differences alone."""
+    if fitted:
+        kept = _independent(columns, _arima_noise(values, columns, orders, False).clear)
+        drift = np.arange(len(values), dtype=float)[:, None][:, : not orders.D]
+        fit = arima.estimate(values, orders, np.hstack([drift, columns[:, kept]]), covariance=False)
+    else:
+        fit = arima.Arima(orders, np.zeros(orders.size), np.empty(0), values)
+    used = ~np.isnan(fit.spread)
+
+    def clear(columns: FloatArray) -> FloatArray:
+        return fit.whiten(columns)[used]
+
+    return _Noise(
+        clear if orders.D else _without_drift(clear, len(values)), 1.0, np.log(fit.spread[used]).sum()
+    )
+
+
+def _hourly_noise(values: FloatArray, plan: Plan) -> _Noise:
+    """Departures from the season and from the level of the weeks around, which are what days ahead depend on."""
+    used = np.flatnonzero(~np.isnan(values))
+    period = plan.week if len(values) >= 2 * plan.week else plan.day
+
+    def centred(columns: FloatArray) -> FloatArray:
+        frame = pd.DataFrame(columns[used])
+        frame -= frame.groupby(used % period).transform("mean")
+        if not plan.slow:
+            frame -= frame.rolling(_LEVEL_WEEKS * plan.week, center=True, min_periods=1).mean()
+        return frame.to_numpy()
+
+    return _Noise(_without_drift(centred, len(values)))
+
+
+def _overlap(residuals: FloatArray, lags: int) -> float:
+    """The long-run variance over the variance, with Bartlett's weights."""
+    lags = min(lags, len(residuals) // 3)
+    found = autocovariances(residuals, lags)
+    return (
+        max(2 * float(found @ (1 - np.arange(lags + 1) / (lags + 1))) / found[0] - 1, 1.0)
+        if found[0]
+        else 1.0
+    )
+
+
+def _independent(columns: FloatArray, clear: Filter) -> list[int]:
+    """The columns that the level, the seasons and the earlier ones do not explain."""
+    if not columns.shape[1]:
+        return []
+    rest, kept = clear(columns), []
+    for k, size in enumerate(np.linalg.norm(columns - columns.mean(axis=0), axis=0)):
+        if (length := np.linalg.norm(rest[:, k])) > _REDUNDANT * size and np.ptp(columns[:, k]):
+            rest = rest - np.outer(rest[:, k], rest[:, k] @ rest) / length**2
+            kept.append(k)
+    return kept
+
+
+def _select(
+    values: FloatArray, rows: Rows, offered: list[Offer], noise: _Noise
+) -> tuple[Effects, FloatArray]:
+    """Take the term that gains most over its price until none does, and return the residuals too."""
+    raw = design([term for term, _ in offered], rows)
+    cleared = noise.clear(np.column_stack([values - np.nanmean(values), raw]))
+    edges = np.cumsum([0, *(len(term.names) for term, _ in offered)])
+    prices, count = np.array([price for _, price in offered]), len(cleared)
+    rest, others, least = (
+        cleared[:, 0].copy(),
+        cleared[:, 1:].copy(),
+        1e-10 * (cleared[:, 1:] ** 2).sum(axis=0),
+    )
+    least += (_REDUNDANT * np.linalg.norm(raw - raw.mean(axis=0), axis=0)) ** 2
+    rounding, taken = 1e-24 * np.nansum(values**2) + 1e-300, []
+    while len(taken) < len(offered):
+        lengths, total = (others**2).sum(axis=0), rest @ rest + rounding
+        falls = np.add.reduceat((rest @ others) ** 2 / np.maximum(lengths, 1e-300), edges[:-1])
+        usable = np.logical_and.reduceat(lengths > least, edges[:-1])
+        room = count - 3 * sum(edges[k + 1] - edges[k] for k in taken) > 3 * _SPARE
+        gains = -count / noise.overlap * np.log(np.maximum(1 - falls / total, 1e-12)) - prices
+        gains = np.where(usable & (room | (prices == -np.inf)), gains, 0.0)
+        if gains[best := int(gains.argmax())] <= 0:
+            break
+        taken.append(best)
+        for k in range(edges[best], edges[best + 1]):
+            unit = others[:, k] / np.linalg.norm(others[:, k])
+            rest -= unit * (unit @ rest)
+            others -= np.outer(unit, unit @ others)
+    taken.sort()
+    chosen = cleared[:, [1 + k for each in taken for k in range(edges[each], edges[each + 1])]]
+    sizes, ssr = np.linalg.norm(chosen, axis=0), float(rest @ rest)
+    inverse = np.linalg.pinv(chosen / sizes) / sizes[:, None]
+    covariance = inverse @ inverse.T * ssr / (count - len(sizes)) * noise.overlap
+    deviance = (
+        count * math.log(ssr + rounding)
+        + noise.log_spread
+        + noise.overlap * np.maximum(prices[taken], 0).sum()
+    )
+    return Effects([offered[k].term for k in taken], inverse @ cleared[:, 0], covariance, deviance), rest
+
+
+def usable_regressors(values: FloatArray, rows: Rows, plan: Plan) -> list[RegressorTerm]:
+    """Those whose effect can be told from the level, the seasons and the earlier ones."""
+    plain = [
+        term for term in offers.plain_terms(rows) if np.ptp(rows.regressors[~np.isnan(values), term.column])
+    ]
+    count, columns = np.count_nonzero(~np.isnan(values)), design([*plain], rows)
+    if count < len(plain) + _SPARE + 1:
+        raise InputError(
+            f"The series is too short for AutoForecast with these regressors: it needs at least "
+            f"{len(plain) + _SPARE + 1:,} observations that have them, and has {count:,}. Use more data or fewer regressors."
+        )
+    if plan.day:
+        noise = _hourly_noise(values, plan)
+    else:
+        noise = _arima_noise(values, columns, _orders(count, plan.period, len(plain)), False)
+    return [plain[k] for k in _independent(columns, noise.clear)]
+
+
+def _within_days(values: FloatArray, rows: Rows, plan: Plan, plain: list[RegressorTerm]) -> Effects:
+    """The first round finds the spikes that the regressors do not explain, and how far the errors overlap."""
+    patterns = offers.weekly_patterns(values, rows, plan.day, plan.week)
+    # A regressor need not enter as it is, where a refinement serves better: nothing moves solar power at night.
+    offered = [Offer(term, 0.0) for term in plain] + offers.refinements(plain, rows, plan.day, patterns)
+    offered += [offer for period in plan.slow for offer in offers.waves(period, plan.day, 6)]
+    found, residuals = _select(
+        values, rows, offered, _hourly_noise(values, plan)._replace(overlap=plan.day / 2)
+    )
+    overlap = _overlap(residuals, 2 * (plan.week if plan.slow else plan.day))
+    rest = values - design(found.terms, rows) @ found.coefficients
+    values = np.where(spikes(rest - np.nanmean(rest), plan.day, plan.week), np.nan, values)
+    return _select(values, rows, offered, _hourly_noise(values, plan)._replace(overlap=overlap))[0]
+
+
+def _with_arima_errors(values: FloatArray, rows: Rows, plan: Plan, plain: list[RegressorTerm]) -> Effects:
+    """The errors' model is estimated with a first guess at the terms, and then with those that it selects."""
+    orders = _orders(np.count_nonzero(~np.isnan(values)), plan.period, len(plain))
+    offered, terms = (
+        [Offer(term, -np.inf) for term in plain] + offers.refinements(plain, rows, 0, {}),
+        [*plain],
+    )
+    for period in plan.slow:
+        waves, peaks = offers.waves(period, plan.period), offers.peaks(values, rows, period, plan.period)
+        offered, terms = offered + waves + peaks, terms + [term for term, _ in waves[:3] + peaks[:3]]
+    for _ in range(2):
+        found = _select(values, rows, offered, _arima_noise(values, design(terms, rows), orders, True))[0]
+        if found.terms == terms:
+            break
+        terms = found.terms
+    return found
+
+
+def estimate_effects(values: FloatArray, rows: Rows, plan: Plan, plain: list[RegressorTerm]) -> Effects:
+    """The effects on ``values``, which are the series on some scale, with NaN in the rows to leave out."""
+    if not plain and not plan.slow:
+        return Effects([], np.empty(0), np.empty((0, 0)), 0.0)
+    return (_within_days if plan.day else _with_arima_errors)(values, rows, plan, plain)
