@@ -40,6 +40,8 @@ from .core.model.forecast import Forecast as Forecast
 from .core.model.hypothesis import HypothesisTest as HypothesisTest
 from .core.model.regression import RegressionFit as RegressionFit
 from .core.model.sample import Sample as Sample
+from .core.series.calendar_terms import calendar_regressors as calendar_regressors
+from .core.series.periods import find_periods as find_periods
 from .core.series.timeseries import as_series as as_series
 from .core.summary import Summary as Summary
 from .evaluation.accuracy import Accuracy as Accuracy
@@ -109,6 +111,9 @@ from .smoothing.models import BrownSmoothing as BrownSmoothing
 from .smoothing.models import Holt as Holt
 from .smoothing.models import HoltWinters as HoltWinters
 from .smoothing.models import SimpleSmoothing as SimpleSmoothing
+from .smoothing.multi_seasonal import MultiSeasonal as MultiSeasonal
+from .smoothing.multi_seasonal import MultiSeasonalFit as MultiSeasonalFit
+from .smoothing.multi_state import MultiSeasonalState as MultiSeasonalState
 from .smoothing.results import SmoothingFit as SmoothingFit
 from .smoothing.simulation import Simulator as Simulator
 from .smoothing.state import SmoothingState as SmoothingState
