@@ -65,14 +65,19 @@ def _stepped(values: FloatArray, lags: Sequence[int]) -> float:
 
 
 def fixed_seasons(values: FloatArray, period: int) -> FloatArray:
-    """At each time, its season's mean distance from the running median of a cycle, without the extreme ones."""
-    trend = pd.Series(values).rolling(period, center=True, min_periods=period // 2).median().to_numpy()
-    seasons = np.arange(len(values)) % period
-    distances = pd.Series(values - trend)
-    medians = distances.groupby(seasons).transform("median")
-    off = (distances - medians).abs()
-    usual = distances.where(off <= 3 * off.quantile(0.9))
-    return usual.groupby(seasons).transform("mean").fillna(medians).fillna(0.0).to_numpy()
+    """At each time, its season's mean distance from the running median of a cycle, without the extreme ones.
+
+    The seasons blur a level shift in that median, so it is taken a second time, without them.
+    """
+    seasons, pattern = np.arange(len(values)) % period, np.zeros(len(values))
+    for _ in range(2):
+        window = pd.Series(values - pattern).rolling(period, center=True, min_periods=period // 2)
+        distances = values - window.median()
+        medians = distances.groupby(seasons).transform("median")
+        off = (distances - medians).abs()
+        usual = distances.where(off <= 3 * off.quantile(0.9))
+        pattern = usual.groupby(seasons).transform("mean").fillna(medians).fillna(0.0).to_numpy()
+    return pattern
 
 
 def may_be_season(event: Event, values: FloatArray, period: int) -> bool:

@@ -108,7 +108,7 @@ class Noise:
         _by_time(tables[_ERRORS].T.flatten(), half, *np.zeros((2, max(n // half, 1))), drift)
         most, seasons = max(baseline.df - 2, 1), np.arange(n) % period
         for kind in (SPIKE, FADING):  # where the model is wrong, these may vary more than its errors
-            shares[kind] *= max(means[kind] / means[_ERRORS], 1.0)
+            shares[kind] *= max(means[kind] / max(means[_ERRORS], floor), 1.0)
         # A seasonal shift draws on every season, and most on the noisy ones.
         shares[SEASONAL], df[SEASONAL] = shares[SPIKE] @ shares[SPIKE] / shares[SPIKE].sum(), most
         self.common = max(means[_ERRORS] * baseline.nobs / most, floor)

@@ -14,7 +14,7 @@ TIMES = np.arange(N)
 
 
 def step(start, period, season=None):
-    return (TIMES >= start) * (1.0 if season is None else TIMES % period == season)
+    return 1.0 * (TIMES >= start) * (season is None or TIMES % period == season)
 
 
 def precision(period, free=()):
