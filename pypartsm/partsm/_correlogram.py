@@ -74,11 +74,11 @@ def acf_ext1(
     series = prepare(wts, period)
     alpha = perdiff_coeffs if transf_type.startswith("perdiff") else None
     if lag_max is not None:
-        values = np.count_nonzero(~np.isnan(apply_filter(series, transf_type, alpha)))
-        lag_max = min(whole_number("lag_max", lag_max, 0, MAX_STEPS), int(values) - 1)
+        count = np.count_nonzero(~np.isnan(apply_filter(series, transf_type, alpha)))
+        lag_max = min(whole_number("lag_max", lag_max, 0, MAX_STEPS), int(count) - 1)
     exact = acf(series, lag_max, transf_type, type, alpha=alpha)
-    se = 1 / math.sqrt(exact.nobs)
-    pvalues = 2 * (1 - ndtr(np.abs(exact._values) / se))
+    values, se = exact.values.to_numpy(), 1 / math.sqrt(exact.nobs)
+    pvalues = 2 * (1 - ndtr(np.abs(values) / se))
     if transf_type.startswith("perdiff"):
         warn_of_part_years(series)
     if np.isnan(series.values).any():
@@ -89,7 +89,7 @@ def acf_ext1(
         differs(
             "R tests covariances as if they were correlations. The right p-values, from acf, differ at 5%."
         )
-    columns = {"Lag": exact.values.index, "acf": exact._values, "pvalue": pvalues}
+    columns = {"Lag": exact.values.index, "acf": values, "pvalue": pvalues}
     result = AcfList(pd.DataFrame(columns | {"pvl": list(map(_format.stars, pvalues))}), se, transf_type)
     if showcat:
         print(result)

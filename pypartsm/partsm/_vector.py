@@ -58,6 +58,12 @@ def _form(coeffs: FloatArray) -> VectorForm:
     return VectorForm(np.ascontiguousarray(coeffs.T, dtype=float), ("",) * coeffs.shape[1])
 
 
+def _inverse(phi0: FloatArray) -> FloatArray:
+    from scipy.linalg import solve_triangular
+
+    return solve_triangular(phi0, np.eye(len(phi0)), lower=True, unit_diagonal=True)
+
+
 def PAR_MVrepr(object: FitPartsm | FitPiartsm) -> MVPAR:
     """The vector form ``Phi0 Y[T] = Phi1 Y[T-1] + ... + e[T]`` of a ``fit_ar_par`` or ``fit_piar`` result.
 
@@ -73,8 +79,9 @@ def PAR_MVrepr(object: FitPartsm | FitPiartsm) -> MVPAR:
         result = MVPIAR(form.phi0, form.phi[0], form.eigenvalues, form.impact, form.phi)
         if object.p > 1:
             differences = _form(object.par_coeffs[1:])
-            result.Omega0, result.Omega1 = differences._shocks, np.triu(differences.impact, 1)
-            result.Pi0, result.Pi1 = form._shocks @ differences._shocks, form._shocks @ differences.impact
+            sums, responses = _inverse(form.phi0), _inverse(differences.phi0)
+            result.Omega0, result.Omega1 = responses, np.triu(differences.impact, 1)
+            result.Pi0, result.Pi1 = sums @ responses, sums @ differences.impact
             if object.p == 2 and len(form.phi0) != 4:
                 differs(
                     "R builds the Omega and Pi matrices for four seasons whatever the period. These use all."
