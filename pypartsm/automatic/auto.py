@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from ..core.model.base import Estimates, Model
 from ..core.model.sample import Sample
-from .adjusted import AdjustedFit, choose_adjusted, with_real_days
 from .chosen import AutoForecastFit
-from .cycles import CyclesFit, choose_for_cycles
-from .plan import Plan, plan_for
+from .cycles.fit import CyclesFit, choose_for_cycles
+from .cycles.plan import Plan, plan_for
+from .effects.fit import AdjustedFit, choose_adjusted, with_real_days
 from .smoothers import SmoothersFit, choose_smoothers
 
 
@@ -41,7 +41,6 @@ class AutoForecast(Model[AutoForecastFit]):
     """
 
     takes_exog = True
-    several_periods = True
 
     def estimate(self, sample: Sample) -> Estimates:
         plan = plan_for(sample.series)

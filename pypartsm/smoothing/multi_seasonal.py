@@ -170,8 +170,6 @@ class MultiSeasonal(Model[MultiSeasonalFit]):
     initial: MultiSeasonalState | None = field(default=None, kw_only=True)
     trend: bool = field(default=True, kw_only=True)
 
-    several_periods = True
-
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "periods", checked_periods(self.periods))

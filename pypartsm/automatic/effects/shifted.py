@@ -1,21 +1,11 @@
-"""Forecast distributions that are cut at a floor, or moved by the effect of regressors."""
+"""A forecast distribution that is moved by the effect of regressors."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import FloatArray
-from ..core.model.distribution import Predictive
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Floored(Predictive):
-    """Nothing falls below ``floor``."""
-
-    floor: float
-
-    def at(self, scores: FloatArray) -> FloatArray:
-        return np.maximum(super().at(scores), self.floor)
+from ...core.arrays import FloatArray
+from ...core.model.distribution import Predictive
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

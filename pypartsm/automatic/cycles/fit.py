@@ -9,22 +9,31 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import BoolArray, FloatArray
-from ..core.errors import InputError
-from ..core.model.base import Estimates, Model
-from ..core.model.distribution import Predictive
-from ..core.model.fit import Fit
-from ..core.model.sample import Sample
-from ..core.series.timeseries import TimeSeries
-from ..core.series.transform import Transform, backward, forward, scale_name
-from .chosen import AutoForecastFit
-from .past import launch
+from ...core.arrays import BoolArray, FloatArray
+from ...core.errors import InputError
+from ...core.model.base import Estimates, Model
+from ...core.model.distribution import Predictive
+from ...core.model.fit import Fit
+from ...core.model.sample import Sample
+from ...core.series.timeseries import TimeSeries
+from ...core.series.transform import Transform, backward, forward, scale_name
+from ..chosen import AutoForecastFit
+from ..past import launch
 from .plan import Plan
 from .rehearsal import Rehearsal, candidates, weights_of
 from .repair import filled, spikes, usual
-from .shifted import Floored
 
 _DF = 6  # the errors have long tails, and their size is measured on a few days
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Floored(Predictive):
+    """Nothing falls below ``floor``."""
+
+    floor: float
+
+    def at(self, scores: FloatArray) -> FloatArray:
+        return np.maximum(super().at(scores), self.floor)
 
 
 def repaired(sample: Sample, day: int, week: int) -> tuple[TimeSeries, BoolArray, list[str]]:
@@ -85,7 +94,7 @@ class CyclesFit(AutoForecastFit):
 
     @property
     def candidates(self) -> pd.DataFrame:
-        """Every model tried: its mean absolute ``error`` in the recent forecasts, whether it is ``used``, its weight."""
+        """Every model tried: its recent mean absolute ``error``, whether it is ``used``, and its ``weight``."""
         table = super().candidates[["error", "used"]]
         return table.assign(weight=self.weights.reindex(table.index, fill_value=0.0))
 
@@ -99,6 +108,12 @@ class CyclesFit(AutoForecastFit):
 
     def _way_back(self, member: Fit[Any]) -> Transform:
         return member.transform if self.transform is None else None
+
+    def _pooled(self, rows: FloatArray | BoolArray) -> FloatArray:
+        return self.estimates["weights"] @ rows
+
+    def _fitted(self, member: Fit[Any]) -> FloatArray:
+        return backward(member.sample.values - member.errors, self._way_back(member))
 
     def _error(self, member: Fit[Any]) -> float:
         return math.sqrt(np.nanmean((self._values - self._fitted(member)) ** 2))

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import FloatArray, IntArray
-from ..core.model.sample import Sample
-from ..core.numerics.harmonics import fourier_terms
-from ..core.numerics.lines import interpolated
-from ..core.numerics.period_search import YEAR
-from ..core.series.indexes import is_dated
-from ..core.series.periods import calendar_cycles, local_times
-from ..core.storable import Storable
+from ...core.arrays import FloatArray, IntArray
+from ...core.model.sample import Sample
+from ...core.numerics.harmonics import fourier_terms
+from ...core.numerics.lines import interpolated
+from ...core.numerics.period_search import YEAR
+from ...core.series.indexes import is_dated
+from ...core.series.periods import calendar_cycles, local_times
+from ...core.storable import Storable
 
 
 @dataclass(frozen=True, eq=False)

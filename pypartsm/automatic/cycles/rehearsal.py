@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.arrays import FloatArray, IntArray
-from ..core.model.fit import Fit
-from ..core.series.timeseries import TimeSeries
-from ..core.series.transform import Transform, forward
-from ..smoothing.multi_estimate import best_weights, start_values
-from ..smoothing.multi_recursion import ALPHA, BETA, GAMMAS, PHI, Recursion
-from ..smoothing.multi_seasonal import MultiSeasonal
+from ...core.arrays import FloatArray, IntArray
+from ...core.model.fit import Fit
+from ...core.series.timeseries import TimeSeries
+from ...core.series.transform import Transform, forward
+from ...smoothing.multi_estimate import best_weights, start_values
+from ...smoothing.multi_recursion import ALPHA, BETA, GAMMAS, PHI, Recursion
+from ...smoothing.multi_seasonal import MultiSeasonal
 from . import lags
 from .lag_model import SeasonalLags, recent
 

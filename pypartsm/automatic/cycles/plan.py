@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.series.periods import calendar_cycles, may_have_longer_cycles, on_real_days, search_periods
-from ..core.series.timeseries import TimeSeries
+from ...core.series.periods import calendar_cycles, may_have_longer_cycles, on_real_days, search_periods
+from ...core.series.timeseries import TimeSeries
 
 _LONG = 52  # a year of this many values or more is followed by waves
 _RECURRENCES = 8  # of a cycle that the calendar does not suggest

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import FloatArray, IntArray
-from ..core.numerics.kernel import kernel
+from ...core.arrays import FloatArray, IntArray
+from ...core.numerics.kernel import kernel
 
 MEAN, MEDIAN, LAGS, CHANGES = VIEWS = ("mean profile", "median profile", "weekly lags", "changes")
 _PROFILE_CYCLES = 12

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.arrays import FloatArray
-from ..core.model.base import Estimates, Model
-from ..core.model.distribution import Predictive
-from ..core.model.fit import Fit
-from ..core.model.sample import Sample
-from ..core.numerics.responses import respond
+from ...core.arrays import FloatArray
+from ...core.model.base import Estimates, Model
+from ...core.model.distribution import Predictive
+from ...core.model.fit import Fit
+from ...core.model.sample import Sample
+from ...core.numerics.responses import respond
 from . import lags
 from .repair import filled
 
@@ -62,8 +62,6 @@ class SeasonalLags(Model[SeasonalLagsFit]):
     view: str
     day: int
     week: int
-
-    several_periods = True
 
     def _deviations(self, sample: Sample) -> tuple[FloatArray, FloatArray]:
         sample.series.require_length(self.week, f"a profile of period {self.week:,}")

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import FloatArray
-from ..core.numerics.harmonics import without_cycle
-from ..core.summary import number
+from ...core.arrays import FloatArray
+from ...core.numerics.harmonics import without_cycle
+from ...core.summary import number
 from .terms import PeakTerm, RegressorTerm, Rows, Term, WaveTerm
 
 _HARMONICS = 26

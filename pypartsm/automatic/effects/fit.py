@@ -9,22 +9,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import FloatArray
-from ..core.errors import InputError, listing, warn
-from ..core.model.base import Estimates
-from ..core.model.distribution import Predictive
-from ..core.model.fit import Fit
-from ..core.model.sample import Sample
-from ..core.numerics.seasonal import seasonal_means
-from ..core.series.exog import unfolded_exog
-from ..core.series.periods import on_real_days
-from ..core.series.timeseries import TimeSeries
-from ..core.series.transform import backward
-from ..core.summary import Block
-from .chosen import AutoForecastFit
-from .effects import Effects, estimate_effects, usable_regressors
-from .past import launch
-from .plan import Plan
+from ...core.arrays import FloatArray
+from ...core.errors import InputError, listing, warn
+from ...core.model.base import Estimates
+from ...core.model.distribution import Predictive
+from ...core.model.fit import Fit
+from ...core.model.sample import Sample
+from ...core.numerics.seasonal import seasonal_means
+from ...core.series.exog import unfolded_exog
+from ...core.series.periods import on_real_days
+from ...core.series.timeseries import TimeSeries
+from ...core.series.transform import backward
+from ...core.summary import Block
+from ..chosen import AutoForecastFit
+from ..cycles.plan import Plan
+from ..past import launch
+from .regression import Effects, estimate_effects, usable_regressors
 from .shifted import Shifted
 from .terms import PeakTerm, RegressorTerm, Rows, Term, WaveTerm, design
 

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..arima import estimate as arima
-from ..arima.orders import Orders
-from ..core.arrays import FloatArray
-from ..core.errors import InputError
-from ..core.numerics.autocorrelation import autocovariances
+from ...arima import estimate as arima
+from ...arima.orders import Orders
+from ...core.arrays import FloatArray
+from ...core.errors import InputError
+from ...core.numerics.autocorrelation import autocovariances
+from ..cycles.plan import Plan
+from ..cycles.repair import spikes
 from . import offers
 from .offers import Offer
-from .plan import Plan
-from .repair import spikes
 from .terms import RegressorTerm, Rows, Term, design
 
 _REDUNDANT = 1e-7  # the share of a column's length that the earlier ones must leave
@@ -167,7 +167,8 @@ def usable_regressors(values: FloatArray, rows: Rows, plan: Plan) -> list[Regres
     if count < len(plain) + _SPARE + 1:
         raise InputError(
             f"The series is too short for AutoForecast with these regressors: it needs at least "
-            f"{len(plain) + _SPARE + 1:,} observations that have them, and has {count:,}. Use more data or fewer regressors."
+            f"{len(plain) + _SPARE + 1:,} observations that have them, and has {count:,}. Use more data or fewer "
+            "regressors."
         )
     if plan.day:
         noise = _hourly_noise(values, plan)

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..core.arrays import BoolArray, FloatArray
-from ..core.numerics.lines import interpolated
+from ...core.arrays import BoolArray, FloatArray
+from ...core.numerics.lines import interpolated
 
 _AROUND = 3  # cycles on each side
 _SPIKE = 4.0  # times the usual large step
