@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from ..classical.baselines import Naive, SeasonalNaive
+from ..classical.baselines import Naive
 from ..core.arrays import FloatArray
 from ..core.series.timeseries import TimeSeries
 from ..core.series.transform import Transform, forward, scale_name
 from ..core.summary import p_text
-from .members import Candidate, candidates, find_seasons, is_intermittent, means
+from .members import LAST_CYCLE, Candidate, candidates, find_seasons, is_intermittent, last_cycle, means
 
-LAST_CYCLE = "last cycle"
 _FOR_SMOOTHING = 5  # observations
 _FOR_LOCAL_TREND = 50  # observations
 
@@ -75,7 +74,8 @@ def lineup(original: TimeSeries, asked: Transform) -> tuple[dict[str, Candidate]
             "mean rate."
         )
     elif indices[0] is not None:
-        models[LAST_CYCLE] = Candidate(SeasonalNaive(transform=asked), 0)
+        between = "sqrt" if len(scales) > 1 else asked
+        models[LAST_CYCLE] = last_cycle(forward(original, between).values, period, between)
     elif period == 1 and count >= _FOR_LOCAL_TREND:
         drift = next(name for name in models if name.startswith("full drift"))
         models = {name: each for name, each in models.items() if name == drift or name.startswith("damped")}

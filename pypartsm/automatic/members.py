@@ -14,8 +14,10 @@ from ..core.numerics.seasonal import centred_average, noise_shares, seasonal_mea
 from ..core.series.timeseries import TimeSeries
 from ..core.series.transform import Transform, forward
 from ..smoothing.models import Holt, HoltWinters, SimpleSmoothing
+from ..smoothing.stability import MAX_STABLE_PERIOD
 from ..smoothing.state import SmoothingState
 
+LAST_CYCLE = "last cycle"
 _FOR_DAMPING = 10  # observations beyond the seasonal indices that a damped trend needs
 _MEANS = {"mean": 0.0, "slow mean": 0.1, "smoothed mean": None}  # with their alpha
 
@@ -97,12 +99,20 @@ def candidates(values: FloatArray, indices: FloatArray | None, transform: Transf
             HoltWinters(beta=0, initial=SmoothingState(*line, season), transform=transform)
             for line, season in ((half, indices), (whole, early))
         )
-        damped = HoltWinters(phi=None, initial="regression", transform=transform)
+        stable = period <= MAX_STABLE_PERIOD
+        damped = HoltWinters(phi=None, initial="regression", stable=stable, transform=transform)
     estimates = 3 if indices is None else 3 + period
     found = {"half drift": Candidate(theta, estimates), "full drift": Candidate(drift, estimates)}
     if len(at) >= period - 1 + _FOR_DAMPING:
         found["damped trend"] = Candidate(damped, estimates + 2)
     return found
+
+
+def last_cycle(values: FloatArray, period: int, transform: Transform) -> Candidate:
+    """Each season's last value, moved on at half of the long-run slope."""
+    seasons = find_seasons(values, period)
+    model, _ = candidates(values, seasons and seasons.indices, transform)["half drift"]
+    return Candidate(replace(model, alpha=0, gamma=1), 2)
 
 
 def is_intermittent(values: FloatArray, period: int) -> bool:
@@ -137,6 +147,6 @@ def restarted(name: str, fit: Fit[Any], original: TimeSeries, length: int) -> Fi
         if (seasons := find_seasons(values, original.period)) is None:
             raise InputError("Too few seasons recur to start it. Use more data.")
         indices = seasons.indices
-    view = name.partition(",")[0]
+    view = "half drift" if name == LAST_CYCLE else name.partition(",")[0]
     model = (means if view in _MEANS else candidates)(values, indices, fit.transform)[view].model
     return replace(model, **fit.params.to_dict()).fit(original)

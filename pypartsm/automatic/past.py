@@ -9,19 +9,34 @@ from ..core.arrays import BoolArray, FloatArray
 from ..core.errors import InputError, listing
 from ..core.model.sample import Sample
 from ..core.series.timeseries import TimeSeries
+from ..outliers.find import Outliers, outliers_of
+from .members import is_intermittent
+from .pooling import Doubt
 
 _CHANCE_OF_LAUNCH = 0.005  # that so many zeros all come first
+_STRONG = 6.0  # the statistic from which an outlier harms a smoother more than a mistaken adjustment would
+
+_SET_ASIDE = "It is set aside, since the series came back from it."
+_TAKEN_TO_PASS = "It is set aside as a spike, but may be a new level, so the intervals reach that far."
+_TAKEN_TO_LAST = "It is taken to last, but may yet pass, so the intervals reach the earlier level."
+_ACTIONS = {
+    "fading shock": "Its effect is taken off, since it does not last.",
+    "level shift": "The earlier values are moved to the new level, so that the jump is not taken for a trend.",
+    "seasonal shift": "The earlier values are given the new pattern, since the old one has ended.",
+}
 
 
 class Past(NamedTuple):
     """The series for the members, which ends where the sample does, and the reasons that it differs.
 
-    ``replaced`` marks its values that were not observed.
+    ``replaced`` marks its values that were not observed. ``doubt`` leads to the forecast that holds if
+    abnormal last values turn out the other way.
     """
 
     series: TimeSeries
     replaced: BoolArray
     reasons: tuple[str, ...] = ()
+    doubt: Doubt | None = None
 
 
 def _date(series: TimeSeries, position: int) -> str:
@@ -70,12 +85,46 @@ def _with_every_season(past: Past) -> Past:
     return Past(series.with_values(values), past.replaced | bridged, (*past.reasons, reason))
 
 
+def _explained(outliers: Outliers) -> list[str]:
+    """What is done about each outlier, and why."""
+    reasons = []
+    for event, phrase in zip(outliers.found.events, outliers.sentences(), strict=True):
+        action = _ACTIONS.get(event.kind, _SET_ASIDE)
+        if event.kind == "unresolved":
+            action = _TAKEN_TO_PASS if outliers.found.set_aside[event.start] else _TAKEN_TO_LAST
+        evidence = "" if math.isnan(event.statistic) else f" (statistic {event.statistic:.1f})"
+        reasons.append(f"The series has {phrase}{evidence}. {action}")
+    return reasons
+
+
+def _doubt(outliers: Outliers, sample: Sample) -> Doubt | None:
+    size, top = outliers.found.doubt, float(np.nanmax(sample.values))
+    if not size:
+        return None
+    return (
+        Doubt(1.0, size, top) if outliers.transform == sample.transform else Doubt(math.exp(size), 0.0, top)
+    )
+
+
+def _without_outliers(past: Past, sample: Sample) -> Past:
+    """The past as ``find_outliers`` adjusts it, if it has a strong outlier."""
+    own = Sample(past.series, None, sample.transform)
+    outliers = outliers_of(own, choose_scale=sample.transform is None)
+    if not any(abs(event.statistic) > _STRONG for event in outliers.found.events):
+        return past
+    replaced, reasons = past.replaced | outliers.found.set_aside, (*past.reasons, *_explained(outliers))
+    return Past(outliers.adjusted_series, replaced, reasons, _doubt(outliers, sample))
+
+
 def usable_past(sample: Sample) -> Past:
-    """The sample from its launch, on the original scale."""
+    """The sample from its launch and without its outliers, on the original scale."""
     series, reasons = sample.original, ()
     if first := launch(series.values):
         reasons = (
             f"The zeros before {_date(series, first)} are set aside, as the time before the series began.",
         )
         series = series.window(first, len(series))
-    return _with_every_season(Past(series, np.zeros(len(series), bool), reasons))
+    past = _with_every_season(Past(series, np.zeros(len(series), bool), reasons))
+    if is_intermittent(series.values, series.period) or not np.nan_to_num(series.values).any():
+        return past
+    return _without_outliers(past, sample)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -49,6 +50,19 @@ def pooled(rows: FloatArray, share: float) -> FloatArray:
     return np.where(np.isfinite(rows[-1]), (1 - share) * others + share * rows[-1], others)
 
 
+class Doubt(NamedTuple):
+    """The forecast may instead be ``ratio * forecast + shift``, though not above ``top``, the highest value seen."""
+
+    ratio: float
+    shift: float
+    top: float
+
+    def reach(self, centre: FloatArray, scores: FloatArray) -> FloatArray:
+        """How far that moves the quantiles on its side: those of a 50% interval not at all, those of a 90% one fully."""
+        gap = np.minimum((self.ratio - 1) * centre + self.shift, np.maximum(self.top - centre, 0))
+        return gap * np.clip((np.sign(gap) * scores - 0.8) / 0.8, 0, 1)
+
+
 @dataclass(frozen=True, eq=False)
 class Quantiles:
     """The members' distances from forecast to quantile, averaged, and widened by their disagreement.
@@ -64,6 +78,7 @@ class Quantiles:
     floor: float
     from_floor: bool
     share: float
+    doubt: Doubt | None
 
     def at(self, scores: FloatArray) -> FloatArray:
         """The values that lie these numbers of standard errors from the forecast, steps by columns."""
@@ -76,7 +91,8 @@ class Quantiles:
             width = np.exp(pooled(np.log(np.abs(shifted - points)), self.share))
             distance = np.hypot(width, scores * disagreement)
             centre = np.maximum(centre, self.floor) if self.from_floor else centre
-            return np.maximum(centre + np.sign(scores) * distance, self.floor)
+            moved = 0.0 if self.doubt is None else self.doubt.reach(centre, scores)
+            return np.maximum(centre + np.sign(scores) * distance + moved, self.floor)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -9,24 +9,28 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import FloatArray
-from ..core.errors import InputError
+from ..core.errors import InputError, collecting
 from ..core.model.base import Estimates
 from ..core.model.distribution import Predictive
 from ..core.model.fit import Fit
 from ..core.model.sample import Sample
-from ..core.series.transform import Transform
+from ..core.numerics.seasonal import seasonal_means
+from ..core.series.transform import Transform, backward
 from ..core.summary import number
+from ..smoothing.models import HoltWinters
 from .chosen import AutoForecastFit
-from .lineup import LAST_CYCLE, lineup
-from .members import restarted
+from .lineup import lineup
+from .members import LAST_CYCLE, restarted
 from .past import Past, usable_past
-from .pooling import Combined, Quantiles, pooled
+from .pooling import Combined, Doubt, Quantiles, pooled
 
 _LEAST_DF = 3  # with fewer, Student's t has no variance
-_SHARE = 0.25  # that of the last cycle
+_LAST_CYCLE_SHARE = 0.25
 # How many times the smallest error a model may have. The logarithm of a fast-growing series fits far better than
 # the series, and still forecasts no better, so a model on the series' own scale is allowed more.
-_TOLERATED, _TOLERATED_UNTRANSFORMED, _TOLERATED_LAST_CYCLE = 3, 20, 2
+_TOLERATED, _TOLERATED_UNTRANSFORMED = 3, 20
+_TOLERATED_IN_OWN_UNITS = 1.6  # for a transformed model, once its forecasts are led back
+_COMMON_VARIANCE_WEIGHT = 20  # in errors, beside a season's own
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -96,6 +100,7 @@ class SmoothersFit(AutoForecastFit):
         own[self._past.get("replaced", [])] = np.nan
         return np.r_[np.full(len(self.sample) - len(own), np.nan), own]
 
+    @collecting()  # a member's warnings name remedies that are not open to the user of the combination
     def estimates_for(self, sample: Sample) -> Estimates:
         """The members keep their parameters, and the usable past is found again.
 
@@ -117,13 +122,33 @@ class SmoothersFit(AutoForecastFit):
         changed = _weighted(members) | {"reasons": (*self.estimates["reasons"], *dropped)}
         return self.estimates | changed | ({} if past is None else _described(past, length))
 
+    def _widened(self, name: str, fit: Fit[Any], steps: int) -> Predictive:
+        """A member's forecast, widened for the uncertainty of its estimates as a random walk's is for its drift.
+
+        Stand-ins for outliers have no errors. With seasons, a noisy season gets more of the variance.
+        """
+        own, squares = fit.predictive(steps, None), fit.errors**2
+        squares[self._past.get("replaced", [])] = np.nan
+        n = np.count_nonzero(~np.isnan(squares))
+        df = max(n - self.estimates["spent"][name], 1)
+        total = np.nansum(squares)
+        if not total or not fit.sigma2:
+            return Predictive(own.mean, np.zeros(steps), df)
+        ratio = total / df / fit.sigma2 * (1 + (n - df + np.arange(steps)) / n)
+        if self._past and isinstance(fit.model, HoltWinters):
+            means, counts = seasonal_means(squares * n / total, fit.sample.seasons(), self.period)
+            shares = (counts * means + _COMMON_VARIANCE_WEIGHT) / (counts + _COMMON_VARIANCE_WEIGHT)
+            ratio *= shares[fit.sample.seasons(len(squares), len(squares) + steps)]
+        return Predictive(own.mean, own.se * np.sqrt(ratio), df)
+
     def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
         members = self.members
-        dfs = [max(fit.nobs - self.estimates["spent"][name], 1) for name, fit in members.items()]
-        widened = [_widened(fit, df, steps) for fit, df in zip(members.values(), dfs, strict=True)]
+        widened = [self._widened(name, fit, steps) for name, fit in members.items()]
+        df = max(min(each.df for each in widened), _LEAST_DF)
         ways_back = [*map(self._way_back, members.values())]
-        quantiles = Quantiles(widened, ways_back, self._floor, bool(self._past), self._share)
-        return Combined.of(quantiles, max(min(dfs), _LEAST_DF))
+        doubt = Doubt(*self._past["doubt"]) if self._past.get("doubt") else None
+        quantiles = Quantiles(widened, ways_back, self._floor, bool(self._past), self._share, doubt)
+        return Combined.of(quantiles, df)
 
     def propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
         return np.maximum(super().propagate(errors, exog, rng), self._floor)
@@ -134,7 +159,7 @@ class SmoothersFit(AutoForecastFit):
 
 
 def _share(members: dict[str, Fit[Any]]) -> float:
-    return _SHARE if LAST_CYCLE in members and len(members) > 1 else 0.0
+    return _LAST_CYCLE_SHARE if LAST_CYCLE in members and len(members) > 1 else 0.0
 
 
 def _weighted(members: dict[str, Fit[Any]]) -> Estimates:
@@ -146,14 +171,8 @@ def _weighted(members: dict[str, Fit[Any]]) -> Estimates:
 
 def _described(past: Past, length: int) -> Estimates:
     """``length`` is the number of values from which the members take their start values."""
-    return {"past": {"replaced": np.flatnonzero(past.replaced), "reasons": past.reasons, "length": length}}
-
-
-def _widened(fit: Fit[Any], df: int, steps: int) -> Predictive:
-    """A member's forecast, widened for the uncertainty of its estimates as a random walk's is for its drift."""
-    own, n, variance = fit.predictive(steps, None), fit.nobs, fit.ssr / df
-    ratio = variance / fit.sigma2 if variance else 0.0
-    return Predictive(own.mean, own.se * np.sqrt(ratio * (1 + (n - df + np.arange(steps)) / n)))
+    found = {"replaced": np.flatnonzero(past.replaced), "doubt": tuple(past.doubt or ())}
+    return {"past": found | {"reasons": past.reasons, "length": length}}
 
 
 def _unit(values: FloatArray, transform: Transform) -> float:
@@ -164,24 +183,40 @@ def _unit(values: FloatArray, transform: Transform) -> float:
     return typical if transform == "log" else 2 * math.sqrt(typical)
 
 
+def _own_error(fit: Fit[Any]) -> float:
+    """The root mean squared error on the original scale."""
+    errors = fit.sample.original.values - backward(fit.sample.values - fit.errors, fit.transform)
+    errors = errors[~np.isnan(errors)]
+    return math.sqrt(errors @ errors / len(errors))
+
+
 def _close_enough(
-    fits: dict[str, Fit[Any]], errors: dict[str, float], sample: Sample
+    fits: dict[str, Fit[Any]], errors: dict[str, float], asked: Transform
 ) -> tuple[dict[str, Fit[Any]], list[str]]:
-    """The fits whose errors are not far above the smallest, and the reasons for them."""
-    smallest, rounding = min(errors[name] for name in fits), 1e-14 * np.nanmax(np.abs(sample.values))
-    limits = {
-        n: _TOLERATED if fit.transform is not None else _TOLERATED_UNTRANSFORMED for n, fit in fits.items()
-    }
-    kept = {n: fit for n, fit in fits.items() if errors[n] <= max(limits[n] * smallest, rounding)}
+    """The fits whose errors are not far above the smallest, and the reasons for them.
+
+    ``errors`` shows a scale that one odd value spoils. The errors in the series' own units show a scale that
+    attends to the small values and misses the large ones.
+    """
+    own = {name: _own_error(fit) if asked is None else fit.rmse for name, fit in fits.items()}
+    smallest, rounding = (
+        min(own.values()),
+        1e-14 * max(np.nanmax(np.abs(f.sample.values)) for f in fits.values()),
+    )
+
+    def is_close(name: str) -> bool:
+        if name == LAST_CYCLE:
+            return own[name] <= max(_TOLERATED * smallest, rounding)
+        if fits[name].transform is None:
+            return own[name] <= max(_TOLERATED_UNTRANSFORMED * smallest, rounding)
+        return max(own[name] / _TOLERATED_IN_OWN_UNITS, errors[name] / _TOLERATED) <= max(smallest, rounding)
+
+    kept = {name: fit for name, fit in fits.items() if is_close(name)} or fits
     reasons = []
     if poor := [name for name in fits if name not in kept and name != LAST_CYCLE]:
         reasons.append(
             f"Left out for an error far above the smallest ({number(smallest)}): {'; '.join(poor)}."
         )
-    if LAST_CYCLE in kept:
-        alike = min(errors[n] for n, fit in fits.items() if fit.transform == sample.transform)
-        if errors[LAST_CYCLE] > _TOLERATED_LAST_CYCLE * alike:
-            del kept[LAST_CYCLE]
     if (count := len(kept) - (LAST_CYCLE in kept)) > 1:
         trimmed = ", without the highest and the lowest at each step" if count > 2 else ""
         reasons.append(
@@ -190,8 +225,8 @@ def _close_enough(
         )
     if _share(kept):
         reasons.append(
-            "Repeating the last cycle has under twice the error of the best smoother, so it makes up a quarter "
-            "of the forecast."
+            "The last cycle, moved on at half of the long-run slope, makes up a quarter of the forecast, since it "
+            "holds the newest pattern."
         )
     return kept, reasons
 
@@ -204,7 +239,8 @@ def choose_smoothers(sample: Sample) -> Estimates:
     fits, errors = {}, dict.fromkeys(models, math.nan)
     for name, (model, _) in models.items():
         try:
-            fits[name] = fit = model.fit(past.series)
+            with collecting():
+                fits[name] = fit = model.fit(past.series)
         except InputError as error:
             reasons.append(f"The model {name!r} is left out because it failed. {error}")
             continue
@@ -213,7 +249,7 @@ def choose_smoothers(sample: Sample) -> Estimates:
         )
     if not fits:
         raise InputError(f"AutoForecast could fit none of its models. {reasons[-1]}")
-    members, about_members = _close_enough(fits, errors, sample)
+    members, about_members = _close_enough(fits, errors, sample.transform)
     chosen = {
         "spent": {name: models[name].estimates for name in members},
         "candidates": errors,

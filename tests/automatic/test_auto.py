@@ -21,16 +21,16 @@ def is_seasonal(fit):
 def test_the_forecast_is_the_trimmed_mean_of_members_that_a_user_can_fit():
     y = dataset("air_passengers")
     fit = AUTO.fit(y)
-    alone = [member.model.fit(y).forecast(18).mean for member in fit.members.values()]
+    *alone, last_cycle = [member.model.fit(y).forecast(18).mean for member in fit.members.values()]
     assert len(alone) == 6
-    assert_allclose(fit.forecast(18).mean, trim_mean(alone, 1 / 6))
+    assert_allclose(fit.forecast(18).mean, 0.75 * trim_mean(alone, 1 / 6) + 0.25 * last_cycle)
     assert all(reason in " ".join(str(fit).split()) for reason in fit.reasons)
 
 
 @pytest.mark.parametrize(
     ("change", "transforms", "reason"),
     [
-        (lambda y: y, {None, "log"}, "is positive"),
+        (lambda y: y, {None, "log", "sqrt"}, "is positive"),
         (lambda y: y - y.min(), {None, "sqrt"}, "has zeros"),
         (lambda y: (y - 48).clip(lower=0), {None}, "quarter of the values are zero"),
         (lambda y: y - 40, {None}, "negative values"),
@@ -54,11 +54,11 @@ def test_a_transform_fixes_the_scale():
     )
 
 
-def test_one_value_near_zero_rules_the_logarithm_out():
+def test_one_value_near_zero_does_not_spoil_the_logarithm():
     y = np.random.default_rng(0).normal(100, 5, 60)
     y[30] = 0.001
     fit = AUTO.fit(y)
-    assert fit.candidates["used"].to_dict() == {name: "log" not in name for name in fit.candidates.index}
+    assert any("a spike at 30" in reason for reason in fit.reasons)
     assert fit.forecast(12).upper.max() < 150
 
 
