@@ -1,5 +1,6 @@
 """Run a command, and turn whatever goes wrong into one line on standard error."""
 
+import gc
 import io
 import logging
 import os
@@ -9,7 +10,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..core.errors import InputError
+from ..core.numerics import first_run
 from ._messages import tell
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # imports make about so many, and none of them is garbage
 
 
 def _dispatch(arguments: list[str]) -> int:
@@ -47,8 +51,7 @@ def _dispatch(arguments: list[str]) -> int:
     return status or 0
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command line, and return its exit status."""
+def _run(arguments: list[str]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     logging.getLogger("rpy2").addHandler(logging.NullHandler())  # our own message says what it would
@@ -61,4 +64,21 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     with warnings.catch_warnings():
         warnings.showwarning = show_once
-        return _dispatch(list(sys.argv[1:] if argv is None else argv))
+        return _dispatch(arguments)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status.
+
+    Without ``argv`` the process is taken to be ours, and is set up for one short job.
+    """
+    if argv is not None:
+        return _run(list(argv))
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    if os.environ.get("PYPARTSM_BACKGROUND") != "0":
+        first_run.begin()
+    status = _run(sys.argv[1:])
+    if status == 0 and first_run.compile_in_background():
+        tell("note", "pypartsm is compiling its numerical code in the background, to make later runs faster.")
+    gc.freeze()  # or Python's exit would search every object for cycles
+    return status

@@ -40,7 +40,7 @@ def work_space(problem: Problem) -> FloatArray:
     return np.empty(_LEVEL + LANES * len(problem.state))
 
 
-@kernel(allocates=False)
+@kernel(allocates=False, busy=True)
 def squared_errors(problem: Problem, points: FloatArray, work: FloatArray, out: FloatArray) -> None:
     """Write the sum of squares at each row of weights in ``points`` into ``out``. An overflow is infinite."""
     values, state, form, warmup, learn_until, count_from = problem

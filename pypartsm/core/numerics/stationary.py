@@ -116,7 +116,7 @@ def _sweep(
             settled = -weight * remaining < 1e-22
 
 
-@kernel(allocates=False)
+@kernel(allocates=False, busy=True)
 def _filter_each(
     ar: FloatArray,
     ma: FloatArray,

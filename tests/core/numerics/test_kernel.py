@@ -8,7 +8,7 @@ import sys
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
-from pypartsm.core.numerics import kernel as module
+from pypartsm.core.numerics import kernel_cache
 
 SOURCE = "from pypartsm.core.numerics.kernel import kernel\n\n@kernel\ndef double(x):\n    return 2 * x\n"
 
@@ -48,8 +48,8 @@ def test_a_full_disk_costs_only_the_cache(fresh, monkeypatch):
 
 
 def test_a_long_compilation_is_announced_once(fresh, monkeypatch, capfd):
-    monkeypatch.setattr(module, "_LONG", 1e-9)
-    monkeypatch.setattr(module._Cache, "spent", 0.0)
+    monkeypatch.setattr(kernel_cache, "_LONG", 1e-9)
+    monkeypatch.setattr(kernel_cache.Cache, "spent", 0.0)
     double = fresh()
     assert (double(2), double(0.25)) == (4, 0.5)
     assert capfd.readouterr().err.count("compiling") == 1
