@@ -12,10 +12,10 @@ from .state import SmoothingState
 class SimpleSmoothing(Smoother):
     """Single exponential smoothing, for a series without trend or seasons.
 
-    ```text
-    forecast(t+h) = level(t)
-    level(t) = alpha y(t) + (1 - alpha) level(t-1)
-    ```
+    ::
+
+        forecast(t+h) = level(t)
+        level(t) = alpha y(t) + (1 - alpha) level(t-1)
 
     Parameters
     ----------
@@ -43,11 +43,11 @@ class SimpleSmoothing(Smoother):
 class BrownSmoothing(Smoother):
     """Brown's double exponential smoothing: a local line with one parameter.
 
-    ```text
-    forecast(t+h) = level(t) + (h - 1 + 1 / alpha) trend(t)
-    level(t) = alpha y(t) + (1 - alpha) level(t-1)
-    trend(t) = alpha (level(t) - level(t-1)) + (1 - alpha) trend(t-1)
-    ```
+    ::
+
+        forecast(t+h) = level(t) + (h - 1 + 1 / alpha) trend(t)
+        level(t) = alpha y(t) + (1 - alpha) level(t-1)
+        trend(t) = alpha (level(t) - level(t-1)) + (1 - alpha) trend(t-1)
 
     The level runs ``1 / alpha - 1`` trends behind the series, and the start rules allow for that.
 
@@ -85,11 +85,11 @@ class BrownSmoothing(Smoother):
 class Holt(Smoother):
     """Holt's linear method, with optional damping.
 
-    ```text
-    forecast(t+h) = level(t) + (phi + ... + phi^h) trend(t)
-    level(t) = alpha y(t) + (1 - alpha) (level(t-1) + phi trend(t-1))
-    trend(t) = beta (level(t) - level(t-1)) + (1 - beta) phi trend(t-1)
-    ```
+    ::
+
+        forecast(t+h) = level(t) + (phi + ... + phi^h) trend(t)
+        level(t) = alpha y(t) + (1 - alpha) (level(t-1) + phi trend(t-1))
+        trend(t) = beta (level(t) - level(t-1)) + (1 - beta) phi trend(t-1)
 
     Parameters
     ----------
@@ -122,14 +122,12 @@ class Holt(Smoother):
 class HoltWinters(Smoother):
     """Holt-Winters smoothing of a level, a trend and seasons, with optional damping.
 
-    With period ``p`` and ``base = level(t-1) + phi trend(t-1)``, the additive model is
+    With period ``p`` and ``base = level(t-1) + phi trend(t-1)``, the additive model is::
 
-    ```text
-    forecast(t+h) = level(t) + (phi + ... + phi^h) trend(t) + the latest index of that season
-    level(t) = alpha (y(t) - season(t-p)) + (1 - alpha) base
-    trend(t) = beta (level(t) - level(t-1)) + (1 - beta) phi trend(t-1)
-    season(t) = gamma (y(t) - level(t)) + (1 - gamma) season(t-p)
-    ```
+        forecast(t+h) = level(t) + (phi + ... + phi^h) trend(t) + the latest index of that season
+        level(t) = alpha (y(t) - season(t-p)) + (1 - alpha) base
+        trend(t) = beta (level(t) - level(t-1)) + (1 - beta) phi trend(t-1)
+        season(t) = gamma (y(t) - level(t)) + (1 - gamma) season(t-p)
 
     The multiplicative model multiplies by the index, and divides ``y(t)`` by the index and by the level.
 
