@@ -1,6 +1,7 @@
 """Run the manual's examples and the vignettes.
 
 The Python blocks of a page share a namespace. ``<!-- needs R -->`` or ``<!-- not run -->`` may precede one.
+A text block after ``<!-- prints -->`` quotes what the page's code prints, with ``...`` for what it leaves out.
 """
 
 import os
@@ -18,6 +19,8 @@ from tests.support import dataset
 
 ROOT = Path(__file__).parent.parent
 BLOCK = re.compile(r"(?:<!-- ([\w ]+) -->\n)?```python\n(.*?)```", re.DOTALL)
+QUOTE = re.compile(r"<!-- prints -->\n```text\n(.*?)```", re.DOTALL)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def skip_without_the_data(code):
@@ -26,25 +29,48 @@ def skip_without_the_data(code):
 
 
 def pages():
-    for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]:
-        blocks = BLOCK.findall(page.read_text("utf-8"))
+    for page in PAGES:
+        text = page.read_text("utf-8")
+        blocks, quotes = BLOCK.findall(text), QUOTE.findall(text)
         if plain := [code for mark, code in blocks if not mark]:
-            yield pytest.param(plain, id=page.name)
+            yield pytest.param(plain, quotes, id=page.name)
         if any(mark == "needs R" for mark, _ in blocks):
-            yield pytest.param(
-                [c for mark, c in blocks if mark != "not run"], id=f"{page.name} with R", marks=pytest.mark.r
-            )
+            with_r = [code for mark, code in blocks if mark != "not run"]
+            yield pytest.param(with_r, quotes, id=f"{page.name} with R", marks=pytest.mark.r)
+
+
+def is_quoted(quote, printed):
+    """Whether the pieces between the dots are printed in this order, however the lines are broken."""
+    pieces = [re.escape(" ".join(piece.split())) for piece in quote.split("...")]
+    return re.search(".*".join(pieces), " ".join(printed.split())) is not None
+
+
+@pytest.mark.parametrize("quote", ["a spike ... 1971", "1970 ... a spike", "a shift"])
+def test_a_wrong_quote_is_noticed(quote):
+    assert is_quoted("a spike ... 1970 ...", "It has a\nspike in 1970.")
+    assert not is_quoted(quote, "It has a\nspike in 1970.")
 
 
 @pytest.mark.filterwarnings("ignore::pypartsm.InputWarning")
-@pytest.mark.parametrize("blocks", list(pages()))
-def test_the_examples_of_a_page_run(blocks, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("blocks", "quotes"), list(pages()))
+def test_the_examples_of_a_page_run_and_print_what_it_quotes(blocks, quotes, tmp_path, monkeypatch, capsys):
     skip_without_the_data("".join(blocks))
     monkeypatch.chdir(tmp_path)
     namespace = {}
     for code in blocks:
         exec(code, namespace)
     assert pts in (namespace.get("pts"), namespace.get("pypartsm"))  # the page imports what it uses
+    printed = capsys.readouterr().out
+    for quote in quotes:
+        assert is_quoted(quote, printed), printed
+
+
+def test_the_readme_links_to_every_page_and_vignette_and_has_no_dead_link():
+    """The site's build checks the links of the other pages."""
+    links = re.findall(r"\]\(([^)#:]+)[)#]", PAGES[0].read_text("utf-8"))
+    linked = {ROOT / link for link in links}
+    assert {*PAGES[1:], *(ROOT / "vignettes").glob("*.ipynb")} - linked == set()
+    assert [path for path in linked if not path.exists()] == []
 
 
 NUMBER = re.compile(r"(-?\d+\.\d*(?:e[-+]?\d+)?)")
@@ -95,8 +121,6 @@ def test_a_vignette_gives_the_outputs_that_it_was_saved_with(path, tmp_path):
 
 
 def test_the_reference_covers_every_public_name():
-    listed = {
-        name.rpartition(".")[2]
-        for name in re.findall(r"^::: (\S+)", (ROOT / "docs/api.md").read_text("utf-8"), re.M)
-    }
-    assert set(pts.__all__) - listed == set()
+    page = (ROOT / "docs/api.md").read_text("utf-8")
+    listed = re.findall(r"^\.\. auto\w+:: (?:pypartsm\.)?(\w+)$", page, re.MULTILINE)
+    assert set(pts.__all__) - set(listed) == set()
