@@ -10,14 +10,14 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
 from ..core.numerics.arma import Arma, State, run_filter, run_paths
+from ..core.numerics.interruptible import showing_time
 from ..core.numerics.lstsq import COLLINEAR, is_exact_fit, redundant_column, triangle
-from ..core.progress import progress_bar
 from .likelihood import Innovations, Sample, process, slopes
 from .newton import Minimum
 from .orders import Orders
 from .search import search
 
-_QUICK = 2_000_000  # operations in one iteration of a search that needs no progress bar
+_ITERATIONS = 150  # about as many as a search from several starts takes
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,7 +171,7 @@ def _triangle(white: FloatArray, design: FloatArray, names: Sequence[str]) -> Fl
 
 
 def _search(sample: Sample, nobs: int) -> Minimum:
-    """The search, with a progress bar if it may be long."""
+    """The search, which shows its time if it may be long."""
     orders = sample.orders
 
     def objective(points: FloatArray) -> FloatArray:
@@ -179,15 +179,8 @@ def _search(sample: Sample, nobs: int) -> Minimum:
 
     if not orders.size:
         return Minimum(np.empty(0), 0.0, np.empty((0, 0)), True)
-    if sample.work * orders.size**2 < _QUICK:
+    with showing_time(_ITERATIONS * sample.work * orders.size**2, "Fitting seasonal ARIMA"):
         return search(objective, orders, nobs)
-    with progress_bar(0, "Fitting seasonal ARIMA", None) as bar:  # the total is not known
-
-        def counted(points: FloatArray) -> FloatArray:
-            bar.update()
-            return objective(points)
-
-        return search(counted, orders, nobs)
 
 
 def _covariance(

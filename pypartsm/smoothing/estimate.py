@@ -3,12 +3,15 @@
 import numpy as np
 
 from ..core.arrays import FloatArray
+from ..core.numerics.interruptible import showing_time
 from . import starts
-from .objective import BROWN, MULTIPLICATIVE, Problem
+from .objective import BROWN, MULTIPLICATIVE, Problem, pass_work
 from .recursions import PHI
 from .search import Fixed, best_weights, lower_bounds, tidy
 from .stability import stable_weights
 from .starts import Form, Start
+
+_USUAL_PASSES = 200  # over the data, in a search
 
 
 def _units(values: FloatArray, state: FloatArray, form: int) -> tuple[float, float]:
@@ -42,8 +45,9 @@ def estimate_weights(
         split - start.first,
         start.warmup if split == len(values) else split - start.first,
     )
-    weights = best_weights(problem, fixed)
-    return stable_weights(problem, fixed, weights) if stable else weights
+    with showing_time(_USUAL_PASSES * pass_work(problem), "Fitting the smoother"):
+        weights = best_weights(problem, fixed)
+        return stable_weights(problem, fixed, weights) if stable else weights
 
 
 def estimate_jointly(values: FloatArray, shape: Form, form: int, fixed: Fixed) -> tuple[FloatArray, Start]:
@@ -73,7 +77,8 @@ def estimate_jointly(values: FloatArray, shape: Form, form: int, fixed: Fixed) -
         least = min(result[0] for result in results)
         return next(result for result in results if result[0] <= least * (1 + 1e-8))
 
-    _, weights, state = minimum(fixed)
+    with showing_time(_USUAL_PASSES * (pass_work(problems[0]) + n * period**2), "Fitting the smoother"):
+        _, weights, state = minimum(fixed)
     mean = state[2:].mean()
     if form == MULTIPLICATIVE:
         state[:2] *= mean

@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from ..core.arrays import FloatArray, IntArray
+from ..core.arrays import BoolArray, FloatArray, IntArray
+from ..core.numerics.interruptible import interruptibly
 from ..core.numerics.kernel import kernel
 from .objective import BROWN, MULTIPLICATIVE, Problem
 from .recursions import ALPHA, BETA, GAMMA, PHI, brown_as_holt, correct, predict
+
+_USUAL_STEPS = 20
 
 
 @kernel(inner=True)
@@ -63,9 +66,15 @@ def _solve(products: FloatArray, damping: FloatArray, factor: FloatArray, step: 
 
 @kernel
 def _refine(
-    values: FloatArray, form: int, width: float, x: FloatArray, free: IntArray, low: FloatArray
+    values: FloatArray,
+    form: int,
+    width: float,
+    x: FloatArray,
+    free: IntArray,
+    low: FloatArray,
+    wanted: BoolArray,
 ) -> float:
-    """Move ``x`` to the local minimum, and return it."""
+    """Move ``x`` to the local minimum, and return it. Another thread can stop this by clearing ``wanted``."""
     size = len(free)
     products, proposed = np.empty((size + 1, size + 1)), np.empty((size + 1, size + 1))
     factor, damping, step, trial = np.empty((size + 1, size)), np.empty(size), np.empty(size), x.copy()
@@ -90,7 +99,7 @@ def _refine(
             moved = x[free[i]] + step[i]
             trial[free[i]] = min(max(moved, low[free[i]]), 1.0) if free[i] < 4 else moved
             hoped -= step[i] * products[size, i]
-        if hoped <= 1e-10 * best or best < 1e-28 * len(values):
+        if hoped <= 1e-10 * best or best < 1e-28 * len(values) or not wanted[0]:
             break
         total = _cross_products(values, form, width, trial, free, proposed)
         if total < best:
@@ -114,7 +123,12 @@ def refine(
     x = np.concatenate([weights, problem.state])
     # The differences that stand for derivatives widen when the changes of the series are small beside its level.
     spread = np.fmax.reduce(problem.values) - np.fmin.reduce(problem.values)
-    total = _refine(
-        problem.values, problem.form, 1e-7 / max(spread, 1e-8) ** 0.5, x, np.array(free, np.int64), low
-    )
+    width, wanted = 1e-7 / max(spread, 1e-8) ** 0.5, np.ones(1, bool)
+    work = _USUAL_STEPS * (len(problem.values) + len(free)) * (len(free) + 4) ** 2
+    try:
+        total = interruptibly(
+            work, _refine, problem.values, problem.form, width, x, np.array(free, np.int64), low, wanted
+        )
+    finally:
+        wanted[0] = False
     return total, x[:4], x[4:]

@@ -13,8 +13,10 @@ from ..core.numerics.kernel import kernel
 from .recursions import ALPHA, BETA, GAMMA, PHI, brown_as_holt, correct, predict
 
 LANES = 16
+_WIDE = 4 * LANES  # a grid has points enough to keep more of the processor busy
+_WORK_PER_CALL = 500_000_000  # about a tenth of a second, after which Python can answer Ctrl-C
 # The rows of one flat work array. Constant offsets let the compiler prove that they do not overlap.
-_ALPHA, _BETA, _GAMMA, _PHI, _TOTAL, _LEVEL, _TREND, _INDEX = range(0, 8 * LANES, LANES)
+_ALPHA, _BETA, _GAMMA, _PHI, _TOTAL, _LEVEL, _TREND, _INDEX = range(0, 8 * _WIDE, _WIDE)
 
 # BROWN starts from Holt's level, and BROWN_LAGGED from Brown's own, whose meaning depends on alpha.
 ADDITIVE, MULTIPLICATIVE, BROWN, BROWN_LAGGED = range(4)
@@ -37,7 +39,20 @@ class Problem(NamedTuple):
 
 def work_space(problem: Problem) -> FloatArray:
     """The scratch array that ``squared_errors`` needs."""
-    return np.empty(_LEVEL + LANES * len(problem.state))
+    return np.empty(_LEVEL + _WIDE * len(problem.state))
+
+
+def pass_work(problem: Problem) -> int:
+    """About how many multiplications one pass of ``LANES`` points takes."""
+    return 4 * LANES * len(problem.values)
+
+
+def sums_of_squares(problem: Problem, points: FloatArray, work: FloatArray) -> FloatArray:
+    """The sum of squares at each row of weights in ``points``, a few rows at a time if the series is long."""
+    sums, size = np.empty(len(points)), LANES * (1 + _WORK_PER_CALL // pass_work(problem))
+    for first in range(0, len(points), size):
+        squared_errors(problem, points[first : first + size], work, sums[first : first + size])
+    return sums
 
 
 @kernel(allocates=False, busy=True)
@@ -46,11 +61,13 @@ def squared_errors(problem: Problem, points: FloatArray, work: FloatArray, out: 
     values, state, form, warmup, learn_until, count_from = problem
     multiplicative = form == MULTIPLICATIVE
     rounding = 1e-28 * len(values)  # exact fits tie
-    for first in range(0, len(points), LANES):
-        for k in range(LANES):
+    for first in range(0, len(points), _WIDE):
+        count = min(_WIDE, len(points) - first)
+        lanes = (count + LANES - 1) // LANES * LANES
+        for k in range(lanes):
             at = min(first + k, len(points) - 1)
             for j in range(len(state)):
-                work[_LEVEL + j * LANES + k] = state[j]
+                work[_LEVEL + j * _WIDE + k] = state[j]
             alpha, beta = points[at, ALPHA], points[at, BETA]
             if form >= BROWN:
                 alpha, beta, lag = brown_as_holt(alpha)
@@ -60,17 +77,17 @@ def squared_errors(problem: Problem, points: FloatArray, work: FloatArray, out: 
         slot = 0
         for t in range(len(values)):
             if (t == warmup) | (t == count_from):
-                for k in range(LANES):
+                for k in range(lanes):
                     work[_GAMMA + k] = points[min(first + k, len(points) - 1), GAMMA]
                     work[_TOTAL + k] = 0.0
             value, learn = values[t], 1.0 if t < learn_until else 0.0
-            row = _INDEX + (slot & 0xFFFFFF) * LANES  # the mask tells the compiler that it is not negative
+            row = _INDEX + (slot & 0xFFFFFF) * _WIDE  # the mask tells the compiler that it is not negative
             if value != value:
-                for k in range(LANES):
+                for k in range(lanes):
                     work[_TREND + k] *= work[_PHI + k]
                     work[_LEVEL + k] += work[_TREND + k]
             else:
-                for k in range(LANES):
+                for k in range(lanes):
                     level, trend, index, phi = (
                         work[_LEVEL + k],
                         work[_TREND + k],
@@ -84,6 +101,6 @@ def squared_errors(problem: Problem, points: FloatArray, work: FloatArray, out: 
                         learn * error, level, trend, index, alpha, beta, gamma, phi, multiplicative
                     )
             slot = slot + 1 if slot + 3 < len(state) else 0
-        for k in range(min(LANES, len(points) - first)):
+        for k in range(count):
             total = work[_TOTAL + k]
             out[first + k] = max(total, rounding) if total == total else np.inf

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import FloatArray, IntArray
+from ..core.numerics.interruptible import interruptibly
 from ..core.numerics.kernel import kernel
-from .objective import BROWN, LANES, Problem, squared_errors, work_space
+from .objective import BROWN, LANES, Problem, pass_work, squared_errors, sums_of_squares, work_space
 from .recursions import ALPHA, BETA, GAMMA, PHI
 
 Fixed = tuple[float | None, ...]  # alpha, beta, gamma and phi; None where it is to be estimated
@@ -43,6 +44,7 @@ _LARGE = (
 _HIDDEN = {0.0: BETA, 1.0: GAMMA}  # the weight that has no effect, by alpha
 _BETTER = 1 - 1e-11  # closer sums of squares tie
 _BASINS = 10
+_USUAL_STEPS = 10  # of a descent
 _PROMISING = 1.6  # a basin is skipped when its grid point is this many times the best minimum so far
 
 
@@ -115,10 +117,10 @@ def _minimise_quadratic(model: FloatArray, size: int) -> float:
 
 @kernel(allocates=False)
 def _descend(
+    x: FloatArray,
     problem: Problem,
     free: IntArray,
     low: FloatArray,
-    x: FloatArray,
     work: FloatArray,
     points: FloatArray,
     sums: FloatArray,
@@ -205,20 +207,16 @@ class _Search:
 
     def __init__(self, problem: Problem, fixed: Fixed, start: FloatArray | None) -> None:
         self.problem, self.fixed, self.grid = problem, fixed, plan(fixed, problem.form >= BROWN)
-        self.work = work_space(problem)
-        self.scratch = np.empty((LANES, 4)), np.empty(LANES), np.empty((len(self.grid.free) + 6, 4))
+        self.work, self.descent_work = work_space(problem), _USUAL_STEPS * pass_work(problem)
+        scratch = np.empty((LANES, 4)), np.empty(LANES), np.empty((len(self.grid.free) + 6, 4))
+        self.setting = problem, self.grid.free, self.grid.low, self.work, *scratch
         self.best, self.least = self.grid.usual.copy() if start is None else start, np.inf
-
-    def sums(self, points: FloatArray) -> FloatArray:
-        sums = np.empty(len(points))
-        squared_errors(self.problem, points, self.work, sums)
-        return sums
 
     def descend(self, start: FloatArray) -> None:
         """Alpha 0 hides beta and alpha 1 hides gamma, but each decides whether leaving that edge pays."""
         x = start.copy()
         for edge in (1.0, 0.0, None):
-            total = _descend(self.problem, self.grid.free, self.grid.low, x, self.work, *self.scratch)
+            total = interruptibly(self.descent_work, _descend, x, *self.setting)
             if total < self.least * _BETTER:
                 self.least, self.best = total, x.copy()
             hidden = _HIDDEN.get(x[ALPHA])
@@ -231,7 +229,7 @@ class _Search:
     ) -> None:
         """Start from the deepest grid points that no neighbour beats, while they are close to the best minimum."""
         depths = np.empty(len(points))
-        _keep_basins(self.sums(points), neighbours, depths)
+        _keep_basins(sums_of_squares(self.problem, points, self.work), neighbours, depths)
         for _ in range(count):
             cell = depths.argmin()
             if not depths[cell] < promising * self.least:
@@ -264,7 +262,7 @@ class _Search:
             if self.fixed[j] is None and 0 < min(weight, 1 - weight) < 1e-5:
                 x = self.best.copy()
                 x[j] = round(weight)
-                if self.sums(x[None])[0] * _BETTER <= self.least:
+                if sums_of_squares(self.problem, x[None], self.work)[0] * _BETTER <= self.least:
                     self.best = x
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
 from ..core.numerics.kernel import kernel
-from .objective import Problem, squared_errors, work_space
+from .objective import Problem, sums_of_squares, work_space
 from .recursions import ALPHA, BETA, GAMMA, PHI
 from .search import Fixed, plan, tidy
 
@@ -80,10 +80,9 @@ def stable_weights(problem: Problem, fixed: Fixed, unrestricted: FloatArray) -> 
     moves[:, grid.free] = list(itertools.product((0, -1, 1), repeat=len(grid.free)))
 
     def judged(points: FloatArray) -> FloatArray:
-        stable, sums = np.empty(len(points), bool), np.empty(len(points))
+        stable = np.empty(len(points), bool)
         _make_stable(points, fixed[BETA] is None, np.empty(period + 2), stable)
-        squared_errors(problem, points, work, sums)
-        return np.where(stable, sums, np.inf)
+        return np.where(stable, sums_of_squares(problem, points, work), np.inf)
 
     def shrink(point: FloatArray, least: float) -> tuple[float, FloatArray]:
         radius = 0.3

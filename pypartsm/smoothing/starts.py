@@ -52,7 +52,7 @@ def _head(values: FloatArray, count: int, form: Form) -> FloatArray:
     """The first ``count`` values, with any gaps filled from a line with seasonal intercepts."""
     head = values[:count]
     gaps = np.isnan(head)
-    if not gaps.any():
+    if not np.count_nonzero(gaps):
         return head
     seen = np.flatnonzero(~np.isnan(values))
     firsts = seen[np.unique(seen % form.period, return_index=True)[1]]
@@ -67,10 +67,9 @@ def _head(values: FloatArray, count: int, form: Form) -> FloatArray:
 def decompose(values: FloatArray, form: Form) -> Start:
     """R's rule: a classical decomposition of two cycles, and a line through its moving average."""
     period = form.period
-    head = _head(values, 2 * period, form)
-    moving = centred_average(head, period)
-    indices = seasonal_indices(head, moving, period, form.multiplicative)
-    known = moving[period // 2 : -(period // 2)]
+    head, inner = _head(values, 2 * period, form), slice(period // 2, 2 * period - period // 2)
+    known = centred_average(head, period)[inner]
+    indices = seasonal_indices(head[inner], known, period, form.multiplicative, inner.start)
     middle, mean = (len(known) + 1) / 2, known.sum() / len(known)
     times = np.arange(1 - middle, middle - 0.25)
     trend = times @ (known - mean) / (times @ times)

@@ -10,6 +10,7 @@ from ...core import checks
 from ...core.arrays import FloatArray, Seed
 from ...core.errors import InputError
 from ...core.model.hypothesis import HypothesisTest
+from ...core.numerics.interruptible import showing_time
 from ...core.numerics.lstsq import triangle
 from ...core.series.exog import Exog
 from ...core.series.timeseries import TimeSeries
@@ -164,9 +165,10 @@ def cointegration_rank_test(
     model, sample = error_correction(series, regressors, order, DETERMINISTIC[deterministic])
     eigenvalues, vectors = model.eigenvalues(sample[None]), model.vectors(sample)
     traces, rng = model.traces(eigenvalues)[0], checks.generator(seed)
-    draws = np.array(
-        [null_traces(model, sample, vectors[:, :rank], bootstrap, rng) for rank in range(seasons)]
-    )
+    with showing_time(bootstrap * sample.size * (seasons * order) ** 2 * 10, "Johansen's bootstrap"):
+        draws = np.array(
+            [null_traces(model, sample, vectors[:, :rank], bootstrap, rng) for rank in range(seasons)]
+        )
     pvalues = (1 + (draws >= traces[:, None]).sum(axis=1)) / (1 + bootstrap)
     columns = {"eigenvalue": eigenvalues[0], "max_eigen": -np.diff(traces, append=0.0), "trace": traces}
     draws = np.minimum(draws, np.finfo(float).max)

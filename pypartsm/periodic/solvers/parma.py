@@ -4,7 +4,7 @@ The search is Fisher's scoring with Marquardt's damping. Coefficients are season
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import NamedTuple
@@ -14,8 +14,8 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...core.errors import InputError
 from ...core.numerics.arma import Arma, Filtered, State, run_filter, stationary_state
+from ...core.numerics.interruptible import showing_time
 from ...core.numerics.lstsq import is_exact_fit, triangle
-from ...core.progress import progress_bar
 from .floquet import yearly_roots
 
 _SPACING = 1e-7
@@ -119,13 +119,12 @@ class _Peak(NamedTuple):
     converged: bool
 
 
-def _climb(problem: _Problem, point: FloatArray, tick: Callable[[], object]) -> _Peak:
+def _climb(problem: _Problem, point: FloatArray) -> _Peak:
     """Go up from ``point``. Where scoring is slow, secant steps learn what the information misses of the Hessian."""
     value, damping = problem.deviance(point), 1e-3
     gradient, information = problem.score(point)
     curvature = information
     for _ in range(_ITERATIONS):
-        tick()
         scales = np.diag(np.diag(information) + 1e-6)
         if gradient @ np.linalg.solve(information + 1e-8 * scales, gradient) < _TOLERANCE:
             return _Peak(value, point, information, True)
@@ -168,12 +167,12 @@ def _invertible_twin(shape: Shape, point: FloatArray) -> FloatArray:
     return np.r_[arma.ar.T.ravel(), theta.T.ravel(), logs, point[shape.size :]]
 
 
-def _invertible_peak(problem: _Problem, start: FloatArray, tick: Callable[[], object]) -> _Peak:
+def _invertible_peak(problem: _Problem, start: FloatArray) -> _Peak:
     """Climb, and if that ends where the MA part is not invertible, climb again from the other side."""
-    peak = _climb(problem, start, tick)
+    peak = _climb(problem, start)
     if largest_root(-problem.shape.arma(peak.point).ma) < 1.001:
         return peak
-    return _climb(problem, _invertible_twin(problem.shape, peak.point), tick)
+    return _climb(problem, _invertible_twin(problem.shape, peak.point))
 
 
 def largest_root(coefficients: FloatArray) -> float:
@@ -236,16 +235,17 @@ def estimate(
     beta = basis @ factor[:-1, -1]
     problem = _Problem(shape, (values - design @ beta) / unit, design @ basis, season, rows)
     basis = basis * unit
-    starts = _starts(problem)
-    with progress_bar(0, "Fitting PARMA", None) as bar:  # it counts iterations, of an unknown total
+    work = _ITERATIONS * shape.size * len(values) * (shape.p + shape.q + 5) ** 2
+    with showing_time(work, "Fitting PARMA"):
         peak = min(
-            (_invertible_peak(problem, start, bar.update) for start in starts), key=attrgetter("deviance")
+            (_invertible_peak(problem, start) for start in _starts(problem)), key=attrgetter("deviance")
         )
+        covariance = _covariance(problem, peak, basis)
     arma = shape.arma(peak.point)
     return Estimate(
         arma._replace(variances=arma.variances * unit**2),
         beta + basis @ peak.point[shape.size :],
-        _covariance(problem, peak, basis),
+        covariance,
         peak.converged,
     )
 
