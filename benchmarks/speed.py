@@ -1,4 +1,4 @@
-"""The periodic models against R's partsm, and the time to start.
+"""The periodic models against R's partsm, Holt-Winters against R's, and the time to start.
 
     python -m benchmarks.speed
 
@@ -21,9 +21,10 @@ from r_reference import session
 from .common import in_new_process, print_table, seconds
 
 R_SECONDS = """function(name, y, calls) {
-  f <- getExportedValue("partsm", name)
+  f <- if (name == "HoltWinters") HoltWinters else getExportedValue("partsm", name)
   arguments <- list(wts = y, detcomp = list(regular = c(0, 0, 0), seasonal = c(1, 0), regvar = 0), p = 2)
   if (name == "fit.ar.par") arguments$type <- "PAR"
+  if (name == "HoltWinters") arguments <- list(x = quote(y))
   sum(system.time(for (i in seq_len(calls)) do.call(f, arguments), gcFirst = FALSE)[1:2]) / calls
 }"""
 SERIES = ("gergnp", "air_passengers")  # 124 quarters and 144 months, in logs
@@ -55,6 +56,7 @@ def jobs(y):
         DRAWS,
         200,
     )
+    yield "Holt-Winters", lambda: pts.HoltWinters().fit(y), "HoltWinters", (100, 20), 1, 15
 
 
 def against_r():
@@ -97,7 +99,7 @@ def starting():
 def main():
     if reason := session.missing("partsm"):
         raise SystemExit(f"Cannot run: {reason}.")
-    header = ["series", "job", "peer in partsm", "ours, ms", "peer, ms", "times faster", "target"]
+    header = ["series", "job", "peer in R", "ours, ms", "peer, ms", "times faster", "target"]
     with collecting():
         print_table(header, against_r())
     print(f"\nThe bootstrap's whole process peaks at {in_new_process(bootstrap_once)[1]:.0f} MB.\n")

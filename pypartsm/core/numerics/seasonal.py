@@ -51,10 +51,13 @@ def seasonal_indices(
     begins in ``first_season``. Every index is NaN when some season has no pair of values.
     """
     deviations = values / smooth if multiplicative else values - smooth
-    means, counts = seasonal_means(deviations, (np.arange(len(values)) + first_season) % period, period)
-    if not counts.all():
+    means, counts = seasonal_means(
+        deviations, np.arange(first_season, first_season + len(values)) % period, period
+    )
+    if np.count_nonzero(counts) < period:
         return np.full(period, np.nan)
-    return means / means.mean() if multiplicative else means - means.mean()
+    centre = means.sum() / period
+    return means / centre if multiplicative else means - centre
 
 
 def seasonal_means(values: FloatArray, seasons: IntArray, period: int) -> tuple[FloatArray, IntArray]:

@@ -51,7 +51,8 @@ def locate(index: pd.Index, origin: int | None = None, period: int | None = None
         raise InputError(
             f"Dates are missing in rows {listing(np.flatnonzero(index.isna()).tolist())}. Drop them."
         )
-    if len(gaps) and gaps.min() <= 0:
+    uneven = np.count_nonzero(gaps - 1)
+    if uneven and gaps.min() <= 0:
         if index.has_duplicates:
             raise InputError(
                 f"Repeated dates: {show_labels(index[index.duplicated()].unique())}. Keep one value for each "
@@ -64,7 +65,7 @@ def locate(index: pd.Index, origin: int | None = None, period: int | None = None
     if per_year is None:
         dates, slots = _locate_dates(_starts(index), period)
         return ShortPeriods(dates, index.freq), slots
-    if not len(gaps) or gaps.max() == 1:
+    if not uneven:
         return Periods(int(stamps[0]), 1, index.dtype, per_year, index.name), None
     step, slots = _grid(stamps, index)
     return Periods(int(stamps[0]), step, index.dtype, per_year, index.name), slots

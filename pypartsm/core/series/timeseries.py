@@ -131,7 +131,7 @@ class TimeSeries(Storable):
     def require_every_season(self, who: str) -> None:
         """Refuse a series in which some season has no value, since any forecast for it would be invented."""
         gaps = np.isnan(self.values)
-        if len(self) >= self.period and not gaps.any():
+        if len(self) >= self.period and not np.count_nonzero(gaps):
             return
         unseen = np.flatnonzero(np.bincount(self.seasons()[~gaps], minlength=self.period) == 0)
         if len(unseen):
@@ -254,7 +254,7 @@ def checked(data: Any, period: Any = None, start: Any = None, ascending: bool = 
             return data
         return replace(unfolded(data), period=int(period))
     series = read_values(data, period, start, ascending)
-    if np.isnan(series.values).any():
+    if np.count_nonzero(np.isnan(series.values)):
         series = series.window(0, len(series))
         warn_of_gaps(series)
     return series

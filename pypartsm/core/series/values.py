@@ -66,7 +66,7 @@ def as_floats(data: Any, what: str = "The series", labels: pd.Index | None = Non
             )
         values = np.where(missing, np.nan, raw).astype(np.float64)
     huge = np.abs(values) > LARGEST
-    if huge.any():
+    if np.count_nonzero(huge):
         raise InputError(
             f"{what} holds infinite values, or values above {LARGEST:g}: {_name_entries(values, huge, labels)}. "
             "Correct them, or mark them as missing with NaN."

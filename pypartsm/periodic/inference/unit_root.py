@@ -21,6 +21,7 @@ from ..solvers.estimate import Estimate
 from ..solvers.integrated import best_unit_root, impose_unit_root
 from ..solvers.recursion import complete_windows
 from ..solvers.resampling import resampled_series
+from ..solvers.search import Room
 from . import nested
 
 _FEW_YEARS = 14
@@ -60,11 +61,11 @@ class UnitRootTest(HypothesisTest):
 def likelihood_ratio(design: Design, free: Estimate) -> tuple[float, float, float, Estimate]:
     """LR, its signed root, the yearly root, and the estimate under the null."""
     restricted, root = impose_unit_root(design, free)
-    return *_statistics(free, restricted, root), root, restricted
+    return *_statistics(free, restricted.rss, root), root, restricted
 
 
-def _statistics(free: Estimate, restricted: Estimate, root: float) -> tuple[float, float]:
-    ratio = max(restricted.deviance - free.deviance, 0.0)
+def _statistics(free: Estimate, restricted_rss: FloatArray, root: float) -> tuple[float, float]:
+    ratio = max(free.deviance_with(restricted_rss) - free.deviance, 0.0)
     return ratio, math.copysign(math.sqrt(ratio), root - 1)
 
 
@@ -177,9 +178,11 @@ def _taus(design: Design, estimates: Iterable[Estimate]) -> FloatArray:
     draws are searched with and without them, and the rest without them only if that has made no difference.
     """
 
+    room = Room.of(design.period, design.order, design.common.shape[1])
+
     def tau(free: Estimate, quick: bool) -> float:
-        minimum = best_unit_root(design, free, quick)
-        return _statistics(free, free._replace(rss=minimum.at.rss), minimum.root)[1]
+        minimum = best_unit_root(design, free, quick, room)
+        return _statistics(free, minimum.at.rss, minimum.root)[1]
 
     taus, quick = [], not design.common.size and design.terms.intercepts
     for draw, free in enumerate(estimates):

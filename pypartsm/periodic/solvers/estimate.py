@@ -1,5 +1,7 @@
 """Linear estimates from the seasons' triangles, with one error variance or one for each season."""
 
+import functools
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -37,10 +39,14 @@ class Estimate(NamedTuple):
     @property
     def deviance(self) -> float:
         """Minus twice the log-likelihood, less ``n (1 + log 2 pi)``."""
+        return self.deviance_with(self.rss)
+
+    def deviance_with(self, rss: FloatArray) -> float:
+        """The deviance of another fit to the same rows, from its sums of squares."""
         if self.seasonal_variance:
-            return float(self.counts @ np.log(self.variances))
-        rows = sum(self.counts.tolist())  # for so few numbers, Python's sum is faster than NumPy's
-        return rows * float(np.log(sum(self.rss.tolist()) / rows))
+            return float(self.counts @ np.log(rss / self.counts))
+        rows, total = sum(self.counts.tolist()), sum(rss.tolist())  # for so few numbers, faster than NumPy
+        return rows * math.log(total / rows) if total else -math.inf
 
     @property
     def noiseless(self) -> np.ndarray:
@@ -48,9 +54,15 @@ class Estimate(NamedTuple):
         return self.rss <= ROUNDING * (self.triangles[:, :, -1] ** 2).sum(axis=1)
 
 
+@functools.lru_cache(maxsize=32)
+def _equal_weights(period: int) -> FloatArray:
+    """Shared between fits, so never write to it."""
+    return np.ones(period)
+
+
 def _fit(solve: Callable[[FloatArray], Estimate], period: int, reweight: bool) -> Estimate:
     """Solve once, or alternate with the seasons' variances until the likelihood is at its maximum."""
-    weights = np.ones(period)
+    weights = _equal_weights(period)
     for _ in range(_MAX_REWEIGHTINGS):
         estimate = solve(weights)
         if estimate.seasonal_variance and estimate.noiseless.any():
@@ -113,9 +125,10 @@ def leftovers(triangles: FloatArray, coef: FloatArray) -> FloatArray:
 
 
 def _require_rows(counts: IntArray, each: int | IntArray, parameters: int) -> None:
-    short, rows = (counts < each).tolist(), sum(counts.tolist())
-    if any(short):
-        season = short.index(True)
+    listed = counts.tolist()  # for so few numbers, Python is faster than NumPy
+    rows = sum(listed)
+    if min(listed) < each if isinstance(each, int) else (counts < each).any():
+        season = int((counts < each).argmax())
         raise InputError(
             f"Season {season + 1} has {counts[season]} complete rows, and the model needs at least "
             f"{np.broadcast_to(each, counts.shape)[season]}. Use more data, fill the gaps, or lower the order."

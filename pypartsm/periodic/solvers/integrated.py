@@ -13,7 +13,7 @@ from .design import Design
 from .estimate import Estimate
 from .floquet import unit_root_starts
 from .objective import Common, Point, Problem, common_of, common_units, problem_of
-from .search import search
+from .search import Room, search
 
 _SCATTERED_STARTS = 96
 _WORTH_A_QUICK_START = 10.0  # times the best sum of squares so far
@@ -30,7 +30,7 @@ class Minimum(NamedTuple):
     root: float
 
 
-def best_unit_root(design: Design, free: Estimate, quick: bool = False) -> Minimum:
+def best_unit_root(design: Design, free: Estimate, quick: bool = False, room: Room | None = None) -> Minimum:
     """Search for the unit root that fits best. ``quick`` skips the starts that fit very badly."""
     if design.period * design.order**2 > _MAX_SEARCH:
         raise InputError(
@@ -41,7 +41,7 @@ def best_unit_root(design: Design, free: Estimate, quick: bool = False) -> Minim
     common = common_of(design, free, problem)
     starts, root = unit_root_starts(problem.phi)
     worth_a_start = _WORTH_A_QUICK_START if quick else math.inf
-    v, at = search(problem, common, starts, free.counts, free.seasonal_variance, worth_a_start)
+    v, at = search(problem, common, starts, free.counts, free.seasonal_variance, worth_a_start, room)
     if common is not None or not design.terms.intercepts:
         v, at = _search_wider(problem, common, free, v)
     return Minimum(v, at, common, root)

@@ -69,7 +69,7 @@ class PathProblem:
         return Solution(x, coef, rss, directions, whiten, moves, resid)
 
     def deviance(self, solution: Solution) -> float:
-        return self.free._replace(rss=solution.rss).deviance
+        return self.free.deviance_with(solution.rss)
 
     def deviance_at(self, x: FloatArray, common: FloatArray) -> float:
         """The deviance for these paths, which is infinite where they leave the equations without a solution."""

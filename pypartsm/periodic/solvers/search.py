@@ -32,6 +32,23 @@ class Position(NamedTuple):
     rss: FloatArray
 
 
+class Room(NamedTuple):
+    """The arrays that a search works in. Searches of one size may use them in turn."""
+
+    here: Position
+    best: Position
+    at: Point
+    system: System
+    trial: FloatArray
+
+    @classmethod
+    def of(cls, period: int, order: int, common: int) -> "Room":
+        at = empty_point(period, order)
+        here = Position(np.empty(period), np.empty(period), at.rss)
+        best = Position(np.empty(period), np.zeros(period), np.empty(period))
+        return cls(here, best, at, empty_system(period, order, common), np.empty(period))
+
+
 def search(
     problem: Problem,
     common: Common | None,
@@ -39,20 +56,20 @@ def search(
     counts: IntArray,
     seasonal: bool,
     worth_a_start: float = math.inf,
+    room: Room | None = None,
 ) -> tuple[FloatArray, Point]:
     """The v of the best minimum, and the ``Point`` there. ``common.z`` is left at that minimum too.
 
     With ``seasonal``, each season is weighted by its precision after every step, which maximises the
     likelihood with a variance for each season. A start is followed up only if its sum of squares is less than
-    ``worth_a_start`` times the best so far.
+    ``worth_a_start`` times the best so far. The result lies in ``room``, if one is given.
     """
     period, order = problem.phi.shape
     count = 0 if common is None else len(common.z)
-    at, system, trial = empty_point(period, order), empty_system(period, order, count), np.empty(period)
-    here = Position(np.empty(period), np.empty(period), at.rss)
-    best = Position(np.zeros(period), np.zeros(period), np.empty(period))
-    best.rss.fill(math.inf)
-    work = worth_a_start, problem, common, counts, seasonal, here, best, at, system, trial
+    room = room or Room.of(period, order, count)
+    room.best.v.fill(0.0)
+    room.best.rss.fill(math.inf)
+    work = worth_a_start, problem, common, counts, seasonal, *room
     step_work = (period + count) * (order + count + 2) ** 2
 
     def advance(start: int) -> int:
@@ -67,7 +84,7 @@ def search(
             while done < total:
                 done, before = advance(done), done
                 bar.update(done - before)
-    return best.v, at
+    return room.best.v, room.at
 
 
 @kernel(allocates=False)
