@@ -168,11 +168,8 @@ for _kind, _method in itertools.product((pts.PAR, pts.PIAR), ("analytic", "refit
 
 def measure(job):
     row, cell, draws = job
-    if (
-        (row == ("seasonal variance", "size")
-        and cell[2] > 1)
-        or (row == ("seasonal variance", "power")
-        and cell[2] == 1)
+    if (row == ("seasonal variance", "size") and cell[2] > 1) or (
+        row == ("seasonal variance", "power") and cell[2] == 1
     ):
         return ""  # unequal variances are this test's alternative
     stream = zlib.crc32(repr((row, cell)).encode())

@@ -35,7 +35,9 @@ def alarms(draws=300):
         rng = np.random.default_rng(2024)
         return share(bool(search(clean(truth, period, n, rng), period).events) for _ in range(count))
 
-    shapes = {name: (*shape, draws) for name, shape in SHAPES.items()} | {"no seasons, 100 values": (1, 100, draws)}
+    shapes = {name: (*shape, draws) for name, shape in SHAPES.items()} | {
+        "no seasons, 100 values": (1, 100, draws)
+    }
     print_table(
         ["clean series", *shapes],
         ([truth, *(rate(truth, *shape) for shape in shapes.values())] for truth in TRUTHS),
@@ -51,7 +53,9 @@ def power(draws=90):
             effect, start = plant(kind, size, period, n, rng)
             values = clean(("airline", "AR", "random walk")[draw % 3], period, n, rng) + effect
             found.append([e.kind for e in search(values, period).events if abs(e.start - start) <= period])
-        return f"{np.mean([bool(each) for each in found]):.0%} ({np.mean([kind in each for each in found]):.0%})"
+        return (
+            f"{np.mean([bool(each) for each in found]):.0%} ({np.mean([kind in each for each in found]):.0%})"
+        )
 
     cases = [(size, name) for name in list(SHAPES)[:2] for size in (5, 10)]
     print_table(
@@ -65,7 +69,9 @@ def time():
 
     def milliseconds(n, spike):
         rng = np.random.default_rng(n)
-        series = [clean("AR", 12, n, rng) + spike * (np.arange(n) % 200 == 60) for _ in range(12_000 // n + 1)]
+        series = [
+            clean("AR", 12, n, rng) + spike * (np.arange(n) % 200 == 60) for _ in range(12_000 // n + 1)
+        ]
         return f"{1000 * seconds(lambda: [search(each, 12) for each in series]) / len(series):,.1f}"
 
     search(clean("AR", 12, 120, np.random.default_rng(0)) + 10 * (np.arange(120) == 60), 12)
@@ -88,7 +94,10 @@ def x13_outliers(program, values):
         if not estimates.exists():
             return None
         rows = re.findall(r"\b(AO|TC|LS)(\d{4})\.(\w{3})", estimates.read_text())
-    return [(X13_KINDS[kind], (pd.Period(f"{month} {year}") - pd.Period("1950-01")).n) for kind, year, month in rows]
+    return [
+        (X13_KINDS[kind], (pd.Period(f"{month} {year}") - pd.Period("1950-01")).n)
+        for kind, year, month in rows
+    ]
 
 
 def x13():
@@ -110,7 +119,12 @@ def x13():
         series.append((bool(ours), bool(theirs)))
         ours_seen += [any(e.start - 1 <= t <= e.stop for _, t in theirs) for e in ours]
         theirs_seen += [any(e.start - 1 <= t <= e.stop for e in ours) for _, t in theirs]
-        same_kind += [e.kind == kind for e in ours for kind, t in theirs if t == e.start and e.kind in X13_KINDS.values()]
+        same_kind += [
+            e.kind == kind
+            for e in ours
+            for kind, t in theirs
+            if t == e.start and e.kind in X13_KINDS.values()
+        ]
     ours, theirs = np.transpose(series)
     print_table(
         [f"{len(series)} series", "find_outliers", "X-13"],
@@ -153,7 +167,15 @@ def tourism():
 
     models = [pts.SeasonalNaive(), pts.HoltWinters(), pts.SeasonalARIMA(transform="sqrt")]
     print_table(
-        ["model", "error", "interval score", "coverage", "error without outliers", "interval score", "coverage"],
+        [
+            "model",
+            "error",
+            "interval score",
+            "coverage",
+            "error without outliers",
+            "interval score",
+            "coverage",
+        ],
         ([repr(model), *cells(model), *cells(pts.WithoutOutliers(model))] for model in models),
     )
 

@@ -14,7 +14,7 @@ TIMES = np.arange(N)
 
 
 def step(start, period, season=None):
-    return 1.0 * (TIMES >= start) * (season is None or TIMES % period == season)
+    return 1.0 * (start <= TIMES) * (season is None or TIMES % period == season)
 
 
 def precision(period, free=()):
@@ -42,18 +42,18 @@ def y():
 def test_every_saving_is_that_of_least_squares_given_gaps_events_and_regressors(y, period):
     events, gappy = [Event("level shift", 12, 13), Event("episode", 30, 33)], np.where(TIMES == 5, np.nan, y)
     fit = Baseline(gappy, period, events, point=POINT)
-    q = precision(period, [step(12, period), *(TIMES == t for t in (5, 30, 31, 32))])
+    q = precision(period, [step(12, period), *(t == TIMES for t in (5, 30, 31, 32))])
     assert fit.ssr == pytest.approx(y @ q @ y, rel=1e-5)
     for t in (9, 20, 27):
         shapes = [
-            TIMES == t,
+            t == TIMES,
             step(t, period) * fit.decay ** (TIMES - t),
             step(t, period),
             [step(t, period, season) for season in range(period)],
         ]
         assert fit.savings[:, t] == pytest.approx([saving(q, y, each) for each in shapes], rel=1e-3, abs=1e-7)
     runs = np.cumsum(fit.run_savings(range(18, 21), 4), axis=1)
-    assert runs[1, 2] == pytest.approx(saving(q, y, [TIMES == t for t in (19, 20, 21)]), rel=1e-4)
+    assert runs[1, 2] == pytest.approx(saving(q, y, [t == TIMES for t in (19, 20, 21)]), rel=1e-4)
     x = np.sin(TIMES**2.0)
     with_x = Baseline(gappy, period, events, x[:, None], POINT)
     assert with_x.ssr == pytest.approx(y @ q @ y - saving(q, y, x), rel=1e-5)

@@ -94,8 +94,16 @@ def test_known_dates_in_any_form(known, stamps):
     [
         (pd.RangeIndex(96), [3, "10:12"], [3, 10, 11, 12]),
         (pd.RangeIndex(1930, 2026), (2020, 2021), [90, 91]),
-        (pd.date_range("2020-01-01", periods=96, freq="h", tz="Europe/Oslo"), "2020-01-02 03:00:2020-01-02 04:00", [27, 28]),
-        (pd.date_range("2020-01-01", periods=96, freq="h", tz="Europe/Oslo"), pd.Timestamp("2020-01-02 02:00Z"), [27]),
+        (
+            pd.date_range("2020-01-01", periods=96, freq="h", tz="Europe/Oslo"),
+            "2020-01-02 03:00:2020-01-02 04:00",
+            [27, 28],
+        ),
+        (
+            pd.date_range("2020-01-01", periods=96, freq="h", tz="Europe/Oslo"),
+            pd.Timestamp("2020-01-02 02:00Z"),
+            [27],
+        ),
         (pd.date_range("2020-01-05", periods=96, freq="W"), "2020-01-20", [2]),
         (pd.period_range("2000Q1", periods=96, freq="Q-MAR"), "2001Q1", [4]),
     ],
@@ -147,7 +155,15 @@ def test_the_summary_the_record_and_the_plot_show_the_outliers():
     assert "Only later values can tell" in " ".join(str(outliers).split())
     assert "<b>$" not in outliers.summary().as_html()
     rows = json.loads(json.dumps(outliers.to_dict(), allow_nan=False))["outliers"]
-    assert [(row["start"], row["kind"]) for row in rows] == [("2017-07", "level shift"), ("2022-12", "unresolved")]
+    assert [(row["start"], row["kind"]) for row in rows] == [
+        ("2017-07", "level shift"),
+        ("2022-12", "unresolved"),
+    ]
     ax = Figure().subplots()
     outliers.plot(ax)
-    assert ax.get_legend_handles_labels()[1] == ["observed", "adjusted to today's regime", "level shift", "unresolved"]
+    assert ax.get_legend_handles_labels()[1] == [
+        "observed",
+        "adjusted to today's regime",
+        "level shift",
+        "unresolved",
+    ]

@@ -7,7 +7,9 @@ import pypartsm as pts
 
 def sales(seed=3, n=120):
     t = np.arange(n)
-    values = (200 + t) * (1 + 0.2 * np.sin(np.pi * t / 6)) * np.exp(np.random.default_rng(seed).normal(0, 0.02, n))
+    values = (
+        (200 + t) * (1 + 0.2 * np.sin(np.pi * t / 6)) * np.exp(np.random.default_rng(seed).normal(0, 0.02, n))
+    )
     return pts.as_series(values, start="2014-01")
 
 
@@ -45,7 +47,9 @@ def test_a_clean_series_gets_the_model_s_own_forecast(model):
     assert ours.params.equals(own.params)
 
 
-@pytest.mark.parametrize("model", [pts.HoltWinters("multiplicative"), LastYear()], ids=["built in", "outside"])
+@pytest.mark.parametrize(
+    "model", [pts.HoltWinters("multiplicative"), LastYear()], ids=["built in", "outside"]
+)
 def test_the_forecast_after_a_collapse_is_as_if_there_had_been_none(model):
     y = sales()
     fit = pts.WithoutOutliers(model).fit(collapsed(y)[:"2021-12"])
@@ -85,14 +89,22 @@ def test_update_searches_again_and_later_values_settle_the_kind():
 
 def test_known_dates_after_the_training_sample_change_nothing():
     y, models = sales(), {"known": pts.WithoutOutliers(pts.Naive(), "2023-12:2025"), "plain": pts.Naive()}
-    assert models["known"].fit(y[:-1]).forecast(2).to_frame().equals(pts.Naive().fit(y[:-1]).forecast(2).to_frame())
+    assert (
+        models["known"]
+        .fit(y[:-1])
+        .forecast(2)
+        .to_frame()
+        .equals(pts.Naive().fit(y[:-1]).forecast(2).to_frame())
+    )
     assert pts.backtest(y, models, 1, origins=3, progress=False).failures.empty
 
 
 def test_known_values_have_no_say():
     y, model = sales(), pts.WithoutOutliers(pts.HoltWinters(), known=("2023-03", "2023-12"))
     spoilt = y.where(y.index < "2023-03", 0.97 * y)
-    assert model.fit(spoilt).forecast(3).mean.to_numpy() == pytest.approx(model.fit(y).forecast(3).mean.to_numpy())
+    assert model.fit(spoilt).forecast(3).mean.to_numpy() == pytest.approx(
+        model.fit(y).forecast(3).mean.to_numpy()
+    )
 
 
 def test_the_regressor_s_coefficient_survives_a_spike():

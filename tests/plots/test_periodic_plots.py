@@ -1,6 +1,7 @@
 """The plots draw the numbers that they stand for, on the axes that they are given."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
@@ -47,3 +48,11 @@ def test_plots(name):
 def test_every_kind_of_index_plots_the_forecast_after_the_past(y):
     past, future = pts.PAR(1).fit(y).forecast(4).plot(levels=(0.5, 0.9)).axes[0].lines
     assert past.get_xdata()[-1] < future.get_xdata()[0]
+
+
+def test_seasonal_plots_keep_every_real_week():
+    weeks = pd.date_range("2015-01-04", periods=420, freq="W")  # with the 53rd Sunday of 2017
+    y = pd.Series(np.random.default_rng(0).normal(size=420).cumsum(), weeks)
+    paths = pts.seasonal_statistics(y).plot_paths().axes[0].lines
+    assert_allclose(np.sort(np.concatenate([line.get_ydata() for line in paths])), np.sort(y))
+    assert len(pts.PIAR(1).fit(y).plot_differences().axes[0].lines[0].get_ydata()) == len(y) - 1
