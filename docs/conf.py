@@ -4,6 +4,8 @@ The root is the source folder, so that a link between ``docs/`` and ``vignettes/
 the repository. Nothing is fetched, neither by the build nor by the pages.
 """
 
+import re
+
 from docutils import nodes
 from latex2mathml.converter import convert
 from sphinx.util.logging import getLogger
@@ -68,6 +70,18 @@ def write_equation(translator, node):
     raise nodes.SkipNode
 
 
+def keep_first_sentence(app, what, name, obj, options, lines):
+    """Napoleon takes all before an attribute's first colon for its type, so give it an empty one."""
+    if what in ("attribute", "property") and lines:
+        lines[0] = ": " + lines[0]
+
+
+def hide_private_fields(app, what, name, obj, options, signature, returns):
+    return signature and re.sub(r"(?<=\()_\w+[^,)]*(, )?|, _\w+[^,)]*", "", signature), returns
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", keep_first_sentence, priority=400)  # before Napoleon
+    app.connect("autodoc-process-signature", hide_private_fields)
     app.connect("source-read", add_navigation)
     app.add_html_math_renderer("mathml", (write_equation, None), (write_equation, None))
