@@ -1,6 +1,6 @@
 """Fits that release ec6cb53 pickled open, and give the numbers that they gave."""
 
-import importlib
+import importlib.util
 import json
 import pickle
 import subprocess
@@ -69,7 +69,7 @@ def test_a_pickle_opens_before_anything_is_imported():
 def test_every_move_leads_somewhere():
     for place in MOVED.values():
         if isinstance(place, str):
-            assert importlib.import_module(f"pypartsm.{place}").__file__
+            assert importlib.util.find_spec(f"pypartsm.{place}")
 
 
 def test_the_paths_in_the_released_reference_still_import():

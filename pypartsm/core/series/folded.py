@@ -27,13 +27,13 @@ class Folded(Timeline):
     start: int
     values: FloatArray
 
-    def cells(self, start: int, stop: int) -> IntArray:
+    def real_cells(self, start: int, stop: int) -> IntArray:
         """The cell of each real position from ``start`` up to ``stop``."""
         return self.real.cells(np.arange(start, stop), self.cycle)
 
     @cached_property
     def _own_cells(self) -> IntArray:
-        return self.cells(self.start - _LOOKAHEAD, self.start + len(self.values) + _LOOKAHEAD)
+        return self.real_cells(self.start - _LOOKAHEAD, self.start + len(self.values) + _LOOKAHEAD)
 
     def positions(self, cells: IntArray) -> tuple[IntArray, np.ndarray]:
         """The real position that stands for each cell, and whether it has one. An empty cell gets the next one's."""
@@ -41,7 +41,7 @@ class Folded(Timeline):
         while len(cells) and (cells.min() < found[0] or cells.max() > found[-_LOOKAHEAD:].min()):
             before, after = max(found[0] - cells.min(), 0), max(cells.max() - found[-_LOOKAHEAD:].min(), 0)
             first, stop = first - 2 * before, first + len(found) + 2 * after
-            found = self.cells(first, stop)
+            found = self.real_cells(first, stop)
         order = np.argsort(found, kind="stable")
         taken = found[order][np.searchsorted(found[order], cells)]
         return first + order[np.searchsorted(found[order], taken, "right") - 1], taken == cells
@@ -72,7 +72,7 @@ class Folded(Timeline):
     def rows(self, start: int, stop: int) -> tuple[IntArray, np.ndarray]:
         """For each real position in ``span``, its cell counted from ``start``, and whether it stands for the cell."""
         begin, end = self.span(start, stop)
-        cells = self.cells(begin, end)
+        cells = self.real_cells(begin, end)
         return np.clip(cells, start, stop - 1) - start, self.positions(cells)[0] == np.arange(begin, end)
 
     def unfold(self, values: FloatArray, start: int) -> tuple[int, FloatArray]:

@@ -28,7 +28,7 @@ class Future:
             return cls(series, dates)
         history = unfolded(series)
         start = history.offset + len(history) + skip
-        picks = np.maximum(series.timeline.cells(start, start + dates) - series.offset - len(series), 0)
+        picks = np.maximum(series.timeline.real_cells(start, start + dates) - series.offset - len(series), 0)
         return cls(history, int(picks.max()) + 1, picks)
 
     def by_date(self, values: FloatArray) -> FloatArray:

@@ -38,7 +38,7 @@ def as_kind_of(given: Any, table: pd.DataFrame) -> Any:
     import pyarrow as pa
 
     lazy = isinstance(wrapped, nw.LazyFrame)
-    model = wrapped.to_frame() if isinstance(wrapped, nw.Series) else wrapped.head(0)
+    model: Any = wrapped.to_frame() if isinstance(wrapped, nw.Series) else wrapped.head(0)
     model = model.collect() if lazy else model
     periods = {name: str for name, kind in table.dtypes.items() if isinstance(kind, pd.PeriodDtype)}
     arrow = pa.Table.from_pandas(table.astype(periods), preserve_index=False).replace_schema_metadata()
