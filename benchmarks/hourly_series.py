@@ -1,4 +1,4 @@
-"""The hourly series of the benchmark: M4, Victoria's demand, and simulated calls, traffic and solar power."""
+"""The hourly series of the benchmark: M4, Victoria's demand, and simulated calls, traffic, solar power and prices."""
 
 from pathlib import Path
 
@@ -77,6 +77,16 @@ def solar(rng, days):
     hour, _, day = _clock(rng, days)
     height = np.cos(2 * np.pi * (hour - 12) / 24) + 0.35 * np.sin(2 * np.pi * (day / 365 + rng.random()))
     return 100 * np.maximum(height, 0) / (1 + np.exp(_wander(rng, len(hour), 0.95, 1.5) - 1))
+
+
+def prices(rng, days):
+    """Peaks in the morning and the evening, a midday dip that goes below zero, cheap weekends and rare spikes."""
+    hour, weekday, day = _clock(rng, days)
+    peaks = (30 * _hump(hour, 8, 1.5) + 45 * _hump(hour, 19, 2)) * np.where(weekday > 4, 0.4, 1)
+    sun = rng.uniform(0, 60, day[-1] + 1)[day] * _hump(hour, 13, 2.5)
+    spikes = rng.exponential(150, len(hour)) * (rng.random(len(hour)) < 0.004)
+    noise = _wander(rng, len(hour), 0.97, 12) + 2 * rng.standard_t(3, len(hour))
+    return 40 - 15 * (weekday > 4) + peaks - sun + spikes + noise
 
 
 def simulated(kind, days, count=30):

@@ -41,6 +41,7 @@ class AutoForecast(Model[AutoForecastFit]):
     """
 
     takes_exog = True
+    several_periods = True
 
     def estimate(self, sample: Sample) -> Estimates:
         plan = plan_for(sample.series)

@@ -168,6 +168,10 @@ class Combination(Model[CombinationFit]):
     def takes_exog(self) -> bool:
         return any(model.takes_exog for model in self._named().values())
 
+    @property
+    def several_periods(self) -> bool:
+        return any(model.several_periods for model in self._named().values())
+
     def estimate(self, sample: Sample) -> Estimates:
         members, weights = {}, np.array(self.weights or [1.0] * len(self.models))
         for (name, model), weight in zip(self._named().items(), weights, strict=True):

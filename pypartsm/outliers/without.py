@@ -161,6 +161,10 @@ class WithoutOutliers(Model[WithoutOutliersFit]):
     def follows_calendar(self) -> bool:
         return as_model(self.model).follows_calendar
 
+    @property
+    def several_periods(self) -> bool:
+        return as_model(self.model).several_periods
+
     def estimate(self, sample: Sample) -> Estimates:
         outliers, model = (
             outliers_of(sample, self.known, choose_scale=True),

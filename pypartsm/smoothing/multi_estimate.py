@@ -1,7 +1,6 @@
 """Start values and least-squares weights for several periods, on arrays."""
 
 import itertools
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -18,21 +17,21 @@ _MOST_PHI = 0.999
 _SHIFT = 0.01  # the search runs over log(weight + shift), since small weights matter most
 
 
-def start_values(values: FloatArray, periods: Sequence[int], multiplicative: bool, trended: bool) -> State:
+def start_values(values: FloatArray, recursion: Recursion, trended: bool) -> State:
     """The state before the first value: the drift of the whole series, and the means of its first cycles."""
-    longest = periods[-1]
+    periods, multiplicative, longest = recursion.periods, recursion.multiplicative, int(recursion.periods[-1])
     length = np.flatnonzero(~np.isnan(values))[: START_CYCLES * longest][-1] + 1
     head, time = np.log(values[:length]) if multiplicative else values[:length], np.arange(length)
     slope = drift(head, longest)
     rest, indices = head - slope * (time + 1), np.zeros((len(periods), longest))
     level = float(np.nanmean(rest))
     rest -= level
-    nested = all(longest % period == 0 for period in periods)
+    places, nested = recursion.places(length), not (longest % periods).any()
     for _ in range(1 if nested else 5):
-        for row, period in zip(indices, periods, strict=True):
-            means, _ = seasonal_means(rest, time % period, period)
+        for row, period, seasons in zip(indices, periods, places, strict=True):
+            means, _ = seasonal_means(rest, seasons, period)
             row[:period] += means
-            rest -= means[time % period]
+            rest -= means[seasons]
     trend = drift(values, longest) if trended else 0.0
     return (
         State(float(np.exp(level)), trend, np.exp(indices))

@@ -4,6 +4,7 @@ Weights are the array ``[alpha, beta, phi, *gammas]``, with one gamma for each p
 in row k of an array that is as wide as the longest period, beginning with that of the next observation.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -66,17 +67,31 @@ def _advance(
 
 
 class Recursion(NamedTuple):
-    """The form of the model and its weights."""
+    """The form of the model and its weights.
+
+    At the positions ``leaps`` the longest period does not move on, so that 29 February has the index of 1 March.
+    """
 
     periods: IntArray
     multiplicative: bool
     weights: FloatArray
+    leaps: tuple[int, ...] = ()
+
+    def places(self, length: int) -> list[IntArray]:
+        """For each period, which of its indices each position has."""
+        time = np.arange(length)
+        clocks = [*[time] * (len(self.periods) - 1), time - np.searchsorted(self.leaps, time)]
+        return [clock % period for clock, period in zip(clocks, self.periods, strict=True)]
 
     def _run(self, values: FloatArray, start: State) -> tuple[FloatArray, State, float]:
         indices, slots, errors = start.indices.copy(), np.zeros_like(self.periods), np.empty(len(values))
-        level, trend, last, total = _advance(
-            values, *self, start.level, start.trend, start.error, indices, slots, errors
-        )
+        form, total = (self.periods, self.multiplicative, self.weights), 0.0
+        level, trend, last = start.level, start.trend, start.error
+        for first, stop in pairwise([0, *(leap + 1 for leap in self.leaps), len(values)]):
+            level, trend, last, squares = _advance(
+                values[first:stop], *form, level, trend, last, indices, slots, errors[first:stop]
+            )
+            slots[-1], total = (slots[-1] - 1) % self.periods[-1], total + squares
         return errors, State(level, trend, indices, last), total
 
     def squared_errors(self, values: FloatArray, start: State) -> float:
@@ -87,15 +102,16 @@ class Recursion(NamedTuple):
     def smooth(self, values: FloatArray, start: State) -> tuple[FloatArray, State]:
         """The one-step errors, and the state after the last value."""
         errors, end, _ = self._run(values, start)
-        for row, period in zip(end.indices, self.periods, strict=True):
-            row[:period] = np.roll(row[:period], -len(values))
+        moves = [*[len(values)] * (len(self.periods) - 1), len(values) - len(self.leaps)]
+        for row, period, moved in zip(end.indices, self.periods, moves, strict=True):
+            row[:period] = np.roll(row[:period], -moved)
         return errors, end
 
     def forecast(self, state: State, steps: int) -> FloatArray:
-        """The components carried forward, plus what lasts of the last error."""
+        """The components carried forward, plus what lasts of the last error. ``leaps`` count from the state."""
         ahead = np.arange(steps)
         line = state.level + state.trend * (ahead + 1)
-        seasons = [row[ahead % period] for row, period in zip(state.indices, self.periods, strict=True)]
+        seasons = [row[places] for row, places in zip(state.indices, self.places(steps), strict=True)]
         plain = line * np.prod(seasons, axis=0) if self.multiplicative else line + np.sum(seasons, axis=0)
         return plain + self.weights[PHI] ** (ahead + 1) * state.error
 

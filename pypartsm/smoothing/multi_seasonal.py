@@ -17,6 +17,8 @@ from ..core.model.distribution import Predictive, draw_errors
 from ..core.model.fit import Fit
 from ..core.model.sample import Sample
 from ..core.numerics.responses import respond
+from ..core.series.periods import leap_days
+from ..core.series.timeseries import checked, unfolded
 from .multi_estimate import best_weights, start_values
 from .multi_recursion import BETA, Recursion, State
 from .multi_state import MultiSeasonalState, checked_periods, pack, unpack
@@ -47,9 +49,9 @@ class MultiSeasonalFit(Fit["MultiSeasonal"]):
     def _start(self) -> State:
         return State(*self.estimates["start"])
 
-    @property
+    @cached_property
     def _recursion(self) -> Recursion:
-        return self.model._recursion(self.estimates["weights"])
+        return self.model._recursion(self.estimates["weights"], self.sample, 0, len(self.sample))
 
     @cached_property
     def _smoothed(self) -> tuple[FloatArray, State]:
@@ -74,7 +76,7 @@ class MultiSeasonalFit(Fit["MultiSeasonal"]):
         if sample.starts_like(self.sample):
             return self.estimates
         sample.series.require_length(self.periods[-1] + 1, "MultiSeasonal to find its start")
-        return self.estimates | self.model._own_start(sample.values)
+        return self.estimates | self.model._own_start(sample, self.estimates["weights"])
 
     @property
     def sigma2(self) -> float:
@@ -104,7 +106,9 @@ class MultiSeasonalFit(Fit["MultiSeasonal"]):
 
     def _centre(self, steps: int) -> tuple[FloatArray, FloatArray]:
         """The forecasts, and the factor by which each one's errors grow with its size."""
-        mean = self._recursion.forecast(self._smoothed[1], steps)
+        end = len(self.sample)
+        ahead = self.model._recursion(self.estimates["weights"], self.sample, end, end + steps)
+        mean = ahead.forecast(self._smoothed[1], steps)
         return mean, np.abs(mean) / self._shocks[1] if self._recursion.multiplicative else np.ones(steps)
 
     def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
@@ -138,6 +142,7 @@ class MultiSeasonal(Model[MultiSeasonalFit]):
     ----------
     periods
         Whole numbers, such as ``(24, 168)`` for the days and weeks of hourly data. They need not divide each other.
+        With daily dates, 365 keeps to the calendar: 29 February has the index of 1 March.
     seasonal
         ``"additive"`` or ``"multiplicative"``.
     alpha, beta, gamma, omega, delta
@@ -170,6 +175,8 @@ class MultiSeasonal(Model[MultiSeasonalFit]):
     initial: MultiSeasonalState | None = field(default=None, kw_only=True)
     trend: bool = field(default=True, kw_only=True)
 
+    several_periods = True
+
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "periods", checked_periods(self.periods))
@@ -188,15 +195,25 @@ class MultiSeasonal(Model[MultiSeasonalFit]):
         if not self.trend and (self.beta or (self.initial and self.initial.trend)):
             raise InputError("With trend=False, beta and the initial trend must be 0. Leave one of them out.")
 
-    def _recursion(self, weights: FloatArray) -> Recursion:
-        return Recursion(np.array(self.periods, np.int64), self.seasonal == "multiplicative", weights)
+    def fit(self, y: Any, period: int | None = None, exog: Any = None) -> MultiSeasonalFit:
+        """Estimate the model. ``y`` is as for any model, and needs no ``period``."""
+        series, shortest = checked(y, period), self.periods[0]
+        real = unfolded(series).timeline
+        if series.period % shortest and (real.slips(series.period) or real.slips(shortest)):
+            series = checked(series, shortest)  # the period decides how the dates are kept to the calendar
+        return super().fit(series, exog=exog)
+
+    def _recursion(self, weights: FloatArray, sample: Sample, start: int, stop: int) -> Recursion:
+        """The recursion for the sample's positions from ``start`` up to ``stop``."""
+        leaps = leap_days(sample.series, start, stop) if self.periods[-1] == 365 else ()
+        return Recursion(np.array(self.periods, np.int64), self.seasonal == "multiplicative", weights, leaps)
 
     def _check_values(self, sample: Sample) -> None:
         if self.seasonal == "multiplicative":
             sample.series.require_positive("Multiplicative seasonality")
 
-    def _own_start(self, values: FloatArray) -> Estimates:
-        start = start_values(values, self.periods, self.seasonal == "multiplicative", self.trend)
+    def _own_start(self, sample: Sample, weights: FloatArray) -> Estimates:
+        start = start_values(sample.values, self._recursion(weights, sample, 0, len(sample)), self.trend)
         longest = self.periods[-1]
         spent = longest + sum(period - 1 for period in self.periods if longest % period)
         return {"start": tuple(start), "spent": spent}
@@ -212,14 +229,15 @@ class MultiSeasonal(Model[MultiSeasonalFit]):
                 2 * self.periods[-1], f"MultiSeasonal with the periods {self.periods}"
             )
             _require_every_season(sample, self.periods[0])
-            found = self._own_start(values)
+            found = self._own_start(sample, weights)
         else:
             sample.series.require_length(1 + 2 * int(np.isnan(weights).sum()), "MultiSeasonal")
             found = {
                 "start": tuple(pack(self.initial, self.periods, self.seasonal == "multiplicative")),
                 "spent": 0,
             }
-        return found | {"weights": best_weights(values, State(*found["start"]), self._recursion(weights))}
+        given = self._recursion(weights, sample, 0, len(sample))
+        return found | {"weights": best_weights(values, State(*found["start"]), given)}
 
     def build(self, sample: Sample, estimates: Estimates) -> MultiSeasonalFit:
         fit = MultiSeasonalFit(self, sample, estimates)

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -157,3 +158,19 @@ def test_the_contract(model):
 def test_bad_input_is_explained(arguments, message):
     with pytest.raises(pts.InputError, match=message):
         pts.MultiSeasonal(**arguments).fit(np.arange(40.0))
+
+
+@pytest.mark.parametrize("period", [None, 365])
+def test_weekdays_and_dates_both_keep_their_place_across_leap_days(period):
+    days = pd.date_range("2018-01-01", "2024-12-31")
+    y = pd.Series(100.0 + 20 * (days.day_of_week == 0) + 100 * ((days.month == 12) & (days.day == 24)), days)
+    fit = pts.MultiSeasonal((7, 365), trend=False).fit(y[:"2023"], period)
+    assert_allclose(fit.forecast(366).mean, y["2024"], atol=1)
+    assert_allclose(fit.update(y["2024-01":"2024-02"]).forecast(306).mean, y["2024-03":], atol=1)
+
+
+@pytest.mark.parametrize("period", [None, 1])
+def test_the_hours_keep_to_the_clock_when_it_changes(period):
+    hours = pd.date_range(end="2024-04-01 23:00", periods=600, freq="h", tz="Europe/Berlin")
+    y = pd.Series(100.0 + 50 * (hours.hour == 8) + 10 * (hours.day_of_week == 6), hours)
+    assert_allclose(pts.MultiSeasonal((24, 168)).fit(y[:-72], period).forecast(72).mean, y[-72:], atol=1e-6)

@@ -30,7 +30,7 @@ def _by_lags(view: str, day: int, week: int, values: FloatArray, steps: int) -> 
 
 
 def _by_smoothing(recursion: Recursion, values: FloatArray, steps: int) -> FloatArray:
-    start = start_values(values, recursion.periods.tolist(), False, False)
+    start = start_values(values, recursion, False)
     return recursion.forecast(recursion.smooth(values, start)[1], steps)
 
 
@@ -38,7 +38,7 @@ def _smoother(series: TimeSeries, scale: Transform, periods: list[int]) -> tuple
     values = recent(forward(series, scale).values, periods[-1])
     free = Recursion(np.array(periods, np.int64), False, np.full(GAMMAS + len(periods), np.nan))
     free.weights[BETA] = 0.0
-    weights = best_weights(values, start_values(values, periods, False, False), free)
+    weights = best_weights(values, start_values(values, free, False), free)
     gammas = dict(zip(("gamma", "omega"), weights[GAMMAS:], strict=False))
     model = MultiSeasonal(
         periods, alpha=weights[ALPHA], phi=weights[PHI], **gammas, trend=False, transform=scale

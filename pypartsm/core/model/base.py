@@ -6,9 +6,10 @@ from typing import Any, Generic, TypeVar
 
 from ..errors import InputError
 from ..series.exog import align_exog
-from ..series.timeseries import checked
+from ..series.timeseries import TimeSeries, checked
 from ..series.transform import Transform, checked_transform, resolve
 from ..storable import Storable, is_built_in
+from .missing_period import warn_of_missing_period
 from .record import from_record, to_record
 from .sample import Sample, on_calendar
 
@@ -45,6 +46,11 @@ class Model(Storable, ABC, Generic[FitT]):
         """Whether the sample's seasons are kept to the calendar. A subclass without seasons sets this to False."""
         return True
 
+    @property
+    def several_periods(self) -> bool:
+        """Whether the model follows more cycles than the sample's one, and so needs no warning of them."""
+        return False
+
     def fit(self, y: Any, period: int | None = None, exog: Any = None) -> FitT:
         """Estimate the model.
 
@@ -62,7 +68,12 @@ class Model(Storable, ABC, Generic[FitT]):
             raise InputError(f"{type(self).__name__} takes no regressors. Use PAR, AR or SeasonalRegression.")
         series, regressors = on_calendar(series, align_exog(exog, series), self.follows_calendar)
         sample = Sample(series, regressors, resolve(series, self.transform))
-        return self.build(sample, self.estimate(sample))
+        fit = self.build(sample, self.estimate(sample))
+        if not isinstance(
+            y, TimeSeries
+        ):  # the package's own fits, such as a combination's members, say nothing
+            warn_of_missing_period(fit)
+        return fit
 
     @abstractmethod
     def estimate(self, sample: Sample) -> Estimates:

@@ -1,14 +1,14 @@
 """The warning that a model with one period gives on a series that has another."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ..arrays import FloatArray
 from ..errors import warn
 from ..numerics.harmonics import evidence, without_cycle
-from ..series.periods import calendar_cycles, may_have_longer_cycles
-from .sample import Sample
+from ..series.periods import calendar_cycles, may_have_longer_cycles, on_real_days
 
 _NEEDED = -math.log(1e-4)
 _LEAST_SHARE = 0.05  # of the variance that the model's own cycle leaves
@@ -16,37 +16,38 @@ _CYCLES = 12  # the last ones are tested, which bounds the cost
 
 
 def _shows(values: FloatArray, own: int, period: float) -> bool:
-    last = values[-math.ceil(_CYCLES * period) :]
+    """Whether the values have a cycle of this period, beyond any shorter one of the model's ``own``."""
+    last, shorter = values[-math.ceil(_CYCLES * period) :], own if own < period else 1
     if np.count_nonzero(~np.isnan(last)) < 2 * period:
         return False
-    rest = without_cycle(last, own)
-    if np.nanstd(rest) <= 1e-9 * np.nanmax(np.abs(last)) or evidence(rest, period, [own]) < _NEEDED:
+    rest = without_cycle(last / (np.nanmax(np.abs(last)) or 1.0), shorter)
+    if np.nanstd(rest) <= 1e-9 or evidence(rest, period, [shorter]) < _NEEDED:
         return False
     return bool(np.nanvar(without_cycle(rest, period)) < (1 - _LEAST_SHARE) * np.nanvar(rest))
 
 
-def warn_of_missing_period(sample: Sample, who: str, errors: FloatArray | None = None) -> None:
-    """Warn of a daily, weekly or yearly cycle that the sample's period cannot hold.
+def warn_of_missing_period(fit: Any) -> None:
+    """Warn of a daily, weekly or yearly cycle that a seasonal model's period cannot hold.
 
-    Regressors may stand for the cycle, so for a model that has any, pass its ``errors``, which must show it too.
+    Regressors or long lags may stand for the cycle, so the fit's errors must show it too.
     """
-    own = sample.period
-    if not may_have_longer_cycles(sample.series):
+    model, own = fit.model, fit.sample.period
+    if model.several_periods or not model.follows_calendar or not may_have_longer_cycles(fit.sample.series):
         return
+    series = on_real_days(fit.sample.series)
     missing = {
         name: period
-        for name, period in calendar_cycles(sample.series).items()
-        if period > 1.5 * own
-        and _shows(sample.values, own, period)
-        and (errors is None or _shows(errors, own, period))
+        for name, period in calendar_cycles(series).items()
+        if own % period
+        and abs(period - own) > own / 50  # 52 weeks hold a year
+        and _shows(series.values, own, period)
+        and _shows(fit.errors, own, period)
     }
     if missing:
-        cycles = " and ".join(f"a {name} cycle (period {period:g})" for name, period in missing.items())
-        whole = [period for period in missing.values() if period % 1 == 0]
-        remedy = (
-            f"MultiSeasonal({(own, int(whole[0]))})" if whole else "Fourier terms from calendar_regressors"
-        )
+        cycles = " and ".join(f"a {name} cycle (period {round(each, 2):g})" for name, each in missing.items())
+        whole = sorted([own, *(int(period) for name, period in missing.items() if name != "yearly")])
+        remedy = f"MultiSeasonal({tuple(whole)})" if whole[1:] else "Fourier terms from calendar_regressors"
         warn(
-            f"The series also has {cycles}, which {who} misses with its period of {own}. Use AutoForecast, or "
-            f"{remedy}."
+            f"The series also has {cycles}, which {type(model).__name__} misses with its period of {own}. Use "
+            f"AutoForecast, or {remedy}."
         )

@@ -58,9 +58,11 @@ def _flattened(power: FloatArray, between: IntArray) -> FloatArray:
     return power / (1 + (corner / np.maximum(np.arange(len(power)), 1)) ** 2)
 
 
-def off_harmonic(frequency: Any, period: float) -> Any:
-    """The distance to the nearest harmonic. Those of a period that is not whole end with the smooth ones."""
-    nearest = np.clip(np.round(frequency * period), 1, _SMOOTH_HARMONICS if period % 1 else None)
+def off_harmonic(frequency: Any, period: float, sharp: bool = False) -> Any:
+    """The distance to the nearest harmonic. A period that is not whole has the smooth ones alone, unless ``sharp``."""
+    nearest = np.clip(
+        np.round(frequency * period), 1, _SMOOTH_HARMONICS if period % 1 and not sharp else None
+    )
     return np.abs(frequency - nearest / period)
 
 

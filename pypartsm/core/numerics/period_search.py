@@ -72,7 +72,7 @@ class Search:
         """Whether it is a harmonic of a period that is found, or what a slow change in that cycle's size makes."""
         length = len(self.rest)
         for period in self.found:
-            off = off_harmonic(frequency, period) * length
+            off = off_harmonic(frequency, period, sharp=period <= YEAR) * length  # as holidays make a year
             near = min(3.5 + 0.02 * frequency * length, length / period / 10 + 0.6)
             swings = [times * length / other for other in self.found if other > period for times in (1, 2, 3)]
             if off < near or any(abs(off - swing) < 1 for swing in swings):

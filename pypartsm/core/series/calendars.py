@@ -233,9 +233,9 @@ class Holidays(Timeline):
         return self.inner.season(period)
 
     def slips(self, period: int) -> bool:
-        """Only a cycle of whole weeks does. One of 252 trading days counts no holidays."""
+        """Only whole weeks do, and the hours of a day, from which weeks are made. 252 trading days do not."""
         week = len(self.inner.times) if isinstance(self.inner, OpenHours) else self.inner.period
-        return period > 1 and period % week == 0
+        return period > 1 and (period % week == 0 or period == self.period)
 
     def cells(self, positions: IntArray, period: int) -> IntArray:
         return self.inner.first + self._inner(positions)

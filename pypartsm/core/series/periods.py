@@ -35,6 +35,14 @@ def on_real_days(series: TimeSeries) -> TimeSeries:
     return unfolded(series) if series.period in (365, 366) else series
 
 
+def leap_days(series: TimeSeries, start: int, stop: int) -> tuple[int, ...]:
+    """Where 29 February comes among these positions, counted from ``start``, in a series that has every day."""
+    if series.timeline.working_week != "1111111" or series.timeline.period != 7:
+        return ()
+    dates: Any = series.labels(start, stop)
+    return tuple(np.flatnonzero((dates.month == 2) & (dates.day == 29)).tolist())
+
+
 def may_have_longer_cycles(series: TimeSeries) -> bool:
     """False for a series without seasons, and for months, quarters and the like. It costs next to nothing."""
     timeline = series.timeline
