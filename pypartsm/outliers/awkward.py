@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import FloatArray
-from .events import Event
+from .events import FEW, Event
 
 LONGEST_PERIOD = 60  # the smoother's time grows with the cube of the period
+_FAR = 4.0  # times the range of the other values
+_FOR_RANGE = 4  # values
 
 
 def has_few_cycles(count: int, period: int) -> bool:
@@ -25,6 +27,23 @@ def launch(values: FloatArray, period: int) -> int:
     if count < max(min(period, 12), 6) or len(live) < max(period, 6):
         return 0
     return int(seen[count]) if idle[count:].mean() < 0.1 and len(np.unique(live)) > len(live) // 4 + 2 else 0
+
+
+def far_ending(values: FloatArray) -> Event | None:
+    """The last values, if they lie far outside the range of the others. That shows even where those are few."""
+    seen = np.flatnonzero(~np.isnan(values))
+    for count in range(min(FEW, len(seen) - _FOR_RANGE), 0, -1):
+        others, last = values[seen[:-count]], values[seen[-count:]]
+        beyond = np.maximum(last - others.max(), others.min() - last).min()
+        if beyond > _FAR * np.ptp(others) > 0:
+            statistic = float(beyond / others.std(ddof=1))
+            return Event(
+                "spike" if count == 1 else "episode",
+                int(seen[-count]),
+                int(seen[-1]) + 1,
+                statistic=statistic,
+            )
+    return None
 
 
 def least_variance(values: FloatArray, period: int) -> float:

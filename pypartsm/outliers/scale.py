@@ -8,6 +8,7 @@ from ..core.arrays import FloatArray
 from .search import Found, deviance, search
 
 _MARGIN = 4.0  # in deviance, by which the logarithm must win
+_LARGE_SHIFT = 0.4  # in logarithms. After such a shift or episode, the margin is the other scale's to win by
 _NARROW = (
     1.25  # up to this ratio of the highest value to the lowest, the logarithm is all but a straight line
 )
@@ -42,7 +43,8 @@ def search_either_scale(
     in_logs = search(logs, period, critical, known, regressors)
     logged, counted = deviance(logs, period, in_logs, regressors)
     plain = deviance(values, period, in_logs, regressors)[0]
-    if logged + 2 * logs[counted].sum() + _MARGIN < plain:
+    shifted = any(e.kind in ("level shift", "episode") and abs(e.size) > _LARGE_SHIFT for e in in_logs.events)
+    if logged + 2 * logs[counted].sum() + (-_MARGIN if shifted else _MARGIN) < plain:
         return in_logs, True
     found = search(values, period, critical, known, regressors)
     return (in_logs, True) if (found.adjusted[values > 0] <= 0).any() else (found, False)

@@ -10,7 +10,15 @@ import numpy as np
 
 from ..core.arrays import BoolArray, FloatArray
 from ..core.progress import progress_bar
-from .awkward import LONGEST_PERIOD, fixed_seasons, has_few_cycles, launch, least_variance, may_be_season
+from .awkward import (
+    LONGEST_PERIOD,
+    far_ending,
+    fixed_seasons,
+    has_few_cycles,
+    launch,
+    least_variance,
+    may_be_season,
+)
 from .baseline import Baseline
 from .events import FEW, IDLE, Event, in_order, spoilt
 from .stepwise import Stepwise
@@ -73,6 +81,9 @@ def search(
     whole, unit = _baseline(values, period, given, regressors)
     floor = least_variance(np.where(usable, values, np.nan) / unit, period)
     fit = _by_stretches(whole, Stepwise(whole.period, min(critical, usual), critical, floor))
+    ending = None if floor or regressors is not None else far_ending(np.where(usable, values, np.nan))
+    if ending and ending.statistic > critical and all(event.stop <= ending.start for event in fit.events):
+        fit = fit.with_events([*fit.events, ending]).fitted()
     if has_few_cycles(int(usable.sum()), period):
         fit = fit.without(*(event for event in fit.found if may_be_season(event, values, period)))
     return _taken_out(fit, values, unit, critical) if fit.events else nothing

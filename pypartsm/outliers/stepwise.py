@@ -21,6 +21,9 @@ _ON_TRIAL = np.array([[0.75], [0.75], [0.55], [0.45]])
 _SURE = 0.7  # and to be kept for a closer look
 _OWN_LEVEL = 9.0  # what the level part of a seasonal shift must explain
 _MOST_EVENTS = 40
+_SUSPECT = 4.0  # what the last values must explain, in variances, to be tried with coefficients of their own
+_REFITTED = 1.5  # the factor on the cost that they must then explain
+_GROSS = 4.0  # times its cost: an event that explains this much is tried even in a season that looks noisy
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Stepwise:
 
     def run(self, start: Baseline) -> Baseline:
         """The fitted model with the events that are found, and those that it came with."""
-        fit = self._add(start.fitted())
+        fit = self._add_ending(self._add(start.fitted()))
         if not fit.found:
             return fit
         for _ in range(3):
@@ -126,10 +129,27 @@ class Stepwise:
                 settled = trial
             elif fit is not settled:
                 return trial if abs(event.start - fit.events[-1].start) <= 2 * self._reach else settled
-            elif not likely:
+            elif not likely and fit.ssr - trial.ssr < _GROSS * self.critical**2 * noise.common:
                 break
             fit = trial
         return settled
+
+    def _add_ending(self, fit: Baseline) -> Baseline:
+        """Try the last values together. They can hide one another, or bend the coefficients of a short series."""
+        seen = np.flatnonzero(~np.isnan(fit.savings[SPIKE]))
+        if fit.df <= LEAST_DF + 1 or any(event.stop > seen[-FEW] for event in fit.events):
+            return fit
+        for kind, count in (("spike", 1), ("episode", FEW)):
+            event = Event(kind, int(seen[-count]), int(seen[-1]) + 1)
+            saved = fit.residuals[-count] ** 2
+            if saved < max(
+                _SUSPECT * fit.ssr / fit.nobs, self.critical**2 * max(self.floor, fit.least_variance)
+            ):
+                continue
+            trial = fit.with_events([*fit.events, event]).fitted()
+            if self._ratio(trial, Noise(trial, self.floor), event) > _REFITTED * self.critical**2:
+                return trial
+        return fit
 
     def _episodes(self, fit: Baseline, noise: Noise, group: list[Event]) -> list[Event]:
         """The run near these events that is best set aside, and if it has not ended, also the best that has."""
@@ -184,9 +204,14 @@ class Stepwise:
         return fit
 
     def _pair_shifts(self, fit: Baseline) -> Baseline:
-        """A level shift that later ones undo is an episode."""
+        """A level shift that later ones undo is an episode. So is a fall that the last values undo."""
         shifts = [event for event in fit.found if event.kind == "level shift"]
         sizes = [fit.jump(event)[0] for event in shifts]
+        if shifts:
+            last = fit.found[-1]
+            ends = not last.is_shock and last.start + FEW >= last.stop == len(fit.values)
+            if ends and (rise := (fit.values - fit.expected())[-1]) > 0:
+                shifts, sizes = [*shifts, last], [*sizes, rise]
         for i, first in enumerate(shifts):
             levels = np.abs(np.cumsum(sizes[i:]))
             undone = np.flatnonzero(levels < np.maximum.accumulate(levels) / 3)
@@ -197,7 +222,7 @@ class Stepwise:
                 inside = [e for e in fit.found if first.start <= e.start < stop + e.is_shock]
                 episode = Event("episode", first.start, max(stop, *(e.stop - e.is_shock for e in inside)))
                 evidence = max(abs(event.statistic) for event in inside)
-                rest = [event for event in fit.events if event not in inside]
+                rest = [event for event in fit.events if event not in (*inside, shifts[i + undone[0]])]
                 paired = fit.with_events([*rest, episode._replace(statistic=evidence)])
                 noise = Noise(paired, self.floor)
                 left = self._best(paired, noise, noise.variances, slice(stop, stop + 1))
