@@ -12,6 +12,8 @@ from .members import LAST_CYCLE, Candidate, candidates, find_seasons, is_intermi
 _FOR_SMOOTHING = 5  # observations
 _FOR_LOCAL_TREND = 50  # observations
 
+_STRAIGHT = 0.8  # the share of the variance that a line must explain, where it may be part of a cycle
+
 
 def _second_scale(values: FloatArray) -> tuple[str | None, str]:
     """The transform under which swings that grow with the level become steady, and the reason for it."""
@@ -48,6 +50,13 @@ def _seasons(scales: list[FloatArray], period: int, strict: bool) -> tuple[list[
     return [test.indices for test in tests], reason
 
 
+def _is_straight(values: FloatArray) -> bool:
+    """Whether a line leaves little of the variance unexplained."""
+    at = np.flatnonzero(~np.isnan(values))
+    time, centred = at - at.mean(), values[at] - values[at].mean()
+    return bool((time @ centred) ** 2 >= _STRAIGHT * (time @ time) * (centred @ centred))
+
+
 def lineup(original: TimeSeries, asked: Transform) -> tuple[dict[str, Candidate], list[str]]:
     """The candidates by name, and the reasons for them: first their seasons, then their scales."""
     period, count = original.period, int(np.count_nonzero(~np.isnan(original.values)))
@@ -64,14 +73,22 @@ def lineup(original: TimeSeries, asked: Transform) -> tuple[dict[str, Candidate]
     # A few large values can make an index where there are under two cycles, or where events are rare.
     indices, about_seasons = _seasons([*scales.values()], period, intermittent or len(original) < 2 * period)
     models, reasons = {}, [about_seasons, about_scale]
+    blind = period > 1 and count < min(period + 3, _FOR_LOCAL_TREND) and not _is_straight(original.values)
     for (transform, values), own in zip(scales.items(), indices, strict=True):
-        for name, candidate in (means if intermittent else candidates)(values, own, transform).items():
+        for name, candidate in (means if intermittent or blind else candidates)(
+            values, own, transform
+        ).items():
             models[name if transform is None else f"{name}, {scale_name(transform)}"] = candidate
 
     if intermittent:
         reasons.append(
             "The series is intermittent: its zeros are scattered. So the models have no trend, and forecast its "
             "mean rate."
+        )
+    elif blind:
+        models = {name: each for name, each in models.items() if name.startswith("smoothed mean")}
+        reasons.append(
+            "With so few values a rise or a fall may be a season, so the models have no trend either."
         )
     elif indices[0] is not None:
         between = "sqrt" if len(scales) > 1 else asked

@@ -9,11 +9,13 @@ from ..core.arrays import BoolArray, FloatArray
 from ..core.errors import InputError, listing
 from ..core.model.sample import Sample
 from ..core.series.timeseries import TimeSeries
+from ..outliers.events import FEW
 from ..outliers.find import Outliers, outliers_of
+from .doubt import NO_DOUBT, Doubt, doubt_about
 from .members import is_intermittent
-from .pooling import Doubt
 
 _CHANCE_OF_LAUNCH = 0.005  # that so many zeros all come first
+_RAMP = 0.8  # a value under this share of what the next cycle implies belongs to the start-up
 _STRONG = 6.0  # the statistic from which an outlier harms a smoother more than a mistaken adjustment would
 
 _SET_ASIDE = "It is set aside, since the series came back from it."
@@ -36,7 +38,7 @@ class Past(NamedTuple):
     series: TimeSeries
     replaced: BoolArray
     reasons: tuple[str, ...] = ()
-    doubt: Doubt | None = None
+    doubt: Doubt = NO_DOUBT
 
 
 def _date(series: TimeSeries, position: int) -> str:
@@ -97,34 +99,63 @@ def _explained(outliers: Outliers) -> list[str]:
     return reasons
 
 
-def _doubt(outliers: Outliers, sample: Sample) -> Doubt | None:
-    size, top = outliers.found.doubt, float(np.nanmax(sample.values))
-    if not size:
-        return None
-    return (
-        Doubt(1.0, size, top) if outliers.transform == sample.transform else Doubt(math.exp(size), 0.0, top)
-    )
+def _harmful(outliers: Outliers) -> bool:
+    """Whether an outlier is strong or, as statistics stay low in a short series, larger than the ordinary range."""
+    values, adjusted = outliers.series.values, outliers.adjusted_series.values
+    if any(abs(event.statistic) > _STRONG for event in outliers.found.events):
+        return True
+    return bool(np.nanmax(np.abs(values - adjusted)) > np.nanmax(adjusted) - np.nanmin(adjusted))
 
 
 def _without_outliers(past: Past, sample: Sample) -> Past:
-    """The past as ``find_outliers`` adjusts it, if it has a strong outlier."""
-    own = Sample(past.series, None, sample.transform)
-    outliers = outliers_of(own, choose_scale=sample.transform is None)
-    if not any(abs(event.statistic) > _STRONG for event in outliers.found.events):
+    """The past as ``find_outliers`` adjusts it, if it has a harmful outlier."""
+    outliers = outliers_of(Sample(past.series, None, sample.transform), choose_scale=True)
+    if not _harmful(outliers):
         return past
-    replaced, reasons = past.replaced | outliers.found.set_aside, (*past.reasons, *_explained(outliers))
-    return Past(outliers.adjusted_series, replaced, reasons, _doubt(outliers, sample))
+    doubt, about_doubt = doubt_about(outliers, sample.transform)
+    reasons = (*past.reasons, *_explained(outliers), *about_doubt)
+    return Past(outliers.adjusted_series, past.replaced | outliers.found.set_aside, reasons, doubt)
+
+
+def _ramp(values: FloatArray, period: int) -> int:
+    """How many values after a launch are still on their way up: a cycle later they have grown more than is usual."""
+    most = min(max(period, 4), len(values) - max(2 * period, 8))
+    if most < 1 or np.nanmin(values) <= 0:
+        return 0
+    shares = values[:-period] / values[period:]
+    later = shares[most:][~np.isnan(shares[most:])]
+    return int(np.argmin(np.r_[shares[:most] < _RAMP * np.median(later), False])) if len(later) else 0
+
+
+def _from_launch(series: TimeSeries) -> Past:
+    reasons = []
+    if first := launch(series.values):
+        reasons.append(
+            f"The zeros before {_date(series, first)} are set aside, as the time before the series began."
+        )
+        if rising := _ramp(series.values[first:], series.period):
+            first += rising
+            reasons.append(
+                f"So are the later values before {_date(series, first)}, in which it was still starting up."
+            )
+        series = series.window(first, len(series))
+    return Past(series, np.zeros(len(series), bool), tuple(reasons))
+
+
+def _with_stop(past: Past, sample: Sample) -> Past:
+    """Zeros at the end that are too many for chance are taken to last, if they fill a cycle or follow a fall."""
+    zeros, doubt = launch(sample.original.values[::-1]), past.doubt
+    fell = not np.isnan(doubt.high).all()
+    if zeros <= FEW or doubt.recovery or not (fell or zeros >= sample.period):
+        return past
+    reason = f"The series has been zero since {_date(sample.original, len(sample) - zeros)}, so the forecast is zero."
+    return past._replace(reasons=(*past.reasons, reason), doubt=doubt._replace(rest=float(sample.values[-1])))
 
 
 def usable_past(sample: Sample) -> Past:
     """The sample from its launch and without its outliers, on the original scale."""
-    series, reasons = sample.original, ()
-    if first := launch(series.values):
-        reasons = (
-            f"The zeros before {_date(series, first)} are set aside, as the time before the series began.",
-        )
-        series = series.window(first, len(series))
-    past = _with_every_season(Past(series, np.zeros(len(series), bool), reasons))
-    if is_intermittent(series.values, series.period) or not np.nan_to_num(series.values).any():
+    past = _with_every_season(_from_launch(sample.original))
+    values = past.series.values
+    if is_intermittent(values, sample.period) or not np.nan_to_num(values).any():
         return past
-    return _without_outliers(past, sample)
+    return _with_stop(_without_outliers(past, sample), sample)

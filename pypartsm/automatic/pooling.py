@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from ..core.arrays import FloatArray
 from ..core.model.distribution import Predictive
 from ..core.series.transform import Transform, backward, backward_moments
+from .doubt import Doubt
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -50,19 +50,6 @@ def pooled(rows: FloatArray, share: float) -> FloatArray:
     return np.where(np.isfinite(rows[-1]), (1 - share) * others + share * rows[-1], others)
 
 
-class Doubt(NamedTuple):
-    """The forecast may instead be ``ratio * forecast + shift``, though not above ``top``, the highest value seen."""
-
-    ratio: float
-    shift: float
-    top: float
-
-    def reach(self, centre: FloatArray, scores: FloatArray) -> FloatArray:
-        """How far that moves the quantiles on its side: those of a 50% interval not at all, those of a 90% one fully."""
-        gap = np.minimum((self.ratio - 1) * centre + self.shift, np.maximum(self.top - centre, 0))
-        return gap * np.clip((np.sign(gap) * scores - 0.8) / 0.8, 0, 1)
-
-
 @dataclass(frozen=True, eq=False)
 class Quantiles:
     """The members' distances from forecast to quantile, averaged, and widened by their disagreement.
@@ -78,7 +65,7 @@ class Quantiles:
     floor: float
     from_floor: bool
     share: float
-    doubt: Doubt | None
+    doubt: Doubt
 
     def at(self, scores: FloatArray) -> FloatArray:
         """The values that lie these numbers of standard errors from the forecast, steps by columns."""
@@ -91,7 +78,9 @@ class Quantiles:
             width = np.exp(pooled(np.log(np.abs(shifted - points)), self.share))
             distance = np.hypot(width, scores * disagreement)
             centre = np.maximum(centre, self.floor) if self.from_floor else centre
-            moved = 0.0 if self.doubt is None else self.doubt.reach(centre, scores)
+            if self.doubt.rest is not None:
+                centre = np.full_like(centre, self.doubt.rest)
+            moved = self.doubt.reach(centre, scores)
             return np.maximum(centre + np.sign(scores) * distance + moved, self.floor)
 
 

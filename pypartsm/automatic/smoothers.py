@@ -19,10 +19,11 @@ from ..core.series.transform import Transform, backward
 from ..core.summary import number
 from ..smoothing.models import HoltWinters
 from .chosen import AutoForecastFit
+from .doubt import NO_DOUBT, Doubt
 from .lineup import lineup
 from .members import LAST_CYCLE, restarted
 from .past import Past, usable_past
-from .pooling import Combined, Doubt, Quantiles, pooled
+from .pooling import Combined, Quantiles, pooled
 
 _LEAST_DF = 3  # with fewer, Student's t has no variance
 _LAST_CYCLE_SHARE = 0.25
@@ -30,6 +31,7 @@ _LAST_CYCLE_SHARE = 0.25
 # the series, and still forecasts no better, so a model on the series' own scale is allowed more.
 _TOLERATED, _TOLERATED_UNTRANSFORMED = 3, 20
 _TOLERATED_IN_OWN_UNITS = 1.6  # for a transformed model, once its forecasts are led back
+_STAND_IN_COST = 2  # the variance that is added, in variances, when the whole last cycle was set aside
 _COMMON_VARIANCE_WEIGHT = 20  # in errors, beside a season's own
 
 
@@ -125,7 +127,8 @@ class SmoothersFit(AutoForecastFit):
     def _widened(self, name: str, fit: Fit[Any], steps: int) -> Predictive:
         """A member's forecast, widened for the uncertainty of its estimates as a random walk's is for its drift.
 
-        Stand-ins for outliers have no errors. With seasons, a noisy season gets more of the variance.
+        Stand-ins for outliers have no errors, and those in the last cycle leave today's state less certain. With
+        seasons, a noisy season gets more of the variance.
         """
         own, squares = fit.predictive(steps, None), fit.errors**2
         squares[self._past.get("replaced", [])] = np.nan
@@ -135,6 +138,8 @@ class SmoothersFit(AutoForecastFit):
         if not total or not fit.sigma2:
             return Predictive(own.mean, np.zeros(steps), df)
         ratio = total / df / fit.sigma2 * (1 + (n - df + np.arange(steps)) / n)
+        recent = np.count_nonzero(np.array(self._past.get("replaced", [])) >= len(squares) - self.period)
+        ratio *= 1 + _STAND_IN_COST * recent / self.period
         if self._past and isinstance(fit.model, HoltWinters):
             means, counts = seasonal_means(squares * n / total, fit.sample.seasons(), self.period)
             shares = (counts * means + _COMMON_VARIANCE_WEIGHT) / (counts + _COMMON_VARIANCE_WEIGHT)
@@ -146,7 +151,7 @@ class SmoothersFit(AutoForecastFit):
         widened = [self._widened(name, fit, steps) for name, fit in members.items()]
         df = max(min(each.df for each in widened), _LEAST_DF)
         ways_back = [*map(self._way_back, members.values())]
-        doubt = Doubt(*self._past["doubt"]) if self._past.get("doubt") else None
+        doubt = Doubt(*self._past.get("doubt", NO_DOUBT))
         quantiles = Quantiles(widened, ways_back, self._floor, bool(self._past), self._share, doubt)
         return Combined.of(quantiles, df)
 
@@ -171,7 +176,7 @@ def _weighted(members: dict[str, Fit[Any]]) -> Estimates:
 
 def _described(past: Past, length: int) -> Estimates:
     """``length`` is the number of values from which the members take their start values."""
-    found = {"replaced": np.flatnonzero(past.replaced), "doubt": tuple(past.doubt or ())}
+    found = {"replaced": np.flatnonzero(past.replaced), "doubt": tuple(past.doubt)}
     return {"past": found | {"reasons": past.reasons, "length": length}}
 
 
