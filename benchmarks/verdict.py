@@ -10,6 +10,7 @@ import pandas as pd
 
 import pypartsm as pts
 from pypartsm.analysis.cleaning import Cleaned
+from pypartsm.analysis.identification import Identification
 from pypartsm.analysis.verdict import judge
 from pypartsm.core.model.sample import Sample
 from pypartsm.core.series.timeseries import prepare
@@ -21,11 +22,24 @@ from .verdict_truths import TRUTHS, YEARS
 TOURISM = Path(__file__).parents[2] / "shared" / "data" / "tourism_nights.csv"
 
 
+def _cleaned(y, period, transform, outliers):
+    sample = Sample(prepare(y, period), None, transform)
+    return Cleaned.of(sample) if outliers else Cleaned(sample)
+
+
 def verdict_of(y, period=None, transform=None, outliers=True):
     """The verdict and the outliers as ``analyze`` finds them, without its tests, forecasts and backtest."""
-    sample = Sample(prepare(y, period), None, transform)
-    cleaned = Cleaned.of(sample) if outliers else Cleaned(sample)
+    cleaned = _cleaned(y, period, transform, outliers)
     return judge(cleaned), cleaned.outliers
+
+
+def choice_of(y, transform=None, outliers=True):
+    """The verdict and the autoregression of ``analyze``, without its bootstrap, forecasts and backtest."""
+    cleaned = _cleaned(y, None, transform, outliers)
+    verdict = judge(cleaned)
+    return verdict, Identification(cleaned.evidence.series, None, "seasonal", verdict, False).choose(
+        None, None
+    )
 
 
 def shares(truth, period, draws, seed):
@@ -65,6 +79,10 @@ def franses(_):
     )
 
 
+def _allows(before, after):
+    return any((rival.kind, rival.periodic) == (after.kind, after.periodic) for rival in before.close)
+
+
 def tourism(_):
     if not TOURISM.exists():
         print(f"Skipped: {TOURISM.name} is not in ../shared/data.")
@@ -74,13 +92,15 @@ def tourism(_):
         if not y.min() > 0:
             continue
         for search in (True, False):
-            before, after = (verdict_of(part, None, "log", search)[0] for part in (y[:"2019"], y))
+            (before, old), (after, new) = (choice_of(part, "log", search) for part in (y[:"2019"], y))
             differs = before.label != after.label
             counts[search].update(
                 {
                     "series": 1,
                     "verdict changes": int(differs),
                     "changes and is settled both times": int(differs and before.settled and after.settled),
+                    "new verdict had been ruled out": int(differs and not _allows(before, after)),
+                    "class of autoregression changes": int(type(old) is not type(new)),
                     "periodic to 2019": int(before.periodic),
                     "periodic to 2025": int(after.periodic),
                     "periodic and settled to 2025": int(after.periodic and after.settled),

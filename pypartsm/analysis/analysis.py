@@ -111,7 +111,7 @@ def analyze(
 
     Outliers are taken out first. The ``verdict`` then compares the best stationary, trend-stationary, integrated,
     periodically integrated and seasonally integrated models on one sample, and says if the data cannot decide.
-    The classical tests follow, and ``fit`` is the AR, PAR, PARI or PIAR model that is nearest to the verdict. If
+    The classical tests follow, and ``fit`` is the AR, PAR, PARI or PIAR model that they and the verdict point to. If
     a seasonal ARIMA model describes the series better, it forecasts too. Last, a backtest sets them against
     Holt-Winters and the seasonal naive forecast.
 
@@ -177,10 +177,11 @@ def analyze(
         if rival is not None:
             rival_fit = cleaned.fit(rival)
             chosen.setdefault(found.verdict.name, rival)
+    swells = searched is not None and searched.chose_scale and searched.transform is not None
     findings = [
         *reasons.of_verdict(found.verdict),
         reasons.of_outliers(searched, bool(cleaned.outliers), changes),
-        *reasons.of_tests(found, fit, rival is not None),
+        *reasons.of_tests(found, fit, rival is not None, swells),
     ]
 
     def attempt(
@@ -211,10 +212,12 @@ def analyze(
         return own, None
 
     def describe(forecasts: tuple[Forecast, Forecast | None]) -> Conclusion:
-        return conclusions.of_forecast(*forecasts, found.verdict.name)
+        return conclusions.of_forecast(*forecasts, short_name(model), found.verdict.name)
 
     checked = attempt(
-        "Residuals", diagnose, lambda d: conclusions.of_residuals(d, found.tests.get("portmanteau"))
+        "Residuals",
+        diagnose,
+        lambda d: conclusions.of_residuals(d, found.tests.get("portmanteau"), short_name(model)),
     )
     if future_exog is None:
         forecasts = attempt("Forecast", predict, describe)

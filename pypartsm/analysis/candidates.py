@@ -35,11 +35,13 @@ KINDS = STATIONARY, TREND, INTEGRATED, PERIODIC, SEASONAL = (
     "periodically integrated",
     "seasonally integrated",
 )
+FADING = (STATIONARY, TREND)  # the kinds without a unit root
 
-# Each price is the likelihood ratio that a term must reach to count. Doing without a unit root costs the 2.5%
-# point of Dickey and Fuller's ratio, about a mean or a trend, and coefficients by season cost their 1% point.
-_NO_UNIT_ROOT = {STATIONARY: 9.7, TREND: 14.4}
-_BY_SEASON = 0.01
+# Each price is the likelihood ratio that a term must reach to count. Doing without a unit root costs about the 4%
+# point of Dickey and Fuller's ratio, about a mean or a trend. Coefficients by season cost their 2% point up to this
+# many values, and the level falls in proportion beyond, so that a long series is not called periodic by chance.
+_NO_UNIT_ROOT = {STATIONARY: 8.7, TREND: 13.7}
+_BY_SEASON, _BY_SEASON_VALUES = 0.02, 100
 _FEWEST_FADES = 8  # a root counts as one unless its shocks shrink by a factor e this often within the sample
 _ORDER = 4
 _EVERY_ORDER = 24  # up to this period PIAR is fitted at every order; beyond, its search is slow
@@ -66,6 +68,11 @@ class Candidate(NamedTuple):
     terms: int
     price: float
     credible: bool = True
+
+    @property
+    def diverges(self) -> bool:
+        """Whether each season has a trend of its own."""
+        return getattr(self.model, "deterministic", None) == "seasonal_trends"
 
 
 def learning_the_means(errors: FloatArray, period: int) -> tuple[FloatArray, FloatArray]:
@@ -126,12 +133,24 @@ class Field:
     @cached_property
     def _seasons(self) -> float:
         """The price of letting one coefficient differ by season."""
-        return float(chdtri(self.series.period - 1, _BY_SEASON))
+        level = _BY_SEASON * min(_BY_SEASON_VALUES / len(self.series), 1)
+        return float(chdtri(self.series.period - 1, level))
 
     @property
     def _diverging(self) -> float:
-        """The price of seasons that drift apart for ever, with no periodic coefficients to explain it."""
+        """The price of a trend for each season. It is high, since such trends can imitate any changing pattern."""
         return 2 * self._seasons
+
+    def _after_shifts(self, candidate: Candidate) -> Candidate:
+        """What is left of a badly dated or measured seasonal shift looks like a trend or periodicity, so they pay."""
+        if all(shift.kind != "seasonal shift" for shift in self.shifts):
+            return candidate
+        suspects = candidate.periodic + (candidate.kind == TREND)
+        return candidate._replace(price=candidate.price + suspects * self._term)
+
+    def candidates(self, variance: str) -> list[Candidate]:
+        """Every model that the data allow. ``variance`` is that with which the autoregressions are fitted."""
+        return [self._after_shifts(each) for each in self.autoregressions(variance) + self._arimas]
 
     def autoregressions(self, variance: str) -> list[Candidate]:
         """The four autoregressions, with and without a trend, at every order."""
@@ -166,6 +185,8 @@ class Field:
         for order in range(1, self._periodic_order + 1):
             if order <= 2 or period <= _EVERY_ORDER:
                 yield PIAR(order, variance=variance)
+            if order <= 2 and period <= _EVERY_ORDER:
+                yield PIAR(order, "seasonal_trends", variance=variance)
             if order > 1:
                 yield from (PARI(order, root, variance=variance) for root in (1, -1)[: 2 - period % 2])
 
@@ -201,6 +222,9 @@ class Field:
         price, credible = (order - 1) * self._term + periodic * order * self._seasons, True
         if isinstance(model, PIAR):
             kind = PERIODIC
+            if model.deterministic == "seasonal_trends":
+                name, price = f"{name} with seasonal trends", price + self._diverging
+                model = replace(model, trend="linear")
         elif isinstance(model, PARI):
             kind, price = INTEGRATED if model.root == 1 else SEASONAL, price - self._seasons
             name += " with the root -1" * (model.root == -1)
@@ -208,7 +232,7 @@ class Field:
             kind = STATIONARY if model.deterministic == "seasonal" else TREND
             by_season = model.deterministic == "seasonal_trends"
             name += " with seasonal trends" if by_season else " with a trend" * (kind == TREND)
-            price += _NO_UNIT_ROOT[kind] + by_season * (self._seasons if periodic else self._diverging)
+            price += _NO_UNIT_ROOT[kind] + by_season * self._diverging
             credible = _fades(abs(yearly_roots(Regression.of(fit).phi)[0]), fit.nobs / period)
         errors, spread = learning_the_means(fit.errors, period)
         return Candidate(name, kind, periodic, model, errors, spread, fit.df_model - period, price, credible)
@@ -222,7 +246,7 @@ class Field:
         if root == -1:
             name, kind = f"AR({lags + 1}) with the root -1", SEASONAL
         elif changes.deterministic == "seasonal_trends":
-            name, price = f"{name} with seasonal trends", price + self._diverging + self._term
+            name, price = f"{name} with seasonal trends", price + self._diverging
             model = replace(model, trend="linear")
         elif lags:
             model = SeasonalARIMA((lags, 1, 0))
@@ -230,13 +254,15 @@ class Field:
         return Candidate(name, kind, False, model, errors, spread, fit.df_model - series.period, price)
 
     @cached_property
-    def arimas(self) -> list[Candidate]:
+    def _arimas(self) -> list[Candidate]:
         """Models with a seasonal difference, and those with fixed seasons that could be mistaken for them."""
         period = self.series.period
         moving = [(0, 1, 1, 0, 1, 1), (0, 0, 0, 0, 1, 0), (1, 0, 0, 0, 1, 0), (1, 0, 0, 0, 1, 1)]
         moving += [(0, 1, 0, 0, 1, 0), (0, 1, 0, 0, 1, 1), (2, 1, 0, 0, 1, 1), (0, 0, 0, 0, 1, 1)]
         fixed = [((0, 1, 1, 0), False), ((0, 1, 1, 1), False), ((1, 1, 1, 0), False)]
         fixed += [(orders, trend) for orders in ((1, 0, 1, 0), (1, 0, 0, 1)) for trend in (False, True)]
+        if np.isnan(self.series.values).any():  # the others see across a gap, which a regression does not
+            fixed += [((0, 1, 0, 0), False), ((1, 0, 0, 0), False), ((1, 0, 0, 0), True)]
         return _fitted(
             [partial(self._moving_seasons, Orders(*orders, period)) for orders in moving]
             + [partial(self._fixed_seasons, Orders(*orders, 0, 0, period), trend) for orders, trend in fixed]
@@ -281,10 +307,13 @@ class Field:
         kind = INTEGRATED if orders.d else TREND if trend else STATIONARY
         # A seasonal AR term pays double, since it can imitate much of a slowly moving pattern.
         price = (orders.size + orders.P) * self._term + (0 if orders.d else _NO_UNIT_ROOT[kind] - self._term)
-        name, model = (
-            _arima_name(orders) + " with a trend" * trend,
-            SeasonalARIMA(whole[:3], whole[3:6], trend),
-        )
+        name, model = _arima_name(orders), SeasonalARIMA(whole[:3], whole[3:6], trend)
+        plain: dict[tuple[int, ...], tuple[str, Any]] = {
+            (0, 1, 0, 0): ("random walk", PARI(1)),
+            (1, 0, 0, 0): ("AR(1)", AR(1, "seasonal+trend" if trend else "seasonal")),
+        }
+        name, model = plain.get(orders[:4], (name, model))
+        name += " with a trend" * trend
         terms = orders.size + len(rough.beta)
         return Candidate(name, kind, False, model, fit.errors, fit.spread, terms, price, credible)
 

@@ -32,12 +32,12 @@ def short_name(model: Any) -> str:
     return f"{type(model).__name__}({model.order})"
 
 
-def of_residuals(checks: Diagnostics, portmanteau: HypothesisTest | None) -> Conclusion:
+def of_residuals(checks: Diagnostics, portmanteau: HypothesisTest | None, name: str) -> Conclusion:
     """Whether the model left anything behind."""
     tests = {"Ljung-Box": checks.ljung_box, "periodic": portmanteau, "Jarque-Bera": checks.jarque_bera}
-    sentence = "No autocorrelation is detected in the residuals."
+    sentence = f"No autocorrelation is detected in the residuals of {name}."
     if rejects(checks.ljung_box) or (portmanteau and rejects(portmanteau)):
-        sentence = "The residuals are still autocorrelated, so the model misses part of the dynamics."
+        sentence = f"The residuals of {name} are still autocorrelated, so it misses part of the dynamics."
     if rejects(checks.jarque_bera):
         sentence += " They are not normal, so the intervals are only a rough guide."
     else:
@@ -51,6 +51,11 @@ def _amount(value: float, spread: float) -> str:
     return f"{value:,.{max(decimals, 0)}f}" if decimals <= 8 and abs(value) < 1e15 else f"{value:.4g}"
 
 
+def _figure(value: float) -> str:
+    """Four digits, and no exponent for an everyday amount."""
+    return f"{value:,.0f}" if 1e3 <= value < 1e15 else f"{value:.4g}"
+
+
 def _first(forecast: Forecast) -> tuple[str, str]:
     """The first forecast and its interval, as text."""
     first = forecast.to_frame().iloc[0]
@@ -60,7 +65,7 @@ def _first(forecast: Forecast) -> tuple[str, str]:
     return mean, f"{lower} to {upper}"
 
 
-def of_forecast(forecast: Forecast, rival: Forecast | None, rival_name: str) -> Conclusion:
+def of_forecast(forecast: Forecast, rival: Forecast | None, name: str, rival_name: str) -> Conclusion:
     """The first forecast and its interval, and those of a rival that describes the series better."""
     dates = forecast.mean.index
     date, (mean, bounds) = dates[:1].astype(str)[0], _first(forecast)
@@ -70,9 +75,9 @@ def of_forecast(forecast: Forecast, rival: Forecast | None, rival_name: str) -> 
         f"{100 * forecast.level:g}% interval: {bounds}",
     )
     if rival is not None:
-        mean, bounds = _first(rival)
-        sentence += f" The better description, the {rival_name}, gives {mean}."
-        evidence += f"; the rival's: {bounds}"
+        other, bounds = _first(rival)
+        sentence = f"The forecast for {when} is {mean} from {name}, and {other} from the {rival_name}."
+        evidence += f", and {bounds}"
     return Conclusion("Forecast", sentence, evidence)
 
 
@@ -97,7 +102,7 @@ def of_backtest(backtest: Backtest, ours: str, chosen: list[str], adjusted: bool
         sentence += " It was chosen on the whole sample, which favours it."
     if adjusted:
         sentence += " All were tried on the series without its outliers, which flatters them."
-    evidence = "MAE: " + ", ".join(f"{name} {mae:.4g}" for name, mae in table["MAE"].dropna().items())
+    evidence = "MAE: " + ", ".join(f"{name} {_figure(mae)}" for name, mae in table["MAE"].dropna().items())
     return Conclusion(
         "Backtest", sentence, evidence + (f"; Diebold-Mariano {p_text(pvalue)}" if pvalue >= 0 else "")
     )

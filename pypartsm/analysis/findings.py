@@ -20,9 +20,9 @@ from ..outliers.find import Outliers
 from ..periodic.inference.order import OrderSelection
 from ..periodic.models.fit import PeriodicFit
 from .cleaning import Cleaned
-from .conclusions import Conclusion
+from .conclusions import Conclusion, short_name
 from .identification import Identification
-from .verdict import Verdict
+from .verdict import HOW_TO_READ, Verdict
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -108,12 +108,13 @@ class Findings(Summarised):
 
     def summary(self) -> Summary:
         """The verdict, the conclusions with their statistics, the coefficients and the forecast."""
-        blocks: list[Block] = [self.verdict.sentence, self._facts(), *self.verdict.tables()]
+        blocks: list[Block] = [self.verdict.sentence, self._facts(), *self.verdict.tables(), HOW_TO_READ]
         blocks += [str(each) for each in self.conclusions if each.topic != "Verdict"]
         blocks += [f"Note: {note}" for note in self.notes]
         blocks += self.outliers.notes() if self.outliers else []
         blocks += self.fit.tables()
-        for whose, forecast in (("", self.forecast), (f" of the {self.verdict.name}", self.rival_forecast)):
+        own = f" of {short_name(self.model)}" * (self.rival_forecast is not None)
+        for whose, forecast in ((own, self.forecast), (f" of the {self.verdict.name}", self.rival_forecast)):
             if forecast is not None:
                 blocks.append(
                     (f"Forecast{whose}, with {100 * forecast.level:g}% intervals", forecast.to_frame())

@@ -14,7 +14,7 @@ from ..periodic.inference.trends import trend_test
 from ..periodic.inference.unit_root import unit_root_test
 from ..periodic.models.autoregressions import AR, PAR, PARI, PIAR
 from ..periodic.solvers.design import DETERMINISTIC
-from .candidates import INTEGRATED, PERIODIC, STATIONARY, TREND
+from .candidates import FADING, INTEGRATED, PERIODIC, TREND
 from .verdict import Verdict
 
 SIGNIFICANCE = 0.05
@@ -163,7 +163,7 @@ class Identification:
         periodic = rejects(self._run("periodicity", periodicity_test, order=order, **robust))
         unit_root = self._unit_root(order)
         if self._bound:
-            periodic, unit_root = self.verdict.periodic, self.verdict.kind not in (STATIONARY, TREND)
+            periodic, unit_root = self.verdict.periodic, self.verdict.kind not in FADING
 
         if unit_root:
             return self._integrated(order)

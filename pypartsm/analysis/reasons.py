@@ -1,5 +1,6 @@
 """The sentences from the verdict to the choice of model. A test that differs from the verdict says so."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from ..core.errors import SHOWN, listing
@@ -8,15 +9,15 @@ from ..outliers.find import Outliers
 from ..periodic.models.autoregressions import PARI, PIAR
 from ..periodic.models.fit import PeriodicFit
 from ..periodic.solvers.design import DETERMINISTIC
-from .candidates import INTEGRATED, PERIODIC, SEASONAL, STATIONARY, TREND
+from .candidates import FADING, INTEGRATED, PERIODIC, SEASONAL
 from .conclusions import Conclusion, short_name, statistic
 from .identification import SIGNIFICANCE, Identification, rejects
-from .verdict import Verdict
+from .verdict import Rival, Verdict
 
 _MEANINGS = {
     "AR": "an autoregression with the same coefficients in every season",
     "PAR": "a stationary autoregression with its own coefficients in each season",
-    "PARI": "a periodic autoregression of the ordinary differences",
+    "PARI": "an autoregression of the ordinary differences, with coefficients for each season",
     "PIAR": "a periodically integrated autoregression, in which trend and seasons move together",
 }
 # The topic of each test, and what it finds when it does not reject and when it does.
@@ -117,28 +118,41 @@ def _overruled(finding: str, verdict: Verdict, because: str) -> str:
     return f"On its own this test {finding}, but the {verdict.name}, {because}, is the best of the rivals."
 
 
-def _periodicity(test: Any, verdict: Verdict) -> Conclusion:
-    if rejects(test) == verdict.periodic:
-        sentence = "The way the series depends on its past changes with the season."
-        if not verdict.periodic:
-            sentence = f"There is no evidence that t{sentence[1:]}"
+def _still_open(rivals: Iterable[Rival], because: str) -> str:
+    """A sentence on the first of the rivals that would undo a finding, if there is one."""
+    return next((f" But the {rival.name}, {because}, is not ruled out." for rival in rivals), "")
+
+
+def _periodicity(test: Any, verdict: Verdict, swells: bool) -> Conclusion:
+    if rejects(test) and verdict.periodic:
+        doubt = _still_open((rival for rival in verdict.close if not rival.periodic), "which is not periodic")
+        changes = "seems to change" if doubt else "changes"
+        sentence = f"The way the series depends on its past {changes} with the season.{doubt}"
     elif verdict.periodic:
         sentence = _overruled("misses any periodic coefficients", verdict, "which has them")
+    elif not rejects(test):
+        sentence = "There is no evidence that the way the series depends on its past changes with the season."
     elif verdict.kind == SEASONAL:
         sentence = (
             "An autoregression seems to need periodic coefficients, but a wandering seasonal pattern also "
+            "gives that impression."
         )
-        sentence += "gives that impression."
     else:
         sentence = _overruled("suggests periodic coefficients", verdict, "which has none")
+    if swells and (verdict.periodic or rejects(test)):
+        sentence += " The swings grow with the level, which alone can look periodic, so try logarithms too."
     return Conclusion("Periodicity", sentence, statistic(test))
 
 
 def _unit_root(test: Any, verdict: Verdict) -> Conclusion:
-    fades = verdict.kind in (STATIONARY, TREND)
-    if rejects(test) == fades:
+    fades = verdict.kind in FADING
+    opposed = (rival for rival in verdict.close if (rival.kind in FADING) != fades)
+    if rejects(test) and fades:
+        doubt = _still_open(opposed, "which has one")
+        sentence = f"A unit root is rejected: shocks {'seem to ' * bool(doubt)}fade away.{doubt}"
+    elif not rejects(test) and not fades:
         sentence = "A unit root is not rejected, so shocks are taken to have permanent effects."
-        sentence = "A unit root is rejected: shocks fade away." if fades else sentence
+        sentence += _still_open(opposed, "in which they fade")
     elif fades:
         sentence = _overruled("cannot exclude a unit root", verdict, "which has none")
     else:
@@ -166,9 +180,9 @@ def _difference(tests: dict[str, Any], verdict: Verdict, model: Any) -> Conclusi
     agrees = verdict.kind == {1: INTEGRATED, -1: SEASONAL, None: PERIODIC}[root]
     if agrees and root == getattr(model, "root", None):
         sentence = {
-            1: "The ordinary first difference is enough to remove the unit root.",
-            -1: "The filter 1 + L removes the unit root, and the first difference does not.",
-            None: "Neither 1 - L nor a like filter removes the unit root; that takes a periodic difference.",
+            1: "In an autoregression, the ordinary first difference is enough to remove the unit root.",
+            -1: "In an autoregression, the filter 1 + L removes the unit root, and the first difference does not.",
+            None: "In an autoregression, the first difference is not enough: it takes a periodic difference.",
         }[root]
     elif verdict.kind == SEASONAL and not isinstance(verdict.model, PARI):
         sentence = (
@@ -202,38 +216,50 @@ def _tests_agree(tests: dict[str, Any], model: Any) -> bool:
     return rejects(tests["unit_root"]) and rejects(tests["periodicity"]) == (type(model).__name__ == "PAR")
 
 
-def _meaning(model: Any, verdict: Verdict) -> str:
+def _meaning(model: Any) -> str:
     if isinstance(model, PARI) and model.root == -1:
         return "an autoregression of y[t] + y[t-1], whose root of -1 is a seasonal unit root"
-    if isinstance(model, PARI) and model.order == 1:
+    if isinstance(model, PARI) and model.order == 1 and model.deterministic == "seasonal":
         return "a random walk with a mean change for each season"
-    terms = DETERMINISTIC[model.deterministic]
-    trend = verdict.kind == TREND and (terms.trend or terms.trends)
-    return _MEANINGS[type(model).__name__] + ", about a trend" * trend
+    if model.order == 0 and model.deterministic == "seasonal":
+        return "noise about fixed seasonal means"
+    terms, meaning = DETERMINISTIC[model.deterministic], _MEANINGS[type(model).__name__]
+    if terms.trends:
+        return f"{meaning}, with a trend for each season"
+    return meaning + ", about a trend" * terms.trend
 
 
 def _model(found: Identification, fit: PeriodicFit, outdone: bool) -> Conclusion:
     model, verdict = fit.model, found.verdict
-    sentence = "The tests point" if _tests_agree(found.tests, model) else "The verdict points"
-    sentence += f" to {short_name(model)}"
+    choice = "tests point" if _tests_agree(found.tests, model) else "verdict points"
+    choice += f" to {short_name(model)}"
     if outdone:
-        sentence += f" as the nearest autoregression, but the {verdict.name} describes the series better."
-    elif isinstance(model, PARI) and model.order > 1 and not verdict.periodic:
-        sentence += " as the nearest autoregression, though its coefficients need not differ by season."
+        sentence = (
+            f"Among AR, PAR, PARI and PIAR the {choice}, but the {verdict.name} describes the series better."
+        )
+        if verdict.kind == SEASONAL and isinstance(model, PIAR):
+            sentence += (
+                f" Read {short_name(model)} as an approximation, not as a finding of periodic integration."
+            )
     else:
-        sentence += f": {_meaning(model, verdict)}."
+        sentence = f"The {choice}: {_meaning(model)}."
+        if isinstance(model, PARI) and model.order > 1 and not verdict.periodic:
+            sentence += " The verdict does not ask for coefficients that differ by season."
     if "AR" in found.selections:
-        sentence += f" BIC chose the order again, from 0 to {found.selections['AR'].table.index[-1]}."
+        sentence += f" BIC chose the order of AR again, from 0 to {found.selections['AR'].table.index[-1]}."
     return Conclusion("Model", sentence, f"residual standard deviation = {fit.sigma2**0.5:.4g}")
 
 
-def of_tests(found: Identification, fit: PeriodicFit, outdone: bool) -> list[Conclusion]:
-    """From the order to the choice of model. ``outdone`` says that a model of another class is better."""
+def of_tests(found: Identification, fit: PeriodicFit, outdone: bool, swells: bool) -> list[Conclusion]:
+    """From the order to the choice of model.
+
+    ``outdone`` says that a model of another class is better, and ``swells`` that logarithms would suit the series.
+    """
     tests, verdict = found.tests, found.verdict
     return [
         _order(found, found.calls["periodicity"][1]["order"]),
         _variance(found),
-        _periodicity(tests["periodicity"], verdict),
+        _periodicity(tests["periodicity"], verdict, swells),
         _unit_root(tests["unit_root"], verdict),
         _difference(tests, verdict, fit.model),
         *_trend(found, fit.model),

@@ -19,6 +19,7 @@ from ..plots.seasonal import plot_paths
 from .conclusions import short_name
 from .findings import Findings
 from .recipe import python_lines, r_lines
+from .verdict import HOW_TO_READ
 
 _MOST_SEASONS = 400  # the impact matrix has a cell for each pair of seasons
 
@@ -70,6 +71,7 @@ def render(analysis: Findings) -> str:
         analysis=analysis,
         title=analysis._title,
         facts=analysis._facts(),
+        how_to_read=HOW_TO_READ,
         name=short_name(analysis.model),
         outliers=analysis.outliers.notes() if analysis.outliers else [],
         selections=analysis._found.selections,

@@ -56,14 +56,16 @@ def _common_rows(candidates: list[Candidate]) -> tuple[list[Candidate], BoolArra
 def ranking(field: Field) -> list[Scored]:
     """Every candidate, the best first. All get a variance for each season if the best one needs it."""
     period, seasons = field.series.period, field.series.seasons()
-    candidates, rows = _common_rows(field.autoregressions("common") + field.arimas)
+    candidates, rows = _common_rows(field.candidates("common"))
     scored = [_score(each, rows, np.zeros(rows.sum(), int)) for each in candidates]
 
     best, cycles = min(scored, key=lambda each: each.score), rows.sum() / period
     gain = best.deviances.sum() - _score(best.candidate, rows, seasons[rows]).deviances.sum()
     differs = cycles >= _VARIANCE_CYCLES and gain * (1 - 2 / cycles) > chdtri(period - 1, 0.05)
-    if differs and (weighted := field.autoregressions("seasonal")):  # none, where a season has no noise
-        candidates, rows = _common_rows(weighted + field.arimas)
+    # No autoregression can have seasonal variances where a season has no noise.
+    weighted = field.candidates("seasonal") if differs else []
+    if any(each.periodic for each in weighted):
+        candidates, rows = _common_rows(weighted)
         scored = [_score(each, rows, seasons[rows]) for each in candidates]
 
     floor = min(each.score for each in scored if each.candidate.credible) + _MARGIN
@@ -79,13 +81,19 @@ def rules_out(best: Scored, rival: Scored) -> bool:
 
     A rival that only adds a cheap term is out when the term earns less than half its price. A seasonal
     difference and fixed seasons are not one inside the other, so their scores differ more by luck, and the lead
-    is also measured against its standard error, as in Vuong's test.
+    is also measured against its standard error, as in Vuong's test. Periodic coefficients can fit a few wild values,
+    so their gain is scaled down where it varies more from value to value than normal errors would make it.
     """
     if not rival.candidate.credible:
         return True
+    if best.candidate.diverges and rival.candidate.kind == SEASONAL:
+        return False  # within one sample, seasons that wander smoothly look like seasons on separate lines
     dearer = rival.penalty - best.penalty
     needed = float(np.clip(dearer / 2, _MARGIN / 2, _MARGIN)) if dearer > 0 else _MARGIN
+    differences = rival.deviances - best.deviances
+    gain, variance = float(differences.sum()), float(differences.var()) * len(differences)
     if (best.candidate.kind == SEASONAL) != (rival.candidate.kind == SEASONAL):
-        differences = rival.deviances - best.deviances
-        needed = max(needed, _ONE_IN_TEN * float(differences.std()) * math.sqrt(len(differences)))
+        needed = max(needed, _ONE_IN_TEN * math.sqrt(variance))
+    elif best.candidate.periodic and not rival.candidate.periodic and variance > 4 * gain > 0:
+        needed += gain * (1 - 4 * gain / variance)
     return rival.score - best.score >= needed

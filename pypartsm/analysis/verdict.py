@@ -1,7 +1,8 @@
 """Which kind of series this is, and whether the data settle it."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,11 @@ _FEWEST_CYCLES, _FEWEST_VALUES = 8, 60  # with less, a simple model wins only be
 _MISFIT = 0.001  # the Ljung-Box p-value at which even the best model is taken to be wrong
 _MOST_VALUES, _MOST_CYCLES = 10_000, 12  # a series longer than both is judged by its end
 
+HOW_TO_READ = (
+    '"Behind" is the loss of fit, as twice the log-likelihood, after each model has paid for its terms. A kind is '
+    "ruled out when that is more than luck would give, which varies from rival to rival, or when its root is too "
+    "near one to count as stationary."
+)
 _MEANINGS = {
     STATIONARY: "shocks fade, and it returns to its seasonal means",
     TREND: "shocks fade, and it returns to a trend",
@@ -25,6 +31,14 @@ _MEANINGS = {
     PERIODIC: "shocks last, and move its level and its seasonal pattern together",
     SEASONAL: "its seasonal pattern wanders, and does not return to fixed means",
 }
+
+
+class Rival(NamedTuple):
+    """A model that would give another verdict, and is not ruled out."""
+
+    name: str
+    kind: str
+    periodic: bool
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -44,6 +58,8 @@ class Verdict(Summarised):
         The best model in words, and a specification that forecasts like it.
     nobs
         The number of values on which the rivals were compared.
+    close
+        The ``name``, ``kind`` and ``periodic`` of each rival that is not ruled out, the nearest first.
     """
 
     kind: str
@@ -53,6 +69,7 @@ class Verdict(Summarised):
     model: Any
     nobs: int
     _rows: tuple[dict[str, Any], ...]
+    close: tuple[Rival, ...]
 
     @property
     def settled(self) -> bool:
@@ -71,14 +88,17 @@ class Verdict(Summarised):
     @property
     def label(self) -> str:
         """The kind and the periodicity in a few words."""
-        return _label(self.kind, self.periodic)
+        if self.kind == PERIODIC:
+            return self.kind
+        return f"{self.kind} and {'periodic' if self.periodic else 'not periodic'}"
 
     @property
     def sentence(self) -> str:
         """The verdict in one sentence."""
+        meaning = _MEANINGS[self.kind]
         if self.doubt is None:
-            return f"The series is {self.label}: {_MEANINGS[self.kind]}."
-        return f"The data do not settle it: the series looks {self.label}, but {self.doubt}."
+            return f"The series is {self.label}: {meaning}."
+        return f"The series looks {self.label} ({meaning}), but the data do not settle it: {self.doubt}."
 
     def tables(self) -> list[Block]:
         """The rivals, under their heading."""
@@ -92,7 +112,7 @@ class Verdict(Summarised):
 
     def summary(self) -> Summary:
         """The sentence and the rivals."""
-        return Summary("Verdict", (self.sentence, *self.tables()))
+        return Summary("Verdict", (self.sentence, *self.tables(), HOW_TO_READ))
 
     def to_dict(self) -> dict[str, Any]:
         """The verdict as plain data for JSON."""
@@ -101,23 +121,13 @@ class Verdict(Summarised):
         return {name: getattr(self, name) for name in names} | {"model": repr(self.model), "rivals": rivals}
 
 
-def _label(kind: str, periodic: bool) -> str:
-    if kind == PERIODIC or (kind == SEASONAL and not periodic):
-        return kind
-    return f"{kind} and {'periodic' if periodic else 'not periodic'}"
-
-
-def _alternatives(best: Candidate, close: list[Candidate]) -> str:
-    """The two nearest rivals, each by what sets it apart."""
-    names = [
-        ("periodic" if rival.periodic else "not periodic")
-        if rival.kind == best.kind
-        else _label(rival.kind, True)
-        if rival.periodic
-        else rival.kind
-        for rival in close[:2]
-    ]
-    return "it could also be " + ", or ".join(names)
+def _alternatives(best: Candidate, close: list[Rival]) -> str:
+    """The other kinds that are left, the nearest first, and then the same kind with the other periodicity."""
+    names = list(dict.fromkeys(rival.kind for rival in close if rival.kind != best.kind))
+    if any(rival.kind == best.kind for rival in close):
+        names.append(f"{best.kind} but {'not periodic' if best.periodic else 'periodic'}")
+    *first, last = names
+    return f"it could also be {', '.join(first)}{' or ' * bool(first)}{last}"
 
 
 def _fits_badly(best: Scored, period: int) -> bool:
@@ -127,8 +137,12 @@ def _fits_badly(best: Scored, period: int) -> bool:
         return False
 
 
-def _doubt(best: Scored, close: list[Candidate], kinds: int, period: int) -> str | None:
-    if len(best.deviances) < max(_FEWEST_CYCLES * period, _FEWEST_VALUES):
+def _long_enough(best: Scored, period: int) -> bool:
+    return len(best.deviances) >= max(_FEWEST_CYCLES * period, _FEWEST_VALUES)
+
+
+def _doubt(best: Scored, close: list[Rival], kinds: int, period: int) -> str | None:
+    if not _long_enough(best, period):
         return "the sample is too short to rule out the other kinds"
     if close:
         return _alternatives(best.candidate, close)
@@ -150,35 +164,39 @@ def _field(cleaned: Cleaned) -> Field:
     return Field(series, exog, tuple(shift for shift in shifts if 0 < shift.start < len(series)))
 
 
+def _firsts(ranked: list[Scored], key: Callable[[Candidate], Hashable]) -> list[Scored]:
+    """The best of each group, in order."""
+    firsts: dict[Hashable, Scored] = {}
+    for each in ranked:
+        firsts.setdefault(key(each.candidate), each)
+    return list(firsts.values())
+
+
 def judge(cleaned: Cleaned) -> Verdict:
     """The verdict on a sample without its outliers."""
     field = _field(cleaned)
-    series = field.series
+    period = field.series.period
     with collecting():
-        best, *others = ranking(field)
-        winner = best.candidate
-        close: dict[tuple[str, bool], Candidate] = {}
-        leaders, seen = {winner.kind: best}, {(winner.kind, winner.periodic)}
-        for rival in others:
-            leaders.setdefault(rival.candidate.kind, rival)
-            if (key := (rival.candidate.kind, rival.candidate.periodic)) not in seen:
-                seen.add(key)
-                if not rules_out(best, rival):
-                    close[key] = rival.candidate
-        doubt = _doubt(best, list(close.values()), len(leaders), series.period)
+        ranked = ranking(field)
+        best, *others = _firsts(ranked, lambda each: (each.kind, each.periodic))
+        leaders, enough = _firsts(ranked, lambda each: each.kind), _long_enough(best, period)
+        close = [Rival(*each.candidate[:3]) for each in others if not (enough and rules_out(best, each))]
+        doubt = _doubt(best, close, len(leaders), period)
 
-    enough = len(best.deviances) >= max(_FEWEST_CYCLES * series.period, _FEWEST_VALUES)
+    winner = best.candidate
+    left = {winner.kind, *(rival.kind for rival in close)}
     rows = tuple(
         {
-            "kind": kind,
+            "kind": each.candidate.kind,
             "model": each.candidate.name,
             "periodic": each.candidate.periodic,
             "llf": -float(each.deviances.sum()) / 2,
             "penalty": each.penalty,
             "score": each.score,
             "behind": each.score - best.score,
-            "ruled_out": enough and each is not best and all(kind != other for other, _ in close),
+            "ruled_out": each.candidate.kind not in left,
         }
-        for kind, each in leaders.items()
+        for each in leaders
     )
-    return Verdict(winner.kind, winner.periodic, doubt, winner.name, winner.model, len(best.deviances), rows)
+    nobs = len(best.deviances)
+    return Verdict(winner.kind, winner.periodic, doubt, winner.name, winner.model, nobs, rows, tuple(close))

@@ -11,12 +11,8 @@ import pandas as pd
 import pytest
 
 import pypartsm as pts
-from pypartsm.analysis.cleaning import Cleaned
-from pypartsm.analysis.identification import Identification
+from benchmarks.verdict import choice_of
 from pypartsm.analysis.recipe import python_lines, r_lines
-from pypartsm.analysis.verdict import judge
-from pypartsm.core.model.sample import Sample
-from pypartsm.core.series.timeseries import prepare
 from r_reference.series import regressors, simulated
 from tests.support import dataset
 
@@ -33,12 +29,6 @@ TOPICS = [
     "Forecast",
     "Backtest",
 ]
-
-
-def chosen(y):
-    """The model of ``analyze``, without its forecasts and backtest."""
-    cleaned = Cleaned.of(Sample(prepare(y)))
-    return Identification(cleaned.evidence.series, None, "seasonal", judge(cleaned), False).choose(None, None)
 
 
 def test_german_gnp_is_piar_of_order_two():
@@ -64,7 +54,7 @@ def test_german_gnp_is_piar_of_order_two():
 )
 def test_the_true_model_is_usually_found(phi, variances, expected):
     paths = pts.PeriodicProcess(phi, [1, 0, -2, 1], variances).simulate(240, 5, seed=0)
-    assert sum(chosen(paths[k]) == expected for k in paths) >= 4
+    assert sum(choice_of(paths[k])[1] == expected for k in paths) >= 4
 
 
 def test_unequal_variances_switch_to_the_robust_tests():

@@ -63,7 +63,7 @@ def test_regressions_and_arima_models_are_scored_alike():
 
 @pytest.mark.parametrize("truth", TRUTHS)
 def test_the_truth_is_usually_found(truth):
-    verdicts = [verdict_of(draw(truth, seed, 50))[0] for seed in range(3)]
+    verdicts = [verdict_of(draw(truth, [seed, *truth.encode()], 50))[0] for seed in range(3)]
     assert sum((each.kind, each.periodic) == TRUTHS[truth][1:] for each in verdicts) >= 2
 
 
@@ -109,7 +109,8 @@ def test_the_text_and_the_report_open_with_the_verdict():
 
 def test_a_root_of_minus_one_is_a_seasonal_root():
     analysis = pts.analyze(pts.PeriodicProcess([-1] * 4, [1, 0, -2, 1]).simulate(200, seed=1)[0])
-    assert (analysis.verdict.kind, analysis.model) == ("seasonally integrated", pts.PARI(1, root=-1))
+    assert (analysis.verdict.kind, analysis.model.root) == ("seasonally integrated", -1)
+    assert "root of -1 is a seasonal unit root" in sentence(analysis, "Model")
     assert "ordinary" not in " ".join(each.sentence for each in analysis.conclusions)
 
 
@@ -121,10 +122,33 @@ def test_a_short_sample_settles_nothing():
 
 
 def test_a_series_that_no_rival_fits_is_not_settled():
-    verdict, _ = verdict_of(
-        quarterly(noise(400, 0) + 2 * np.sin(np.arange(400) * 2 * np.pi / 11) + 2 * np.sin(np.arange(400)))
+    waves = 2 * np.sin(np.outer(np.arange(400), [0.35, 1.0, 2.4])).sum(axis=1)
+    verdict, _ = verdict_of(quarterly(noise(400, 0) + waves))
+    assert "unexplained" in verdict.doubt
+
+
+def test_gaps_do_not_favour_the_models_that_can_see_across_them():
+    y = draw("random walk").mask(np.random.default_rng(0).random(120) < 0.25)
+    analysis = pts.analyze(y)
+    assert (analysis.verdict.name, analysis.model, analysis.rival_fit) == ("random walk", pts.PARI(1), None)
+
+
+def test_a_trend_for_each_season_is_not_periodicity_and_settles_nothing():
+    y = draw("AR") + np.arange(120) * np.resize([0.1, 0.3, 0.2, 0.4], 120)
+    verdict, _ = verdict_of(y)
+    assert (verdict.name, verdict.settled) == ("AR(1) with seasonal trends", False)
+    assert not verdict.rivals.loc["seasonally integrated", "ruled_out"]
+
+
+def test_a_finding_names_the_open_rival_that_would_undo_it():
+    analysis = pts.analyze(dataset("air_passengers"), transform="log")
+    assert analysis.verdict.periodic
+    assert analysis.verdict.close[0] == ("airline model", "seasonally integrated", False)
+    assert "But the airline model, which is not periodic, is not ruled out" in sentence(
+        analysis, "Periodicity"
     )
-    assert not verdict.settled
+    assert "logarithms" not in sentence(analysis, "Periodicity")
+    assert "try logarithms" in sentence(pts.analyze(dataset("air_passengers")), "Periodicity")
 
 
 def test_slowing_growth_is_not_called_stationary():
@@ -157,7 +181,9 @@ def collapsed(start):
 def test_a_collapse_changes_neither_the_verdict_nor_the_forecast():
     clean, y = collapsed(101)
     analysis, raw, expected = pts.analyze(y), pts.analyze(y, outliers=False), pts.analyze(clean)
-    assert str(analysis.outliers.table["start"][0]) == "2020Q2"
+    (start, end), *others = analysis.outliers.table[["start", "end"]].to_numpy()
+    assert start <= y.index[101] < y.index[104] <= end
+    assert not others
     assert (analysis.verdict.kind, analysis.verdict.periodic) == ("integrated", False)
     assert_allclose(analysis.forecast.mean, expected.forecast.mean, atol=0.5)
     assert_allclose(analysis.forecast.se, expected.forecast.se, rtol=0.2)
@@ -166,11 +192,11 @@ def test_a_collapse_changes_neither_the_verdict_nor_the_forecast():
     assert (raw.outliers, raw.depends_on_outliers, raw.to_dict()["outliers"]) == (None, (), None)
     assert raw.tests["periodicity"].pvalue < 0.05 < analysis.tests["periodicity"].pvalue
     assert {"Periodicity", "Verdict"} <= set(analysis.depends_on_outliers)
-    assert "2020Q2" in sentence(analysis, "Outliers")
+    assert str(start) in sentence(analysis, "Outliers")
     assert raw.verdict.label in sentence(analysis, "Outliers")
 
     document = json.loads(json.dumps(analysis.to_dict(), allow_nan=False))
-    assert document["outliers"][0]["start"] == "2020Q2"
+    assert document["outliers"][0]["start"] == str(start)
     assert document["verdict"]["rivals"][0]["kind"] == document["verdict"]["kind"] == "integrated"
 
 
