@@ -79,34 +79,44 @@ def franses(_):
     )
 
 
-def _allows(before, after):
-    return any((rival.kind, rival.periodic) == (after.kind, after.periodic) for rival in before.close)
+def _changes(records, first, last, search):
+    """What happens to each series' verdict when its sample ends in the year ``last`` instead of ``first``."""
+    counts = collections.Counter()
+    for y in records:
+        (before, old), (after, new) = (choice_of(y[:end], "log", search) for end in (first, last))
+        differs = before.label != after.label
+        left_open = any(
+            (rival.kind, rival.periodic) == (after.kind, after.periodic) for rival in before.close
+        )
+        counts.update(
+            {
+                "series": 1,
+                "class of autoregression changes": int(type(old) is not type(new)),
+                "verdict changes": int(differs),
+                "to one that was ruled out": int(differs and not left_open),
+                "settled both times": int(differs and before.settled and after.settled),
+                "periodic before": int(before.periodic),
+                "periodic after": int(after.periodic),
+            }
+        )
+    return counts
 
 
 def tourism(_):
     if not TOURISM.exists():
         print(f"Skipped: {TOURISM.name} is not in ../shared/data.")
         return
-    frame, counts = pd.read_csv(TOURISM, index_col="month"), collections.defaultdict(collections.Counter)
-    for _, y in frame.set_axis(pd.PeriodIndex(frame.index, freq="M")).items():
-        if not y.min() > 0:
-            continue
-        for search in (True, False):
-            (before, old), (after, new) = (choice_of(part, "log", search) for part in (y[:"2019"], y))
-            differs = before.label != after.label
-            counts[search].update(
-                {
-                    "series": 1,
-                    "verdict changes": int(differs),
-                    "changes and is settled both times": int(differs and before.settled and after.settled),
-                    "new verdict had been ruled out": int(differs and not _allows(before, after)),
-                    "class of autoregression changes": int(type(old) is not type(new)),
-                    "periodic to 2019": int(before.periodic),
-                    "periodic to 2025": int(after.periodic),
-                    "periodic and settled to 2025": int(after.periodic and after.settled),
-                }
-            )
-    print_table(["outliers=", *counts[True]], ([search, *count.values()] for search, count in counts.items()))
+    frame = pd.read_csv(TOURISM, index_col="month")
+    positive = [y for _, y in frame.set_axis(pd.PeriodIndex(frame.index, freq="M")).items() if y.min() > 0]
+    long = [y for y in positive if y[:"2007"].notna().any()]
+    results = {
+        "all, adding 2020-2025": _changes(positive, "2019", "2025", True),
+        "the same with outliers=False": _changes(positive, "2019", "2025", False),
+        "long records, adding 2020-2025": _changes(long, "2019", "2025", True),
+        "long records, adding 2014-2019": _changes(long, "2013", "2019", True),
+    }
+    header = ["sample", *next(iter(results.values()))]
+    print_table(header, ([name, *counts.values()] for name, counts in results.items()))
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ from .scoring import Scored, ranking, rules_out
 
 _FEWEST_CYCLES, _FEWEST_VALUES = 8, 60  # with less, a simple model wins only because nothing can be shown
 _MISFIT = 0.001  # the Ljung-Box p-value at which even the best model is taken to be wrong
+_MISFIT_LAGS = 24  # or two cycles, if that is more
 _MOST_VALUES, _MOST_CYCLES = 10_000, 12  # a series longer than both is judged by its end
 
 HOW_TO_READ = (
@@ -131,8 +132,9 @@ def _alternatives(best: Candidate, close: list[Rival]) -> str:
 
 
 def _fits_badly(best: Scored, period: int) -> bool:
+    lags = min(max(2 * period, _MISFIT_LAGS), len(best.deviances) // 4)
     try:
-        return diagnose(Residuals(best.residuals), period, None).ljung_box.pvalue < _MISFIT
+        return diagnose(Residuals(best.residuals), period, lags).ljung_box.pvalue < _MISFIT
     except InputError:  # the fit is exact
         return False
 

@@ -20,8 +20,8 @@ from .simulated_null import SeasonalRootTest, frequency_name, left_tail, seasona
 _SPARE = 5  # residual degrees of freedom
 _MOST_CELLS = 50_000_000
 _DRAWS, _FEWEST_DRAWS, _WORK = 6_000, 500, 5e9  # fewer draws where they would pass this many multiplications
-# The null hardly depends on a period or a number of cycles beyond these, so smaller samples stand in.
-_STAND_IN_PERIOD, _STAND_IN_CYCLES = 12, 80
+# The null hardly depends on a period or a number of rows beyond these, so smaller samples stand in.
+_STAND_IN_PERIOD, _STAND_IN_ROWS = 12, 960
 
 
 class _Layout(NamedTuple):
@@ -120,7 +120,7 @@ def _plain_null(layout: _Layout) -> FloatArray:
 def _stand_in(layout: _Layout, nobs: int, df: int) -> _Layout:
     """A smaller regression with the same shares of lags and of degrees of freedom."""
     period = min(layout.period, _STAND_IN_PERIOD + layout.period % 2)
-    share = min(period / layout.period, _STAND_IN_CYCLES * period / nobs)
+    share = min(period / layout.period, _STAND_IN_ROWS / nobs)
     small = layout._replace(period=period, length=1, lags=round(layout.lags * share))
     rows = max(round(nobs * share), small.fixed().shape[1] + small.reach + min(df, _SPARE))
     return small._replace(length=rows + small.reach)
