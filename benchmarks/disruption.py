@@ -1,8 +1,8 @@
-"""Forecasts of monthly tourism before and after its collapse in 2020, beside the seasonal naive method.
+"""Forecasts of tourism before, during and after its collapse in 2020, beside the seasonal naive method.
 
 The 84 series are Eurostat's nights at tourist accommodation (tour_occ_nim), read from ``../shared/data``. Each
-model forecasts the 12 months after the end of a year. Errors and interval scores are scaled by each series' mean
-absolute yearly change up to 2019, averaged, and divided by those of ``SeasonalNaive``.
+model forecasts the year after each origin, in months and in their quarterly sums. Errors and interval scores are
+scaled by each series' mean absolute yearly change up to 2019, averaged, and divided by those of ``SeasonalNaive``.
 """
 
 import argparse
@@ -19,7 +19,11 @@ from .common import print_table
 from .forecast_accuracy import scaled_scores
 
 DATA = Path(__file__).parents[2] / "shared" / "data" / "tourism_nights.csv"
-ORIGINS = {"2017, 2018": (2017, 2018), "2020, 2021": (2020, 2021), "2022 to 2024": (2022, 2023, 2024)}
+ORIGINS = {
+    "before: ends of 2017 and 2018": ("2017-12", "2018-12"),
+    "during: June and December of 2020 and 2021": ("2020-06", "2020-12", "2021-06", "2021-12"),
+    "after: ends of 2022 to 2024": ("2022-12", "2023-12", "2024-12"),
+}
 
 
 def tourism():
@@ -27,15 +31,19 @@ def tourism():
     return frame.set_axis(pd.PeriodIndex(frame.index, freq="M"))
 
 
-def measure(model, frame, years):
-    """The mean scaled error, coverage and scaled interval score, from the ends of these years."""
+def measure(model, frame, period, origins):
+    """The mean scaled error, coverage and scaled interval score in the year after each origin."""
     scores = []
     for _, y in frame.items():
-        scale = y[:"2019-12"].diff(12).abs().mean()
-        for year in years:
-            actual = y[f"{year + 1}-01" : f"{year + 1}-12"].dropna()
-            forecast = model.fit(y[: f"{year}-12"]).forecast(24).to_frame().loc[actual.index]
-            scores.append(scaled_scores(actual, scale, *(forecast[n] for n in ("mean", "lower", "upper"))))
+        scale = y[:"2019"].diff(period).abs().mean()
+        for origin in origins:
+            end = pd.Period(origin).asfreq(frame.index.freq)
+            actual = y[end + 1 : end + period].dropna()
+            if len(actual):  # a sample that ends in a gap needs more than a year of steps
+                forecast = model.fit(y[:end]).forecast(2 * period).to_frame().loc[actual.index]
+                scores.append(
+                    scaled_scores(actual, scale, *(forecast[n] for n in ("mean", "lower", "upper")))
+                )
     return np.mean(scores, axis=0)
 
 
@@ -47,14 +55,16 @@ def main():
         sys.exit("Skipped: ../shared/data/tourism_nights.csv is not there.")
     warnings.simplefilter("ignore")
 
-    frame, rows = tourism().iloc[:, :: options.every], []
-    for label, years in ORIGINS.items():
-        naive = measure(pts.SeasonalNaive(), frame, years)
-        for model in (pts.SeasonalNaive(), pts.AutoForecast()):
-            scores = measure(model, frame, years)
-            error, _, interval = scores / naive
-            rows.append([label, f"`{model!r}`", f"{error:.3f}", f"{interval:.3f}", f"{scores[1]:.3f}"])
-    print_table(["ends of", "model", "error", "95% interval score", "coverage"], rows)
+    months, rows = tourism().iloc[:, :: options.every], []
+    quarters = months.groupby(months.index.asfreq("Q")).sum(min_count=3)
+    for kind, frame, period in (("monthly", months, 12), ("quarterly", quarters, 4)):
+        for label, origins in ORIGINS.items():
+            ours, naive = (
+                measure(m, frame, period, origins) for m in (pts.AutoForecast(), pts.SeasonalNaive())
+            )
+            error, _, interval = ours / naive
+            rows.append([kind, label, *(f"{each:.3f}" for each in (error, interval, ours[1], naive[1]))])
+    print_table(["series", "origins", "error", "95% interval score", "coverage", "naive coverage"], rows)
 
 
 if __name__ == "__main__":

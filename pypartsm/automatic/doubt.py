@@ -98,7 +98,9 @@ def doubt_about(outliers: Outliers, transform: Transform) -> tuple[Doubt, list[s
         others.append(before)
         reasons.append(_UNSETTLED_FALL if unsettled else _RECENT_FALL)
     elif found.doubt:
-        other = today + found.doubt if outliers.transform == transform else today * math.exp(found.doubt)
+        other = today + found.doubt
+        if outliers.transform != transform:  # the search took logarithms, with a stand-in for zero
+            other = today * (math.exp(found.doubt) if values[-1] or found.doubt > 0 else 0.0)
         others.append(np.minimum(other, np.nanmax(values)))
         reasons += [] if last.kind == "unresolved" else [_YOUNG_SHIFT]
     if last.kind == "episode" and len(values) - last.stop <= max(period // 4, 1):

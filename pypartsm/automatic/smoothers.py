@@ -26,6 +26,7 @@ from .past import Past, usable_past
 from .pooling import Combined, Quantiles, pooled
 
 _LEAST_DF = 3  # with fewer, Student's t has no variance
+_SOON = 24  # steps
 _LAST_CYCLE_SHARE = 0.25
 # How many times the smallest error a model may have. The logarithm of a fast-growing series fits far better than
 # the series, and still forecasts no better, so a model on the series' own scale is allowed more.
@@ -67,11 +68,12 @@ class SmoothersFit(AutoForecastFit):
         )
 
     def _about_floor(self) -> list[str]:
-        """A sentence if the floor cuts an interval within as many steps as the sample has."""
+        """A sentence if the floor cuts the forecast within as many steps as the sample has, or an interval soon."""
         if not self._past or self._floor == -math.inf or not self.ssr:
             return []
         ahead = self.predictive(len(self.sample), None)
-        for what, values in (("forecast", ahead.mean), ("lower 95% bound", ahead.bounds(0.95)[0])):
+        lower = ahead.bounds(0.95)[0][: max(2 * self.period, _SOON)]
+        for what, values in (("forecast", ahead.mean), ("lower 95% bound", lower)):
             if (cut := values <= self._floor).any():
                 return [
                     f"The series has no negative value, so zero is a floor, which the {what} reaches at step "
