@@ -27,7 +27,7 @@ def plot_backtest(
     for path in paths:
         line(over_time, path, MODEL, alpha=0.45, linewidth=1, marker="." if len(path) == 1 else None)
     line(over_time, history)
-    title(over_time, f"The series, and forecasts of {scores.index[0]} from each origin")
+    title(over_time, f"The series, and the best forecasts ({scores.index[0]}) from each origin")
     over_time.set_ylabel(literal(history.name))
 
     for panel, table in ((errors, scores), (covered, coverage)):

@@ -38,7 +38,8 @@ AIRLINE_AT = Question(
     "k",
 )
 HEGY = Question(
-    'list(statistics = uroot::hegy.test(y, c(1, terms[2], terms[3]), "fixed", p)$statistics)',
+    """x <- ts(as.numeric(y), frequency = s)  # uroot loses its place at the large start of a dated hourly series
+    list(statistics = uroot::hegy.test(x, c(1, terms[2], terms[3]), "fixed", p)$statistics)""",
     lambda data, p: {"statistics": pts.hegy_test(data.y, p, data.deterministic).table["statistic"]},
 )
 CANOVA_HANSEN = Question(

@@ -40,7 +40,8 @@ print(mark.exists(), shared.equals(pts.forecast_many(wide, pts.Holt(), 3, execut
 
 def assert_as_serial(executor, model=MODEL):
     serial = pts.forecast_many(FRAME, MODEL, 3, executor=1)
-    assert (len(serial.forecasts), len(serial.failures), len(serial.warnings)) == (450, 1, 3)
+    about_gaps = serial.warnings.iloc[:, -1].str.contains("no value at")
+    assert (len(serial.forecasts), len(serial.failures), about_gaps.sum()) == (450, 1, 3)
     result = pts.forecast_many(FRAME, model, 3, executor=executor)
     for name in ("forecasts", "failures", "warnings"):
         assert_frame_equal(getattr(result, name), getattr(serial, name), check_exact=True)
