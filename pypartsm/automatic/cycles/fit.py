@@ -20,10 +20,10 @@ from ...core.series.transform import Transform, backward, forward, scale_name
 from ..chosen import AutoForecastFit
 from ..past import launch
 from .plan import Plan
-from .rehearsal import Rehearsal, candidates, weights_of
-from .repair import filled, spikes, usual
+from .rehearsal import Rehearsal, candidates, nearness, weights_of
+from .repair import filled, outages, spikes, usual
 
-_DF = 6  # the errors have long tails, and their size is measured on a few days
+_LEAST_DF, _MOST_DF = 3, 10  # each origin of the trial is a degree of freedom, but errors have long tails
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -45,12 +45,13 @@ def repaired(sample: Sample, day: int, week: int) -> tuple[TimeSeries, BoolArray
         )
         series = series.window(first, len(series))
     series.require_length(week + 1, f"AutoForecast with a period of {week:,}")
-    odd = spikes(series.values, day, week)
-    if odd.any():
-        reasons.append(
-            f"The spikes at {series.describe(odd)} are set aside, and the intervals expect no more."
-        )
-    values = np.where(odd, np.nan, series.values)
+    values = series.values
+    for find, what in ((outages, "unusual zeros"), (spikes, "spikes")):
+        if (odd := find(values, day, week)).any():
+            reasons.append(
+                f"The {what} at {series.describe(odd)} are set aside, and the intervals expect no more."
+            )
+            values = np.where(odd, np.nan, values)
     return series.with_values(filled(values, day, week)), np.isnan(values), reasons
 
 
@@ -166,11 +167,12 @@ class CyclesFit(AutoForecastFit):
         means = [backward(part.mean, self._way_back(fit)) for part, fit in zip(parts, members, strict=True)]
         mean = np.maximum(self._pooled(np.array(means)), self._floor)
         sizes = np.resize(_sizes(self._values, *cycles, self._floor == 0 and self.transform is None), steps)
-        se = self.estimates["calibration"] * sizes * self._growth(parts)
+        (first, later), near = self.estimates["calibration"], nearness(steps, cycles[0])
+        se = np.sqrt(first * near + later * (1 - near)) * sizes * self._growth(parts)
         if self._floor == 0:
             idle = np.resize(idle_seasons(self._values, *cycles), steps)
             mean, se = np.where(idle, 0.0, mean), np.where(idle, 0.0, se)
-        return Floored(mean, se, _DF, floor=self._floor)
+        return Floored(mean, se, self.estimates["df"], floor=self._floor)
 
     def propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
         return np.maximum(super().propagate(errors, exog, rng), self._floor)
@@ -216,7 +218,7 @@ def choose_for_cycles(model: Model[Any], sample: Sample, plan: Plan) -> Estimate
             )
             fits[name], forecasts[name] = fit, np.maximum(found, _floor(values, sample.transform))
     errors = {name: rehearsal.error(found) for name, found in forecasts.items()}
-    weights = weights_of(errors, 1e-12 * np.abs(values).max())
+    weights = weights_of(errors, 1e-12 * np.abs(values).max(), short=len(values) < 2 * week)
     estimates = {
         "path": "cycles",
         "cycles": (day, week),
@@ -225,7 +227,8 @@ def choose_for_cycles(model: Model[Any], sample: Sample, plan: Plan) -> Estimate
         "candidates": errors,
         "replaced": np.flatnonzero(replaced),
         "repairs": tuple(repairs),
-        "calibration": 1.0,
+        "calibration": (1.0, 1.0),
+        "df": min(max(len(rehearsal.origins), _LEAST_DF), _MOST_DF),
         "periods": plan.periods,
         "reasons": (
             *plan.reasons,

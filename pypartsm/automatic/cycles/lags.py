@@ -2,7 +2,7 @@
 
 There are four views of a series with a day and perhaps a week. They differ in what they take to be lasting.
 
-- ``mean profile``: the mean week, drawn towards the mean day as far as it is noise.
+- ``similar days``: the mean week, in which weekdays that are alike share their data.
 - ``median profile``: the median of the last few weeks, which an odd day does not move.
 - ``weekly lags``: the mean day. The week comes in through last week's values.
 - ``changes``: nothing. It forecasts the change from the day before, and so follows a trend.
@@ -15,9 +15,10 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...core.numerics.kernel import kernel
 
-MEAN, MEDIAN, LAGS, CHANGES = VIEWS = ("mean profile", "median profile", "weekly lags", "changes")
+SIMILAR, MEDIAN, LAGS, CHANGES = VIEWS = ("similar days", "median profile", "weekly lags", "changes")
 _PROFILE_CYCLES = 12
 _MEDIAN_CYCLES = 7
+_MOST_DAYS = 7  # in a longer cycle, near days are alike by a slow wave, which averaging would flatten
 _ROWS_FOR_EACH_LAG = 8
 
 
@@ -36,23 +37,32 @@ def _last_cycles(values: FloatArray, period: int, most: int) -> FloatArray:
     return values[len(values) - count * period :].reshape(count, period)
 
 
-def _mean_week(values: FloatArray, day: int, week: int) -> FloatArray:
-    """The weekdays' departures from the mean day are shrunk by ``1 - 1/F``, where F tests them."""
+def from_night(cycle: FloatArray, day: int) -> tuple[FloatArray, int]:
+    """A week as a table with a row for each day, parted at their lowest point, and the position of that point."""
+    night = int(cycle.reshape(-1, day).mean(axis=0).argmin())
+    return np.roll(cycle, -night).reshape(-1, day), night
+
+
+def _similar_days(values: FloatArray, day: int, week: int) -> FloatArray:
+    """The mean week. Each weekday is averaged with those that are about as near to it as noise would leave them."""
     recent = values[-_PROFILE_CYCLES * week :]
     seasons = np.arange(-len(recent), 0) % week
-    counts = np.bincount(seasons, minlength=week)
-    means = np.bincount(seasons, recent, week) / counts
-    daily = np.tile(means.reshape(-1, day).mean(axis=0), week // day)
-    between, within = counts @ (means - daily) ** 2, np.sum((recent - means[seasons]) ** 2)
-    if week == day or not between or len(recent) < week + day:
+    means = np.bincount(seasons, recent, week) / np.bincount(seasons, minlength=week)
+    if not 2 < week // day <= _MOST_DAYS:
         return means
-    return daily + (means - daily) * max(0.0, 1 - within / (len(recent) - week) / (between / (week - day)))
+    days, night = from_night(means, day)
+    distances = np.array([((days - each) ** 2).mean(axis=1) for each in days])
+    noise = np.median(np.sort(distances)[:, 1])  # the usual distance to the nearest other day
+    if not noise > 1e-12 * distances.max():
+        return means
+    weights = np.exp(-np.maximum(distances / noise - 1, 0) / 2)
+    return np.roll((weights @ days / weights.sum(axis=1)[:, None]).ravel(), night)
 
 
 def profile(view: str, values: FloatArray, day: int, week: int) -> FloatArray:
     """One cycle of lasting values, which begins after the last of ``values``. Without a week, ``week`` is ``day``."""
-    if view == MEAN:
-        return _mean_week(values, day, week)
+    if view == SIMILAR:
+        return _similar_days(values, day, week)
     if view == MEDIAN:
         return np.median(_last_cycles(values, week, _MEDIAN_CYCLES), axis=0)
     if view == LAGS:
@@ -62,14 +72,8 @@ def profile(view: str, values: FloatArray, day: int, week: int) -> FloatArray:
 
 def _lags(view: str, length: int, day: int, week: int) -> IntArray:
     """The view's lags, less the longest ones where they would leave too few rows."""
-    wanted = [1, 2, 3, day - 1, day, day + 1, 2 * day, 2 * day + 1]
-    if view == MEDIAN:
-        wanted = [1]
-    elif view == MEAN:
-        wanted += [day + 2, 2 * day - 1, 3 * day, 3 * day + 1]
-    else:
-        wanted += [week - 1, week, week + 1]
-    lags = np.unique(wanted)
+    seasonal = [2, 3, day - 1, day, day + 1, 2 * day, 2 * day + 1, week - 1, week, week + 1]
+    lags = np.unique([1] if view in (SIMILAR, MEDIAN) else [1, *seasonal])
     return lags[length - lags >= np.maximum(_ROWS_FOR_EACH_LAG * np.arange(1, len(lags) + 1), day)]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core.series.periods import calendar_cycles, may_have_longer_cycles, on_real_days, search_periods
 from ...core.series.timeseries import TimeSeries
+from ..past import launch
 
 _LONG = 52  # a year of this many values or more is followed by waves
 _RECURRENCES = 8  # of a cycle that the calendar does not suggest
@@ -68,6 +69,7 @@ def plan_for(series: TimeSeries) -> Plan:
     """Months, quarters and series without seasons keep their period, and cost no search."""
     if not may_have_longer_cycles(series):
         return Plan(series.period)
+    series = series.window(launch(series.values), len(series))
     found, usual = search_periods(series), calendar_cycles(on_real_days(series))
     day, week = _day_and_week(series, found, usual)
     period, year = series.period, usual.get("yearly", 0.0)

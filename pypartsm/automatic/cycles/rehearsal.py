@@ -19,9 +19,10 @@ from .lag_model import SeasonalLags, recent
 Forecaster = Callable[[FloatArray, int], FloatArray]  # from past values and a number of steps
 
 _ORIGINS = 14
-_MEMORY = 0.8  # what an origin counts for, against the one after it
+_MEMORY = 0.85  # what an origin counts for, against the one after it
 _LEAST_WEIGHT = 0.01
 _POWER = 3
+_WITHOUT_WEEK = 2  # times its error in the trial
 
 
 def _by_lags(view: str, day: int, week: int, values: FloatArray, steps: int) -> FloatArray:
@@ -50,7 +51,7 @@ def candidates(
     series: TimeSeries, scale: Transform, day: int, week: int
 ) -> dict[str, tuple[Fit[Any], Forecaster]]:
     """Each model fitted to a series without gaps, and the way to estimate it again on an earlier part."""
-    found = {"smoothing": _smoother(series, scale, sorted({day, week if len(series) >= 2 * week else day}))}
+    found = {"smoothing": _smoother(series, scale, sorted({day, week}))} if len(series) >= 2 * week else {}
     for view in lags.VIEWS:
         fit = SeasonalLags(view, day, week, transform=scale).fit(series)
         found[view] = fit, partial(_by_lags, view, day, week)
@@ -81,15 +82,29 @@ class Rehearsal(NamedTuple):
         misses = np.abs(np.nan_to_num(self.outcomes) - forecasts)
         return float(np.average(misses, weights=counts)) if misses.max() < 1e150 else np.inf
 
-    def calibration(self, forecasts: FloatArray, se: FloatArray) -> float:
-        """The factor that makes standard errors, one for each step, as large as the errors were."""
-        ratios = ((self.outcomes - forecasts)[:, se > 0] / se[se > 0]) ** 2
-        return float(np.sqrt(np.nanmean(ratios))) if np.isfinite(ratios).any() else 1.0
+    def calibration(self, forecasts: FloatArray, se: FloatArray) -> tuple[float, ...]:
+        """The factors that make variances as large as the squared errors were: in the first hours, and later."""
+        ratios = ((self.outcomes - forecasts) / np.where(se > 0, se, np.nan)) ** 2
+        known, near = np.isfinite(ratios), nearness(len(se), len(se) // 2)
+        if not known.any():
+            return 1.0, 1.0
+        shares = (np.broadcast_to(share, ratios.shape)[known] for share in (near, 1 - near))
+        return tuple(float(np.average(ratios[known], weights=share)) for share in shares)
 
 
-def weights_of(errors: dict[str, float], rounding: float) -> dict[str, float]:
-    """The models that get a weight worth having, and those weights, which sum to 1."""
+def nearness(steps: int, day: int) -> FloatArray:
+    """How far each step belongs to the first hours of a forecast. It fades over a sixth of a day."""
+    return np.exp(-6 * np.arange(1, steps + 1) / day)
+
+
+def weights_of(errors: dict[str, float], rounding: float, short: bool) -> dict[str, float]:
+    """The models that get a weight worth having, and those weights, which sum to 1.
+
+    In a ``short`` series the lags cannot reach the week, and the trial may have missed the weekend that shows it.
+    """
     sizes = np.maximum([*errors.values()], max(rounding, 1e-300))
+    if short:
+        sizes *= [_WITHOUT_WEEK if name.startswith((lags.LAGS, lags.CHANGES)) else 1 for name in errors]
     weights = (sizes.min() / sizes) ** _POWER
     weights[weights < _LEAST_WEIGHT * weights.sum()] = 0
     return {

@@ -12,6 +12,7 @@ import pandas as pd
 from ...core.arrays import FloatArray
 from ...core.numerics.harmonics import without_cycle
 from ...core.summary import number
+from ..cycles.lags import from_night
 from .terms import PeakTerm, RegressorTerm, Rows, Term, WaveTerm
 
 _HARMONICS = 26
@@ -71,8 +72,7 @@ def weekly_patterns(values: FloatArray, rows: Rows, day: int, week: int) -> dict
     daily = profile.reshape(-1, day).mean(axis=0)
     patterns = {"by time of day": daily - daily.min()}
     if week > day:
-        night = int(daily.argmin())  # days are parted at their lowest point
-        days = np.roll(profile, -night).reshape(-1, day)
+        days, night = from_night(profile, day)
         patterns["as a day off"] = np.roll((days[days.sum(axis=1).argmin()] - days).ravel(), night)
     return {name: pattern / np.abs(pattern).max() for name, pattern in patterns.items() if pattern.any()}
 

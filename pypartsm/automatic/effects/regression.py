@@ -13,7 +13,7 @@ from ...core.arrays import FloatArray
 from ...core.errors import InputError
 from ...core.numerics.autocorrelation import autocovariances
 from ..cycles.plan import Plan
-from ..cycles.repair import spikes
+from ..cycles.repair import outages, spikes
 from . import offers
 from .offers import Offer
 from .terms import RegressorTerm, Rows, Term, design
@@ -179,6 +179,7 @@ def usable_regressors(values: FloatArray, rows: Rows, plan: Plan) -> list[Regres
 
 def _within_days(values: FloatArray, rows: Rows, plan: Plan, plain: list[RegressorTerm]) -> Effects:
     """The first round finds the spikes that the regressors do not explain, and how far the errors overlap."""
+    values = np.where(outages(values, plan.day, plan.week), np.nan, values)
     patterns = offers.weekly_patterns(values, rows, plan.day, plan.week)
     # A regressor need not enter as it is, where a refinement serves better: nothing moves solar power at night.
     offered = [Offer(term, 0.0) for term in plain] + offers.refinements(plain, rows, plan.day, patterns)

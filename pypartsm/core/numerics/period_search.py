@@ -16,6 +16,7 @@ _MULTIPLE = -math.log(0.0002)  # and a small multiple of one that is found
 _UNEXPECTED = -math.log(0.0005)  # and any other, plus the log of its number of cycles
 _LEAST_SHARE = 1e-4  # of the variance about a line, for a cycle that nothing led us to expect
 _MOST_FOUND = 6
+_MOST_VALUES = 300_000  # the last ones are searched: nearly three years of five minutes
 _PADDING = 8
 
 
@@ -23,6 +24,7 @@ class Search:
     """The periods ``found`` so far, and the ``rest`` of the series without their cycles."""
 
     def __init__(self, values: FloatArray) -> None:
+        values = values[np.flatnonzero(~np.isnan(values))[-_MOST_VALUES:][0] :]
         self.values = values / (np.nanmax(np.abs(values)) or 1.0)
         self.rest = without_cycle(self.values, 1)
         self.variance = float(np.nanvar(self.rest))
@@ -117,10 +119,11 @@ class Search:
 
 def _peaks(values: FloatArray, least_variance: float) -> Iterator[tuple[float, float]]:
     """The frequencies that stand far above those on both sides, the strongest first, and how far each may be off."""
+    from scipy.fft import next_fast_len
     from scipy.ndimage import maximum_filter1d, median_filter
 
-    length, width = len(values), 21
-    if length < 12:
+    length, width = next_fast_len(len(values)), 21
+    if len(values) < 12:
         return
     filled = interpolated(values)
     power = np.abs(np.fft.rfft(filled - filled.mean(), _PADDING * length)) ** 2
