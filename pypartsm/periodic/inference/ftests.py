@@ -137,7 +137,8 @@ def pari_test(
         nested.warn_of_unequal_variances(larger, "Use variance='seasonal'.")
     statistic, df = nested.f_statistic(fit_as_given(null, series, regressors), larger)
     hypotheses = f"PARI({null.order}): every alpha is {root:g}", f"PIAR({null.order})"
-    return f_test("Test of an ordinary against a periodic difference", statistic, df, *hypotheses)
+    plain = "an ordinary" if root == 1 else "the filter 1 + L"
+    return f_test(f"Test of {plain} against a periodic difference", statistic, df, *hypotheses)
 
 
 def seasonal_variance_test(fit: Fit) -> HypothesisTest:
