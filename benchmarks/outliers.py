@@ -81,13 +81,13 @@ def time():
     )
 
 
-def x13_outliers(program, values):
+def x13_outliers(program, values, options=""):
     """The kinds and positions that X-13 finds in a monthly series, under the airline model."""
     data = "\n".join(f"{value:.8f}" for value in values)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "y.spc").write_text(
             f"series{{start=1950.01 period=12 data=(\n{data})}}\narima{{model=(0 1 1)(0 1 1)}}\n"
-            "outlier{types=all}\nestimate{save=est}\n"
+            f"outlier{{types=all {options}}}\nestimate{{save=est}}\n"
         )
         subprocess.run([program, "y"], cwd=folder, capture_output=True, check=False)
         estimates = Path(folder, "y.est")
@@ -109,7 +109,8 @@ def x13():
         return
     deaths = np.log(pts.datasets.load("uk_driver_deaths").to_numpy())
     print("Driver deaths, by position. X-13:", x13_outliers(find_x13_bin(), deaths), end=" ")
-    print("Ours:", [(event.kind, event.start) for event in search(deaths, 12).events])
+    print("With a critical value of 3.5:", x13_outliers(find_x13_bin(), deaths, "critical=3.5"), end=" ")
+    print("Ours:", [(event.kind, event.start, round(event.size, 3)) for event in search(deaths, 12).events])
     series, ours_seen, theirs_seen, same_kind = [], [], [], []
     for item in m3("monthly")[::7]:
         values = np.log(item.train)
