@@ -4,8 +4,6 @@ The root is the source folder, so that a link between ``docs/`` and ``vignettes/
 the repository. Nothing is fetched, neither by the build nor by the pages.
 """
 
-import re
-
 from docutils import nodes
 from latex2mathml.converter import convert
 from sphinx.util.logging import getLogger
@@ -77,7 +75,9 @@ def keep_first_sentence(app, what, name, obj, options, lines):
 
 
 def hide_private_fields(app, what, name, obj, options, signature, returns):
-    return signature and re.sub(r"(?<=\()_\w+[^,)]*(, )?|, _\w+[^,)]*", "", signature), returns
+    if signature:
+        signature = f"({', '.join(part for part in signature[1:-1].split(', ') if not part.startswith('_'))})"
+    return signature, returns
 
 
 def setup(app):
