@@ -20,7 +20,9 @@ _STRONG = 6.0  # the statistic from which an outlier harms a smoother more than 
 
 _SET_ASIDE = "It is set aside, since the series came back from it."
 _TAKEN_TO_PASS = "It is set aside as a spike, but may be a new level, so the intervals reach that far."
-_TAKEN_TO_LAST = "It is taken to last, but may yet pass, so the intervals reach the earlier level."
+_TAKEN_TO_LAST = (
+    "It is too long for a spike, so it is kept. It may yet pass, so the intervals reach that far."
+)
 _ACTIONS = {
     "fading shock": "Its effect is taken off, since it does not last.",
     "level shift": "The earlier values are moved to the new level, so that the jump is not taken for a trend.",
