@@ -8,6 +8,7 @@ from typer import Option
 
 from .. import __version__
 from ..core.errors import InputError
+from . import _scenarios
 from ._input import Id, Input
 from ._options import (
     Deterministic,
@@ -195,6 +196,9 @@ def simulate(
         errors=errors,
         seed=seed,
     )
+
+
+_command(*_scenarios.EXAMPLES)(_scenarios.scenarios)
 
 
 @_command("crosscheck --example uk_gas --log --order 2")
