@@ -37,6 +37,11 @@ def skewness(table: FloatArray) -> FloatArray:
     return mean(squares * scores) / mean(squares) ** 1.5
 
 
+def share_of_zeros(table: FloatArray) -> FloatArray:
+    """That among the values present."""
+    return ratio((table == 0).sum(axis=0), count(table), np.nan)
+
+
 def correlation(first: FloatArray, second: FloatArray) -> FloatArray:
     """Pearson's correlation over the rows that have both, and NaN where there are under three or one is constant."""
     first, second = first + 0 * second, second + 0 * first

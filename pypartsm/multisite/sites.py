@@ -13,6 +13,7 @@ from ..core.arrays import FloatArray
 from ..core.errors import InputError, listing, warn
 from ..core.model.sample import Sample, another
 from ..core.series.extend import extend
+from ..core.series.other_frames import as_pandas, dates_as_index
 from ..core.series.timeseries import TimeSeries, folded, read_values, unfolded
 from ..core.series.transform import Transform, backward, resolve
 from ..core.series.values import is_r_object, r_array, r_attribute
@@ -78,12 +79,13 @@ class Sites(Storable):
 
     def another(self, data: Any) -> "Sites":
         """Another record of these sites, read as this one was."""
-        other = read_sites(self._in_order(_as_frame(data), whole=True))
+        other = read_sites(self._in_order(_as_frame(as_pandas(data)), whole=True))
         period = another(self.samples[0], other.dated, None, False).period
         return self._with([replace(sample.original, period=period) for sample in other.samples])
 
     def extended(self, new: Any) -> "Sites":
         """The record with later rows joined to it. A site that they leave out is missing there."""
+        new = as_pandas(new)
         if isinstance(new, Mapping) and all(np.ndim(value) == 0 for value in new.values()):
             new = pd.Series(new)
         if isinstance(new, pd.Series):  # one row, whose name may be its date
@@ -169,10 +171,6 @@ def _as_frame(data: Any) -> pd.DataFrame:
             data = pd.DataFrame(data)
         except ValueError as error:
             raise InputError(f"The sites do not make a table ({error}). Pass a DataFrame.") from None
-    elif hasattr(data, "columns") and not isinstance(data, pd.DataFrame):
-        import narwhals
-
-        data = narwhals.from_native(data, eager_only=True).to_pandas()
     elif not isinstance(data, pd.DataFrame):
         if (array := _as_array(data)).ndim != 2:
             raise InputError(f"Pass a table with a column for each site; got the shape {array.shape}.")
@@ -182,10 +180,7 @@ def _as_frame(data: Any) -> pd.DataFrame:
         raise InputError(f"More than one column is named {listing(twice)}. Give each site its own name.")
     if set(data.columns) == {"unique_id", "ds", "y"}:
         return wide(data)
-    dates = [
-        name for name, kind in data.dtypes.items() if kind.kind == "M" or isinstance(kind, pd.PeriodDtype)
-    ]
-    return data.set_index(dates[0]) if len(dates) == 1 else data
+    return dates_as_index(data)
 
 
 def wide(panel: pd.DataFrame) -> pd.DataFrame:
@@ -201,7 +196,7 @@ def wide(panel: pd.DataFrame) -> pd.DataFrame:
 
 def read_sites(data: Any, period: int | None = None) -> Sites:
     """Check, sort and space out a table or one series. Rows at the ends where every site is missing are dropped."""
-    if is_table(data):
+    if is_table(data := as_pandas(data)):
         frame, columns = _as_frame(data), []
         if not frame.size:
             raise InputError("The frame is empty. Pass a column for each site, and a row for each date.")

@@ -26,3 +26,62 @@ def river(kind, years=50, sites=3, seed=0):
         flows[t], store = np.maximum(runoff * store - loss, 0), (1 - runoff) * store
     index = pd.period_range("1950-01", periods=12 * years, freq="M")
     return pd.DataFrame(flows[60:] * 10 ** rng.uniform(0, 3, sites), index).add_prefix("site ")
+
+
+def persistent(memory, years=70, sites=3, seed=0):
+    """Monthly flows whose logs follow one autoregression, as those of a lake or an aquifer nearly do."""
+    rng, logs = np.random.default_rng(seed), np.zeros((12 * (years + 10), sites))
+    for t in range(1, len(logs)):
+        shock = 0.8 * rng.normal() + 0.6 * rng.normal(size=sites)
+        logs[t] = memory * logs[t - 1] + 0.4 * np.sqrt(1 - memory**2) * shock
+    flows = np.exp(logs + 0.5 * np.cos(2 * np.pi * np.arange(len(logs)) / 12)[:, None])
+    return pd.DataFrame(flows[120:], pd.period_range("1950-01", periods=12 * years, freq="M")).add_prefix(
+        "site "
+    )
+
+
+def awkward_records():
+    """Records with what real ones have: few years, gaps, odd ends, gauges that repeat one another, long memory."""
+    flows, rng = river("skewed", 60, seed=3), np.random.default_rng(0)
+    first, second = flows["site 0"], flows["site 1"]
+    nearly = first * np.exp(0.01 * rng.normal(size=len(first)))
+    return {
+        "12 years": flows[:144],
+        "June to August": flows[5:-4],
+        "3% missing": flows.mask(rng.random(flows.shape) < 0.03),
+        "a late gauge": flows.assign(**{"site 0": first[240:]}),
+        "repeated gauges": flows.assign(twice=2 * first, nearly=nearly, total=first + second),
+        "long memory": persistent(0.97),
+        "one site": flows[["site 2"]],
+    }
+
+
+def worst_misses(record, values):
+    """The largest distances between a monthly record's moments and those of paths that begin in January.
+
+    Those of the mean and the deviation are shares of the record's.
+    """
+    steps, sites = values.shape[1:]
+    made = pd.DataFrame(values.reshape(-1, sites), columns=record.columns)
+    row = np.arange(len(made))
+
+    def moments(flows, month, year, before):
+        by_month, by_year = flows.groupby(month), flows.groupby(year)
+        yearly = by_year.mean().where(by_year.count() == 12)
+        return {
+            "mean": by_month.mean(),
+            "deviation": by_month.std(),
+            "sites": by_month.corr(),
+            "lag-1": pd.DataFrame([part.corrwith(before.loc[part.index]) for _, part in by_month]),
+            "yearly lag-1": yearly.corrwith(yearly.reindex(yearly.index - 1).set_axis(yearly.index)),
+        }
+
+    with np.errstate(invalid="ignore", divide="ignore"):  # a month may be dry in every year
+        observed = moments(record, record.index.month, record.index.year, record.shift())
+        # A year is left out between paths, so that none follows the last of another path.
+        drawn = moments(made, row % 12 + 1, row // 12 + row // steps, made.groupby(row // steps).shift())
+    misses = {}
+    for name, figures in observed.items():
+        unit = figures.where(figures > 0).to_numpy() if name in ("mean", "deviation") else 1
+        misses[name] = np.nanmax(np.abs(drawn[name].to_numpy() - figures.to_numpy()) / unit)
+    return {name: miss for name, miss in misses.items() if name != "sites" or sites > 1}

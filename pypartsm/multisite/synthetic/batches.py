@@ -1,5 +1,6 @@
 """Make paths in batches, here or on an executor, and hand them over in order."""
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +14,7 @@ from ..dynamics import TILE
 
 _VALUES = 2_000_000  # in one batch
 MOST_CORES = 256
+_MOST_STEPS_IN_A_THREAD = 6_000  # longer paths hold the lock, so threads gain nothing and only delay Ctrl-C
 _IN_FLIGHT = 16  # batches that an executor holds at a time, which bounds the memory
 
 
@@ -50,12 +52,15 @@ def _on(
             future.cancel()
 
 
-def made(make: Callable[[range], FloatArray], parts: list[range], executor: Any) -> Iterator[FloatArray]:
+def made(
+    make: Callable[[range], FloatArray], parts: list[range], steps: int, executor: Any
+) -> Iterator[FloatArray]:
     """The paths of each part. Cores are threads, since NumPy releases the interpreter's lock for this work."""
-    if executor is None:
+    if executor is None or (isinstance(executor, int) and steps > _MOST_STEPS_IN_A_THREAD):
         yield from map(make, parts)
     elif isinstance(executor, int):
-        with ThreadPoolExecutor(executor) as pool:
-            yield from _on(pool, make, parts, executor + 1)
+        cores = min(executor, os.cpu_count() or 1)
+        with ThreadPoolExecutor(cores) as pool:
+            yield from _on(pool, make, parts, cores + 1)
     else:
         yield from _on(executor, make, parts, _IN_FLIGHT)

@@ -23,14 +23,18 @@ _GAIN = 0.3  # the nudge that follows a miss of 1 in the persistence
 _LARGEST_NUDGE = 0.6
 _MOST_CYCLES = 40
 _CLOSE = 0.003  # the change in a correlation, from one cycle to the next, at which the recursion has settled
-_LONGEST_WARM_UP = 200
+_LONGEST_WARM_UP = 200  # cycles
 
 
 class Floors(NamedTuple):
-    """How far below each season's mean lie the lowest conditional mean allowed, and the bound of the flows."""
+    """How far below each season's mean lie the lowest conditional mean allowed, and the bound of the flows.
+
+    ``dry`` is the share of the factors that will be zero.
+    """
 
     depth: FloatArray
     height: FloatArray
+    dry: FloatArray
 
 
 class _State:
@@ -92,6 +96,9 @@ class _Limits:
         terms = record.terms_by_cycle[:, season]
         self.terms = list(np.where(np.isnan(terms).any(axis=1, keepdims=True), 0.0, terms).transpose(1, 2, 0))
         self.most = MOST_EXPLAINED * record.deviation[season] ** 2
+        if floors is not None:  # zero factors make some variance by themselves, which must be left to them
+            dry = floors.dry[season]
+            self.most = np.maximum((1 - dry) * self.most - dry * floors.height[season] ** 2, 0)
         self.depth = None if floors is None else floors.depth[season]
         self.unit = record.deviation[season] if floors is None else floors.height[season]
         self.per_unit, self.mix = moments.ratio(1.0, self.unit), mix
@@ -218,8 +225,8 @@ def with_means(dynamics: Dynamics, mean: FloatArray) -> Dynamics:
     return replace(dynamics, intercept=mean - dynamics.centred().fitted(terms, 0))
 
 
-def cycles_to_forget(dynamics: Dynamics, deviation: FloatArray) -> int:
-    """After how many cycles a twentieth is left of a start that is one standard deviation off at every site."""
+def cycles_to_forget(dynamics: Dynamics, deviation: FloatArray) -> int | None:
+    """After how many cycles, if ever, a twentieth is left of a start one standard deviation off at every site."""
     period, reach = dynamics.period, dynamics.reach
     past = deviation[np.arange(-reach, 0) % period][..., None]
     for cycles in range(1, _LONGEST_WARM_UP):
@@ -227,4 +234,4 @@ def cycles_to_forget(dynamics: Dynamics, deviation: FloatArray) -> int:
         if (np.abs(later[..., 0]) <= 0.05 * deviation + 1e-9 * deviation.max(axis=0)).all():
             return cycles
         past = np.concatenate([past, later])[period:]
-    return _LONGEST_WARM_UP
+    return None

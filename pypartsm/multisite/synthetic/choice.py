@@ -93,6 +93,14 @@ def checked_model(model: Any) -> bool:
     return model.transform is not None
 
 
+def _warn_of_trends(record: Record, names: pd.Index) -> None:
+    if (lasting := np.nan_to_num(record.persistence) > _LASTING).any():
+        warn(
+            f"The record of {listing(list(names[lasting]))} hardly returns to its mean, as with a trend or a "
+            "lasting change. Scenarios swing around that mean. Use the years that describe today's river."
+        )
+
+
 def make_generator(
     sites: Sites, model: PeriodicVAR | None, logs: bool, resample: bool
 ) -> tuple[PeriodicVAR, Record, Generator]:
@@ -104,19 +112,22 @@ def make_generator(
     for used in _usual_models(years, period, count) if model is None else [model]:
         order = order_of(used, values, clock)
         require_room(order, used.annual, period)
+        if (max(order, period * used.annual) * count) ** 2 > _LARGEST_STATE:
+            raise InputError(
+                f"{used!r} looks too far back for {count:,} sites. Use a low order, with annual=False."
+            )
         record = Record(values, first, period, order, used.annual)
         found = regress(record.terms, record.anomalies, first, period, used.annual, used.cross_lags)
-        if found.df.min() >= 1:
-            break
-    require_rows(found, sites.names, repr(used))
-    if (found.dynamics.reach * count) ** 2 > _LARGEST_STATE:
-        raise InputError(
-            f"{used!r} looks too far back for {count:,} sites. Use a low order, with annual=False."
-        )
-    if (lasting := np.nan_to_num(record.persistence) > _LASTING).any():
-        warn(
-            f"The record of {listing(list(sites.names[lasting]))} hardly returns to its mean, as with a trend or a "
-            "lasting change. Scenarios swing around that mean. Use the years that describe today's river."
-        )
-    mix = 1 < count <= years if model is None else found.dynamics.cross_lags and 1 < count <= years
-    return used, record, calibrate(record, found.dynamics, logs=logs, resample=resample, mix=mix)
+        if model is None and found.df.min() < 1:
+            continue
+        require_rows(found, sites.names, repr(used))
+        # With more sites than years the correlations are largely chance, and blending for them ruins the persistence.
+        may_blend = 1 < count <= years and (model is None or found.dynamics.cross_lags)
+        for mix in (True, False) if may_blend else (False,):
+            if generator := calibrate(record, found.dynamics, logs=logs, resample=resample, mix=mix):
+                _warn_of_trends(record, sites.names)
+                return used, record, generator
+    raise InputError(
+        f"Under {used!r} the flows never return to their means, so they have no stationary law. Use a lower order, "
+        "cross_lags=False, or the years that have no trend."
+    )

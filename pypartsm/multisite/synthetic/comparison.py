@@ -9,6 +9,7 @@ import pandas as pd
 from ...core.arrays import FloatArray
 from .. import moments
 from . import statistics
+from .record import with_short_gaps_filled
 
 # How far the scenarios may be from the record: an amount, and a share of the record's figure. The larger counts.
 TOLERANCES = {
@@ -22,6 +23,7 @@ TOLERANCES = {
     "yearly lag-1 correlation": (0.1, 0),
 }
 FEWEST_PIECES = 20  # from which the range of a drought's statistic is taken
+_GROUPS = 2_000  # of such pieces, each as long together as the record
 
 
 class Comparison(NamedTuple):
@@ -60,13 +62,13 @@ def _drought_rows(
     """The record's figure is the mean over its pieces, and its range is that of the means of as many made pieces."""
     found = np.full((len(statistics.DROUGHTS), 4, len(names)), np.nan)
     for k, flows in enumerate(whole_years):
-        own = statistics.droughts(
-            statistics.pieces(flows.reshape(1, -1, 1), len(usual)), usual[:, k, None], draft
-        )
+        years = len(usual) // flows.shape[1]
+        own = statistics.droughts(statistics.covering(flows, years), usual[:, k, None], draft)
         found[:, :2, k] = np.column_stack([own.mean(axis=(0, 1)), made[:, k].mean(axis=0)])
         if len(made) >= FEWEST_PIECES:
-            groups = np.random.default_rng(0).integers(len(made), size=(2000, len(own)))
-            means = made[:, k] if len(own) == 1 else made[groups, k].mean(axis=1)
+            count = len(flows) // years  # of pieces that share no year
+            groups = np.random.default_rng(0).integers(len(made), size=(_GROUPS, count))
+            means = made[:, k] if count == 1 else made[groups, k].mean(axis=1)
             found[:, 2:, k] = np.quantile(means, [0.025, 0.975], axis=0).T
     return [
         _rows(
@@ -85,7 +87,8 @@ def compare(
     the shortest record's whole years.
     """
     recorded, names = statistics.of_record(table), sites.to_flat_index().to_numpy(object)
-    whole_years = [flows[~np.isnan(flows).any(axis=1)] for flows in np.moveaxis(table, 2, 0)]
+    filled = np.moveaxis(with_short_gaps_filled(table), 2, 0)
+    whole_years = [flows[~np.isnan(flows).any(axis=1)] for flows in filled]
     years = min(years, *map(len, whole_years))
     tally, usual, parts = statistics.Tally(recorded["mean"]), np.tile(recorded["mean"], (years, 1)), []
     for paths in batches:

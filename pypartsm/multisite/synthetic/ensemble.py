@@ -34,7 +34,7 @@ MARGINALS = ("positive", "log", "bootstrap")
 MOST_HELD = 250_000_000  # values, which is 2 GB
 _MOST_IN_A_PATH = 50_000_000
 _CHECKED_YEARS = 10  # the length of the stationary paths that stand in for conditional or one-year ones
-_FEW_YEARS = 20_000  # of all paths together; with fewer, chance alone moves a skewed month's mean by 3%
+_ENOUGH_YEARS = 20_000  # of all paths together; with fewer, chance alone moves a skewed month's mean by 3%
 _PLOTTED = 2_000  # paths that the bands of a plot rest on
 
 
@@ -101,7 +101,7 @@ class Scenarios(Summarised):
         if (held := self._values) is not None:
             yield from ((part, held[part.start - first : part.stop - first]) for part in parts)
             return
-        made = batches.made(partial(self._generator.paths, self.seed, steps), parts, self._executor)
+        made = batches.made(partial(self._generator.paths, self.seed, steps), parts, steps, self._executor)
         with progress_bar(count, "Paths", None) as bar:
             for part, values in zip(parts, made, strict=True):
                 yield part, values
@@ -200,10 +200,17 @@ class Scenarios(Summarised):
             notes.append(
                 f"{why}, so the check is of as many stationary paths of {years} years from the same model."
             )
-        if (total := checked.years * len(self.numbers)) < _FEW_YEARS:
+        if (total := checked.years * len(self.numbers)) < _ENOUGH_YEARS:
             notes.append(
-                f"The paths have {total:,} years in all. With under {_FEW_YEARS:,}, a miss may be chance."
+                f"The paths have {total:,} years in all. With under {_ENOUGH_YEARS:,}, a miss may be chance."
             )
+        if np.isnan(self._record.values).any():
+            notes.append(
+                "The record has gaps. Its yearly figures and droughts fill in up to a quarter of a year from the "
+                "rest of that year, and leave out years that lack more."
+            )
+        if self.marginal == "positive" and (self._table == 0).any():
+            notes.append("The record has zero flows. The marginal 'bootstrap' keeps their share.")
         comparison = compare(
             self._table, self.sites, (values for _, values in checked.batches()), checked.years, draft
         )

@@ -33,7 +33,8 @@ class Bounds:
 class Generator:
     """A path's whole recipe. Without ``bounds`` the recursion is that of the logarithms.
 
-    It runs from ``past``, in ``season``, and drops its first ``warm_up`` steps.
+    It runs from ``past``, in ``season``, and drops its first ``warm_up`` steps. Where some of the past was not
+    observed, ``loadings`` are those of its errors on standard normals.
     """
 
     dynamics: Dynamics
@@ -43,15 +44,26 @@ class Generator:
     past: FloatArray
     season: int
     warm_up: int
+    loadings: FloatArray | None = None
+
+    def _starts(self, generators: noise.Generators) -> FloatArray:
+        """The past of each path, times by sites by paths."""
+        starts = self.past[..., None]
+        if self.loadings is not None:
+            count = self.loadings.shape[2]
+            starts = starts + np.stack(
+                [self.loadings @ each.standard_normal(count) for each in generators], 2
+            )
+        return starts if self.bounds is None else np.maximum(starts, 0)
 
     def paths(self, seed: int, steps: int, numbers: range) -> FloatArray:
         """The paths with these numbers, paths by steps by sites. Each has a random stream of its own."""
         generators = [np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(n,))) for n in numbers]
-        end = self.season + self.warm_up + steps
+        starts, end = self._starts(generators), self.season + self.warm_up + steps
         draws = self.noise.draw(generators, -(-end // self.dynamics.period))
         draws = draws.reshape(-1, *draws.shape[2:])[self.season : end]
         step = None if self.bounds is None else self.bounds.step
-        paths = self.dynamics.run(self.past[..., None], self.season, draws, step)[self.warm_up :]
+        paths = self.dynamics.run(starts, self.season, draws, step)[self.warm_up :]
         return (np.exp(paths) if self.bounds is None else paths).transpose(2, 0, 1)
 
     def after(self, record: Record) -> "Generator":
@@ -63,9 +75,12 @@ class Generator:
         )
         end = record.first_season + len(record.values)
         seasons = np.arange(end - len(self.past), end) % record.period
-        past = origin.values + record.mean[seasons]
         return replace(
-            self, past=np.maximum(past, 0) if self.bounds else past, season=end % record.period, warm_up=0
+            self,
+            past=origin.values + record.mean[seasons],
+            season=end % record.period,
+            warm_up=0,
+            loadings=origin.loadings if origin.loadings.size else None,
         )
 
 
@@ -125,7 +140,7 @@ def _factors(
     if resample:
         ratios = moments.ratio(np.maximum(record.table - lower, 0), height + swings, 1.0)
         found = _pool(np.where(np.isnan(record.table + swings), np.nan, ratios))
-        return replace(found, pool=level * noise.raised_to_spread(found.pool, spread))
+        return replace(found, pool=level * noise.factors_with_covariance(found.pool, wanted))
     third = moments.ratio(_third_moment(of_flows, record.table), _third_moment(of_means, swings))
     skewness = moments.ratio(third - 1 - 3 * spread**2, spread**3)
     return noise.lognormal(level, spread, skewness, moments.ratio(wanted, moments.outer(spread)))
@@ -153,23 +168,30 @@ def _floor_effect(generator: Generator, bounds: Bounds) -> tuple[FloatArray, Flo
     return (floored - free).mean(axis=2), (moments.square(floored) - moments.square(free)) / free.shape[2]
 
 
-def calibrate(record: Record, estimated: Dynamics, *, logs: bool, resample: bool, mix: bool) -> Generator:
-    """The generator of stationary paths that begin in the first season, from the least-squares weights."""
+def calibrate(
+    record: Record, estimated: Dynamics, *, logs: bool, resample: bool, mix: bool
+) -> Generator | None:
+    """The generator of stationary paths that begin in the first season, from the least-squares weights.
+
+    It is None if the paths would never forget their start.
+    """
     bounds = _bounds(record)
     height = np.maximum(record.mean - bounds.lower, 0)
-    floors = None if logs else calibration.Floors(np.maximum(record.mean - bounds.least, 0), height)
+    dry = moments.share_of_zeros(record.table) * resample
+    floors = None if logs else calibration.Floors(np.maximum(record.mean - bounds.least, 0), height, dry)
     dynamics, covariance = calibration.calibrated(estimated, record, floors, mix)
+    if (cycles := calibration.cycles_to_forget(dynamics, record.deviation)) is None:
+        return None
+    warm_up = record.period * cycles
     swings, mean = record.swings(dynamics), _log_means(record) if logs else record.mean
     past = mean[np.arange(-dynamics.reach, 0) % record.period]
-    warm_up = record.period * calibration.cycles_to_forget(dynamics, record.deviation)
     normal = noise.Normal(moments.root(covariance))
     made = Generator(calibration.with_means(dynamics, mean), normal, None, covariance, past, 0, warm_up)
     if logs and not resample:
         return made
     if logs:
         found = _pool(record.table - record.mean - swings)
-        pool = noise.with_spread(found.pool, np.sqrt(moments.diagonal(covariance)))
-        return replace(made, noise=replace(found, pool=pool))
+        return replace(made, noise=replace(found, pool=noise.with_covariance(found.pool, covariance)))
     products = moments.outer(height) + record.covariance - covariance
     made = replace(
         made, noise=_factors(record, swings, bounds.lower, height, products, resample), bounds=bounds

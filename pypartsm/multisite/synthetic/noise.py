@@ -16,6 +16,7 @@ _DENSITY = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 _SIGMAS = np.geomspace(1e-3, 12, 80)
 _BENDS = np.array([2, 2.2, 2.4, 2.6, 2.8, 3, 3.3, 3.6, 4, 4.5, 5, 6, 8, 12, 20, 50])
 _HERMITE_TERMS = 10
+_PROJECTIONS = 12  # turns at giving resampled factors their covariance, and at keeping them positive
 _CEILING = 25  # times the median factor; a longer tail has a variance that no ensemble would show
 
 
@@ -134,13 +135,24 @@ def whole_rows(table: FloatArray) -> tuple[FloatArray, IntArray]:
     return np.take_along_axis(np.where(broken, np.nan, table), order, axis=0), (~broken).sum(axis=(0, 2))
 
 
-def with_spread(errors: FloatArray, spread: FloatArray) -> FloatArray:
-    """A pool of errors with mean 0 and this standard deviation."""
-    centred = errors - moments.mean(errors)
-    return centred * moments.ratio(spread, np.sqrt(moments.mean(centred**2)))
+def _standardised(pool: FloatArray) -> FloatArray:
+    centred = pool - moments.mean(pool)
+    return moments.ratio(centred, np.sqrt(moments.mean(centred**2))) + 0 * pool
 
 
-def raised_to_spread(ratios: FloatArray, spread: FloatArray) -> FloatArray:
+def with_covariance(errors: FloatArray, covariance: FloatArray) -> FloatArray:
+    """The pool nearest to these errors that has mean 0 and this covariance (Procrustes' problem).
+
+    With fewer rows than sites, the variances are met and the correlations approached.
+    """
+    spread = np.sqrt(np.maximum(moments.diagonal(covariance), 0))
+    root = moments.root(moments.ratio(covariance, moments.outer(spread)))
+    u, d, vt = np.linalg.svd(np.nan_to_num(_standardised(errors)).swapaxes(0, 1) @ root, full_matrices=False)
+    nearest = (u * (d > 1e-6 * d[:, :1])[:, None]) @ vt @ root.swapaxes(1, 2)
+    return spread * _standardised(nearest.swapaxes(0, 1) + 0 * errors)
+
+
+def _raised_to_spread(ratios: FloatArray, spread: FloatArray) -> FloatArray:
     """A pool of ratios with mean 1, raised to the power that gives it this standard deviation."""
     ratios = moments.ratio(ratios, np.nanmax(ratios, axis=0), 1.0) + 0 * ratios
     log_power, step = np.zeros_like(spread), 2.0
@@ -149,6 +161,19 @@ def raised_to_spread(ratios: FloatArray, spread: FloatArray) -> FloatArray:
         factors /= moments.mean(factors)
         log_power, step = log_power + step * np.sign(spread**2 + 1 - moments.mean(factors**2)), step / 2
     return factors
+
+
+def factors_with_covariance(ratios: FloatArray, covariance: FloatArray) -> FloatArray:
+    """A pool of factors near these ratios, with mean 1 and as nearly this covariance as positive ones can have.
+
+    The zeros stay, and no other factor falls far below the least of its season and site.
+    """
+    spread = np.sqrt(np.maximum(moments.diagonal(covariance), 0))
+    factors = _raised_to_spread(ratios, spread)
+    least = np.where(factors > 0, factors, 1.0).min(axis=0) / 2
+    for _ in range(_PROJECTIONS):
+        factors = np.maximum(1 + with_covariance(factors, covariance), least) * (ratios > 0)
+    return _raised_to_spread(factors, spread)
 
 
 Noise = Normal | Lognormal | Resampled

@@ -9,6 +9,22 @@ from ...core.arrays import FloatArray
 from .. import moments
 from ..dynamics import Dynamics, by_cycle, past_terms
 
+_MOST_FILLED = 0.25  # the share of a year that may be filled in
+
+
+def with_short_gaps_filled(table: FloatArray) -> FloatArray:
+    """Cycles by seasons by sites, in which a missing value is as wet or dry as the rest of its year.
+
+    It serves the statistics of whole years, of which a few scattered gaps would leave hardly any. Nothing is added
+    before a site's first value or after its last.
+    """
+    missing, mean, deviation = np.isnan(table), moments.mean(table), moments.deviation(table)
+    wetness = moments.ratio(np.nansum(table - mean, axis=1), (deviation * ~missing).sum(axis=1))
+    guess = np.maximum(mean + wetness[:, None] * deviation, np.nanmin(table, axis=0))
+    seen = (~missing).reshape(-1, table.shape[2]).cumsum(axis=0).reshape(table.shape)
+    inside = (seen > 0) & (seen < seen[-1, -1])
+    return np.where(missing & inside & (missing.mean(axis=1, keepdims=True) <= _MOST_FILLED), guess, table)
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
@@ -37,9 +53,16 @@ class Record:
 
     @cached_property
     def correlations(self) -> FloatArray:
-        """Those between sites, seasons by sites by sites. A constant has none with the others."""
-        found = np.nan_to_num(moments.correlations(self.table))
-        return moments.square(moments.root(np.where(np.eye(found.shape[1], dtype=bool), 1.0, found)))
+        """Those between sites, seasons by sites by sites. A constant has none with the others.
+
+        Two sites with no years in common get the correlation that the best link through a third implies.
+        """
+        found = moments.correlations(self.table)
+        known = np.where(np.eye(found.shape[1], dtype=bool), 1.0, np.nan_to_num(found))
+        for season, site in zip(*np.nonzero(np.isnan(found).any(axis=2)), strict=True):
+            unknown = np.isnan(found[season, site])
+            found[season, site, unknown] = (known[season, site] * known[season, unknown]).max(axis=1)
+        return moments.square(moments.root(found))
 
     @cached_property
     def covariance(self) -> FloatArray:
@@ -48,7 +71,7 @@ class Record:
     @cached_property
     def persistence(self) -> FloatArray:
         """The correlation between the means of successive whole cycles."""
-        yearly = self.table.mean(axis=1)
+        yearly = with_short_gaps_filled(self.table).mean(axis=1)
         return moments.correlation(yearly[:-1], yearly[1:])
 
     @cached_property

@@ -8,6 +8,7 @@ import numpy as np
 from ...core.arrays import FloatArray
 from .. import moments
 from .generator import TRICKLE
+from .record import with_short_gaps_filled
 
 DROUGHTS = ("longest drought", "deepest drought", "storage")
 
@@ -36,9 +37,15 @@ def pieces(paths: FloatArray, steps: int) -> FloatArray:
     return paths[:, : paths.shape[1] // steps * steps].reshape(-1, steps, paths.shape[2])
 
 
+def covering(flows: FloatArray, years: int) -> FloatArray:
+    """One site's years by seasons as pieces of that many years, which overlap where some would be left over."""
+    starts = np.linspace(0, len(flows) - years, -(-len(flows) // years)).round().astype(int)
+    return flows[starts[:, None] + np.arange(years)].reshape(len(starts), -1, 1)
+
+
 def of_record(table: FloatArray) -> dict[str, FloatArray]:
     """The moments of cycles by seasons by sites, with gaps."""
-    yearly, flat = table.mean(axis=1), table.reshape(-1, table.shape[2])
+    yearly, flat = with_short_gaps_filled(table).mean(axis=1), table.reshape(-1, table.shape[2])
     before = np.vstack([np.full_like(flat[:1], np.nan), flat[:-1]]).reshape(table.shape)
     return {
         "mean": moments.mean(table),
@@ -46,7 +53,7 @@ def of_record(table: FloatArray) -> dict[str, FloatArray]:
         "skewness": moments.skewness(table),
         "lag-1 correlation": moments.correlation(before, table),
         "correlation between sites": moments.correlations(table),
-        "share of zero flows": moments.mean(np.where(np.isnan(table), np.nan, table == 0)),
+        "share of zero flows": moments.share_of_zeros(table),
         "yearly deviation": np.where(moments.count(yearly) > 2, moments.deviation(yearly), np.nan),
         "yearly lag-1 correlation": moments.correlation(yearly[:-1], yearly[1:]),
     }

@@ -9,6 +9,7 @@ from ...core.checks import flag, one_of, whole_number
 from ...core.errors import InputError
 from ...core.model.base import Estimates, Model
 from ...core.model.sample import Sample
+from ...core.series.other_frames import as_pandas
 from ...core.series.transform import Transform
 from ...core.summary import Summarised, Summary
 from ..sites import Sites, is_table, read_sites
@@ -104,7 +105,7 @@ class PeriodicVAR(Model[Any]):
         """
         if exog is not None:
             raise InputError("PeriodicVAR takes no regressors. Make them columns of the frame, or use PAR.")
-        if not is_table(y):
+        if not is_table(y := as_pandas(y)):
             return super().fit(y, period)
         sites = read_sites(y, period).transformed(self.transform)
         return self.build(sites, self.estimate(sites))
