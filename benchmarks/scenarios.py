@@ -33,7 +33,7 @@ def real_records():
 
 
 def matalas(record):
-    """The fitted peer. It wants dates, and sums the values of a month, of which there is one."""
+    """The peer with its default settings, fitted."""
     from synhydro import MatalasGenerator
 
     logging.disable(logging.WARNING)

@@ -1,6 +1,6 @@
 """The linear recursion of a periodic vector autoregression, on arrays."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from ..core.arrays import FloatArray
 
 Step = Callable[[int, FloatArray, FloatArray], FloatArray]  # season, conditional mean, draw -> value
-TILE = 16
+TILE = 16  # columns in one matrix product
 
 
 def _product(matrix: FloatArray, columns: FloatArray) -> FloatArray:
@@ -16,9 +16,8 @@ def _product(matrix: FloatArray, columns: FloatArray) -> FloatArray:
     sites, count = columns.shape
     padded = np.zeros((sites, count + -count % TILE))
     padded[:, :count] = columns
-    return (
-        (matrix @ padded.reshape(sites, -1, TILE).swapaxes(0, 1)).swapaxes(0, 1).reshape(sites, -1)[:, :count]
-    )
+    tiles = matrix @ padded.reshape(sites, -1, TILE).swapaxes(0, 1)
+    return tiles.swapaxes(0, 1).reshape(sites, -1)[:, :count]
 
 
 def weighted(weights: FloatArray, terms: Sequence[FloatArray]) -> FloatArray:
@@ -69,6 +68,20 @@ class Dynamics:
         """The weights as seasons by terms by equations by sites, with zeros where a site has no say."""
         matrices = self.weights if self.weights.ndim == 4 else self.weights[..., None] * np.eye(self.sites)
         return matrices if self.mixing is None else self.mixing[:, None] @ matrices
+
+    def coefficients(self) -> FloatArray:
+        """Seasons by equations by regressors: the intercept, and then each term, site by site."""
+        slopes = (self.matrices() if self.cross_lags else self.weights).swapaxes(1, 2)
+        return np.concatenate(
+            [self.intercept[..., None], slopes.reshape(self.period, self.sites, -1)], axis=2
+        )
+
+    def regressors(self, sites: Iterable[object]) -> list[str]:
+        """The names of the ``coefficients`` in an equation."""
+        terms = [f"lag {lag}" for lag in range(1, self.order + 1)] + ["annual"] * self.annual
+        if self.cross_lags:
+            terms = [f"{site} {term}" for term in terms for site in sites]
+        return ["intercept", *terms]
 
     def centred(self) -> "Dynamics":
         """The recursion that the differences between two paths follow."""
@@ -132,9 +145,8 @@ def past_terms(values: FloatArray, order: int, window: int) -> FloatArray:
     for lag in range(1, order + 1):
         terms[lag:, lag - 1] = values[:-lag]
     if 0 < window < len(values):
-        terms[window:, -1] = np.lib.stride_tricks.sliding_window_view(values[:-1], window, axis=0).mean(
-            axis=-1
-        )
+        windows = np.lib.stride_tricks.sliding_window_view(values[:-1], window, axis=0)
+        terms[window:, -1] = windows.mean(axis=-1)
     return terms
 
 

@@ -194,12 +194,23 @@ def wide(panel: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
+def _refuse_labels(frame: pd.DataFrame) -> None:
+    """A first column without a single number, as ``read_csv`` leaves the dates, is not a site."""
+    name, column = frame.columns[0], frame.iloc[:, 0].dropna()
+    if len(column) and column.dtype.kind == "O" and pd.to_numeric(column, errors="coerce").isna().all():
+        raise InputError(
+            f"The column {name!r} holds text, such as {column.iloc[0]!r}, and every column counts as a site. If it "
+            f"has the dates, pass frame.set_index({name!r}). read_panel reads a file with a row for each site and date."
+        )
+
+
 def read_sites(data: Any, period: int | None = None) -> Sites:
     """Check, sort and space out a table or one series. Rows at the ends where every site is missing are dropped."""
     if is_table(data := as_pandas(data)):
         frame, columns = _as_frame(data), []
         if not frame.size:
             raise InputError("The frame is empty. Pass a column for each site, and a row for each date.")
+        _refuse_labels(frame)
         for name, column in frame.items():
             column.attrs = frame.attrs
             with naming(name):

@@ -73,9 +73,11 @@ def _drought(ax: Axes, made: pd.Series, row: pd.Series, years: int) -> None:
     whole = (made == made.round()).all()
     bins = np.arange(made.min() - 0.5, made.max() + 1, max(np.ptp(made) // 30, 1)).tolist() if whole else 30
     ax.hist(made, bins, weights=np.full(len(made), 100 / len(made)), color=MODEL, alpha=0.55)
-    ax.axvline(
-        row["record"], color=ACCENT if row["preserved"] is False or row["preserved"] is np.False_ else DATA
-    )
+    if pd.notna(row["low"]):  # narrower than the histogram where the record's figure is a mean of several
+        ax.axvspan(row["low"], row["high"], color="#ececec", zorder=0, label="tolerance")
+    missed = pd.notna(row["preserved"]) and not row["preserved"]
+    ax.axvline(row["record"], color=ACCENT if missed else DATA, label="record" + ", not preserved" * missed)
+    ax.legend(fontsize=8, loc="upper right", edgecolor="none", framealpha=0.9, handlelength=1)
     ax.set(
         xlabel=f"{'steps' if whole else 'steps of mean flow'}, worst in {years} years",
         ylabel="% of scenarios",

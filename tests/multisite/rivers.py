@@ -66,7 +66,9 @@ def worst_misses(record, values):
     row = np.arange(len(made))
 
     def moments(flows, month, year, before):
-        by_month, by_year = flows.groupby(month), flows.groupby(year)
+        by_month = flows.groupby(month)
+        anomalies = (flows - by_month.transform("mean")).interpolate(limit=3, limit_area="inside")
+        by_year = anomalies.groupby(year)
         yearly = by_year.mean().where(by_year.count() == 12)
         return {
             "mean": by_month.mean(),

@@ -19,6 +19,9 @@ from .record import Record
 
 MOST_EXPLAINED = 0.995  # the share of a variance that the conditional mean may take
 _SLACK = 0.02  # how far the correlations may miss, where there are as many sites as years
+_TOLERATED = 1.05  # times the record's variance of a combination of sites, before their means are blended
+_SAFE_DEPTH = 0.95  # the share of the room above the floor that the first lag alone may use
+_FORGOTTEN = 0.05  # the share of a start that may be left after the warm-up
 _GAIN = 0.3  # the nudge that follows a miss of 1 in the persistence
 _LARGEST_NUDGE = 0.6
 _MOST_CYCLES = 40
@@ -118,7 +121,7 @@ class _Limits:
     def _shrinkage(self, explained: FloatArray) -> FloatArray | None:
         """The matrix that shrinks only those combinations of sites which vary more than they do in the record."""
         shares, axes = np.linalg.eigh(self.inverse @ self._additive(explained) @ self.inverse.T)
-        if shares[-1] <= 1.05:
+        if shares[-1] <= _TOLERATED:
             return None
         relative = self.root @ (axes / np.sqrt(np.maximum(shares, 1))) @ axes.T @ self.inverse
         return self.unit[:, None] * relative * self.per_unit
@@ -189,7 +192,7 @@ def calibrated(
     direction = _annual_direction(estimated, record) if estimated.annual else None
     units, eye = moments.outer(moments.ratio(1.0, record.deviation)), np.eye(estimated.sites)
     mixing, explained = np.empty_like(record.covariance), np.zeros_like(record.covariance)
-    safe = None if floors is None else _first_lag_only(estimated, record, 0.95 * floors.depth)
+    safe = None if floors is None else _first_lag_only(estimated, record, _SAFE_DEPTH * floors.depth)
     weights, nudge = estimated.weights, np.zeros(estimated.sites)
     for cycle in range(_MOST_CYCLES):
         before = explained.copy()
@@ -226,12 +229,12 @@ def with_means(dynamics: Dynamics, mean: FloatArray) -> Dynamics:
 
 
 def cycles_to_forget(dynamics: Dynamics, deviation: FloatArray) -> int | None:
-    """After how many cycles, if ever, a twentieth is left of a start one standard deviation off at every site."""
+    """After how many cycles, if ever, next to nothing is left of a start one standard deviation off at every site."""
     period, reach = dynamics.period, dynamics.reach
     past = deviation[np.arange(-reach, 0) % period][..., None]
     for cycles in range(1, _LONGEST_WARM_UP):
         later = dynamics.centred().run(past, 0, np.zeros((period, dynamics.sites, 1)))
-        if (np.abs(later[..., 0]) <= 0.05 * deviation + 1e-9 * deviation.max(axis=0)).all():
+        if (np.abs(later[..., 0]) <= _FORGOTTEN * deviation + 1e-9 * deviation.max(axis=0)).all():
             return cycles
         past = np.concatenate([past, later])[period:]
     return None

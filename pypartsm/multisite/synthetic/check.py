@@ -43,14 +43,10 @@ class ScenarioCheck(Summarised):
         return self._comparison.rows.copy()
 
     def _place(self, row: pd.Series) -> str:
-        sites = " and ".join(
-            str(site) for site in row[["site", "other site"]] if site is not None and site == site
-        )
-        return (
-            sites
-            if pd.isna(row["season"]) or len(self._seasons) == 1
-            else f"{sites}, {self._seasons[row['season'] - 1]}"
-        )
+        sites = " and ".join(map(str, row[["site", "other site"]].dropna()))
+        if pd.isna(row["season"]) or len(self._seasons) == 1:
+            return sites
+        return f"{sites}, {self._seasons[row['season'] - 1]}"
 
     @cached_property
     def _table(self) -> pd.DataFrame:
@@ -98,7 +94,8 @@ class ScenarioCheck(Summarised):
         )
         droughts = (
             f"Droughts are runs below the season's mean, and the storage is for a draft of {100 * self.draft:g}% of "
-            f"the mean flow. They are the worst in {years} years; depth and storage are in "
+            f"the mean flow. Each is the worst in {years} years, averaged over the stretches of that length. "
+            "Depth and storage are in "
             f"{'months' if len(self._seasons) == 12 else 'steps'} of the mean flow."
         )
         if not years:

@@ -20,7 +20,6 @@ from ..dynamics import by_cycle
 from ..sites import Sites, read_sites
 from ..var.model import PeriodicVAR
 from ..var.results import chosen_sites
-from ..var.structure import term_names
 from . import batches, statistics, writing
 from .check import ScenarioCheck
 from .choice import checked_model, make_generator, require_yearly_cycle
@@ -36,6 +35,7 @@ _MOST_IN_A_PATH = 50_000_000
 _CHECKED_YEARS = 10  # the length of the stationary paths that stand in for conditional or one-year ones
 _ENOUGH_YEARS = 20_000  # of all paths together; with fewer, chance alone moves a skewed month's mean by 3%
 _PLOTTED = 2_000  # paths that the bands of a plot rest on
+_PLOTTED_YEARS = 10
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -150,15 +150,8 @@ class Scenarios(Summarised):
         ``lower bound`` is that of the flow, and ``least mean`` the floor under the conditional mean.
         """
         generator, names = self._generator, self.sites.to_flat_index()
-        dynamics = generator.dynamics
-        terms = term_names(dynamics.order, dynamics.annual)
-        if dynamics.cross_lags:
-            terms = [f"{site} {term}" for term in terms for site in names]
-        weights = (dynamics.matrices() if dynamics.cross_lags else dynamics.weights).swapaxes(1, 2)
-        weights = weights.reshape(self.period, len(names), len(terms))
-        columns = {"intercept": dynamics.intercept} | dict(
-            zip(terms, np.moveaxis(weights, 2, 0), strict=True)
-        )
+        weights = np.moveaxis(generator.dynamics.coefficients(), 2, 0)
+        columns = dict(zip(generator.dynamics.regressors(names), weights, strict=True))
         columns["error deviation"] = np.sqrt(np.maximum(moments.diagonal(generator.covariance), 0))
         if generator.bounds is not None:
             columns |= {"lower bound": generator.bounds.lower, "least mean": generator.bounds.least}
@@ -178,6 +171,23 @@ class Scenarios(Summarised):
         index = pd.MultiIndex.from_product([self.sites.to_flat_index(), self.numbers], names=["site", "path"])
         return pd.DataFrame(found.swapaxes(0, 1).reshape(len(index), -1), index, list(statistics.DROUGHTS))
 
+    def _notes(self, checked: "Scenarios") -> Iterator[str]:
+        if checked is not self:
+            why = "Conditional paths are meant to differ from the record"
+            yield (
+                f"{why if self.conditional else 'One year is too few'}, so the check is of as many stationary "
+                f"paths of {checked.years} years from the same model."
+            )
+        if (total := checked.years * len(self.numbers)) < _ENOUGH_YEARS:
+            yield f"The paths have {total:,} years in all. With under {_ENOUGH_YEARS:,}, a miss may be chance."
+        if np.isnan(self._record.values).any():
+            yield (
+                "The record has gaps. Its yearly figures and droughts fill in up to a quarter of a year from the "
+                "rest of that year, and leave out years that lack more."
+            )
+        if self.marginal == "positive" and (self._table == 0).any():
+            yield "The record has zero flows. The marginal 'bootstrap' keeps their share."
+
     def check(self, draft: float = 0.7) -> ScenarioCheck:
         """Set the record against the scenarios, and say what is not preserved.
 
@@ -186,38 +196,16 @@ class Scenarios(Summarised):
         draft
             The share of the mean flow that the storage must deliver.
         """
-        draft, checked, notes = checks.probability("draft", draft), self, []
-        if draft in self._checks:
-            return self._checks[draft]
-        if self.conditional or self.years < 2:
-            years = max(self.years, _CHECKED_YEARS)
-            checked = replace(self, years=years, _generator=self._stationary, _values=None)
-            why = (
-                "Conditional paths are meant to differ from the record"
-                if self.conditional
-                else "One year is too few"
-            )
-            notes.append(
-                f"{why}, so the check is of as many stationary paths of {years} years from the same model."
-            )
-        if (total := checked.years * len(self.numbers)) < _ENOUGH_YEARS:
-            notes.append(
-                f"The paths have {total:,} years in all. With under {_ENOUGH_YEARS:,}, a miss may be chance."
-            )
-        if np.isnan(self._record.values).any():
-            notes.append(
-                "The record has gaps. Its yearly figures and droughts fill in up to a quarter of a year from the "
-                "rest of that year, and leave out years that lack more."
-            )
-        if self.marginal == "positive" and (self._table == 0).any():
-            notes.append("The record has zero flows. The marginal 'bootstrap' keeps their share.")
-        comparison = compare(
-            self._table, self.sites, (values for _, values in checked.batches()), checked.years, draft
-        )
-        seasons = self._record.clock.season_names()
-        return self._checks.setdefault(
-            draft, ScenarioCheck(draft, tuple(notes), comparison, self.sites, seasons)
-        )
+        draft, checked = checks.probability("draft", draft), self
+        if draft not in self._checks:
+            if self.conditional or self.years < 2:
+                years = max(self.years, _CHECKED_YEARS)
+                checked = replace(self, years=years, _generator=self._stationary, _values=None)
+            paths = (values for _, values in checked.batches())
+            comparison = compare(self._table, self.sites, paths, checked.years, draft)
+            notes, seasons = tuple(self._notes(checked)), self._record.clock.season_names()
+            self._checks[draft] = ScenarioCheck(draft, notes, comparison, self.sites, seasons)
+        return self._checks[draft]
 
     def summary(self) -> Summary:
         """How the paths were made."""
@@ -242,11 +230,9 @@ class Scenarios(Summarised):
         from ...plots.scenarios import plot_fan
         from ...plots.sites import plot_each
 
-        chosen, years = chosen_sites(self.sites, sites), min(self.years, 10)
-        shown, columns = (
-            replace(self, years=years, numbers=self.numbers[:_PLOTTED], _values=None),
-            [self.sites.get_loc(site) for site in chosen],
-        )
+        chosen, years = chosen_sites(self.sites, sites), min(self.years, _PLOTTED_YEARS)
+        shown = replace(self, years=years, numbers=self.numbers[:_PLOTTED], _values=None)
+        columns = [self.sites.get_loc(site) for site in chosen]
         if self._values is not None:
             values = self._values[:_PLOTTED, : shown.shape[1], columns]
         else:

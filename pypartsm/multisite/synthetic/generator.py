@@ -13,7 +13,11 @@ from . import calibration, noise
 from .record import Record
 
 TRICKLE = 1e-9  # the share of a site's mean flow that stands for none
-_FEWEST_VECTORS = 5
+_OF_LOWEST, _OF_MEAN = (
+    0.25,
+    0.03,
+)  # the least conditional mean, as shares of these flows' heights above the bound
+_FEWEST_VECTORS = 5  # to resample from
 _PILOT_PATHS, _PILOT_CYCLES = 256, 6
 
 
@@ -95,7 +99,9 @@ def _bounds(record: Record) -> Bounds:
     bound = moments.ratio(low * high - median**2, low + high - 2 * median)
     bound = np.minimum(bound, low * np.maximum(1 - 2 / np.sqrt(years), 0))
     lower = np.maximum(bound, TRICKLE * record.mean.mean(axis=0))
-    return Bounds(lower, lower + np.maximum((low - lower) / 4, 0.03 * np.maximum(record.mean - lower, 0)))
+    return Bounds(
+        lower, lower + np.maximum(_OF_LOWEST * (low - lower), _OF_MEAN * np.maximum(record.mean - lower, 0))
+    )
 
 
 def _log_means(record: Record) -> FloatArray:

@@ -24,7 +24,7 @@ from .. import moments
 from ..sites import Sites, naming
 from .estimate import estimate
 from .results import SitesDiagnostics, SitesForecast, chosen_sites
-from .structure import Structure, term_names
+from .structure import Structure
 from .system import System
 
 if TYPE_CHECKING:
@@ -75,18 +75,15 @@ class PeriodicVARFit(Structure, Summarised, record.Recorded):
         return self._by_site([each.transform for each in self.sample.samples], "power")
 
     def _by_coefficient(self, values: FloatArray, name: str) -> pd.Series:
-        dynamics = self._system.dynamics
-        terms = term_names(dynamics.order, dynamics.annual)
-        if dynamics.cross_lags:
-            terms = [f"{site} {term}" for term in terms for site in self.sites]
-        levels = {"site": self.sites.to_flat_index(), "season": self._seasons, "term": ["intercept", *terms]}
+        terms = self._system.dynamics.regressors(self.sites)
+        levels = {"site": self.sites.to_flat_index(), "season": self._seasons, "term": terms}
         index = pd.MultiIndex.from_product(list(levels.values()), names=list(levels))
         return pd.Series(values.swapaxes(0, 1).ravel(), index, name=name)
 
     @property
     def params(self) -> pd.Series:
         """The coefficients, by the site of the equation, the season and the term."""
-        return self._by_coefficient(self._system.coefficients(), "params")
+        return self._by_coefficient(self._system.dynamics.coefficients(), "params")
 
     @property
     def bse(self) -> pd.Series:
@@ -95,7 +92,8 @@ class PeriodicVARFit(Structure, Summarised, record.Recorded):
 
     @property
     def _df(self) -> pd.Series:
-        return self._by_coefficient(self.estimates["df"][..., None] + 0 * self._system.coefficients(), "df")
+        shape = self._system.dynamics.coefficients().shape
+        return self._by_coefficient(np.broadcast_to(self.estimates["df"][..., None], shape), "df")
 
     @property
     def tvalues(self) -> pd.Series:

@@ -41,7 +41,7 @@ class SingleSiteFit(Structure, LikelihoodFit[Any], CovarianceFit[Any]):
             *["annual["] * self.model.annual,
         ]
         names = [f"{stem}{season}]" for season in self._seasons for stem in stems]
-        return names, self._system.coefficients().ravel()
+        return names, self._system.dynamics.coefficients().ravel()
 
     def covariance(self) -> FloatArray:
         from scipy.linalg import block_diag

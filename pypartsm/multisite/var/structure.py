@@ -14,11 +14,6 @@ from .. import moments
 from .system import System
 
 
-def term_names(order: int, annual: bool) -> list[str]:
-    """The names of the weights in an equation."""
-    return [f"lag {lag}" for lag in range(1, order + 1)] + ["annual"] * annual
-
-
 def _lower_root(covariance: FloatArray) -> FloatArray:
     """Cholesky's factor, also of a singular matrix: a site that the earlier ones explain gets no shock."""
     left, factor = covariance.copy(), np.zeros_like(covariance)

@@ -91,14 +91,8 @@ class System:
             round((self.estimates["rows"] - self.estimates["df"]).sum()) + period * sites * (sites + 1) // 2
         )
 
-    def coefficients(self) -> FloatArray:
-        """Seasons by equations by regressors: the intercept, and then each term, site by site."""
-        weights = self.dynamics.weights
-        slopes = weights.swapaxes(1, 2).reshape(*self.spread.shape, -1)
-        return np.concatenate([self.dynamics.intercept[..., None], slopes], axis=2)
-
     def coefficient_covariances(self) -> FloatArray:
-        """Those within each season and equation, of the rows of ``coefficients``."""
+        """Those within each season and equation, of the dynamics' ``coefficients``."""
         if self.estimates["unscaled"] is None:
             raise InputError(
                 "Shrunk coefficients have no standard errors. Use cross_lags=False, or fewer sites."
@@ -175,9 +169,8 @@ class System:
             pools, picks = self._pools(), rng.random(shape)
             for first, season in enumerate(seasons):
                 pool = pools[season] * self.spread[season]
-                drawn[first::period] = pool[(picks[first::period] * len(pool)).astype(np.int64)].swapaxes(
-                    1, 2
-                )
+                rows = (picks[first::period] * len(pool)).astype(np.int64)
+                drawn[first::period] = pool[rows].swapaxes(1, 2)
         return drawn
 
     def propagate(self, errors: FloatArray, rng: np.random.Generator) -> FloatArray:
@@ -191,10 +184,8 @@ class System:
     def resample(self, rng: np.random.Generator) -> FloatArray:
         """A record that the model might have produced, with this one's first values and gaps."""
         reach, values = self.dynamics.reach, self.values.copy()
-        usual = moments.mean(by_cycle(values, self.first_season, self.dynamics.period))[
-            self.seasons(0, reach)
-        ]
-        past = np.where(np.isnan(values[:reach]), usual, values[:reach])
+        usual = moments.mean(by_cycle(values, self.first_season, self.dynamics.period))
+        past = np.where(np.isnan(values[:reach]), usual[self.seasons(0, reach)], values[:reach])
         errors = self.draw("bootstrap", reach, (len(values) - reach, 1), rng)
         values[reach:] = self.dynamics.run(past[..., None], self.seasons(reach, 1)[0], errors)[..., 0]
         return np.where(np.isnan(self.values), np.nan, values)
