@@ -50,7 +50,7 @@ def scenarios(
 ) -> None:
     """Make synthetic flows at many sites, and check them against the record.
 
-    FILE has a column for each site, or else a column that --id names. The check is printed, and --output gets the paths.
+    FILE has a column for each site, or else a column that --id names. The check is printed; --output gets the paths.
     """
     from ._scenarios_job import run
 

@@ -1,4 +1,4 @@
-"""The random part of a scenario. Each kind draws cycles by seasons by sites by paths, with a generator for each path."""
+"""The random part of a scenario. Each kind draws cycles by seasons by sites by paths, with a generator a path."""
 
 import functools
 from collections.abc import Sequence
