@@ -74,6 +74,12 @@ JOBS = {
     "airline, 1,000,000 steps, period 365": lambda: (
         pts.SeasonalARIMA().fit(walk(1_500, 365)).forecast(1_000_000)
     ),
+    "airline, simulated, period 1,499": lambda: (
+        pts.SeasonalARIMA().fit(walk(3_100, 1_499)).simulate(1_499, paths=5_000)
+    ),
+    "ARIMA(1, 0, 0)(2, 0, 0), simulated, period 1,440": lambda: (
+        pts.SeasonalARIMA((1, 0, 0), (2, 0, 0)).fit(walk(4_500, 1_440)).simulate(10)
+    ),
     "ARIMA(24, 1, 24)(6, 1, 6)": lambda: pts.SeasonalARIMA((24, 1, 24), (6, 1, 6)).fit(walk(20_000)),
     "PARMA(1, 1), period 365": lambda: pts.PARMA(1, 1).fit(noise(36_500, 365)),
     "PARMA(24, 24), period 24": lambda: pts.PARMA(24, 24).fit(noise(24_000, 24)),

@@ -15,6 +15,7 @@ from ..checks import MAX_SIMULATED_VALUES
 from ..errors import InputError
 from ..progress import progress_bar
 from . import kalman
+from .interruptible import interruptibly
 from .stationary import autocovariances
 
 _WORK_PER_CALL = 200_000_000  # about a tenth of a second, so that Ctrl-C is answered
@@ -69,7 +70,7 @@ class Filtered(NamedTuple):
 
 def matrix_root(cov: FloatArray) -> FloatArray:
     """A matrix ``A`` with ``A A' = cov``, which may be singular."""
-    values, vectors = np.linalg.eigh(cov)
+    values, vectors = interruptibly(len(cov) ** 3, np.linalg.eigh, cov)
     return vectors * np.sqrt(np.maximum(values, 0))
 
 
@@ -190,8 +191,9 @@ def integrate(arma: Arma, state: State, differences: FloatArray) -> tuple[Arma, 
     sums[d : d + p] = run_paths(summing, 0, sums[:d], sums[d : d + p])
     cov = np.zeros_like(sums)
     cov[d:, d:] = state.cov
-    cov[d : d + p] = sums[d : d + p, d : d + p] @ cov[d : d + p]
-    cov[:, d : d + p] = cov[:, d : d + p] @ sums[d : d + p, d : d + p].T
+    summed, work = sums[d : d + p, d : d + p], p * p * len(cov)
+    cov[d : d + p] = interruptibly(work, np.matmul, summed, cov[d : d + p])
+    cov[:, d : d + p] = interruptibly(work, np.matmul, cov[:, d : d + p], summed.T)
     ar = -np.convolve(np.r_[1.0, -arma.ar[0]], differences)[None, 1:]
     return arma._replace(ar=ar), State(np.zeros((len(state.means), d + p + q)), cov, sums[:, :d].T)
 

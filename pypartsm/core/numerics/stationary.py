@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from ..arrays import FloatArray
+from .interruptible import interruptibly
 from .kernel import kernel
 
 _WORK_PER_CALL = 200_000_000
@@ -164,8 +165,10 @@ def filter_each(
     products, log_dets = np.zeros((models, count, count)), np.empty(models)
     errors, spread = np.empty((count, length + size)), np.empty(length)
     scratch = np.empty(size + 1), np.empty(size + 1), np.empty(size + 1 + p + q)
-    batch = max(_WORK_PER_CALL // (length * count * (size + count)), 1)
+    work = length * count * (size + count)
+    batch = max(_WORK_PER_CALL // work, 1)
     for first in range(0, models, batch):
         part = slice(first, first + batch)
-        _filter_each(ar[part], ma[part], columns, products[part], log_dets[part], errors, spread, *scratch)
+        results = products[part], log_dets[part], errors, spread
+        interruptibly(work, _filter_each, ar[part], ma[part], columns, *results, *scratch)
     return products, log_dets, errors[:, :length], spread
