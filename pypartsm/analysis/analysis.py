@@ -111,8 +111,8 @@ def analyze(
 
     Outliers are taken out first. The ``verdict`` then compares the best stationary, trend-stationary, integrated,
     periodically integrated and seasonally integrated models on one sample, and says if the data cannot decide.
-    The classical tests follow, and ``fit`` is the AR, PAR, PARI or PIAR model that they and the verdict point to. If
-    a seasonal ARIMA model describes the series better, it forecasts too. Last, a backtest sets them against
+    The classical tests follow, and ``fit`` is the AR, PAR, PARI or PIAR model that they and the verdict point to.
+    If a seasonal ARIMA model describes the series better, it forecasts too. Last, a backtest sets them against
     Holt-Winters and the seasonal naive forecast.
 
     Parameters

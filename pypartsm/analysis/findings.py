@@ -22,7 +22,7 @@ from ..periodic.models.fit import PeriodicFit
 from .cleaning import Cleaned
 from .conclusions import Conclusion, short_name
 from .identification import Identification
-from .verdict import HOW_TO_READ, Verdict
+from .verdict import HOW_TO_READ, Verdict, judge
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -59,6 +59,18 @@ class Findings(Summarised):
     depends_on_outliers: tuple[str, ...]
     rival_fit: Fit[Any] | None
     rival_forecast: Forecast | None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An analysis that was pickled before there were verdicts gets one, on the series as it is."""
+        if "_cleaned" not in state:
+            cleaned = Cleaned(state["fit"].sample)
+            state["_found"].verdict = judge(cleaned)
+            note = (
+                "These conclusions were saved without a verdict, and may differ from it. Run analyze again."
+            )
+            state |= dict.fromkeys(("outliers", "rival_fit", "rival_forecast"))
+            state |= {"_cleaned": cleaned, "depends_on_outliers": (), "notes": (*state["notes"], note)}
+        vars(self).update(state)
 
     @property
     def verdict(self) -> Verdict:

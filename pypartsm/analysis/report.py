@@ -13,6 +13,7 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from .. import __version__
+from ..core.model.forecast import Forecast
 from ..core.summary import html_table, number
 from ..plots.canvas import line, literal, panels, title
 from ..plots.seasonal import plot_paths
@@ -32,28 +33,36 @@ def _picture(draw: Callable[[Any], Any], height: float = 3.6, width: float = 7.6
     return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
+def _fan(forecast: Forecast, name: str, ax: Any) -> None:
+    forecast.plot(ax, levels=sorted({0.5, 0.8, forecast.level}))
+    title(ax, f"Forecast of {name}")
+
+
 def _pictures(analysis: Findings) -> dict[str, str]:
     fit, series, outliers = analysis.fit, analysis._cleaned.given.original, analysis.outliers
-    observed, seasons = series.to_series(), series.on_dates(series.seasons())
+    scaled, seasons = analysis._cleaned.given.series.to_series(), series.on_dates(series.seasons())
 
     def whole(ax: Any) -> None:
         panels(ax)
-        line(ax, observed)
+        line(ax, series.to_series())
         ax.set_ylabel(literal(series.name))
         title(ax, "The series")
 
     pictures = {
         "series": _picture(outliers.plot, 4) if outliers else _picture(whole),
-        "paths": _picture(lambda ax: plot_paths(observed, seasons, series.season_names(), ax)),
+        "paths": _picture(lambda ax: plot_paths(scaled, seasons, series.season_names(), ax)),
         "residuals": _picture(fit.plot_residuals, 5.6),
     }
     if fit.period <= _MOST_SEASONS:
         pictures["impact"] = _picture(fit.vector_form().plot, 3.6 if fit.period < 8 else 5.4)
     if analysis.backtest is not None:
         pictures["backtest"] = _picture(analysis.backtest.plot, 6.2)
-    for key, forecast in (("forecast", analysis.forecast), ("rival", analysis.rival_forecast)):
-        if forecast is not None:
-            pictures[key] = _picture(partial(forecast.plot, levels=sorted({0.5, 0.8, forecast.level})), 4)
+    if analysis.forecast is not None:
+        pictures["forecast"] = _picture(partial(_fan, analysis.forecast, short_name(analysis.model)), 4)
+    if analysis.rival_forecast is not None:
+        pictures["rival"] = _picture(
+            partial(_fan, analysis.rival_forecast, f"the {analysis.verdict.name}"), 4
+        )
     return pictures
 
 

@@ -3,6 +3,7 @@
 import functools
 import html
 import json
+import pickle
 import re
 import subprocess
 
@@ -85,13 +86,14 @@ def test_short_and_odd_samples_get_an_answer(period, length):
 def test_regressors_need_their_future():
     y = simulated(4, 1)
     x = regressors(y)
-    dated, past = pts.analyze(y[:-8], exog=x), x[:-8].to_numpy()
-    assert "future_exog" in str(pts.analyze(y[:-8], exog=past).conclusions[-2])
+    analyze = functools.partial(pts.analyze, y[:-8], order=1)
+    dated, past = analyze(exog=x), x[:-8].to_numpy()
+    assert "future_exog" in str(analyze(exog=past).conclusions[-2])
     pd.testing.assert_series_equal(
-        pts.analyze(y[:-8], exog=past, future_exog=x[-8:].to_numpy()).forecast.mean, dated.forecast.mean
+        analyze(exog=past, future_exog=x[-8:].to_numpy()).forecast.mean, dated.forecast.mean
     )
     with pytest.raises(pts.InputError, match="3 rows for 8 steps"):
-        pts.analyze(y[:-8], exog=past, future_exog=np.ones((3, 2)))
+        analyze(exog=past, future_exog=np.ones((3, 2)))
 
 
 @pytest.mark.parametrize(
@@ -152,11 +154,24 @@ def test_format_version_1_keeps_its_keys():
     assert (document["forecasts"][0]["time"], document["tests"]["periodicity"]["df"]) == ("1987Q1", [12, 84])
 
 
+def test_an_analysis_pickled_without_a_verdict_still_prints():
+    analysis = pts.analyze(simulated(4, 1), outliers=False)
+    expected = analysis.verdict.sentence
+    del analysis._found.verdict
+    for name in ("_cleaned", "outliers", "depends_on_outliers", "rival_fit", "rival_forecast"):
+        del vars(analysis)[name]
+    old = pickle.loads(pickle.dumps(analysis))
+    assert old.to_dict()["verdict"]["sentence"] == expected
+    assert "saved without a verdict" in str(old)
+
+
 def test_the_report_is_self_contained_and_keeps_names_as_text(tmp_path):
     name = '"><script>alert(1)</script> {{ 7 * 7 }} $\\x$'
     y = simulated(4, 1).rename(name)
-    pts.analyze(y[:-8], exog=regressors(y).rename(columns={"noise": name})).to_html(tmp_path / "report.html")
+    analysis = pts.analyze(y[:-8], order=1, exog=regressors(y).rename(columns={"noise": name}))
+    analysis.to_html(tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
+    assert f'</h1>\n<p class="verdict">{analysis.verdict.sentence}' in html.unescape(page)
     assert "<script" not in page
     assert html.unescape(page).count(name) == 3  # the title, the heading and the coefficient
     assert [link[:22] for link in re.findall(r'(?:src|href)="([^"]*)', page)] == [
