@@ -66,17 +66,16 @@ def simulated(options):
     print_table(["truth", *header], rows)
 
 
-def franses(_):
-    def row(name):
-        verdict, outliers = verdict_of(series(name))
-        others = verdict.rivals.iloc[1:]
-        left = ", ".join(others.index[~others["ruled_out"]])
-        return [name, verdict.label, verdict.name, "yes" if verdict.settled else "no", left, len(outliers)]
+def franses_row(name):
+    """A row of the table in docs/analysis.md."""
+    verdict, _ = verdict_of(series(name))
+    others = dict.fromkeys(rival.kind for rival in verdict.close if rival.kind != verdict.kind)
+    periodic, settled = ("yes" if flag else "no" for flag in (verdict.periodic, verdict.settled))
+    return [name, verdict.kind, periodic, settled, ", ".join(others) or "none"]
 
-    print_table(
-        ["series", "verdict", "best model", "settled", "other kinds not ruled out", "outliers"],
-        map(row, FRANSES),
-    )
+
+def franses(_):
+    print_table(["series", "kind", "periodic", "settled", "other kinds left open"], map(franses_row, FRANSES))
 
 
 def _changes(records, first, last, search):
