@@ -1,4 +1,4 @@
-"""``AutoForecast`` 48 hours ahead: on M4, on Victoria's demand, and on simulated calls, traffic and solar power.
+"""``AutoForecast`` 48 hours ahead: on M4, on Victoria's demand, and on simulated series of four kinds.
 
 Name the tables to make, or none for all: ``python -m benchmarks.hourly m4 victoria simulated taylor``.
 Add ``dshw`` to time R too, which takes most of a minute.
@@ -13,7 +13,7 @@ import numpy as np
 import pypartsm as pts
 
 from .common import print_table, seconds
-from .hourly_series import SHARED, STEPS, calls, m4, simulated, solar, traffic, victoria_windows
+from .hourly_series import SHARED, STEPS, calls, m4, prices, simulated, solar, traffic, victoria_windows
 
 
 def scores(cases, model=None):
@@ -65,7 +65,7 @@ def rows(wanted):
     if "victoria" in wanted and SHARED.exists():
         yield from victoria_rows()
     if "simulated" in wanted:
-        for kind in (calls, traffic, solar):
+        for kind in (calls, traffic, solar, prices):
             for days in (5, 10, 42):
                 yield [f"{kind.__name__}, {days} days", *scores(bare(simulated(kind, days)))]
 

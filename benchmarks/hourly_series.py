@@ -29,7 +29,7 @@ def victoria_windows(first=70, every=23, days=70):
     return [table.iloc[origin - 24 * days : origin + STEPS] for origin in origins]
 
 
-def _wander(rng, length, memory, spread):
+def wander(rng, length, memory, spread):
     """A stationary AR(1) with this standard deviation."""
     values = rng.normal(0, spread, length)
     for t in range(1, length):
@@ -52,7 +52,7 @@ def calls(rng, days):
     shape = (_hump(hour, 10, 2) + 0.8 * _hump(hour, 15, 2.5)) * np.array([1.3, 1, 1, 1, 0.9, 0.4, 0.15])[
         weekday
     ]
-    busy = np.exp(_wander(rng, day[-1] + 1, 0.6, 0.1))[day]
+    busy = np.exp(wander(rng, day[-1] + 1, 0.6, 0.1))[day]
     return rng.poisson(10 ** rng.uniform(0.7, 2.7) * shape * busy).astype(float)
 
 
@@ -62,7 +62,7 @@ def traffic(rng, days):
     off = (weekday > 4) | (rng.random(day[-1] + 1) < 0.03)[day]
     working = _hump(hour, 8, 1.2) + _hump(hour, 17, 1.6) + 0.6 * _hump(hour, 13, 4)
     values = 3000 * (0.06 + np.where(off, 0.75 * _hump(hour, 14, 4), working))
-    values *= np.exp(_wander(rng, len(hour), 0.7, 0.08))
+    values *= np.exp(wander(rng, len(hour), 0.7, 0.08))
     past = values[: -STEPS - 1]
     past[rng.random(len(past)) < 0.004] *= 8
     past[rng.random(len(past)) < 0.003] = 0
@@ -76,7 +76,7 @@ def solar(rng, days):
     """Zero at night, and by day a clear sky's output less what the clouds take."""
     hour, _, day = _clock(rng, days)
     height = np.cos(2 * np.pi * (hour - 12) / 24) + 0.35 * np.sin(2 * np.pi * (day / 365 + rng.random()))
-    return 100 * np.maximum(height, 0) / (1 + np.exp(_wander(rng, len(hour), 0.95, 1.5) - 1))
+    return 100 * np.maximum(height, 0) / (1 + np.exp(wander(rng, len(hour), 0.95, 1.5) - 1))
 
 
 def prices(rng, days):
@@ -85,7 +85,7 @@ def prices(rng, days):
     peaks = (30 * _hump(hour, 8, 1.5) + 45 * _hump(hour, 19, 2)) * np.where(weekday > 4, 0.4, 1)
     sun = rng.uniform(0, 60, day[-1] + 1)[day] * _hump(hour, 13, 2.5)
     spikes = rng.exponential(150, len(hour)) * (rng.random(len(hour)) < 0.004)
-    noise = _wander(rng, len(hour), 0.97, 12) + 2 * rng.standard_t(3, len(hour))
+    noise = wander(rng, len(hour), 0.97, 12) + 2 * rng.standard_t(3, len(hour))
     return 40 - 15 * (weekday > 4) + peaks - sun + spikes + noise
 
 

@@ -7,7 +7,7 @@ from ..core.model.sample import Sample
 from .chosen import AutoForecastFit
 from .cycles.fit import CyclesFit, choose_for_cycles
 from .cycles.plan import Plan, plan_for
-from .effects.fit import AdjustedFit, choose_adjusted, with_real_days
+from .effects.fit import AdjustedFit, choose_adjusted, on_real_dates
 from .smoothers import SmoothersFit, choose_smoothers
 
 
@@ -24,6 +24,10 @@ class AutoForecast(Model[AutoForecastFit]):
     The intervals average the members' widths, and add the uncertainty of their estimates and their
     disagreement. A series with no negative value gets no negative forecast or bound. The fit's
     ``summary()``, ``reasons``, ``candidates`` and ``members`` show what was chosen.
+
+    Hourly, daily and weekly series are searched for longer ``periods``. One with many values a day gets models of
+    its day and its week, weighted by their forecasts of its last days. A yearly cycle and any regressors are
+    estimated by regression, and the models forecast the rest; the fit's ``effects`` lists their terms.
 
     Parameters
     ----------
@@ -56,7 +60,7 @@ class AutoForecast(Model[AutoForecastFit]):
     def build(self, sample: Sample, estimates: Estimates) -> AutoForecastFit:
         match estimates.get("path"):
             case "adjusted":
-                return AdjustedFit(self, with_real_days(sample), estimates)
+                return AdjustedFit(self, on_real_dates(sample, estimates["period"]), estimates)
             case "cycles":
                 return CyclesFit(self, sample, estimates)
         return SmoothersFit(self, sample, estimates)

@@ -17,8 +17,7 @@ from ...core.model.fit import Fit
 from ...core.model.sample import Sample
 from ...core.numerics.seasonal import seasonal_means
 from ...core.series.exog import unfolded_exog
-from ...core.series.periods import on_real_days
-from ...core.series.timeseries import TimeSeries
+from ...core.series.timeseries import TimeSeries, unfolded
 from ...core.series.transform import backward
 from ...core.summary import Block
 from ..chosen import AutoForecastFit
@@ -29,10 +28,10 @@ from .shifted import Shifted
 from .terms import PeakTerm, RegressorTerm, Rows, Term, WaveTerm, design
 
 
-def with_real_days(sample: Sample) -> Sample:
-    """The sample with its leap days, if a period of 365 has folded them away."""
-    real = on_real_days(sample.original)
-    if real is sample.original:
+def on_real_dates(sample: Sample, period: int) -> Sample:
+    """The sample with its leap days or 53rd weeks put back, if the ``period`` that is left has no need to fold it."""
+    real = unfolded(sample.original)
+    if real is sample.original or real.timeline.slips(period):
         return sample
     return replace(sample, original=real, exog=unfolded_exog(sample.exog, sample.original))
 
@@ -111,9 +110,8 @@ class AdjustedFit(AutoForecastFit):
         )
 
     def estimates_for(self, sample: Sample) -> Estimates:
-        return self.estimates | {
-            "inner": self._inner.apply(_adjusted(with_real_days(sample), self.estimates))
-        }
+        rest = _adjusted(on_real_dates(sample, self.estimates["period"]), self.estimates)
+        return self.estimates | {"inner": self._inner.apply(rest)}
 
     def _effect(self, steps: int, exog: FloatArray | None) -> tuple[FloatArray, FloatArray]:
         """The future effect and its standard error.
@@ -185,7 +183,7 @@ def _best_scale(
 
 def choose_adjusted(sample: Sample, plan: Plan, fit_rest: Callable[[Sample], AutoForecastFit]) -> Estimates:
     """The estimates of an ``AdjustedFit``. ``fit_rest`` fits the series without the effects."""
-    sample = with_real_days(sample)
+    sample = on_real_dates(sample, plan.period)
     rows, values, names = Rows(sample), sample.values.copy(), ()
     if sample.exog is not None:
         values[np.isnan(sample.exog.values).any(axis=1)] = np.nan

@@ -20,6 +20,7 @@ _KNOTS = (0.15, 0.35, 0.55, 0.75, 0.9)
 _FOR_CURVES = 150  # observations
 _MOST_CURVED = 8  # regressors
 _MOST_PEAKS = 40
+_BY_TIME = "by time of day"
 
 
 class Offer(NamedTuple):
@@ -65,14 +66,22 @@ def _slot_name(rows: Rows, period: float, slot: int) -> str:
     return f"week {slot + 1}" if period < 100 else f"{slot % 100} {calendar.month_abbr[slot // 100]}"
 
 
-def weekly_patterns(values: FloatArray, rows: Rows, day: int, week: int) -> dict[str, FloatArray]:
-    """How an effect may vary through the week: with the time of day, or by making a day like the quietest one."""
+def _median_week(values: FloatArray, rows: Rows, week: int) -> FloatArray:
     table = pd.Series(values).groupby(rows.time % week).median().reindex(range(week))
-    profile = table.fillna(table.mean()).to_numpy()
-    daily = profile.reshape(-1, day).mean(axis=0)
-    patterns = {"by time of day": daily - daily.min()}
+    return table.fillna(table.mean()).to_numpy()
+
+
+def weekly_patterns(
+    values: FloatArray, rest: FloatArray, rows: Rows, day: int, week: int
+) -> dict[str, FloatArray]:
+    """How an effect may vary through the week: with the time of day, or by making a day like the quietest one.
+
+    Weekdays are compared in ``rest``, the values without the effects found so far, since weather blurs them.
+    """
+    daily = _median_week(values, rows, week).reshape(-1, day).mean(axis=0)
+    patterns = {_BY_TIME: daily - daily.min()}
     if week > day:
-        days, night = from_night(profile, day)
+        days, night = from_night(_median_week(rest, rows, week), day)
         patterns["as a day off"] = np.roll((days[days.sum(axis=1).argmin()] - days).ravel(), night)
     return {name: pattern / np.abs(pattern).max() for name, pattern in patterns.items() if pattern.any()}
 
@@ -96,6 +105,6 @@ def refinements(
     terms = [each for term in bent for each in _curves(term, rows, (day / 8, day) if day else ())]
     for term in [*plain, *terms]:
         for name, pattern in patterns.items():
-            if name == "by time of day" or (term in plain and term not in graded):
+            if name == _BY_TIME or (term in plain and term not in graded):
                 terms.append(replace(term, name=f"{term.name}, {name}", pattern=pattern))
     return [Offer(term, 4 + 2 * math.log(len(terms))) for term in terms]

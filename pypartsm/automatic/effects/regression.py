@@ -21,6 +21,11 @@ from .terms import RegressorTerm, Rows, Term, design
 _REDUNDANT = 1e-7  # the share of a column's length that the earlier ones must leave
 _SPARE = 4  # observations beyond the coefficients
 _LEVEL_WEEKS = 4
+_HOURLY_WAVES = 6
+_FOR_AR = 150  # observations
+_LONGEST_DIFFERENCE = 31  # a longer period makes the ARIMA filter slow
+_ARMA_ROWS = 800  # enough for three coefficients
+_REQUIRED = -math.inf  # the price of a term that must be taken
 
 Filter = Callable[[FloatArray], FloatArray]  # from columns to the rows that a least-squares fit can use
 
@@ -43,16 +48,10 @@ class _Noise(NamedTuple):
 
 
 def _orders(count: int, period: int, width: int) -> Orders:
-    seasonal = int(1 < period <= 31 and count >= 2 * period + width + _SPARE)
-    return Orders(
-        int(count >= 150),
-        1,
-        int(count >= width + 2 * _SPARE),
-        0,
-        seasonal,
-        seasonal,
-        period if seasonal else 1,
-    )
+    """The airline model and an AR term, as far as ``count`` observations with ``width`` regressors can bear them."""
+    seasonal = int(1 < period <= _LONGEST_DIFFERENCE and count >= 2 * period + width + _SPARE)
+    ar, ma = int(count >= _FOR_AR), int(count >= width + 2 * _SPARE)
+    return Orders(ar, 1, ma, 0, seasonal, seasonal, period if seasonal else 1)
 
 
 def _without_drift(clear: Filter, length: int) -> Filter:
@@ -60,14 +59,19 @@ def _without_drift(clear: Filter, length: int) -> Filter:
     return lambda columns: (cleared := clear(columns)) - line @ (line.T @ cleared) / (line.T @ line)
 
 
-def _arima_noise(values: FloatArray, columns: FloatArray, orders: Orders, fitted: bool) -> _Noise:
-    """ARIMA errors or, before they are ``fitted``, their differences alone."""
-    if fitted:
-        kept = _independent(columns, _arima_noise(values, columns, orders, False).clear)
-        drift = np.arange(len(values), dtype=float)[:, None][:, : not orders.D]
-        fit = arima.estimate(values, orders, np.hstack([drift, columns[:, kept]]), covariance=False)
-    else:
-        fit = arima.Arima(orders, np.zeros(orders.size), np.empty(0), values)
+def _arma_coefficients(values: FloatArray, columns: FloatArray, orders: Orders) -> FloatArray:
+    """Those of the errors of a regression on these columns, from its last rows."""
+    first = np.flatnonzero(~np.isnan(values))[-max(_ARMA_ROWS, 5 * columns.shape[1]) :][0]
+    values, columns = values[first:], columns[first:]
+    kept = _independent(columns, _arima_noise(values, orders).clear)
+    drift = np.arange(len(values), dtype=float)[:, None][:, : not orders.D]
+    return arima.estimate(values, orders, np.hstack([drift, columns[:, kept]]), covariance=False).coef
+
+
+def _arima_noise(values: FloatArray, orders: Orders, coefficients: FloatArray | None = None) -> _Noise:
+    """ARIMA errors or, without coefficients, their differences alone."""
+    coefficients = np.zeros(orders.size) if coefficients is None else coefficients
+    fit = arima.Arima(orders, coefficients, np.empty(0), values)
     used = ~np.isnan(fit.spread)
 
     def clear(columns: FloatArray) -> FloatArray:
@@ -116,46 +120,55 @@ def _independent(columns: FloatArray, clear: Filter) -> list[int]:
     return kept
 
 
-def _select(
-    values: FloatArray, rows: Rows, offered: list[Offer], noise: _Noise
-) -> tuple[Effects, FloatArray]:
-    """Take the term that gains most over its price until none does, and return the residuals too."""
-    raw = design([term for term, _ in offered], rows)
-    cleared = noise.clear(np.column_stack([values - np.nanmean(values), raw]))
-    edges = np.cumsum([0, *(len(term.names) for term, _ in offered)])
-    prices, count = np.array([price for _, price in offered]), len(cleared)
-    rest, others, least = (
-        cleared[:, 0].copy(),
-        cleared[:, 1:].copy(),
-        1e-10 * (cleared[:, 1:] ** 2).sum(axis=0),
-    )
-    least += (_REDUNDANT * np.linalg.norm(raw - raw.mean(axis=0), axis=0)) ** 2
-    rounding, taken = 1e-24 * np.nansum(values**2) + 1e-300, []
+def _forward(
+    target: FloatArray, columns: FloatArray, least: FloatArray, offered: list[Offer], worth: float
+) -> list[int]:
+    """Take the offer that gains most over its price until none does. The rows count as ``worth`` independent ones.
+
+    ``columns`` are those of all offers, side by side. One is redundant once its sum of squares falls to ``least``.
+    """
+    widths = np.array([len(term.names) for term, _ in offered])
+    starts, prices = widths.cumsum() - widths, np.array([price for _, price in offered])
+    rest, others, rounding = target.copy(), columns.copy(), 1e-24 * (target @ target) + 1e-300
+    taken: list[int] = []
     while len(taken) < len(offered):
-        lengths, total = (others**2).sum(axis=0), rest @ rest + rounding
-        falls = np.add.reduceat((rest @ others) ** 2 / np.maximum(lengths, 1e-300), edges[:-1])
-        usable = np.logical_and.reduceat(lengths > least, edges[:-1])
-        room = count - 3 * sum(edges[k + 1] - edges[k] for k in taken) > 3 * _SPARE
-        gains = -count / noise.overlap * np.log(np.maximum(1 - falls / total, 1e-12)) - prices
-        gains = np.where(usable & (room | (prices == -np.inf)), gains, 0.0)
+        lengths = (others**2).sum(axis=0)
+        falls = np.add.reduceat((rest @ others) ** 2 / np.maximum(lengths, 1e-300), starts)
+        gains = -worth * np.log(np.maximum(1 - falls / (rest @ rest + rounding), 1e-12)) - prices
+        room = len(rest) > 3 * (widths[taken].sum() + _SPARE)
+        usable = np.logical_and.reduceat(lengths > least, starts) & (room | (prices == _REQUIRED))
+        gains = np.where(usable, gains, 0.0)
         if gains[best := int(gains.argmax())] <= 0:
             break
         taken.append(best)
-        for k in range(edges[best], edges[best + 1]):
+        for k in range(starts[best], starts[best] + widths[best]):
             unit = others[:, k] / np.linalg.norm(others[:, k])
             rest -= unit * (unit @ rest)
             others -= np.outer(unit, unit @ others)
-    taken.sort()
-    chosen = cleared[:, [1 + k for each in taken for k in range(edges[each], edges[each + 1])]]
-    sizes, ssr = np.linalg.norm(chosen, axis=0), float(rest @ rest)
+    return sorted(taken)
+
+
+def _select(
+    values: FloatArray, rows: Rows, offered: list[Offer], noise: _Noise
+) -> tuple[Effects, FloatArray]:
+    """The least-squares effects of the terms that are worth their price, and the residuals."""
+    raw = design([term for term, _ in offered], rows)
+    cleared = noise.clear(np.column_stack([values - np.nanmean(values), raw]))
+    target, columns, count = cleared[:, 0], cleared[:, 1:], len(cleared)
+    least = 1e-10 * (columns**2).sum(axis=0) + _REDUNDANT**2 * len(raw) * raw.var(axis=0)
+    taken = _forward(target, columns, least, offered, count / noise.overlap)
+
+    owners = [k for k, (term, _) in enumerate(offered) for _ in term.names]
+    chosen = columns[:, np.isin(owners, taken)]
+    sizes = np.linalg.norm(chosen, axis=0)
     inverse = np.linalg.pinv(chosen / sizes) / sizes[:, None]
+    coefficients = inverse @ target
+    rest = target - chosen @ coefficients
+    ssr, rounding = float(rest @ rest), 1e-24 * np.nansum(values**2) + 1e-300
     covariance = inverse @ inverse.T * ssr / (count - len(sizes)) * noise.overlap
-    deviance = (
-        count * math.log(ssr + rounding)
-        + noise.log_spread
-        + noise.overlap * np.maximum(prices[taken], 0).sum()
-    )
-    return Effects([offered[k].term for k in taken], inverse @ cleared[:, 0], covariance, deviance), rest
+    paid = sum(max(offered[k].price, 0) for k in taken)
+    deviance = count * math.log(ssr + rounding) + noise.log_spread + noise.overlap * paid
+    return Effects([offered[k].term for k in taken], coefficients, covariance, deviance), rest
 
 
 def usable_regressors(values: FloatArray, rows: Rows, plan: Plan) -> list[RegressorTerm]:
@@ -173,38 +186,39 @@ def usable_regressors(values: FloatArray, rows: Rows, plan: Plan) -> list[Regres
     if plan.day:
         noise = _hourly_noise(values, plan)
     else:
-        noise = _arima_noise(values, columns, _orders(count, plan.period, len(plain)), False)
+        noise = _arima_noise(values, _orders(count, plan.period, len(plain)))
     return [plain[k] for k in _independent(columns, noise.clear)]
 
 
 def _within_days(values: FloatArray, rows: Rows, plan: Plan, plain: list[RegressorTerm]) -> Effects:
     """The first round finds the spikes that the regressors do not explain, and how far the errors overlap."""
     values = np.where(outages(values, plan.day, plan.week), np.nan, values)
-    patterns = offers.weekly_patterns(values, rows, plan.day, plan.week)
-    # A regressor need not enter as it is, where a refinement serves better: nothing moves solar power at night.
-    offered = [Offer(term, 0.0) for term in plain] + offers.refinements(plain, rows, plan.day, patterns)
-    offered += [offer for period in plan.slow for offer in offers.waves(period, plan.day, 6)]
-    found, residuals = _select(
-        values, rows, offered, _hourly_noise(values, plan)._replace(overlap=plan.day / 2)
-    )
+
+    def select(values: FloatArray, rest: FloatArray, overlap: float) -> tuple[Effects, FloatArray]:
+        patterns = offers.weekly_patterns(values, rest, rows, plan.day, plan.week)
+        # A regressor need not enter as it is, where a refinement serves better: nothing moves solar power at night.
+        offered = [Offer(term, 0.0) for term in plain] + offers.refinements(plain, rows, plan.day, patterns)
+        offered += [offer for period in plan.slow for offer in offers.waves(period, plan.day, _HOURLY_WAVES)]
+        return _select(values, rows, offered, _hourly_noise(values, plan)._replace(overlap=overlap))
+
+    found, residuals = select(values, values, plan.day / 2)
     overlap = _overlap(residuals, 2 * (plan.week if plan.slow else plan.day))
     rest = values - design(found.terms, rows) @ found.coefficients
-    values = np.where(spikes(rest - np.nanmean(rest), plan.day, plan.week), np.nan, values)
-    return _select(values, rows, offered, _hourly_noise(values, plan)._replace(overlap=overlap))[0]
+    odd = spikes(rest - np.nanmean(rest), plan.day, plan.week)
+    return select(np.where(odd, np.nan, values), rest, overlap)[0]
 
 
 def _with_arima_errors(values: FloatArray, rows: Rows, plan: Plan, plain: list[RegressorTerm]) -> Effects:
     """The errors' model is estimated with a first guess at the terms, and then with those that it selects."""
     orders = _orders(np.count_nonzero(~np.isnan(values)), plan.period, len(plain))
-    offered, terms = (
-        [Offer(term, -np.inf) for term in plain] + offers.refinements(plain, rows, 0, {}),
-        [*plain],
-    )
+    offered = [Offer(term, _REQUIRED) for term in plain] + offers.refinements(plain, rows, 0, {})
+    terms: list[Term] = [*plain]
     for period in plan.slow:
         waves, peaks = offers.waves(period, plan.period), offers.peaks(values, rows, period, plan.period)
         offered, terms = offered + waves + peaks, terms + [term for term, _ in waves[:3] + peaks[:3]]
     for _ in range(2):
-        found = _select(values, rows, offered, _arima_noise(values, design(terms, rows), orders, True))[0]
+        noise = _arima_noise(values, orders, _arma_coefficients(values, design(terms, rows), orders))
+        found = _select(values, rows, offered, noise)[0]
         if found.terms == terms:
             break
         terms = found.terms

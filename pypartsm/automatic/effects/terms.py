@@ -63,7 +63,9 @@ class Rows:
         if not self.is_year(period):
             return (self.time % period).astype(np.int64)
         if period < 100:
-            return self.sample.seasons(0, len(self.time))
+            series = self.sample.series
+            weeks = series.timeline.period
+            return series.timeline.cells(series.offset + np.arange(len(self.time)), weeks) % weeks
         return (100 * self.dates.month + self.dates.day).to_numpy(np.int64)
 
 
@@ -87,9 +89,9 @@ class RegressorTerm(Storable):
         if self.half_life:
             values = pd.Series(values).ewm(halflife=self.half_life).mean().to_numpy()
         values = np.maximum(values - self.centre, 0) if self.hinged else values - self.centre
-        return (values if self.pattern is None else values * self.pattern[rows.time % len(self.pattern)])[
-            :, None
-        ]
+        if self.pattern is not None:
+            values = values * self.pattern[rows.time % len(self.pattern)]
+        return values[:, None]
 
 
 @dataclass(frozen=True)

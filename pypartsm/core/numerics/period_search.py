@@ -16,6 +16,7 @@ _MULTIPLE = -math.log(0.0002)  # and a small multiple of one that is found
 _UNEXPECTED = -math.log(0.0005)  # and any other, plus the log of its number of cycles
 _LEAST_SHARE = 1e-4  # of the variance about a line, for a cycle that nothing led us to expect
 _MOST_FOUND = 6
+_MOST_SEASONS = 12
 _MOST_VALUES = 300_000  # the last ones are searched: nearly three years of five minutes
 _PADDING = 8
 
@@ -73,8 +74,10 @@ class Search:
     def _explained(self, frequency: float) -> bool:
         """Whether it is a harmonic of a period that is found, or what a slow change in that cycle's size makes."""
         length = len(self.rest)
+        # Holidays give a year of days or weeks waves of every length. But a week is no such wave.
+        weekly = min(abs(frequency - 1 / days) for days in (5, 6, 7)) * length < 0.5
         for period in self.found:
-            off = off_harmonic(frequency, period, sharp=period <= YEAR) * length  # as holidays make a year
+            off = off_harmonic(frequency, period, sharp=period <= YEAR and not weekly) * length
             near = min(3.5 + 0.02 * frequency * length, length / period / 10 + 0.6)
             swings = [times * length / other for other in self.found if other > period for times in (1, 2, 3)]
             if off < near or any(abs(off - swing) < 1 for swing in swings):
@@ -86,7 +89,9 @@ class Search:
         if abs(frequency - 1 / YEAR) < doubt:
             return YEAR
         whole, loose = round(1 / frequency), doubt + 0.1 / len(self.rest)
-        own = whole if abs(frequency - 1 / whole) < doubt else float(1 / frequency)
+        # A seasonal pattern that changes over the years moves its peak by up to half a turn in the sample.
+        leeway = max(doubt, 0.5 / len(self.rest)) if whole <= _MOST_SEASONS else doubt
+        own = whole if abs(frequency - 1 / whole) < leeway else float(1 / frequency)
         if abs(frequency - 7 / YEAR) < min(doubt, abs(frequency - 1 / 52)):
             own = YEAR / 7
         most = 1 if own % 1 == 0 else min(int(frequency * len(self.rest) / 6), 12)

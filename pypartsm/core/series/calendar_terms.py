@@ -91,12 +91,8 @@ def _spans(index: pd.Index) -> Spans:
 
 
 def _years(spans: Spans) -> range:
-    return range(
-        *(
-            spans.first.min().astype("M8[Y]").astype(int) + 1970,
-            spans.stop.max().astype("M8[Y]").astype(int) + 1971,
-        )
-    )
+    first, last = np.array([spans.first.min(), spans.stop.max() - 1]).astype("M8[Y]").astype(int) + 1970
+    return range(first, last + 1)
 
 
 def _holidays(country: Any, spans: Spans) -> Any:
@@ -121,7 +117,7 @@ def _holidays(country: Any, spans: Spans) -> Any:
             f"Choose from {', '.join(whole.subdivisions)}" if whole.subdivisions else f"Use {code!r} alone"
         )
         raise InputError(f"{code} has no part {part!r} with holidays of its own. {known}.")
-    years = _years(spans._replace(stop=spans.stop - 1))
+    years = _years(spans)
     found = holidays.country_holidays(code, subdiv=parts.get(part.upper()), years=years)
     if unknown := sorted(set(years) - {day.year for day in found}):
         warn(
@@ -165,17 +161,22 @@ def _waves(fourier: Any) -> dict[float, int]:
     return waves
 
 
-def _fourier(waves: dict[float, int], time: FloatArray, spans: Spans | None) -> dict[str, FloatArray]:
+def _time(index: pd.Index, spans: Spans | None, period: float) -> Any:
+    """The steps that a period counts. On business days, a week of 5 and a year of 261 skip the weekends."""
+    if spans is None:
+        return index.to_numpy(float)
+    if (period == 5 or 260 <= period <= 262) and getattr(index, "freqstr", None) != "D":
+        days = (spans.stop - spans.first == 1).all() and len(np.unique(spans.first)) == len(index)
+        if days and np.is_busday(spans.first).all():
+            return np.busday_count("1970-01-05", spans.first)
+    return spans.time
+
+
+def _fourier(waves: dict[float, int], index: pd.Index, spans: Spans | None) -> dict[str, FloatArray]:
     """A wave that another period has too is left out, and so is a sine that is always zero."""
     columns, frequencies = {}, set()
     for period, count in sorted(waves.items()):
-        steps = time
-        working = (
-            spans is not None and (spans.stop - spans.first == 1).all() and np.is_busday(spans.first).all()
-        )
-        if spans is not None and working and (period == 5 or 260 <= period <= 262):
-            steps = np.busday_count("1970-01-05", spans.first)
-        terms = fourier_terms(steps / period, count)
+        terms = fourier_terms(_time(index, spans, period) / period, count)
         for harmonic in range(1, count + 1):
             if (frequency := round(harmonic / period, 12)) not in frequencies:
                 frequencies.add(frequency)
@@ -241,7 +242,7 @@ def calendar_regressors(
             f"Holidays, Easter and trading days need dates, and the index holds {show_labels(index)}."
         )
     if fourier is not None:
-        columns |= _fourier(_waves(fourier), index.to_numpy(float) if spans is None else spans.time, spans)
+        columns |= _fourier(_waves(fourier), index, spans)
     if not columns:
         raise InputError(
             "No regressor was asked for. Pass country=, easter=True, trading_days=True or fourier=."

@@ -14,6 +14,8 @@ from .indexes import is_dated
 from .timeline import Counter, Months, Periods, ShortPeriods
 from .timeseries import TimeSeries, prepare, unfolded
 
+_GROWTH = 3  # from the lowest value to the highest
+
 # The cycles that a period suggests where there are no dates: working days, days, weeks, and the parts of a day.
 _USUAL: dict[int, dict[str, float]] = {
     5: {"weekly": 5, "yearly": YEAR * 5 / 7},
@@ -83,7 +85,14 @@ def search_periods(series: TimeSeries) -> tuple[float, ...]:
     series = on_real_days(series)
     if np.count_nonzero(~np.isnan(series.values)) < 6:
         return ()
-    search, expected = Search(series.values), [*map(_tidy, calendar_cycles(series).values())]
+    found = _search(series, series.values)
+    if not found and np.nanmax(series.values) > _GROWTH * np.nanmin(series.values) > 0:
+        return _search(series, np.log(series.values))  # swings that grow blur their own frequency
+    return found
+
+
+def _search(series: TimeSeries, values: FloatArray) -> tuple[float, ...]:
+    search, expected = Search(values), [*map(_tidy, calendar_cycles(series).values())]
     if series.period == 52 and not is_dated(series.labels(0, 1)):
         expected = [_tidy(_weeks_or_year(search.values))]
     if all(abs(period - series.period) >= 1 for period in expected):
