@@ -8,6 +8,7 @@ import numpy as np
 import pypartsm as pts
 
 from .common import print_table
+from .verdict_truths import airline
 
 SAMPLES = [(2, 40), (4, 10), (4, 30), (7, 50), (12, 10), (12, 20), (24, 30), (52, 8)]  # period and cycles
 UNEVEN = np.array([3.0, 1, 1, 0.5])
@@ -33,9 +34,9 @@ TESTS = {
 }
 
 
-def sizes(name, period, cycles, draws, scales=1.0, **more):
+def sizes(case, period, cycles, draws, scales=1.0, **more):
     """In percent: the rate of the joint test, and the lowest and highest in the table."""
-    simulate, test, options = TESTS[name]
+    simulate, test, options = case
     rng = np.random.default_rng([period, cycles])
     results = [
         test(simulate(rng, period, cycles, scales), period=period, **options, **more) for _ in range(draws)
@@ -48,13 +49,21 @@ def sizes(name, period, cycles, draws, scales=1.0, **more):
 def rows(draws):
     for name in TESTS:
         for period, cycles in SAMPLES:
-            yield [name, period, cycles, *sizes(name, period, cycles, draws)]
+            yield [name, period, cycles, *sizes(TESTS[name], period, cycles, draws)]
     for name in ("HEGY", "Canova-Hansen, trigonometric"):  # each call simulates anew, so there are fewer
         yield [
             f"{name}, seasonal variances",
             4,
             30,
-            *sizes(name, 4, 30, draws // 6, UNEVEN, variance="seasonal"),
+            *sizes(TESTS[name], 4, 30, draws // 6, UNEVEN, variance="seasonal"),
+        ]
+    for criterion in ("bic", "aic"):  # the hard case: moving-average terms nearly cancel the roots
+        case = (lambda rng, period, cycles, _: airline(rng, period, cycles)), pts.hegy_test, {}
+        yield [
+            f"HEGY on airline models, {criterion}",
+            4,
+            30,
+            *sizes(case, 4, 30, draws // 6, criterion=criterion),
         ]
 
 

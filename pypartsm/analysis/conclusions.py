@@ -99,7 +99,7 @@ def of_backtest(backtest: Backtest, ours: str, chosen: list[str], adjusted: bool
     else:
         sentence += " The origins are too few to tell whether that is chance."
     if best in chosen:
-        sentence += " It may owe the lead to having been chosen on the whole sample."
+        sentence += " Having been chosen on the whole sample, it has an advantage."
     if adjusted:
         sentence += " All were tried on the series without its outliers, which flatters them."
     evidence = "MAE: " + ", ".join(f"{name} {_figure(mae)}" for name, mae in table["MAE"].dropna().items())

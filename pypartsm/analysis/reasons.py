@@ -231,8 +231,9 @@ def _meaning(model: Any) -> str:
 
 def _model(found: Identification, fit: PeriodicFit, outdone: bool) -> Conclusion:
     model, verdict = fit.model, found.verdict
-    choice = "tests point" if _tests_agree(found.tests, model) else "verdict points"
-    choice += f" to {short_name(model)}"
+    agree = _tests_agree(found.tests, model)
+    lead = "tests point to" if agree else "choice is" if outdone else "verdict points to"
+    choice = f"{lead} {short_name(model)}"
     if outdone:
         sentence = (
             f"Among AR, PAR, PARI and PIAR the {choice}, but the {verdict.name} describes the series better."

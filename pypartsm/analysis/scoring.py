@@ -8,7 +8,7 @@ from scipy.special import chdtri
 
 from ..core.arrays import BoolArray, FloatArray, IntArray
 from ..core.errors import InputError
-from .candidates import SEASONAL, Candidate, Field
+from .candidates import FADING, SEASONAL, Candidate, Field
 
 _MARGIN = 4.0  # the lead that rules a rival out: odds of about 7 to 1
 _ONE_IN_TEN = 1.28  # the normal deviate that luck passes one time in ten
@@ -76,6 +76,11 @@ def ranking(field: Field) -> list[Scored]:
     return sorted(scored, key=lambda each: each.score)
 
 
+def _adds_periodicity(best: Candidate, rival: Candidate) -> bool:
+    """Whether periodic coefficients, and not a unit root, set the best model apart."""
+    return best.periodic and not rival.periodic and (best.kind in FADING) == (rival.kind in FADING)
+
+
 def rules_out(best: Scored, rival: Scored) -> bool:
     """Whether the lead of the best model is enough.
 
@@ -94,6 +99,6 @@ def rules_out(best: Scored, rival: Scored) -> bool:
     gain, variance = float(differences.sum()), float(differences.var()) * len(differences)
     if (best.candidate.kind == SEASONAL) != (rival.candidate.kind == SEASONAL):
         needed = max(needed, _ONE_IN_TEN * math.sqrt(variance))
-    elif best.candidate.periodic and not rival.candidate.periodic and variance > 4 * gain > 0:
+    elif _adds_periodicity(best.candidate, rival.candidate) and variance > 4 * gain > 0:
         needed += gain * (1 - 4 * gain / variance)
     return rival.score - best.score >= needed

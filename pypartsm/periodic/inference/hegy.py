@@ -268,7 +268,7 @@ def hegy_test(
         simulated = _stand_in(layout, len(columns), df)
         null = _plain_null(simulated)
     else:
-        scales = np.ones(layout.period)
+        scales: FloatArray = np.ones(layout.period)
         if variance == "seasonal":
             errors = columns[:, -1] - columns[:, :-1] @ np.linalg.solve(factor[:-1, :-1], factor[:-1, -1])
             scales = seasonal_scales(
