@@ -189,9 +189,8 @@ def _floor(values: FloatArray, transform: Transform) -> float:
 def _scales(sample: Sample, series: TimeSeries) -> tuple[list[Transform], str]:
     lowest = series.values.min()
     if sample.transform is not None:
-        return [
-            sample.transform
-        ], f"Every model is fitted on the {scale_name(sample.transform)} scale, as asked."
+        name = scale_name(sample.transform)
+        return [sample.transform], f"Every model is fitted on the {name} scale, as asked."
     if lowest < 0:
         return [None], "The series has negative values, so it is not transformed."
     if lowest > 0:

@@ -8,6 +8,7 @@ There are four views of a series with a day and perhaps a week. They differ in w
 - ``changes``: nothing. It forecasts the change from the day before, and so follows a trend.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -70,6 +71,7 @@ def profile(view: str, values: FloatArray, day: int, week: int) -> FloatArray:
     return np.zeros(1)
 
 
+@lru_cache(maxsize=256)
 def _lags(view: str, length: int, day: int, week: int) -> IntArray:
     """The view's lags, less the longest ones where they would leave too few rows."""
     seasonal = [2, 3, day - 1, day, day + 1, 2 * day, 2 * day + 1, week - 1, week, week + 1]

@@ -176,9 +176,8 @@ def _best_scale(
     if multiplied.deviance >= added.deviance:
         return added, False
     size = math.exp(-unit)
-    return multiplied._replace(
-        coefficients=multiplied.coefficients * size, covariance=multiplied.covariance * size**2
-    ), True
+    coefficients, covariance = multiplied.coefficients * size, multiplied.covariance * size**2
+    return multiplied._replace(coefficients=coefficients, covariance=covariance), True
 
 
 def choose_adjusted(sample: Sample, plan: Plan, fit_rest: Callable[[Sample], AutoForecastFit]) -> Estimates:

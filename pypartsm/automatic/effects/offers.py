@@ -45,15 +45,12 @@ def waves(period: float, shorter: int, most: int = _HARMONICS) -> list[Offer]:
 def peaks(values: FloatArray, rows: Rows, period: float, shorter: int) -> list[Offer]:
     """The places in the cycle at which the series leaves its neighbours the same way in nearly every year."""
     rest = pd.Series(without_cycle(values, shorter))
-    rest = (
-        rest - rest.rolling(2 * max(round(period / 25), 3) + 1, center=True, min_periods=1).median()
-    ).dropna()
+    around = rest.rolling(2 * max(round(period / 25), 3) + 1, center=True, min_periods=1)
+    rest = (rest - around.median()).dropna()
     noise = max(rest.abs().quantile(0.68), 1e-9 * rest.abs().max())
     by_slot = rest.groupby(rows.slots(period)[rest.index])
-    sure = np.maximum(by_slot.quantile(0.15, "nearest"), -by_slot.quantile(0.85, "nearest"))[
-        by_slot.size() > 1
-    ]
-    sizes = sure[sure > noise].nlargest(_MOST_PEAKS)
+    sure = np.maximum(by_slot.quantile(0.15, "nearest"), -by_slot.quantile(0.85, "nearest"))
+    sizes = sure[(sure > noise) & (by_slot.size() > 1)].nlargest(_MOST_PEAKS)
     return [
         Offer(PeakTerm(_slot_name(rows, period, slot), period, slot), 2 * math.log(period) + 4)
         for slot in sizes.index.tolist()

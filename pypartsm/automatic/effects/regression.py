@@ -101,11 +101,8 @@ def _overlap(residuals: FloatArray, lags: int) -> float:
     """The long-run variance over the variance, with Bartlett's weights."""
     lags = min(lags, len(residuals) // 3)
     found = autocovariances(residuals, lags)
-    return (
-        max(2 * float(found @ (1 - np.arange(lags + 1) / (lags + 1))) / found[0] - 1, 1.0)
-        if found[0]
-        else 1.0
-    )
+    weights = 1 - np.arange(lags + 1) / (lags + 1)
+    return max(2 * float(found @ weights) / found[0] - 1, 1.0) if found[0] else 1.0
 
 
 def _independent(columns: FloatArray, clear: Filter) -> list[int]:
