@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy import signal, stats
 
 import pypartsm as pts
 from r_reference import answer
@@ -91,3 +92,24 @@ def test_the_plot_draws_each_part():
     assert_allclose(cycle.lines[0].get_ydata(), parts.cycle)
     assert_allclose(irregular.lines[0].get_ydata(), parts.irregular)
     assert_allclose([1 + bar.get_height() for bar in seasons.patches], parts.indices)
+
+
+def test_the_full_interval_follows_its_equation():
+    y = dataset("uk_gas").iloc[:40]
+    fit = pts.Decomposition("additive").fit(y)
+    weights = np.array([1, 2, 2, 2, 1]) / 8
+    left = (y - fit.components.seasonal).to_numpy()[2:-2] - np.convolve(y, weights, "valid")
+    assert fit.sigma2 == pytest.approx(left @ left / (36 - 3))
+
+    noise = fit.sigma2 / np.sum((np.eye(5)[2] - weights) ** 2)
+    textbook, full = pts.Decomposition("additive", interval="trend").fit(y).forecast(4), fit.forecast(4)
+    assert_allclose(full.se**2 - textbook.se**2, noise * (1 + weights @ weights + 3 / 36))
+    assert_allclose((full.upper - full.mean) / full.se, stats.t.ppf(0.975, 33))
+
+
+def test_resampled_series_depart_from_the_line_as_the_sample_does():
+    rng = np.random.default_rng(0)
+    y = np.resize([2.0, -1, 0, -1], 2000) + signal.lfilter([1], [1, -0.8], rng.normal(size=2000))
+    fit = pts.Decomposition("additive").fit(y, 4)
+    spread = np.mean([each.std() for each in fit.resample(20, rng)])
+    assert spread == pytest.approx(y.std(), rel=0.05)

@@ -140,3 +140,8 @@ def test_an_exact_fit_has_no_durbin_watson():
 def test_refusals(y, exog, message):
     with pytest.raises(pts.InputError, match=message):
         pts.SeasonalRegression().fit(y, period=4, exog=exog)
+
+
+def test_the_errors_coefficients_are_named_by_their_lag():
+    fit = pts.SeasonalRegression(2).fit(simulated(np.random.default_rng(0), 2000, [0.6, -0.3]), 4)
+    assert_allclose(fit.params[["rho[1]", "rho[2]"]], [0.6, -0.3], atol=0.05)

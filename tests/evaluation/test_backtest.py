@@ -169,3 +169,20 @@ def test_names_stay_text():
 def test_refusals(options, message):
     with pytest.raises(pts.InputError, match=message):
         pts.backtest(dataset("uk_gas"), **{"models": pts.Naive(), "steps": 4, **options})
+
+
+class Last:
+    """A stranger's model, without intervals."""
+
+    def fit(self, y):
+        self.value = y.iloc[-1]
+        return self
+
+    def forecast(self, steps):
+        return np.full(steps, self.value)
+
+
+def test_a_model_without_intervals_has_no_coverage():
+    table = pts.backtest(dataset("uk_gas"), [Last(), Last(), pts.Naive()], 2, origins=8).table
+    assert table["coverage"].isna().to_dict() == {"Last": True, "Last (2)": True, "Naive()": False}
+    assert table["MAE"].nunique() == 1

@@ -178,3 +178,12 @@ def test_times_are_matched_by_one_rule():
         assert pts.accuracy(y, y.set_axis(index)).mae == 0
     for index in (utc, local.tz_localize(None)):
         assert pts.Naive().fit(y[:50]).update(y.set_axis(index)[50:]).forecast(1).history.equals(y)
+
+
+def test_week_53_and_week_1_each_get_their_own_regressor():
+    weeks = pd.date_range("2016-01-04", "2021-01-11", freq="W-MON")
+    x = pd.Series(np.random.default_rng(0).normal(size=len(weeks)), weeks, name="x")
+    y = (100 + 5 * x + np.random.default_rng(1).normal(scale=0.01, size=len(x))).iloc[:-4]
+    forecast = pts.SeasonalRegression().fit(y, exog=x.iloc[:-4]).forecast(4, exog=x.iloc[-4:])
+    assert forecast.mean.index.isocalendar()["week"].tolist() == [52, 53, 1, 2]
+    np.testing.assert_allclose(forecast.mean, 100 + 5 * x.iloc[-4:], atol=0.05)
