@@ -1,7 +1,7 @@
 """The smoothers that ``AutoForecast`` considers on one scale, and the evidence for seasons."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -112,7 +112,7 @@ def last_cycle(values: FloatArray, period: int, transform: Transform) -> Candida
     """Each season's last value, moved on at half of the long-run slope."""
     seasons = find_seasons(values, period)
     model, _ = candidates(values, seasons and seasons.indices, transform)["half drift"]
-    return Candidate(replace(model, alpha=0, gamma=1), 2)
+    return Candidate(replace(cast(HoltWinters, model), alpha=0, gamma=1), 2)
 
 
 def is_intermittent(values: FloatArray, period: int) -> bool:

@@ -151,7 +151,7 @@ class SmoothersFit(AutoForecastFit):
     def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
         members = self.members
         widened = [self._widened(name, fit, steps) for name, fit in members.items()]
-        df = max(min(each.df for each in widened), _LEAST_DF)
+        df = max(min(each.df or math.inf for each in widened), _LEAST_DF)
         ways_back = [*map(self._way_back, members.values())]
         doubt = Doubt(*self._past.get("doubt", NO_DOUBT))
         quantiles = Quantiles(widened, ways_back, self._floor, bool(self._past), self._share, doubt)

@@ -69,7 +69,7 @@ class WithoutOutliersFit(Fit["WithoutOutliers"]):
     def _widening(self) -> float:
         """The factor on the widths. Stand-ins have no errors, and outliers may come again."""
         found, count = self.outliers.found, np.count_nonzero(~np.isnan(self.sample.values))
-        kept = max(count - np.count_nonzero(found.set_aside), 1)
+        kept = max(int(count - np.count_nonzero(found.set_aside)), 1)
         events = sum(event.kind not in GIVEN for event in found.events)
         return math.sqrt(count / kept * (1 + events * found.critical**2 / kept))
 
@@ -84,7 +84,7 @@ class WithoutOutliersFit(Fit["WithoutOutliers"]):
         own = self.inner.predictive(steps, exog)
         if not len(self.outliers):
             return own
-        positive = self.transform is None and np.nanmin(self.sample.values) >= 0
+        positive = self.transform is None and bool(np.nanmin(self.sample.values) >= 0)
         return Widened.of(own, self._widening, self._other_way(own.mean), positive)
 
     def draw_errors(
