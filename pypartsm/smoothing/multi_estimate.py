@@ -50,7 +50,7 @@ def best_weights(values: FloatArray, start: State, given: Recursion) -> FloatArr
     axes = [*_GRID, *[_GAMMA_GRID] * (len(free) - GAMMAS)]
     upper = np.where(np.arange(len(free)) == PHI, _MOST_PHI, 1.0)[free]
     logged = (np.arange(len(free)) != PHI)[free]
-    rounding = 1e-28 * np.nansum(values**2) + 1e-300  # exact fits tie
+    rounding = 1e-28 * float(np.nansum(values**2)) + 1e-300  # exact fits tie
 
     def inward(weights: FloatArray) -> FloatArray:
         return np.where(logged, np.log(weights + _SHIFT), -np.log(1 + _SHIFT - weights))

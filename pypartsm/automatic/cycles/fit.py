@@ -157,20 +157,20 @@ class CyclesFit(AutoForecastFit):
     def _growth(self, parts: list[Predictive]) -> FloatArray:
         """The members' standard errors at a typical level of the series, averaged."""
         level = float(np.mean(np.abs(self._values[-self.estimates["cycles"][1] :])))
-        slopes = {None: 1.0, "log": level, "sqrt": 2 * math.sqrt(level)}
+        slopes: dict[Transform, float] = {None: 1.0, "log": level, "sqrt": 2 * math.sqrt(level)}
         pairs = zip(parts, self.members.values(), strict=True)
         return self._pooled(np.array([part.se * slopes[self._way_back(fit)] for part, fit in pairs]))
 
     def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
-        members, cycles = self.members.values(), self.estimates["cycles"]
+        members, (day, week) = self.members.values(), self.estimates["cycles"]
         parts = [member.predictive(steps, None) for member in members]
         means = [backward(part.mean, self._way_back(fit)) for part, fit in zip(parts, members, strict=True)]
         mean = np.maximum(self._pooled(np.array(means)), self._floor)
-        sizes = np.resize(_sizes(self._values, *cycles, self._floor == 0 and self.transform is None), steps)
-        (first, later), near = self.estimates["calibration"], nearness(steps, cycles[0])
+        sizes = np.resize(_sizes(self._values, day, week, self._floor == 0 and self.transform is None), steps)
+        (first, later), near = self.estimates["calibration"], nearness(steps, day)
         se = np.sqrt(first * near + later * (1 - near)) * sizes * self._growth(parts)
         if self._floor == 0:
-            idle = np.resize(idle_seasons(self._values, *cycles), steps)
+            idle = np.resize(idle_seasons(self._values, day, week), steps)
             mean, se = np.where(idle, 0.0, mean), np.where(idle, 0.0, se)
         return Floored(mean, se, self.estimates["df"], floor=self._floor)
 
@@ -236,6 +236,6 @@ def choose_for_cycles(model: Model[Any], sample: Sample, plan: Plan) -> Estimate
             "steps apart. The weights go with the inverse cube of those errors, which also set the intervals.",
         ),
     }
-    pooled = sum(weight * forecasts[name] for name, weight in weights.items())
+    pooled = np.sum([weight * forecasts[name] for name, weight in weights.items()], axis=0)
     spread = CyclesFit(model, sample, estimates).predictive(2 * day, None).se
     return estimates | {"calibration": rehearsal.calibration(pooled, spread)}

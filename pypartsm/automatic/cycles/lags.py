@@ -107,7 +107,7 @@ class Autoregression(NamedTuple):
     def summed(self, day: int, drift: float) -> "Autoregression":
         """That of a series whose changes over a day, less ``drift``, follow this one."""
         lags, place = np.unique(np.r_[self.lags, day, self.lags + day], return_inverse=True)
-        coefficients = np.bincount(place, np.r_[self.coefficients, 1, -self.coefficients])
+        coefficients = np.bincount(place, np.r_[self.coefficients, 1, -self.coefficients]).astype(float)
         return Autoregression(lags, coefficients, drift * (1 - float(self.coefficients.sum())))
 
     def stable(self) -> "Autoregression":

@@ -183,10 +183,9 @@ def _best_scale(
 def choose_adjusted(sample: Sample, plan: Plan, fit_rest: Callable[[Sample], AutoForecastFit]) -> Estimates:
     """The estimates of an ``AdjustedFit``. ``fit_rest`` fits the series without the effects."""
     sample = on_real_dates(sample, plan.period)
-    rows, values, names = Rows(sample), sample.values.copy(), ()
+    rows, values, names = Rows(sample), sample.values.copy(), () if sample.exog is None else sample.exog.names
     if sample.exog is not None:
         values[np.isnan(sample.exog.values).any(axis=1)] = np.nan
-        names = sample.exog.names
     values[: launch(sample.original.values)] = np.nan
     plain = usable_regressors(values, rows, plan)
     effects, relative = _best_scale(values, sample, plan, plain)

@@ -173,17 +173,15 @@ def usable_regressors(values: FloatArray, rows: Rows, plan: Plan) -> list[Regres
     plain = [
         term for term in offers.plain_terms(rows) if np.ptp(rows.regressors[~np.isnan(values), term.column])
     ]
-    count, columns = np.count_nonzero(~np.isnan(values)), design([*plain], rows)
+    count, columns = int(np.count_nonzero(~np.isnan(values))), design([*plain], rows)
     if count < len(plain) + _SPARE + 1:
         raise InputError(
             f"The series is too short for AutoForecast with these regressors: it needs at least "
             f"{len(plain) + _SPARE + 1:,} observations that have them, and has {count:,}. Use more data or fewer "
             "regressors."
         )
-    if plan.day:
-        noise = _hourly_noise(values, plan)
-    else:
-        noise = _arima_noise(values, _orders(count, plan.period, len(plain)))
+    orders = _orders(count, plan.period, len(plain))
+    noise = _hourly_noise(values, plan) if plan.day else _arima_noise(values, orders)
     return [plain[k] for k in _independent(columns, noise.clear)]
 
 
@@ -207,7 +205,7 @@ def _within_days(values: FloatArray, rows: Rows, plan: Plan, plain: list[Regress
 
 def _with_arima_errors(values: FloatArray, rows: Rows, plan: Plan, plain: list[RegressorTerm]) -> Effects:
     """The errors' model is estimated with a first guess at the terms, and then with those that it selects."""
-    orders = _orders(np.count_nonzero(~np.isnan(values)), plan.period, len(plain))
+    orders = _orders(int(np.count_nonzero(~np.isnan(values))), plan.period, len(plain))
     offered = [Offer(term, _REQUIRED) for term in plain] + offers.refinements(plain, rows, 0, {})
     terms: list[Term] = [*plain]
     for period in plan.slow:

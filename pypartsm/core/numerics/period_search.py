@@ -33,7 +33,9 @@ class Search:
 
     @property
     def exhausted(self) -> bool:
-        return len(self.found) >= _MOST_FOUND or is_exact_fit(1e-6 * np.nansum(self.rest**2), self.values)
+        return len(self.found) >= _MOST_FOUND or is_exact_fit(
+            1e-6 * float(np.nansum(self.rest**2)), self.values
+        )
 
     def evidence(self, period: float) -> float:
         return 0.0 if self.exhausted or period < 2 else evidence(self.rest, period, self.found)

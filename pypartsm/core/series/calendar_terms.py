@@ -25,7 +25,7 @@ class Spans(NamedTuple):
     stop: Any
     time: FloatArray
 
-    def count(self, days: Any) -> IntArray:
+    def covered(self, days: Any) -> IntArray:
         """How many of these rising days each row covers."""
         return np.searchsorted(days, self.stop) - np.searchsorted(days, self.first)
 
@@ -135,7 +135,7 @@ def _easter(easter: Any, spans: Spans) -> FloatArray:
         window = np.arange(-whole_number("easter, as a number of days,", easter, 1, 60), 0)
     days = np.array([sunday(year) for year in _years(spans)], "M8[D]")[:, None] + window
     single = (spans.stop - spans.first).max().astype(int) == 1
-    return spans.count(days.ravel()) / (1 if single else len(window))
+    return spans.covered(days.ravel()) / (1 if single else len(window))
 
 
 def _waves(fourier: Any) -> dict[float, int]:
@@ -232,7 +232,7 @@ def calendar_regressors(
     if spans is not None:
         closed, week = (np.empty(0, "M8[D]"), "1111100") if country is None else _holidays(country, spans)
         if country is not None:
-            columns["holiday"] = spans.count(closed)
+            columns["holiday"] = spans.covered(closed)
         if with_easter:
             columns["easter"] = _easter(easter, spans)
         if trading_days:
