@@ -60,6 +60,6 @@ def _strays(values: FloatArray, ahead: FloatArray) -> bool:
     changes = values[period:] - values[:-period]
     if len(changes) < period or np.isnan(changes[-period:]).all():
         return False
-    last, growth = values[-period:], np.nanmean(changes[-period:])
+    last, growth = values[-period:], float(np.nanmean(changes[-period:]))
     beyond = ahead - np.clip(ahead, last + min(growth, 0), last + max(growth, 0))
     return bool(np.nanmean(np.abs(beyond)) > _FAR * np.nanmedian(np.abs(changes)))

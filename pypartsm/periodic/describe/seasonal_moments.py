@@ -226,7 +226,8 @@ def periodic_acf(y: Any, lags: int | None = None, *, period: int | None = None) 
     most = min(len(series) - series.period, 1_000_000 // series.period)
     lags = min(series.period, 24) if lags is None else whole_number("lags, for this series,", lags, 1, most)
     correlations, pairs, squares = _correlations(series, lags)
-    title, shares = "Periodic autocorrelations", None
+    title = "Periodic autocorrelations"
+    shares: FloatArray | None = None
     if fit is not None:
         title, shares = f"{title} of the residuals", np.ones((lags, series.period))
     if isinstance(fit, PeriodicFit) and not fit.sample.applied:

@@ -65,7 +65,7 @@ class Influence:
     def _part(self, rows: FloatArray, seasons: slice) -> FloatArray:
         own, shared, barred = self._whiten(rows, seasons)
         part = self._factor.influence(own, shared, seasons)
-        return part - self._barred_moves @ np.vstack(barred).T if barred.size else part
+        return part - self._barred_moves @ np.concatenate(barred).T if barred.size else part
 
     def _robust_rows(self, values: FloatArray, kind: str) -> FloatArray:
         """For each season, a triangle with the cross-products of its rows times their errors."""

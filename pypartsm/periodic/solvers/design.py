@@ -150,7 +150,7 @@ class Design:
 
     def rows(self, values: FloatArray, positions: IntArray) -> FloatArray:
         """The regressors at these positions."""
-        own = [np.ones(len(positions))] * self.terms.intercepts
+        own: list[FloatArray] = [np.ones(len(positions))] * self.terms.intercepts
         own += [self.origin + positions + 1.0] * self.terms.trends
         lags = [values[positions - i - 1] for i in range(self.order)]
         annual = [values[positions[:, None] - 1 - np.arange(self.period)].mean(axis=1)] if self.annual else []

@@ -18,7 +18,7 @@ from .basis import Basis, names_of
 def _upper(rows: FloatArray) -> FloatArray:
     """The R factor of each matrix, square even where rows are few."""
     size = rows.shape[-1]
-    upper = interruptibly(rows.size * size, np.linalg.qr, rows, "r")
+    upper = np.asarray(interruptibly(rows.size * size, np.linalg.qr, rows, "r"))
     return np.concatenate([upper, np.zeros((*upper.shape[:-2], size - upper.shape[-2], size))], axis=-2)
 
 
@@ -59,7 +59,8 @@ class Factor:
         self._own = [basis.column for basis in bases if basis.matrix is None]
         self._shared = [basis.column for basis in bases if basis.matrix is not None]
         self._places = np.full((period, len(self._own)), len(self.names))
-        ties, shared_places, start = [], [], 0
+        shared_places: list[int] = []
+        ties, start = [], 0
         for basis in bases:
             places = range(start, start + len(basis.names))
             if basis.matrix is None:
@@ -92,7 +93,7 @@ class Factor:
     def influence(self, own: FloatArray, shared: FloatArray, seasons: slice) -> FloatArray:
         """How the parameters move with the response in each whitened row: parameters by all those rows."""
         count, rows = own.shape[:2]
-        result = self._loadings @ np.vstack(shared).T
+        result = self._loadings @ np.concatenate(shared).T
         columns = np.arange(count * rows).reshape(count, 1, rows)
         result[self._places[seasons, :, None], columns] += self._own_root[seasons] @ own.transpose(0, 2, 1)
         return result[:-1]

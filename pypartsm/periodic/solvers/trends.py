@@ -159,7 +159,7 @@ def _v_without_trend(
 
 def _implied_paths(equations: Equations, coef: FloatArray, trend: str) -> tuple[FloatArray, FloatArray]:
     """The x that comes nearest to solving the equations, and the sums of them that no x can change."""
-    jacobian, count = np.vstack(equations.jacobian(coef)), count_restrictions(trend, len(coef))
+    jacobian, count = np.concatenate(equations.jacobian(coef)), count_restrictions(trend, len(coef))
     rank = len(jacobian) - count
     left, singular, right = np.linalg.svd(jacobian[:, 1:])
     x = np.r_[1.0, -right[:rank].T @ (left[:, :rank].T @ jacobian[:, 0] / singular[:rank])]
