@@ -33,12 +33,12 @@ def real_records():
 
 
 def matalas(record):
-    """The peer with its default settings, fitted."""
+    """The peer with its default settings, fitted to whole years: a first year in part costs it a correlation."""
     from synhydro import MatalasGenerator
 
     logging.disable(logging.WARNING)
     generator = MatalasGenerator()
-    generator.fit(record.to_timestamp())
+    generator.fit(record[record.index.month.argmin() :].to_timestamp())
     return generator
 
 

@@ -75,7 +75,7 @@ def run(
     _check_targets(output, report, source.file, json)
     probability("--draft", draft)
     cores = None if cores is None else whole_number("--cores", cores, 1, MOST_CORES)
-    model = None if spec is None else make_model(spec, None)
+    model: Any = None if spec is None else make_model(spec, None)
     flows, period = _record(source, keys)
     made = pts.scenarios(flows, model=model, period=period, executor=cores, lazy=True, **choices)
     if output == "-":

@@ -110,7 +110,9 @@ class Dynamics:
         reach, order, period = self.reach, self.order, self.period
         paths = np.empty((reach + len(draws), *draws.shape[1:]))
         paths[:reach] = past
-        annual = sum(paths[reach - period : reach]) / period if self.annual else None
+        annual = (
+            sum(paths[reach - period + 1 : reach], paths[reach - period]) / period if self.annual else None
+        )
         with np.errstate(over="ignore", invalid="ignore"):
             for t, draw in enumerate(draws, reach):
                 terms = [paths[t - lag] for lag in range(1, order + 1)]

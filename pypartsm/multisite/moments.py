@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from ..core.arrays import FloatArray
+from ..core.arrays import FloatArray, IntArray
 
 FLAT = 1e-11  # a spread below this share of the values' size is rounding error
 
 
-def ratio(top: FloatArray, bottom: FloatArray, otherwise: float = 0.0) -> FloatArray:
+def ratio(top: FloatArray | float, bottom: FloatArray | IntArray, otherwise: float = 0.0) -> FloatArray:
     """The quotient where the divisor is positive."""
     positive = bottom > 0
     return np.where(positive, top / np.where(positive, bottom, 1), otherwise)
 
 
-def count(table: FloatArray) -> FloatArray:
+def count(table: FloatArray) -> IntArray:
     """The number of values present."""
     return len(table) - np.isnan(table).sum(axis=0)
 

@@ -20,7 +20,7 @@ def _first_needed(missing: np.ndarray, reach: int, period: int) -> int:
     """Where the filling begins: after the last complete stretch, or well before any site's last value."""
     last_seen = len(missing) - missing[::-1].argmin(axis=0).max()
     earliest = max(last_seen - 3 * reach - period, reach)
-    gaps = missing.any(axis=1)
+    gaps = missing.sum(axis=1)
     return next((t for t in range(len(missing), earliest, -1) if not gaps[t - reach : t].any()), earliest)
 
 
@@ -28,7 +28,7 @@ def _compact(loadings: FloatArray) -> FloatArray:
     """Loadings with the same covariance and no more columns than there are uncertain values."""
     flat = loadings.reshape(-1, loadings.shape[2])
     rows = flat.any(axis=1)
-    factor = np.linalg.qr(flat[rows].T, mode="r").T if rows.any() else np.zeros((0, 0))
+    factor = np.linalg.qr(flat[rows].T).R.T if rows.any() else np.zeros((0, 0))
     compact = np.zeros((len(flat), factor.shape[1]))
     compact[rows] = factor
     return compact.reshape(*loadings.shape[:2], -1)

@@ -28,7 +28,7 @@ class Regression(NamedTuple):
 class _Design(NamedTuple):
     """Centred and scaled terms as ``u diag(d) vt``, with zeros in the rows that are not used."""
 
-    used: FloatArray
+    used: np.ndarray
     centre: FloatArray
     scale: FloatArray  # the inverse of each term's length, and 0 for a constant
     u: FloatArray
@@ -60,7 +60,7 @@ class _Design(NamedTuple):
 
 def _design(x: FloatArray, y: FloatArray) -> _Design:
     """``x`` and ``y`` are seasons by designs by cycles by columns."""
-    used = ~(np.isnan(x).any(axis=-1) | np.isnan(y).any(axis=-1))[..., None]
+    used = ~np.isnan(np.concatenate([x, y], axis=-1).sum(axis=-1, keepdims=True))
     x = np.where(used, x, 0.0)
     centre = x.sum(axis=-2) / np.maximum(used.sum(axis=-2), 1)
     centred = np.where(used, x - centre[..., None, :], 0.0)

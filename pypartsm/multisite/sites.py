@@ -145,7 +145,7 @@ def is_table(data: Any) -> bool:
 
 def _as_array(data: Any) -> Any:
     if isinstance(data, np.ndarray):
-        return data.astype(float).filled(np.nan) if isinstance(data, np.ma.MaskedArray) else data
+        return np.ma.filled(data.astype(float), np.nan) if isinstance(data, np.ma.MaskedArray) else data
     array = np.array(data, dtype=object)
     if any(np.ndim(cell) for cell in array.flat):
         raise InputError("The rows have unequal lengths. Pass one value for each site in each row.")
@@ -233,5 +233,5 @@ def _warn_of_gaps(sites: Sites, start: int) -> None:
     if gaps.any():
         warn(
             f"Values of {listing(list(sites.names[gaps.any(axis=0)]))} are missing at "
-            f"{sites.dated.describe(gaps.any(axis=1))}. Seasons stay aligned: regressions drop the affected rows."
+            f"{sites.dated.describe(gaps.sum(axis=1) > 0)}. Seasons stay aligned: regressions drop the affected rows."
         )

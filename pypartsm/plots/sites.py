@@ -16,5 +16,6 @@ def plot_each(sites: Sequence[Any], draw: Callable[[Any, Any], Any], ax: Any = N
         draw(site, panel)
         if number:
             panel.set_title("", loc="left")
-            panel.get_legend().remove()
+            if legend := panel.get_legend():
+                legend.remove()
     return figure

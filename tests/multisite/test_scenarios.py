@@ -2,6 +2,7 @@
 
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,13 @@ def missed(record, **choices):
 )
 def test_the_moments_of_the_delaware_are_kept(choices):
     assert missed(DELAWARE, **choices) == {}
+
+
+def test_the_moments_of_the_fraser_are_kept():
+    path = Path(__file__).parents[3] / "shared/data/fraser.csv"
+    if not path.exists():
+        pytest.skip("The Fraser flows are not in ../shared/data.")
+    assert missed(pts.read_series(path).to_frame()) == {}
 
 
 @pytest.mark.parametrize("name", ["June to August", "3% missing", "a late gauge", "long memory", "one site"])

@@ -10,6 +10,7 @@ from .. import moments
 from ..dynamics import Dynamics
 from ..origin import find_origin
 from . import calibration, noise
+from .noise import Generators
 from .record import Record
 
 TRICKLE = 1e-9  # the share of a site's mean flow that stands for none
@@ -50,7 +51,7 @@ class Generator:
     warm_up: int
     loadings: FloatArray | None = None
 
-    def _starts(self, generators: noise.Generators) -> FloatArray:
+    def _starts(self, generators: Generators) -> FloatArray:
         """The past of each path, times by sites by paths."""
         starts = self.past[..., None]
         if self.loadings is not None:

@@ -26,12 +26,13 @@ def render(made: Summary, check: ScenarioCheck, plot: Callable[..., Any], sites:
     """The page. With many sites it pictures those that miss most often. The template escapes all text."""
     rows = check.to_frame()
     missed = rows[~rows["preserved"].fillna(True)].drop(columns="preserved")
-    counts = missed["site"].value_counts()
+    counts = pd.concat([missed["site"], missed["other site"]]).value_counts()
     worst = sorted(sites, key=lambda site: -counts.get(site, 0))[:_PICTURED]
     pictured = [site for site in sites if site in worst]
     listed = missed.groupby("statistic", sort=False).head(_LISTED // max(len(check.not_preserved), 1))
     listed = listed.set_index("statistic").dropna(axis=1, how="all").astype(object)
-    verdict, (_, table), *notes = check.summary().blocks  # type: ignore[misc]
+    blocks: tuple[Any, ...] = check.summary().blocks
+    verdict, (_, table), *notes = blocks
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["table"] = _table
     return environment.from_string((files(__package__) / "report.html.j2").read_text("utf-8")).render(

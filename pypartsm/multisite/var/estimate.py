@@ -33,7 +33,7 @@ def require_room(order: int, annual: bool, period: int) -> None:
 
 def require_rows(found: Regression, names: Any, who: str) -> None:
     """Refuse a regression that leaves a season without a residual degree of freedom."""
-    if (short := (found.df < 1).any(axis=0)).any():
+    if (short := found.df.min(axis=0) < 1).any():
         raise InputError(
             f"The record of {listing([name for name, each in zip(names, short, strict=True) if each])} is too short "
             f"for {who}, or has too many gaps: each season needs {found.dynamics.weights.shape[1] + 2} values with "
@@ -104,7 +104,7 @@ def compare_orders(
         max_order = _highest_order(values, first_season, period, cross_lags, annual)
     terms, sites = past_terms(values, max_order, period * annual), values.shape[1]
     seasons, unusable = (first_season + np.arange(len(values))) % period, np.isnan(terms).any(axis=1)
-    whole = ~(unusable | np.isnan(values)).any(axis=1)
+    whole = (unusable | np.isnan(values)).sum(axis=1) == 0
     joint = cross_lags and np.bincount(seasons[whole], minlength=period).min() > terms[0].size + sites
     record, values = values, np.where(~whole[:, None] if joint else unusable, np.nan, values)
     rows, nobs = {}, int((~np.isnan(values)).any(axis=1).sum())

@@ -279,7 +279,7 @@ class PeriodicVARFit(Structure, Summarised, record.Recorded):
         if method != "analytic":
             paths, rng = checks.whole_number("paths", paths, 20, checks.MAX_PATHS), checks.generator(seed)
             if method == "refit":
-                drawn = mean[..., None] + se[..., None] * self._misses(dates.steps, paths, rng)
+                drawn: FloatArray = mean[..., None] + se[..., None] * self._misses(dates.steps, paths, rng)
             else:
                 drawn = self._paths(method, dates.steps, paths, rng)
             with np.errstate(over="ignore", invalid="ignore"):
