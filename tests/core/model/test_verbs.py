@@ -187,3 +187,10 @@ def test_week_53_and_week_1_each_get_their_own_regressor():
     forecast = pts.SeasonalRegression().fit(y, exog=x.iloc[:-4]).forecast(4, exog=x.iloc[-4:])
     assert forecast.mean.index.isocalendar()["week"].tolist() == [52, 53, 1, 2]
     np.testing.assert_allclose(forecast.mean, 100 + 5 * x.iloc[-4:], atol=0.05)
+
+
+@pytest.mark.parametrize(("history", "drawn"), [(10, 10), (500, 108)])
+def test_a_forecast_is_drawn_after_the_history_that_is_asked_for(history, drawn):
+    y = pts.datasets.load("uk_gas")
+    past = pts.Naive().fit(y).forecast(4).plot(history=history).axes[0].lines[0]
+    assert_allclose(past.get_ydata(), y.iloc[-drawn:])
