@@ -1,8 +1,5 @@
 """An analysis as one self-contained HTML page."""
 
-import base64
-import io
-from collections.abc import Callable
 from functools import partial
 from importlib.resources import files
 from typing import Any
@@ -10,12 +7,11 @@ from typing import Any
 import jinja2
 import pandas as pd
 from markupsafe import Markup
-from matplotlib.figure import Figure
 
 from .. import __version__
 from ..core.model.forecast import Forecast
 from ..core.summary import html_table, number
-from ..plots.canvas import line, literal, panels, title
+from ..plots.canvas import data_url, line, literal, panels, title
 from ..plots.seasonal import plot_paths
 from .conclusions import short_name
 from .findings import Findings
@@ -23,14 +19,6 @@ from .recipe import python_lines, r_lines
 from .verdict import HOW_TO_READ
 
 _MOST_SEASONS = 400  # the impact matrix has a cell for each pair of seasons
-
-
-def _picture(draw: Callable[[Any], Any], height: float = 3.6, width: float = 7.6) -> str:
-    """A plot as a data URL. It bypasses pyplot, so it opens no window and leaves no figure behind."""
-    figure, buffer = Figure(figsize=(width, height), layout="constrained"), io.BytesIO()
-    draw(figure.add_subplot())
-    figure.savefig(buffer, format="png", dpi=170, metadata={"Software": None})
-    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
 def _fan(forecast: Forecast, name: str, ax: Any) -> None:
@@ -49,18 +37,18 @@ def _pictures(analysis: Findings) -> dict[str, str]:
         title(ax, "The series")
 
     pictures = {
-        "series": _picture(outliers.plot, 4) if outliers else _picture(whole),
-        "paths": _picture(lambda ax: plot_paths(scaled, seasons, series.season_names(), ax)),
-        "residuals": _picture(fit.plot_residuals, 5.6),
+        "series": data_url(outliers.plot, 4) if outliers else data_url(whole),
+        "paths": data_url(lambda ax: plot_paths(scaled, seasons, series.season_names(), ax)),
+        "residuals": data_url(fit.plot_residuals, 5.6),
     }
     if fit.period <= _MOST_SEASONS:
-        pictures["impact"] = _picture(fit.vector_form().plot, 3.6 if fit.period < 8 else 5.4)
+        pictures["impact"] = data_url(fit.vector_form().plot, 3.6 if fit.period < 8 else 5.4)
     if analysis.backtest is not None:
-        pictures["backtest"] = _picture(analysis.backtest.plot, 6.2)
+        pictures["backtest"] = data_url(analysis.backtest.plot, 6.2)
     if analysis.forecast is not None:
-        pictures["forecast"] = _picture(partial(_fan, analysis.forecast, short_name(analysis.model)), 4)
+        pictures["forecast"] = data_url(partial(_fan, analysis.forecast, short_name(analysis.model)), 4)
     if analysis.rival_forecast is not None:
-        pictures["rival"] = _picture(
+        pictures["rival"] = data_url(
             partial(_fan, analysis.rival_forecast, f"the {analysis.verdict.name}"), 4
         )
     return pictures

@@ -12,6 +12,7 @@ from .errors import InputError
 
 MAX_PERIOD = 10_000
 MAX_STEPS = 1_000_000
+MAX_CORES = 1_024
 MAX_PATHS = 1_000_000
 MAX_SIMULATED_VALUES = 50_000_000
 
@@ -73,6 +74,18 @@ def simulation_size(steps: Any, paths: Any) -> tuple[int, int]:
             "Simulate fewer paths at a time."
         )
     return steps, paths
+
+
+def executor(value: Any) -> Any:
+    """Return None, a number of cores, or an object that takes tasks."""
+    if isinstance(value, Real):
+        return whole_number("executor", value, 1, MAX_CORES)
+    if value is not None and (isinstance(value, type) or not hasattr(value, "submit")):
+        raise InputError(
+            "executor must be a concurrent.futures executor, a Dask client, a number of cores or None; "
+            f"got {value!r}."
+        )
+    return value
 
 
 def generator(seed: Seed) -> np.random.Generator:

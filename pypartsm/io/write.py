@@ -2,18 +2,16 @@
 
 import io
 import os
-import re
 from typing import Any
 
 import pandas as pd
 
 from ..core.errors import InputError
-from ..core.files import write_whole
+from ..core.files import defused, write_whole
 from .rfile import rds_bytes
 from .ts import from_pandas
 
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
-_FORMULA = re.compile(r"[=+\-@\t\r]")
 
 
 def write_rds(
@@ -53,11 +51,6 @@ def _is_text(column: pd.Series) -> bool:
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """A table as CSV. Text that a spreadsheet would run as a formula gets an apostrophe before it."""
-
-    def defused(text: Any) -> Any:
-        risky = isinstance(text, str) and _FORMULA.match(text) and not re.fullmatch(r"-[0-9.]+", text)
-        return f"'{text}" if risky else text
-
     safe = table.apply(lambda column: column.map(defused) if _is_text(column) else column).rename(
         columns=defused
     )

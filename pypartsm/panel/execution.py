@@ -1,7 +1,6 @@
 """Run a job on a frame of any kind, and summarise what came of it."""
 
 import sys
-from numbers import Real
 from typing import Any
 
 import pandas as pd
@@ -15,7 +14,6 @@ from .jobs import Job, Outcome
 from .workers import run
 
 MAX_ROWS = 50_000_000
-MAX_PROCESSES = 1024
 _SHOWN = 10
 
 
@@ -71,13 +69,7 @@ def execute(job: Job, frame: Any, executor: Any, progress: bool | None, rows_eac
         if name in (*job.names, *job.labels, "reason", "warning"):
             raise InputError(f"The results have a column {name!r} of their own. Rename yours.")
     checks.one_of("progress", progress, (None, True, False))
-    if isinstance(executor, Real):
-        executor = checks.whole_number("executor", executor, 1, MAX_PROCESSES)
-    elif executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
-        raise InputError(
-            "executor must be a concurrent.futures executor, a Dask client, a number of processes or None; "
-            f"got {executor!r}."
-        )
+    executor = checks.executor(executor)
     if is_dask(frame):
         from .on_dask import run_partitioned
 

@@ -1,5 +1,8 @@
 """What every plot shares: its axes, colours, time scale and literal text."""
 
+import base64
+import io
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -79,3 +82,11 @@ def line(ax: Axes, series: pd.Series, color: Any = DATA, **style: Any) -> None:
 def title(ax: Axes, text: Any) -> None:
     """Set a panel's title."""
     ax.set_title(literal(text), loc="left", fontsize=11, wrap=True)
+
+
+def data_url(draw: Callable[[Any], Any], height: float = 3.6, width: float = 7.6) -> str:
+    """A plot for a page. It bypasses pyplot, so it opens no window and leaves no figure behind."""
+    figure, buffer = Figure(figsize=(width, height), layout="constrained"), io.BytesIO()
+    draw(figure.add_subplot())
+    figure.savefig(buffer, format="png", dpi=150, metadata={"Software": None})
+    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()

@@ -1,9 +1,6 @@
 """Synthetic flows, and their statistics against those of the record."""
 
-import base64
-import io
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -106,11 +103,3 @@ def plot_check(
             _against(panel, own)
     axes[0].legend(frameon=False, fontsize=8)
     return figure
-
-
-def data_url(draw: Callable[[Any], Any], width: float, height: float) -> str:
-    """A plot for a page. It bypasses pyplot, so it opens no window and leaves no figure behind."""
-    figure, buffer = Figure(figsize=(width, height), layout="constrained"), io.BytesIO()
-    draw(figure.add_subplot())
-    figure.savefig(buffer, format="png", dpi=130, metadata={"Software": None})
-    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()

@@ -4,29 +4,14 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from numbers import Real
 from typing import Any
 
 from ...core.arrays import FloatArray
-from ...core.checks import whole_number
-from ...core.errors import InputError
 from ..dynamics import TILE
 
 _VALUES = 2_000_000  # in one batch
-MOST_CORES = 256
 _MOST_STEPS_IN_A_THREAD = 6_000  # longer paths hold the lock, so threads gain nothing and only delay Ctrl-C
 _IN_FLIGHT = 16  # batches that an executor holds at a time, which bounds the memory
-
-
-def checked_executor(executor: Any) -> Any:
-    """None, a number of cores, or an object that takes tasks."""
-    if isinstance(executor, Real):
-        return whole_number("executor", executor, 1, MOST_CORES)
-    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
-        raise InputError(
-            f"executor must be a number of cores, a concurrent.futures executor or a Dask client; got {executor!r}."
-        )
-    return executor
 
 
 def split(numbers: range, values_each: int) -> list[range]:

@@ -319,7 +319,7 @@ def scenarios(
     numbers = range(first, first + checks.whole_number("paths", paths, 1, checks.MAX_PATHS))
     checks.one_of("marginal", marginal, MARGINALS)
     conditional, lazy = checks.flag("conditional", conditional), checks.flag("lazy", lazy)
-    logs, executor = checked_model(model) or marginal == "log", batches.checked_executor(executor)
+    logs, executor = checked_model(model) or marginal == "log", checks.executor(executor)
     sites = read_sites(frame, period)
     if period is None and "period" not in getattr(frame, "attrs", {}):
         require_yearly_cycle(sites)

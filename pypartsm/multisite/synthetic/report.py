@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from ... import __version__
 from ...core.summary import Summary, html_table
-from ...plots.scenarios import data_url
+from ...plots.canvas import data_url
 from .check import ScenarioCheck
 
 _PICTURED = 6  # sites
@@ -43,7 +43,7 @@ def render(made: Summary, check: ScenarioCheck, plot: Callable[..., Any], sites:
         listed=listed.where(listed.notna(), None),
         misses=len(missed),
         sites=len(sites),
-        fan=data_url(partial(plot, sites=pictured), 8, 1.2 + 1.8 * len(pictured)),
-        pictures={str(site): data_url(partial(check.plot, site=site), 9.5, 8) for site in pictured},
+        fan=data_url(partial(plot, sites=pictured), 1.2 + 1.8 * len(pictured), 8),
+        pictures={str(site): data_url(partial(check.plot, site=site), 8, 9.5) for site in pictured},
         version=__version__,
     )

@@ -3,10 +3,8 @@
 import csv
 import io
 import os
-import secrets
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import AbstractContextManager, nullcontext
 from typing import IO, Any
 
 import numpy as np
@@ -14,36 +12,21 @@ import pandas as pd
 
 from ...core.arrays import FloatArray
 from ...core.errors import InputError, listing
+from ...core.files import defused, replacing
 from ...core.records import labels
 
 Batches = Iterable[tuple[range, FloatArray]]
 
 
-@contextmanager
-def _replacing(path: Any) -> Iterator[IO[bytes]]:
-    """A file that takes the place of ``path`` once it is complete. An open file, a pipe or a device is just written."""
+def _opened(path: Any) -> AbstractContextManager[IO[bytes]]:
+    """The file to write: an open one as it is, and a named one whole or not at all."""
+    if isinstance(path, io.TextIOBase):
+        raise InputError("The file is open for text. Open it with 'wb', or pass its name.")
     if hasattr(path, "write"):
-        if isinstance(path, io.TextIOBase):
-            raise InputError("The file is open for text. Open it with 'wb', or pass its name.")
-        yield path
-        return
+        return nullcontext(path)
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be the name of a file; got a {type(path).__name__}.")
-    target = Path(path).expanduser().resolve()
-    draft = target.with_name(f".{secrets.token_hex(8)}.part")
-    try:
-        special = target.exists() and not target.is_file()
-        with open(target, "wb") if special else open(draft, "xb") as file:
-            yield file
-        if not special:
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
-            os.replace(draft, target)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror or error}. Choose another path.") from error
-    finally:
-        if draft.exists():
-            draft.unlink()
+    return replacing(path)
 
 
 def _columns(sites: pd.Index) -> list[str]:
@@ -72,7 +55,7 @@ def write_parquet(path: Any, batches: Batches, index: pd.Index, sites: pd.Index)
     tables = _tables(
         batches, index if isinstance(index, pd.DatetimeIndex) else labels(index), _columns(sites)
     )
-    with _replacing(path) as file:
+    with _opened(path) as file:
         first = next(tables)
         with ParquetWriter(file, first.schema, use_dictionary=["path", "time"]) as writer:
             writer.write_table(first)
@@ -86,8 +69,8 @@ def write_csv(path: Any, batches: Batches, index: pd.Index, sites: pd.Index) -> 
     from pyarrow.csv import write_csv as write_rows
 
     names, header = _columns(sites), io.StringIO()
-    csv.writer(header).writerow("'" * name.startswith(tuple("=+-@\t\r")) + name for name in names)
-    with _replacing(path) as file:
+    csv.writer(header).writerow(map(defused, names))
+    with _opened(path) as file:
         file.write(header.getvalue().removesuffix("\r\n").encode() + b"\n")
         for table in _tables(batches, labels(index), names):
             rows = io.BytesIO()
