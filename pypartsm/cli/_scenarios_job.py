@@ -8,10 +8,9 @@ import pandas as pd
 
 import pypartsm as pts
 
-from ..core.checks import probability, whole_number
+from ..core.checks import MAX_CORES, probability, whole_number
 from ..core.errors import InputError
 from ..multisite.sites import wide
-from ..multisite.synthetic.batches import MOST_CORES
 from ._input import Input, many_series, one_series
 from ._messages import tell
 from ._models import make_model
@@ -74,7 +73,7 @@ def run(
     """Write the paths and the report, and print the check unless the paths are printed."""
     _check_targets(output, report, source.file, json)
     probability("--draft", draft)
-    cores = None if cores is None else whole_number("--cores", cores, 1, MOST_CORES)
+    cores = None if cores is None else whole_number("--cores", cores, 1, MAX_CORES)
     model: Any = None if spec is None else make_model(spec, None)
     flows, period = _record(source, keys)
     made = pts.scenarios(flows, model=model, period=period, executor=cores, lazy=True, **choices)

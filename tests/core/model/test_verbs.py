@@ -184,9 +184,11 @@ def test_week_53_and_week_1_each_get_their_own_regressor():
     weeks = pd.date_range("2016-01-04", "2021-01-11", freq="W-MON")
     x = pd.Series(np.random.default_rng(0).normal(size=len(weeks)), weeks, name="x")
     y = (100 + 5 * x + np.random.default_rng(1).normal(scale=0.01, size=len(x))).iloc[:-4]
-    forecast = pts.SeasonalRegression().fit(y, exog=x.iloc[:-4]).forecast(4, exog=x.iloc[-4:])
+    fit = pts.SeasonalRegression().fit(y, exog=x.iloc[:-4])
+    forecast = fit.forecast(4, exog=x.iloc[-4:])
     assert forecast.mean.index.isocalendar()["week"].tolist() == [52, 53, 1, 2]
-    np.testing.assert_allclose(forecast.mean, 100 + 5 * x.iloc[-4:], atol=0.05)
+    assert_allclose(forecast.mean, 100 + 5 * x.iloc[-4:], atol=0.05)
+    assert_allclose(fit.simulate(4, exog=x.iloc[-4:], seed=0).mean(axis=1), forecast.mean, atol=0.05)
 
 
 @pytest.mark.parametrize(("history", "drawn"), [(10, 10), (500, 108)])
