@@ -196,3 +196,7 @@ def test_a_forecast_is_drawn_after_the_history_that_is_asked_for(history, drawn)
     y = pts.datasets.load("uk_gas")
     past = pts.Naive().fit(y).forecast(4).plot(history=history).axes[0].lines[0]
     assert_allclose(past.get_ydata(), y.iloc[-drawn:])
+
+
+def test_residuals_of_one_sign_are_as_likely_as_so_many_heads_or_tails():
+    assert pts.Naive().fit(np.arange(21.0) ** 2).diagnostics().runs.pvalue == pytest.approx(2 * 0.5**20)
