@@ -1,18 +1,20 @@
 """``AutoForecast`` 48 hours ahead: on M4, on Victoria's demand, and on simulated series of four kinds.
 
 Name the tables to make, or none for all: ``python -m benchmarks.hourly m4 victoria simulated taylor``.
-Add ``dshw`` to time R too, which takes most of a minute.
+Add ``dshw`` to time R too, which takes most of a minute, or ``long`` for up to a million hours.
 """
 
+import signal
 import sys
 import time
 import warnings
+from functools import partial
 
 import numpy as np
 
 import pypartsm as pts
 
-from .common import print_table, seconds
+from .common import peak_megabytes, print_table, seconds
 from .hourly_series import SHARED, STEPS, calls, m4, prices, simulated, solar, traffic, victoria_windows
 
 
@@ -81,11 +83,37 @@ def taylor(with_r):
     print_table(["on taylor", "seconds", "RMSE"], table)
 
 
+def timed(job):
+    """The processor time of a job, and the longest stretch of it in which Python could not have answered Ctrl-C."""
+    ticks = [time.process_time()]
+    signal.signal(signal.SIGPROF, lambda *_: ticks.append(time.process_time()))
+    signal.setitimer(signal.ITIMER_PROF, 0.02, 0.02)
+    job()
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    ticks.append(time.process_time())
+    return f"{ticks[-1] - ticks[0]:.2f}", f"{np.diff(ticks).max():.2f}"
+
+
+def long_rows():
+    for length in (10_000, 100_000, 1_000_000):
+        y = calls(np.random.default_rng(0), length // 24)[:length]
+        for model in (pts.MultiSeasonal((24, 168)), pts.AutoForecast()):
+            model.fit(y[:1000], 24)
+            yield [
+                type(model).__name__,
+                f"{length:,}",
+                *timed(partial(model.fit, y, 24)),
+                round(peak_megabytes()),
+            ]
+
+
 def main(wanted):
     warnings.simplefilter("ignore", pts.InputWarning)
     print_table(["series", "MASE", "error over last week's", "95% coverage", "ms"], rows(wanted))
     if "taylor" in wanted or "dshw" in wanted:
         taylor("dshw" in wanted)
+    if "long" in wanted:
+        print_table(["model", "hours", "seconds", "longest without Ctrl-C", "peak MB"], long_rows())
 
 
 if __name__ == "__main__":

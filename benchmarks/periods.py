@@ -12,7 +12,7 @@ import pypartsm as pts
 from .common import print_table
 from .hourly_series import calls, solar, traffic
 
-DRAWS = int(sys.argv[1]) if sys.argv[1:] else 200
+DRAWS = int(sys.argv[1]) if sys.argv[1:] else 100
 
 
 def _filtered(rng, length, *coefficients):
