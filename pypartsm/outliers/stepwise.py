@@ -10,6 +10,7 @@ from .baseline import Baseline
 from .events import FEW, GIVEN, KINDS, SHIFTS, Event, in_order
 from .noise import Noise
 from .smoother import FADING, SEASONAL, SPIKE
+from .turbulence import turbulent_run
 
 LEAST_DF = 5
 _PER_VALUE = 3.0  # what each value of an episode must explain, in variances
@@ -23,6 +24,7 @@ _OWN_LEVEL = 9.0  # what the level part of a seasonal shift must explain
 _MOST_EVENTS = 40
 _SUSPECT = 4.0  # what the last values must explain, in variances, to be tried with coefficients of their own
 _REFITTED = 1.5  # the factor on the cost that they must then explain
+_TURBULENT = 2.0  # times the cost of a spike: the evidence for a run of wild errors to be tried as an episode
 _GROSS = 4.0  # times its cost: an event that explains this much is tried even in a season that looks noisy
 
 
@@ -37,7 +39,19 @@ class Stepwise:
 
     def run(self, start: Baseline) -> Baseline:
         """The fitted model with the events that are found, and those that it came with."""
-        fit = self._add_ending(self._add(start.fitted()))
+        bare = start.fitted()
+        fit = self._settle(self._add_ending(self._add(bare)))
+        # Several events may be the two ends of one episode, and then their removal hides it.
+        errors = bare if len(fit.found) > 1 else fit
+        run = turbulent_run(errors, self._longest(len(fit.values)), _TURBULENT * self.critical**2)
+        if run is None or fit.df - (run.stop - run.start) <= LEAST_DF:
+            return fit
+        other = self._settle(self._add(start.with_events([*start.events, run]).fitted()))
+        noise = Noise(other, self.floor)
+        return min(fit, other, key=lambda account: self._total(account, noise))
+
+    def _settle(self, fit: Baseline) -> Baseline:
+        """Join the events that belong together, and drop the weak."""
         if not fit.found:
             return fit
         for _ in range(3):

@@ -29,11 +29,7 @@ def places(found):
         (8.0 * (T >= 60) * (-1) ** T, ("seasonal shift", 60, 61)),
         (-12.0 * (T >= 50) * (T < 80), ("episode", 50, 80)),
         (-(20 + 10 * np.sin(T)) * (T >= 50) * (T < 62), ("episode", 50, 62)),
-        pytest.param(
-            -(20 + 10 * np.sin(T)) * (T >= 50) * (T < 76),
-            ("episode", 50, 76),
-            marks=pytest.mark.xfail(strict=True, reason="two years of wild swings pass for a noisy stretch"),
-        ),
+        (-(20 + 10 * np.sin(T)) * (T >= 50) * (T < 76), ("episode", 50, 76)),
     ],
 )
 def test_each_kind_is_found_and_taken_out(effect, event):
