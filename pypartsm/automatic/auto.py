@@ -17,9 +17,12 @@ class AutoForecast(Model[AutoForecastFit]):
 
     The trend goes on at half of its long-run slope (the Theta method), at all of it, or at its local slope,
     damped. Each model is fitted to the series and to its logarithm, and has seasons if an F test finds them.
-    One whose error is over three times the smallest is left out. At each step,
+    One whose error is far above the smallest is left out. At each step,
 
-    ``forecast = mean(member forecasts, without the highest and the lowest)``.
+    ``forecast = mean(member forecasts, without the highest and the lowest)``,
+
+    and for a seasonal series the last cycle, moved on by the trend, has a quarter of the weight. The members see
+    the series from its launch, and without the strong outliers that ``find_outliers`` reports.
 
     The intervals average the members' widths, and add the uncertainty of their estimates and their
     disagreement. A series with no negative value gets no negative forecast or bound. The fit's

@@ -14,8 +14,13 @@ class AutoForecastFit(CombinationFit):
 
     @property
     def reasons(self) -> tuple[str, ...]:
-        """What was chosen and why, one sentence for each decision."""
-        return self.estimates["reasons"]
+        """What was chosen, what was set aside, and why: one sentence for each decision."""
+        return (*self.estimates["reasons"], *self.repairs)
+
+    @property
+    def repairs(self) -> tuple[str, ...]:
+        """Those of the ``reasons`` that tell of values set aside, adjusted or filled in."""
+        return tuple(self.estimates.get("repairs", ()))
 
     @property
     def periods(self) -> tuple[float, ...]:

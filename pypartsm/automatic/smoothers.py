@@ -51,7 +51,11 @@ class SmoothersFit(AutoForecastFit):
     @property
     def reasons(self) -> tuple[str, ...]:
         """What was chosen, what was set aside, and why: one sentence for each decision."""
-        return (*super().reasons, *self._past.get("reasons", ()), *self._about_floor())
+        return (*super().reasons, *self._about_floor())
+
+    @property
+    def repairs(self) -> tuple[str, ...]:
+        return tuple(self._past.get("reasons", ()))
 
     @property
     def _floor(self) -> float:
@@ -59,13 +63,9 @@ class SmoothersFit(AutoForecastFit):
             return 0.0 if np.nanmin(self.sample.values) >= 0 else -math.inf
         if not self._past or self.transform == "log":
             return -math.inf
-        return (
-            0.0
-            if isinstance(self.transform, str)
-            else -1 / self.transform
-            if self.transform > 0
-            else -math.inf
-        )
+        if isinstance(self.transform, str):
+            return 0.0
+        return -1 / self.transform if self.transform > 0 else -math.inf
 
     def _about_floor(self) -> list[str]:
         """A sentence if the floor cuts the forecast within as many steps as the sample has, or an interval soon."""

@@ -40,6 +40,8 @@ def _fitted(
     warn_of_missing_period(fit)
     for sentence in fit.outliers.sentences() if isinstance(fit, pts.WithoutOutliersFit) else ():
         tell("set aside", sentence)
+    for sentence in fit.repairs if isinstance(fit, pts.AutoForecastFit) else ():
+        tell("note", sentence)
     return fit
 
 
@@ -105,6 +107,8 @@ def forecast(
         fit.save(stored.save)
         tell("wrote", stored.save)
     about = _about("forecast", fit.sample.series) | {"model": repr(fit.model), "level": level}
+    if isinstance(fit, pts.AutoForecastFit):
+        about["reasons"] = list(fit.reasons)
     result = _forecast_result(
         made, lambda: about | {"forecasts": records(timed(made.to_frame()))}, lambda: str(made)
     )

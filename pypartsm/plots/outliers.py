@@ -17,7 +17,7 @@ def mark_outliers(ax: Axes, series: pd.Series, table: pd.DataFrame) -> None:
     """Mark the rows of an outlier table on axes that show ``series``. Each kind gets one label for a legend."""
     starts, ends, named = times(pd.Index(table["start"])), times(pd.Index(table["end"])), set()
     for start, end, kind, date in zip(starts, ends, table["kind"], table["start"], strict=True):
-        style = {"color": ACCENT, "label": None if kind in named else kind}
+        style: dict[str, Any] = {"color": ACCENT, "label": None if kind in named else kind}
         named.add(kind)
         if kind in _LINES:
             ax.axvline(start, linestyle=_LINES[kind], linewidth=1.3, **style)

@@ -89,11 +89,6 @@ class CyclesFit(AutoForecastFit):
     """The members are fitted to the repaired series, which ends where the sample does."""
 
     @property
-    def reasons(self) -> tuple[str, ...]:
-        """What was chosen, what was set aside, and why: one sentence for each decision."""
-        return (*super().reasons, *self.estimates["repairs"])
-
-    @property
     def candidates(self) -> pd.DataFrame:
         """Every model tried: its recent mean absolute ``error``, whether it is ``used``, and its ``weight``."""
         table = super().candidates[["error", "used"]]

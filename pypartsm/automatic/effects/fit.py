@@ -74,7 +74,11 @@ class AdjustedFit(AutoForecastFit):
     @property
     def reasons(self) -> tuple[str, ...]:
         """What was chosen, what was set aside, and why: one sentence for each decision."""
-        return (*super().reasons, *self._inner.reasons)
+        return (*self.estimates["reasons"], *self._inner.reasons)
+
+    @property
+    def repairs(self) -> tuple[str, ...]:
+        return self._inner.repairs
 
     @property
     def effects(self) -> pd.DataFrame:
