@@ -9,26 +9,40 @@ import pytest
 from tests.public_api import SNAPSHOT, listing
 
 
+def parameters(line):
+    """The names that may be given by position, and each parameter's default, or None where it is required."""
+    found = ast.parse(f"def f({line.partition('(')[2]}: pass").body[0].args
+    defaults = [None] * (len(found.args) - len(found.defaults)) + found.defaults + found.kw_defaults
+    pairs = zip(found.args + found.kwonlyargs, defaults, strict=True)
+    return [each.arg for each in found.args], {
+        each.arg: value and ast.unparse(value) for each, value in pairs
+    }
+
+
 def extends(now, released):
-    """Whether every call of the released signature works: any further arguments come last and have defaults."""
-    if now == released or not released.endswith(")") or not now.startswith(released[:-1]):
+    """Whether every call of the released signature works, and means the same."""
+    if now == released or not (now.endswith(")") and released.endswith(")")):
         return now == released
-    arguments = ast.parse(f"def f({now[len(released) - 1 :].removeprefix(', ')}: pass").body[0].args
-    return len(arguments.args) == len(arguments.defaults) and None not in arguments.kw_defaults
+    (places, defaults), (old_places, old_defaults) = parameters(now), parameters(released)
+    kept = all(name in defaults and value in (None, defaults[name]) for name, value in old_defaults.items())
+    added = [value for name, value in defaults.items() if name not in old_defaults]
+    return kept and places[: len(old_places)] == old_places and None not in added
 
 
 @pytest.mark.parametrize(
     ("now", "works"),
     [
-        ("f(a, b=1)", True),
-        ("f(a, b=1, *, c=2)", True),
-        ("f(a, b=1, *, c)", False),
-        ("f(a, b=2)", False),
-        ("f(a)", False),
+        ("f(a, b=1, *, k=0)", True),
+        ("f(a=None, b=1, c=2, *, j=2, k=0)", True),
+        ("f(a, b=1, *, k=0, c)", False),
+        ("f(a, c=2, b=1, *, k=0)", False),
+        ("f(a, *, b=1, k=0)", False),
+        ("f(a, b=2, *, k=0)", False),
+        ("f(a, b=1)", False),
     ],
 )
 def test_what_counts_as_the_same_signature(now, works):
-    assert extends(now, "f(a, b=1)") == works
+    assert extends(now, "f(a, b=1, *, k=0)") == works
 
 
 def test_every_released_name_and_signature_still_works():

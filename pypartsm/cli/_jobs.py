@@ -107,8 +107,6 @@ def forecast(
         fit.save(stored.save)
         tell("wrote", stored.save)
     about = _about("forecast", fit.sample.series) | {"model": repr(fit.model), "level": level}
-    if isinstance(fit, pts.AutoForecastFit):
-        about["reasons"] = list(fit.reasons)
     result = _forecast_result(
         made, lambda: about | {"forecasts": records(timed(made.to_frame()))}, lambda: str(made)
     )

@@ -122,6 +122,7 @@ def test_outliers_are_set_aside_on_request(run):
         made = run(f"forecast air.csv -m holt-winters --log --steps 3 --json {option}")
         assert_allclose(means(made), pts.WithoutOutliers(model, known).fit(y).forecast(3).mean)
         assert "1960-07" in made.err
+    assert "1960-07" in run("forecast air.csv").err
 
 
 def test_a_model_may_hold_models(run):
