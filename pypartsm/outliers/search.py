@@ -24,6 +24,7 @@ from .events import FEW, IDLE, Event, in_order, spoilt
 from .stepwise import Stepwise
 
 _FALSE_ALARMS = 0.012  # the chance, for each kind, that a clean normal series shows one
+_DAY_OF_WEEK = {168: 24, 336: 48}  # a week of hours is fixed, but the shape of its days may still drift
 _STRETCH = 600  # values searched at a time, at least, which keeps the time linear in the length
 
 
@@ -119,7 +120,8 @@ def _baseline(
     if has_few_cycles(len(ordered), period):
         period = 1
     elif period > LONGEST_PERIOD:
-        scaled, period = scaled - fixed_seasons(np.where(usable, scaled, np.nan), period), 1
+        scaled = scaled - fixed_seasons(np.where(usable, scaled, np.nan), period)
+        period = _DAY_OF_WEEK.get(period, 1)
     return Baseline(scaled, period, events, regressors), unit
 
 

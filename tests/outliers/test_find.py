@@ -167,3 +167,14 @@ def test_the_summary_the_record_and_the_plot_show_the_outliers():
         "level shift",
         "unresolved",
     ]
+
+
+@pytest.mark.parametrize(("days", "dated"), [(16, True), (42, True), (42, False)])
+def test_the_weekends_of_hourly_data_are_no_outliers(days, dated):
+    hours = pd.date_range("2024-01-01", periods=24 * days, freq="h")
+    usual = 100 + 20 * np.sin(2 * np.pi * hours.hour / 24) - 25 * (hours.day_of_week > 4)
+    y = pd.Series(usual + np.random.default_rng(0).normal(0, 2, len(hours)), hours)
+    y.iloc[200] += 40
+    outliers = pts.find_outliers(y if dated else y.to_numpy(), 24)
+    assert np.flatnonzero(outliers.set_aside).tolist() == [200]
+    assert len(outliers) == 1
