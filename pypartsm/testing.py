@@ -54,7 +54,11 @@ def _require(holds: Any, rule: str) -> None:
 def _same(first: Any, second: Any, rule: str, rtol: float = 0.0) -> None:
     _require(first.index.equals(second.index), f"{rule} Their labels differ.")
     assert_allclose(
-        first, second, rtol=rtol, atol=rtol * np.abs(np.nan_to_num(second)).max(initial=0), err_msg=rule
+        first,
+        second,
+        rtol=rtol,
+        atol=rtol * np.abs(np.nan_to_num(np.asarray(second))).max(initial=0),
+        err_msg=rule,
     )
 
 

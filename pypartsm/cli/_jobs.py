@@ -14,6 +14,7 @@ from ..core.series.timeseries import TimeSeries, read_values
 from ..core.series.transform import forward
 from ..core.summary import text_table
 from ..io.ts import from_pandas
+from ..outliers.known import warn_of_unused
 from ._input import Input
 from ._messages import tell
 from ._models import make_model, model_names, protected, transform_of, usual_models
@@ -38,6 +39,8 @@ def _fitted(
     model = make_model(spec, given.series, transform=transform_of(scale), **vars(settings))
     fit = protected(model, protection).fit(given.series, exog=given.past)
     warn_of_missing_period(fit)
+    if isinstance(fit.model, pts.WithoutOutliers):
+        warn_of_unused(fit.model.known, given.series)
     for sentence in fit.outliers.sentences() if isinstance(fit, pts.WithoutOutliersFit) else ():
         tell("set aside", sentence)
     for sentence in fit.repairs if isinstance(fit, pts.AutoForecastFit) else ():

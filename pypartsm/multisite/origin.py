@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import FloatArray
+from ..core.arrays import BoolArray, FloatArray
 from . import moments
 from .dynamics import Dynamics, by_cycle
+
+_SINGULAR = 1e-5  # sites whose standardised errors differ by less say the same thing
 
 
 class Origin(NamedTuple):
@@ -34,47 +36,52 @@ def _compact(loadings: FloatArray) -> FloatArray:
     return compact.reshape(*loadings.shape[:2], -1)
 
 
-def find_origin(
-    dynamics: Dynamics,
-    values: FloatArray,
-    errors: FloatArray,
-    first_season: int,
-    covariance: FloatArray,
-    rows: float,
-) -> Origin:
-    """Replace each missing value by its forecast, plus what the other sites' errors at that time say of its own.
+def _shocks(covariance: FloatArray, known: BoolArray, rows: float) -> FloatArray:
+    """A root of the errors' covariance. Known sites speak for the others only if the ``rows`` are twice as many."""
+    if 2 * known.sum() > rows:
+        covariance = np.where(np.outer(~known, ~known) | np.eye(len(known), dtype=bool), covariance, 0.0)
+    return moments.root(covariance)
 
-    The others are consulted only where the covariance rests on ``rows`` that are twice as many as they are.
-    """
+
+def _advance(
+    origin: Origin, dynamics: Dynamics, season: int, shocks: FloatArray, observed: FloatArray
+) -> Origin:
+    """One step of the Kalman filter: forecast every site, and learn from those that were observed."""
+    reach, sites, _ = origin.loadings.shape
+    loadings = np.concatenate([origin.loadings, np.zeros((reach, sites, sites))], axis=2)
+    fresh = np.zeros((1, *loadings.shape[1:]))
+    fresh[0, :, -sites:] = shocks
+    forecast = dynamics.run(origin.values[..., None], season, np.zeros((1, sites, 1)))[..., 0]
+    values = np.vstack([origin.values[1:], forecast])
+    loadings = np.concatenate([loadings[1:], dynamics.centred().run(loadings, season, fresh)])
+
+    known = ~np.isnan(observed)
+    scale = moments.ratio(1.0, np.linalg.norm(loadings[-1, known], axis=1))
+    seen = loadings[-1, known] * scale[:, None]
+    gain = loadings @ np.linalg.pinv(seen, _SINGULAR)
+    values += gain @ ((observed - values[-1])[known] * scale)
+    loadings -= gain @ seen
+    values[-1, known], loadings[-1, known] = observed[known], 0.0
+    return Origin(values, _compact(loadings))
+
+
+def find_origin(
+    dynamics: Dynamics, values: FloatArray, first_season: int, covariance: FloatArray, rows: float
+) -> Origin:
+    """The law of the last values, given all that were observed. The ``covariance`` rests on ``rows`` of errors."""
     reach, period, missing = dynamics.reach, dynamics.period, np.isnan(values)
     if not missing[len(values) - reach :].any():
         return Origin(values[len(values) - reach :], np.zeros((reach, dynamics.sites, 0)))
     start, table = _first_needed(missing, reach, period), by_cycle(values, first_season, period)
-    seasons, unknown = (
-        (first_season + np.arange(start - reach, start)) % period,
-        missing[start - reach : start],
-    )
+    seasons = (first_season + np.arange(start - reach, start)) % period
+    unknown = missing[start - reach : start]
     usual = np.where(moments.count(table) > 0, moments.mean(table), moments.mean(values))
     spread = np.where(moments.count(table) > 2, moments.deviation(table), moments.deviation(values))
     past = np.where(unknown, usual[seasons], values[start - reach : start])
     loadings = np.zeros((*past.shape, unknown.sum()))
     loadings[unknown] = np.diag(spread[seasons][unknown])
+    origin = Origin(past, loadings)
     for t in range(start, len(values)):
-        season, lost, known = (first_season + t) % period, missing[t], ~np.isnan(errors[t])
-        known &= 2 * known.sum() <= rows
-        sigma = covariance[season]
-        scale = moments.ratio(1.0, np.sqrt(np.diag(sigma)[known]))
-        inverse = np.linalg.pinv(sigma[np.ix_(known, known)] * moments.outer(scale), 1e-10, hermitian=True)
-        gain = sigma[np.ix_(lost, known)] @ (inverse * moments.outer(scale))
-        expected = np.zeros((1, dynamics.sites, 1))
-        expected[0, lost, 0] = gain @ errors[t, known]
-        value = np.where(lost, dynamics.run(past[..., None], season, expected)[0, :, 0], values[t])
-        loadings = np.concatenate([loadings, np.zeros((*past.shape, lost.sum()))], axis=2)
-        fresh = np.zeros((1, *loadings.shape[1:]))
-        if lost.any():
-            left = sigma[np.ix_(lost, lost)] - gain @ sigma[np.ix_(known, lost)]
-            fresh[0, lost, -lost.sum() :] = moments.root(left)
-        latest = dynamics.centred().run(loadings, season, fresh) * lost[:, None]
-        past, loadings = np.vstack([past[1:], value]), np.concatenate([loadings[1:], latest])
-        loadings = _compact(loadings) if loadings.size else loadings
-    return Origin(past, loadings)
+        season = (first_season + t) % period
+        origin = _advance(origin, dynamics, season, _shocks(covariance[season], ~missing[t], rows), values[t])
+    return origin

@@ -18,7 +18,7 @@ from ..core.series.timeseries import TimeSeries, checked, folded, unfolded
 from ..core.series.transform import Transform, backward, checked_transform, forward, resolve, scale_name
 from ..core.summary import Block, Summarised, Summary
 from .events import SHIFTS, Event
-from .known import known_runs, known_text
+from .known import known_runs, known_text, warn_of_unused
 from .scale import logarithm, search_either_scale
 from .search import Found, search
 
@@ -278,4 +278,5 @@ def find_outliers(
     series = checked(y, period)
     series, regressors = on_calendar(series, align_exog(exog, series), True)
     sample = Sample(series, regressors, resolve(series, transform))
+    warn_of_unused(text, series)
     return outliers_of(sample, text, critical, choose_scale=choose)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import BoolArray
-from ..core.errors import InputError
+from ..core.errors import InputError, warn
 from ..core.series.indexes import is_dated
 from ..core.series.timeline import Months
 from ..core.series.timeseries import TimeSeries
@@ -109,13 +109,27 @@ def _covered(first: str, last: str, labels: pd.Index) -> BoolArray:
     return inside
 
 
+def _labels(series: TimeSeries) -> pd.Index:
+    """The series' labels, as periods if each stands for a month, a quarter or a year."""
+    labels, timeline = series.labels(), series.timeline
+    if isinstance(timeline, Months) and (unit := {1: "M", 3: "Q", 12: "Y"}.get(timeline.step)):
+        return labels.tz_localize(None).to_period(unit)
+    return labels
+
+
 def known_runs(text: str | None, series: TimeSeries) -> list[tuple[int, int]]:
     """The starts and stops of the runs of positions that checked text covers. Dates outside the series cover none."""
     if text is None:
         return []
-    labels, timeline = series.labels(), series.timeline
-    if isinstance(timeline, Months) and (unit := {1: "M", 3: "Q", 12: "Y"}.get(timeline.step)):
-        labels = labels.tz_localize(None).to_period(unit)
+    labels = _labels(series)
     covered = np.any([_covered(first, last, labels) for first, last in _spans(text)], axis=0)
     edges = np.flatnonzero(np.diff(covered, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def warn_of_unused(text: str | None, series: TimeSeries) -> None:
+    """Warn of dates that cover nothing. That is normal in a backtest, but elsewhere likely a slip of the pen."""
+    for first, last in _spans(text) if text is not None else ():
+        if not _covered(first, last, _labels(series)).any():
+            span = first if first == last else f"{first} to {last}"
+            warn(f"known has {span}, which lies outside the series, so nothing is set aside for it.")

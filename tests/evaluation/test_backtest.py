@@ -186,3 +186,12 @@ def test_a_model_without_intervals_has_no_coverage():
     table = pts.backtest(dataset("uk_gas"), [Last(), Last(), pts.Naive()], 2, origins=8).table
     assert table["coverage"].isna().to_dict() == {"Last": True, "Last (2)": True, "Naive()": False}
     assert table["MAE"].nunique() == 1
+
+
+def test_swapped_bounds_are_refused():
+    class Swapped(Last):
+        def forecast(self, steps):
+            return {"mean": np.zeros(steps), "lower": np.ones(steps), "upper": -np.ones(steps)}
+
+    failures = pts.backtest(dataset("uk_gas"), [Swapped(), pts.Naive()], 2, origins=2).failures
+    assert failures["reason"].str.contains("lie above").tolist() == [True, True]

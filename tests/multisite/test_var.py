@@ -95,7 +95,7 @@ def dense_law(fit, y, start, steps):
 
 
 @pytest.mark.filterwarnings("ignore:indexing past lexsort")
-@pytest.mark.parametrize(("cross_lags", "late"), [(True, 0), (True, 1), (False, 0), (False, 3)])
+@pytest.mark.parametrize(("cross_lags", "late"), [(True, 0), (True, 1), (True, 4), (False, 0), (False, 3)])
 def test_forecasts_are_the_conditional_normal_law_also_when_a_site_is_late(cross_lags, late):
     y = noise(163, 3, start="1950Q3")
     y.iloc[len(y) - late :, 1] = np.nan
@@ -260,3 +260,13 @@ def test_a_long_frame_a_dict_and_a_column_of_dates_are_read():
 def test_bad_input_is_named(call, message):
     with pytest.raises(pts.InputError, match=message):
         call()
+
+
+@pytest.mark.filterwarnings("ignore::pypartsm.InputWarning")
+@pytest.mark.parametrize("late", [2, 12, 60])
+def test_a_late_gauge_costs_its_neighbours_little(late):
+    y = LOGS.copy()
+    y.iloc[-late:, 0] = np.nan
+    forecast, whole = (pts.PeriodicVAR(1).fit(each).forecast(1) for each in (y, LOGS))
+    assert_allclose(forecast.se, whole.se, rtol=0.15)
+    assert_allclose(forecast.mean, whole.mean, atol=0.3)

@@ -178,3 +178,8 @@ def test_the_weekends_of_hourly_data_are_no_outliers(days, dated):
     outliers = pts.find_outliers(y if dated else y.to_numpy(), 24)
     assert np.flatnonzero(outliers.set_aside).tolist() == [200]
     assert len(outliers) == 1
+
+
+def test_a_known_date_outside_the_series_is_pointed_out():
+    with pytest.warns(pts.InputWarning, match="known has 2030-01, which lies outside"):
+        pts.find_outliers(pts.datasets.load("air_passengers"), known=["1955-01", "2030-01"])

@@ -65,7 +65,9 @@ class Model(Storable, ABC, Generic[FitT]):
         """
         series = checked(y, period)
         if exog is not None and not self.takes_exog:
-            raise InputError(f"{type(self).__name__} takes no regressors. Use PAR, AR or SeasonalRegression.")
+            raise InputError(
+                f"{self!r} takes no regressors. Use AutoForecast, SeasonalARIMA, SeasonalRegression, AR or PAR."
+            )
         series, regressors = on_calendar(series, align_exog(exog, series), self.follows_calendar)
         sample = Sample(series, regressors, resolve(series, self.transform))
         fit = self.build(sample, self.estimate(sample))

@@ -44,9 +44,11 @@ def _part(forecast: Any, name: str) -> Any:
 
 def _numbers(values: Any, steps: int, what: str) -> FloatArray:
     numbers = as_floats(np.ravel(values) if isinstance(values, pd.DataFrame | np.ndarray) else values, what)
-    if len(numbers) != steps or np.isnan(numbers).any():
+    missing = np.count_nonzero(np.isnan(numbers))
+    if len(numbers) != steps or missing:
         raise InputError(
-            f"{what} must be {steps:,} numbers, one for each step; got {np.count_nonzero(~np.isnan(numbers)):,}."
+            f"{what} must be {steps:,} numbers, one for each step; got {len(numbers):,}"
+            + (f", of which {missing:,} are missing." if missing else ".")
         )
     return numbers
 
@@ -137,6 +139,8 @@ class _OutsideFit(Fit["Outside"]):
             )
 
         lower, upper, level = ask(_USUAL_LEVEL)
+        if (lower > upper).any():
+            raise InputError(f"The lower bounds of {self.model!r} lie above its upper ones. Swap them.")
         se = _part(forecast, "se")
         se = (
             (upper - lower) / (2 * _score(level))

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..series.exog import Exog, exog_like, folded_exog, unfolded_exog
 from ..series.extend import extend
+from ..series.indexes import is_dated
 from ..series.matching import distance
 from ..series.timeseries import TimeSeries, checked, folded, unfolded, warn_of_gaps
 from ..series.transform import Transform, backward, forward
@@ -78,6 +79,22 @@ def on_calendar(series: TimeSeries, exog: Exog | None, seasonal: bool) -> tuple[
     return kept, folded_exog(exog, series, kept)
 
 
+def _warn_of_other_seasons(own: TimeSeries, series: TimeSeries) -> None:
+    """A fit's seasons fall elsewhere in a series that has lost its dates, or keeps another clock."""
+    ours, theirs = own.labels(0, 1), series.labels(0, 1)
+    if is_dated(ours) and not is_dated(theirs) and own.first_season > 0 == series.first_season:
+        warn(
+            "These values have no dates, so the first is taken for season 1, while the fit's series began in "
+            f"season {own.first_season + 1}. Give them their dates, or use as_series with start=."
+        )
+    zone, other = getattr(ours, "tz", None), getattr(theirs, "tz", None)
+    if zone and other and theirs.tz_convert(zone)[0].utcoffset() != theirs[0].utcoffset():
+        warn(
+            f"The seasons follow this series' clock ({other}), and the fit's series had another ({zone}). If both "
+            "are from one place, convert this one with tz_convert."
+        )
+
+
 def another(sample: Sample, y: Any, exog: Any, seasonal: bool) -> Sample:
     """Another series, read as ``sample`` was."""
     series, own = checked(y), sample.original
@@ -88,6 +105,8 @@ def another(sample: Sample, y: Any, exog: Any, seasonal: bool) -> Sample:
                 "or resample it."
             )
         series = checked(series, own.period)
+    if seasonal and own.period > 1 and not isinstance(y, TimeSeries):
+        _warn_of_other_seasons(own, series)
     series, regressors = on_calendar(series, exog_like(sample.exog, exog, series), seasonal)
     return Sample(series, regressors, sample.transform, True, sample.elapsed + distance(own, series))
 

@@ -87,7 +87,7 @@ def _spans(index: pd.Index) -> Spans:
     first = days[rows]
     if step == 7 and isinstance(index, pd.DatetimeIndex):
         first = first - (first.astype(np.int64) + THURSDAY) % 7
-    return Spans(first, first + step, (first.astype(np.int64) + THURSDAY) / step)
+    return Spans(first, first + np.timedelta64(step, "D"), (first.astype(np.int64) + THURSDAY) / step)
 
 
 def _years(spans: Spans) -> range:

@@ -73,11 +73,8 @@ class Generator:
 
     def after(self, record: Record) -> "Generator":
         """The generator that goes on from the end of the record."""
-        errors = record.anomalies - self.dynamics.centred().fitted(record.terms, record.first_season)
         covariance, rows = moments.square(moments.root(self.covariance)), moments.count(record.table).min()
-        origin = find_origin(
-            self.dynamics.centred(), record.anomalies, errors, record.first_season, covariance, rows
-        )
+        origin = find_origin(self.dynamics.centred(), record.anomalies, record.first_season, covariance, rows)
         end = record.first_season + len(record.values)
         seasons = np.arange(end - len(self.past), end) % record.period
         return replace(

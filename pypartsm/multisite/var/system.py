@@ -102,7 +102,7 @@ class System:
     @cached_property
     def origin(self) -> Origin:
         rows = self.estimates["rows"].min()
-        return find_origin(self.dynamics, self.values, self.errors, self.first_season, self.covariance, rows)
+        return find_origin(self.dynamics, self.values, self.first_season, self.covariance, rows)
 
     def _shock_variances(self, season: int, steps: int) -> FloatArray:
         """The variance that the coming errors give each step. Those of later cycles repeat the first cycle's."""

@@ -200,3 +200,12 @@ def test_a_forecast_is_drawn_after_the_history_that_is_asked_for(history, drawn)
 
 def test_residuals_of_one_sign_are_as_likely_as_so_many_heads_or_tails():
     assert pts.Naive().fit(np.arange(21.0) ** 2).diagnostics().runs.pvalue == pytest.approx(2 * 0.5**20)
+
+
+def test_apply_warns_where_the_seasons_may_have_moved():
+    hours = pd.date_range("2024-01-01", periods=120, freq="h", tz="Asia/Tokyo")
+    y = pd.Series(np.random.default_rng(0).normal(size=120), hours)
+    with pytest.warns(pts.InputWarning, match="tz_convert"):
+        pts.PAR(0).fit(y).apply(y.tz_convert("UTC"))
+    with pytest.warns(pts.InputWarning, match="began in season 6"):
+        pts.PAR(0).fit(y.iloc[5:]).apply(y.iloc[5:].to_numpy())
