@@ -88,8 +88,8 @@ def _check_undated(table: Table, others: list[Column], options: Options, keyed: 
         if column.kind != Kind.NUMBER and (digits or column.kind == Kind.SEASON or tells_time(column.role)):
             raise InputError(
                 f"Column {column.title} cannot be read as dates: {column.quote(np.arange(len(labels)) < 3)}. "
-                "Write them like 1960Q1, 1960-01 or 1960-01-31, or pass start= to take the rows in order "
-                "from that date."
+                "Write them like 1960Q1, 1960-01 or 1960-01-31, or pass start= and period= to take the rows "
+                "in order from that date."
             )
     if table.blank and not keyed:
         raise InputError(
@@ -171,5 +171,7 @@ def interpret(
         return Found(table, columns, values, None, rows, keys)
     index = times.index
     if options.timezone is not None:
-        index = dates.in_zone(index, options.timezone, numbered(keys, rows))
+        index = dates.in_zone(index, options.timezone, numbered(keys, rows), values)
+        real = index.notna()
+        index, values, rows = index[real], values[real], rows[real]
     return Found(table, columns, values, dates.simplest(index), rows, keys)

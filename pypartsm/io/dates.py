@@ -140,8 +140,11 @@ def _with_clock(column: Column, fields: Fields, days: Any, zone: Any) -> pd.Date
     return moments.tz_convert(zone or "UTC")
 
 
-def in_zone(index: pd.Index, zone: Any, series: IntArray) -> pd.Index:
-    """Times on the clock of a zone. ``series`` numbers the series of each row, in which an hour may come twice."""
+def in_zone(index: pd.Index, zone: Any, series: IntArray, values: FloatArray) -> pd.Index:
+    """Times on the clock of a zone. ``series`` numbers the series of each row, in which an hour may come twice.
+
+    A time that the clocks skip becomes NaT if its row of ``values`` is empty.
+    """
     if not isinstance(index, pd.DatetimeIndex) or index.is_normalized:
         return index
     if index.tz is not None:
@@ -149,9 +152,9 @@ def in_zone(index: pd.Index, zone: Any, series: IntArray) -> pd.Index:
     newest_first = np.median(np.diff(index.asi8)) < 0 if len(index) > 1 else False
     again = pd.MultiIndex.from_arrays([series, index]).duplicated("last" if newest_first else "first")
     local = index.tz_localize(zone, ambiguous=~again, nonexistent="NaT")
-    if local.hasnans:
+    if (skipped := local.isna() & ~np.isnan(values).all(axis=1)).any():
         raise InputError(
-            f"The clocks of {zone} skip {index[local.isna()][0]}, which the file has. If its times do not change "
+            f"The clocks of {zone} skip {index[skipped][0]}, which the file has. If its times do not change "
             "with the clocks, leave out timezone=."
         )
     return local

@@ -34,6 +34,10 @@ _FLAG = (
 _FLAGGED = re.compile(
     rf"(?:(?i:[epr]{{1,2}} |\([epr]\) ?)(?=[-+]?0)|\*(?=[-+]?0))?(?P<bare>.+?)(?:{_FLAG}){{0,3}}"
 )
+# Letters that could be flags, but may change the value: billions, crores, credit and debit.
+_SIZE = re.compile(r"0\.?(?:b| ?(?:B|D[Rr]|(?i:bi|cr)))\b|[$€£¥₹].*0 b\b")
+_ZONE = r"(?: \([A-Z]{3,4}\))?"
+_RANGE = re.compile(rf"(?P<start>.+?){_ZONE}(?: - | to |(?<=:00)/|(?<=Z)/)(?P<end>.+?){_ZONE}")
 
 
 class Kind(enum.IntEnum):
@@ -125,8 +129,9 @@ _DAYS = (
 _FIRST_MONTH = (
     r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*(?: ?- ?| to )"  # Jan-Mar is dated by March
 )
+_TIMES = tuple(rf"{_WEEKDAY}{day}(?:(?:t|,? +){_CLOCK})?" for day in _DAYS)
 _DATE_FORMS = (
-    *(rf"{_WEEKDAY}{day}(?:(?:t|,? +){_CLOCK})?" for day in _DAYS),
+    *_TIMES,
     *(rf"{_ANY_YEAR}{_GAP}{season}" for season in (_SEASONS[0], _NAME)),
     *(rf"{_YEAR}{_GAP}\(?{season}\)?" for season in _SEASONS),
     *(rf"{season}{_GAP}{_ANY_YEAR}" for season in (_SEASONS[1], _NAME)),
@@ -182,9 +187,13 @@ def _unflagged_kind(shape: str) -> Kind:
 
 @functools.lru_cache(maxsize=16384)
 def _judged(shape: str) -> tuple[Kind, slice]:
-    """What cells of this shape hold, and the part of them that is no flag."""
+    """What cells of this shape hold, and the part of them that is neither a flag nor the end of a range of times."""
     kind = _unflagged_kind(shape)
-    if kind >= Kind.GARBLED and len(shape) <= 64 and (match := _FLAGGED.fullmatch(shape)):
+    if kind < Kind.GARBLED or len(shape) > 64:
+        return kind, slice(None)
+    if (match := _RANGE.fullmatch(shape)) and all(_match(each, (*_TIMES, _CLOCK)) for each in match.groups()):
+        return _unflagged_kind(match["start"]), slice(match.end("start"))
+    if not _SIZE.search(shape) and (match := _FLAGGED.fullmatch(shape)):
         bare = _unflagged_kind(match["bare"]) if match["bare"] != shape else kind
         if bare < Kind.CLOCK:
             return bare, slice(*match.span("bare"))

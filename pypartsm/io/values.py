@@ -111,6 +111,10 @@ def _numbers(column: Column, table: Table, decimal: str | None) -> FloatArray:
             return np.array([_TRUTH.get(entry, np.nan) for entry in entries])[column.groups[0]]
         unknown = [word for word in words[:50] if word not in _WITHHELD and not _explained(word, table.notes)]
         if unknown or len(words) > 50:
+            if all(
+                re.match(r"\W{0,2}\d.*[^\W\d]", word) for word in unknown or words
+            ):  # values, such as 1.2B
+                raise InputError(f"{error.fault} Write them in full, without letters.") from None
             codes = len(words) <= 5 and error.cells.mean() < 0.9
             shown = ", ".join(map(printed, unknown))
             remedy = f", or pass missing=[{shown}] if they stand for missing values." if codes else "."

@@ -22,15 +22,24 @@ def ending(cell, above=""):
 
 
 @pytest.mark.parametrize(
-    "form", ["{} e", "{}*", "{}#", "{} bep", "{}(P)", "{} [r]", "{}E", "p {}", "{} @C", "{} (2)"]
+    "form",
+    ["{} e", "{}*", "{}#", "{} b", "{} (B)", "{} bep", "{}(P)", "{} [r]", "{}E", "p {}", "{} @C", "{} (2)"],
 )
 def test_a_flag_is_dropped(form):
     assert read(ending(form.format(63.5))).iloc[-1] == 63.5
 
 
-@pytest.mark.parametrize("cell", ["5k", "5 m", "5M", "5 bn", "<0.1", "5 t"])
+@pytest.mark.parametrize(
+    "cell",
+    ["5k", "5 m", "5M", "5 bn", "<0.1", "5 t", "$1.2B", "1.2 B", "1.2b", "$1.2 b", "1.2B*", "5 CR", "5DR"],
+)
 def test_a_size_or_a_bound_is_no_flag(cell):
     refused(ending(cell), cell, "line 107")
+
+
+def test_billions_are_not_offered_as_missing_values():
+    refused("q,v\n2020Q1,$1.1B\n2020Q2,$1.2B\n2020Q3,950000000\n2020Q4,990000000\n", "'$1.1B'", "in full")
+    refused("q,v\n2020Q1,$1.1B\n2020Q2,$1.2B\n", "'$1.1B'", "in full")
 
 
 @pytest.mark.parametrize("cell", ["***", "---", ": u", ":c", "x", "[x]", "(NA)", "...."])
@@ -160,6 +169,35 @@ def test_a_named_zone(written, order):
     assert found.tolist() == list(range(72))
     if written == "local":
         refused(text, "2021-10-31 02:00", "timezone=")
+
+
+@pytest.mark.parametrize("sep", [",", ";", "\t"])
+@pytest.mark.parametrize(
+    ("form", "freq"),
+    [
+        ("{0:%d.%m.%Y %H:%M} - {1:%d.%m.%Y %H:%M}", "h"),
+        ('"{0:%d/%m/%Y %H:%M:%S} (CET) - {1:%d/%m/%Y %H:%M:%S} (CET)"', "15min"),
+        ("{0:%Y-%m-%dT%H:%M}/{1:%Y-%m-%dT%H:%M}", "h"),
+        ("{0:%Y-%m-%d %H:%M} \u2013 {1:%H:%M}", "h"),
+        ("{0:%Y-%m-%d}{sep}{0:%H:%M} - {1:%H:%M}", "h"),
+        ("{0:%d %b %Y} to {1:%d %b %Y}", "7D"),
+    ],
+)
+def test_a_range_of_times_is_read_by_its_start(form, freq, sep):
+    times = pd.date_range("2024-01-12", periods=120, freq=freq)
+    series = pd.Series(np.arange(120.0), times)
+    header = (f"day{sep}MTU" if "sep" in form else "MTU (CET/CEST)", "load")
+    text = table(series, lambda t: form.format(t, t + times.freq, sep=sep), sep=sep, header=header)
+    assert list(read(text).items()) == list(series.items())
+
+
+def test_an_empty_row_for_the_hour_that_the_clocks_skip():
+    text = "MTU,y\n" + "".join(
+        f"31.03.2024 0{hour}:00 - 31.03.2024 0{hour + 1}:00,{value}\n"
+        for hour, value in enumerate([1, 2, "", 3])
+    )
+    found = read(text, timezone="Europe/Berlin")
+    assert list(zip(found.index.hour, found, strict=True)) == [(0, 1), (1, 2), (3, 3)]
 
 
 def test_faulty_zones():
