@@ -13,7 +13,7 @@ from .grid import Grid
 from .header import HEADER_ROWS, column_names, labels_of, title_of
 from .roles import TOTAL
 from .sideways import sideways_table
-from .spelling import Kind, kind_of, usual_kinds
+from .spelling import Kind, kind_of, season_of, usual_kinds
 from .table import Table
 
 TABLE = "table"  # the key of where= that chooses among tables that stand one below the other
@@ -32,6 +32,14 @@ def _years_carried(grid: Grid, kinds: np.ndarray) -> None:
             if year is None:
                 return
             texts[row] = f"{year} {text}"
+            if season_of(text) == (1, 12) and season_of(grid.texts[row - 1, 0].replace(year, "").strip()) == (
+                12,
+                12,
+            ):
+                raise InputError(
+                    f"January follows December without a new year in {grid.quote(row)}. "
+                    "Write the calendar year beside each month."
+                )
         elif kinds[row, 0] in (Kind.NUMBER, Kind.DATE) and (found := _YEAR.search(text)):
             year = found[0]
             if text == year and not kinds[row, 1:].any():

@@ -118,6 +118,7 @@ def read_series(
         The code page of a text file that is not Unicode, such as ``"cp1250"``.
     start
         The date of the first value, for a file without dates: ``"1960Q1"``, ``"1970-01"`` or ``(1960, 1)``.
+        It also settles whether fiscal years are named for their beginning or their end.
     where
         The entries of the key columns that select one series of many: ``{"region": "North"}``.
     missing

@@ -43,7 +43,7 @@ def _dates_across(grid: Grid, kinds: np.ndarray) -> tuple[list[int], IntArray] |
         years = len(data) > 0 and all(map(_YEAR.fullmatch, without_flags(grid.texts[row, data])[0]))
         if years and len(seasons) >= 3 and 0 < data[0] <= seasons[0] and Kind.NUMBER not in kinds[row + 1]:
             return [row, row + 1], np.arange(data[0], seasons[-1] + 1)
-        if len(data) >= 3:
+        if len(data) >= 3 or (years and data.tolist() == [1, 2] and seasons.tolist() == [0]):
             dates_down = Kind.DATE in usual_kinds(kinds[row + 1 :, : data[0]]) and len(data) < 6
             dated = not dates_down and _are_dates(grid.texts[row, data], kinds[row, data])
             return ([row], data) if dated and usual_kind(kinds[row + 1 :, data]) == Kind.NUMBER else None

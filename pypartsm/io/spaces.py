@@ -144,6 +144,9 @@ def _cut_header(line: Line, fields: list[Span] | None, width: int, widest: int) 
     """The names in a line above the rows, or None for a note. Most rows have ``width`` cells, and some ``widest``."""
     if len(line.phrases) == width:
         return line.phrases
+    corner, rest = line.words[: 1 - width], line.words[1 - width :]
+    if len(corner) > 1 and sum(line.kind(word) == Kind.SEASON for word in rest) >= max(4, width - 3):
+        return [(corner[0][0], corner[-1][1]), *rest]  # such as Water year Oct Nov Dec
     cornerless = not line.is_comment and not tells_time(role_of(line.first))  # as R writes its row names
     if fields is None:
         if cornerless and len(line.phrases) == width - 1 and line.phrases[0][0] > 1:

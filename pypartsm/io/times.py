@@ -4,6 +4,7 @@ import contextlib
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ import pandas as pd
 
 from ..core.arrays import BoolArray, FloatArray, IntArray
 from ..core.errors import InputError, collecting
-from . import dates
+from . import dates, fiscal
+from .keys import numbered
 from .numbers import read_numbers
 from .options import Options
 from .roles import TOTAL, tells_time
@@ -107,6 +109,8 @@ class Dating:
 
     def whole(self, column: Column, carry: bool = False) -> IntArray:
         """A column of years, days or hours. With ``carry``, an empty cell repeats the one above."""
+        if column is self.spans:
+            return fiscal.labelled_years(column)
         values = self.numbers(column)
         values = read_numbers(column, self.table, self.options.decimal) if values is None else values
         values = pd.Series(values).ffill().to_numpy() if carry else values
@@ -131,6 +135,21 @@ class Dating:
         ]
         likely = [each for each in likely if each is self.time or not self.is_last_number(each)]
         return next((each for each in likely if are_years(self.numbers(each))), None)
+
+    @cached_property
+    def spans(self) -> Column | None:
+        """The column of years that are written like 2018/19 or FY2019, unless another holds dates."""
+        written = (each for each in self.free if each.kind in (Kind.DATE, Kind.GARBLED, Kind.TEXT))
+        found = next((each for each in written if fiscal.are_labels(each)), None)
+        return None if any(each.kind == Kind.DATE and each is not found for each in self.free) else found
+
+    def calendar_years(
+        self, column: Column, years: IntArray, seasons: IntArray, per_year: int, rows: Any
+    ) -> IntArray:
+        """The calendar years of seasons that stand in these rows, where ``column`` may hold fiscal years."""
+        several = pd.Index(years * 10_000 + seasons).has_duplicates
+        series = numbered(self.labels if several else [], rows)
+        return fiscal.calendar_years(column, years, seasons, per_year, series, self.table, self.options.start)
 
     def is_last_number(self, column: Column) -> bool:
         """Whether no values would be left if this column held the dates."""
@@ -187,8 +206,11 @@ class Dating:
         years = dates.full_years(years) if years.min() > 12 or np.ptp(years) > 90 else years
         codes, labels = season.groups
         numbers, kinds = np.array([season_of(label) or (-1, -1) for label in labels])[codes].T
+        rows = np.arange(len(years))
         if season.role == "day of year":
-            days = dates.from_days(years, np.ones_like(years), np.ones_like(years)) + (self.whole(season) - 1)
+            numbers = self.whole(season)
+            years = self.calendar_years(year, years, numbers, 365, rows)
+            days = dates.from_days(years, np.ones_like(years), np.ones_like(years)) + (numbers - 1)
             return self.with_hours(pd.DatetimeIndex(days.astype("M8[us]")), [year, season])
         day = self.named("day")
         if day is None and numbers.max() <= 12 and self.repeats(year, season):
@@ -198,7 +220,9 @@ class Dating:
             season.role or "", 12 if day and not day.name else 0
         )
         if per_year == 12 and day is not None:
-            days = dates.from_days(years, numbers, self.whole(day))
+            days = dates.from_days(
+                self.calendar_years(year, years, numbers, 12, rows), numbers, self.whole(day)
+            )
             if np.isnat(days).any():
                 raise InputError(
                     f"Column {day.title} holds days that their months do not have: "
@@ -216,7 +240,9 @@ class Dating:
                 f"Column {season.title} holds entries that are not seasons like the rest: {kept.quote(bad)}. "
                 "Correct them."
             )
-        index = dates.from_seasons(kept, years[rows], numbers[rows], usual or per_year, self.options.period)
+        per_year, numbers = usual or per_year, numbers[rows]
+        years = self.calendar_years(year, years[rows], numbers, per_year or int(numbers.max()), rows)
+        index = dates.from_seasons(kept, years, numbers, per_year, self.options.period)
         return Times(index, [year, season], rows)
 
     def from_text(self, column: Column) -> Times:
@@ -285,11 +311,15 @@ class Dating:
     def down(self) -> Times | None:
         """The dates of a table with one observation in each row."""
         year = self.years(self.free)
+        if year is None and self.spans and self.seasons(self.spans):
+            year = self.spans
         season = None if year is None else self.seasons(year)
         if self.time is not None and not (season and self.time in (year, season)):
             times = self.from_numbers(self.time) if self.time.kind == Kind.NUMBER else None
             return times or self.from_text(self.time)
-        written = [each for each in self.filled if each.kind == Kind.DATE and self.time is None]
+        written = [
+            each for each in self.filled if each.kind == Kind.DATE and each is not year and self.time is None
+        ]
         written = [each for each in written if each.role != "remark"] or ([] if year else written)
         if varying := [
             each for each in written if (len(written) == 1 and not year) or len(each.groups[1]) > 1

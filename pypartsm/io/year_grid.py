@@ -44,20 +44,24 @@ def _unnamed_months(dating: Dating) -> list[Column]:
 
 def year_grid(dating: Dating) -> Times | None:
     """The dates and values of such a table. Under months, each row may also be one day of the month."""
-    if dating.value is not None or any(each.kind == Kind.DATE for each in dating.free):
+    if dating.value is not None or any(
+        each.kind == Kind.DATE and each is not dating.spans for each in dating.free
+    ):
         return None
     headed = _named_seasons(dating.table.columns, dating.options.period) or _unnamed_months(dating)
     if not headed:
         return None
     edge = min(column.position for column in headed)
     left = [each for each in dating.free if each.kind == Kind.NUMBER and each.position < edge]
-    year = dating.years(left) or dating.named("year") or next(iter(left), None)
+    year = dating.years(left) or dating.named("year") or dating.spans or next(iter(left), None)
     if year is None:
         return None
     used = [year, *headed, *(each for each in dating.table.columns[edge:] if each.kind == Kind.NUMBER)]
     count, values = len(headed), row_by_row(headed)
     rows, seasons = np.divmod(np.arange(len(values.lines)), count)
     years = dating.whole(year)[rows]
+    in_file = rows * count + np.argsort([each.position for each in headed])[seasons]
+    years[in_file] = dating.calendar_years(year, years, seasons[in_file] + 1, count, rows)
     if count == 12 and (day := dating.named("day")) in left and day is not None:
         days = dates.from_days(years, seasons + 1, dating.whole(day)[rows])
         real = ~np.isnat(days)
