@@ -1,16 +1,10 @@
-"""The periodic models against R's partsm, Holt-Winters against R's, and the time to start.
+"""The periodic models against R's partsm, and Holt-Winters against R's.
 
     python -m benchmarks.speed
 
 Needs R with partsm. Both sides run on one thread, in turns, and each keeps its best of seven rounds. R is
 timed inside R, so the bridge costs it nothing. Ours starts from a pandas Series and builds the model each time.
 """
-
-import os
-import subprocess
-import sys
-import tempfile
-import time
 
 import numpy as np
 
@@ -72,30 +66,6 @@ def bootstrap_once():
     pts.unit_root_test(np.log(pts.datasets.load(SERIES[0])), 2, DRAWS, 0)
 
 
-def wall(*arguments, **environment):
-    start = time.perf_counter()
-    subprocess.run(
-        [sys.executable, *arguments], check=True, capture_output=True, env=os.environ | environment
-    )
-    return time.perf_counter() - start
-
-
-def starting():
-    commands = {
-        "import pandas": ("-c", "import pandas"),
-        "import pypartsm": ("-c", "import pypartsm"),
-        "pypartsm --help": ("-m", "pypartsm", "--help"),
-    }
-    times = np.min([[wall(*command) for command in commands.values()] for _ in range(7)], axis=0)
-    for label, taken in zip(commands, times, strict=True):
-        yield f"`{label}`", f"{taken:.2f}", f"{taken / times[0]:.2f}"
-    with tempfile.TemporaryDirectory() as cache:
-        job = ("-m", "pypartsm", "analyze", "--example", "uk_gas", "--log")
-        first, *later = (wall(*job, NUMBA_CACHE_DIR=cache) for _ in range(4))
-    yield "`pypartsm analyze --example uk_gas --log`, first run, compiling", f"{first:.1f}", ""
-    yield "the same, afterwards", f"{min(later):.1f}", ""
-
-
 def main():
     if reason := session.missing("partsm"):
         raise SystemExit(f"Cannot run: {reason}.")
@@ -103,7 +73,6 @@ def main():
     with collecting():
         print_table(header, against_r())
     print(f"\nThe bootstrap's whole process peaks at {in_new_process(bootstrap_once)[1]:.0f} MB.\n")
-    print_table(["start", "seconds", "ratio to pandas"], starting())
 
 
 if __name__ == "__main__":

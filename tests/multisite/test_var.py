@@ -264,9 +264,9 @@ def test_bad_input_is_named(call, message):
 
 @pytest.mark.filterwarnings("ignore::pypartsm.InputWarning")
 @pytest.mark.parametrize("late", [2, 12, 60])
-def test_a_late_gauge_costs_its_neighbours_little(late):
+def test_a_late_gauge_is_no_worse_for_its_neighbours_than_none(late):
     y = LOGS.copy()
     y.iloc[-late:, 0] = np.nan
-    forecast, whole = (pts.PeriodicVAR(1).fit(each).forecast(1) for each in (y, LOGS))
-    assert_allclose(forecast.se, whole.se, rtol=0.15)
-    assert_allclose(forecast.mean, whole.mean, atol=0.3)
+    forecast, without = (pts.PeriodicVAR(1).fit(each).forecast(1) for each in (y, LOGS.iloc[:, 1:]))
+    assert_allclose(forecast.se.iloc[:, 1:], without.se, rtol=0.15)
+    assert_allclose(forecast.mean.iloc[:, 1:], without.mean, atol=0.5 * without.se.min(axis=None))
