@@ -210,7 +210,9 @@ class Dating:
         if season.role == "day of year":
             numbers = self.whole(season)
             years = self.calendar_years(year, years, numbers, 365, rows)
-            days = dates.from_days(years, np.ones_like(years), np.ones_like(years)) + (numbers - 1)
+            days = dates.from_days(years, np.ones_like(years), np.ones_like(years)) + (numbers - 1).astype(
+                "m8[D]"
+            )
             return self.with_hours(pd.DatetimeIndex(days.astype("M8[us]")), [year, season])
         day = self.named("day")
         if day is None and numbers.max() <= 12 and self.repeats(year, season):

@@ -54,7 +54,8 @@ def _dates(starts: list[str], lengths: np.ndarray, frequency: str) -> pd.Index:
         raise InputError(
             f"The file's @frequency is {frequency!r}. Write one such as monthly, daily or 10_minutes."
         )
-    return pd.DatetimeIndex((first + steps * int(step[1] or 1) * _SECONDS[step[2]]).astype("M8[us]"))
+    seconds = steps * int(step[1] or 1) * _SECONDS[step[2]]
+    return pd.DatetimeIndex((first + seconds.astype("m8[s]")).astype("M8[us]"))
 
 
 def read_tsf(text: str) -> Table:

@@ -139,7 +139,10 @@ def test_a_member_without_intervals_gets_them_from_its_past_errors(tmp_path):
             lambda: pts.Combination([Last("short")]).fit(GAS).forecast(3),
             "3 numbers, one for each step; got 2",
         ),
-        (lambda: pts.backtest(GAS, Last("nan"), 3), "3 numbers, one for each step; got 0"),
+        (
+            lambda: pts.backtest(GAS, Last("nan"), 3),
+            "3 numbers, one for each step; got 3, of which 3 are missing",
+        ),
     ],
 )
 def test_refusals(job, message):

@@ -13,7 +13,7 @@ from ..errors import InputError, warn
 from ..numerics.harmonics import fourier_terms
 from .indexes import as_dates, is_dated, show_labels
 from .periods import local_times
-from .timeline import DAY, THURSDAY
+from .timeline import DAY, ONE_DAY, ONE_MONTH, THURSDAY
 
 _USUAL_HARMONICS = 3
 
@@ -74,24 +74,26 @@ def _spans(index: pd.Index) -> Spans:
     if len(np.unique(clock)) > len(gaps) + 1 or np.diff(np.unique(clock)).min() < np.timedelta64(20, "h"):
         ticks = clock.astype(np.int64)
         step = int(np.gcd.reduce(np.diff(np.unique(ticks))))
-        return Spans(days[rows], days[rows] + 1, (ticks[rows] + THURSDAY * DAY) / step)
+        return Spans(days[rows], days[rows] + ONE_DAY, (ticks[rows] + THURSDAY * DAY) / step)
     if gaps.min() >= 26 and (len(gaps) < 2 or (gaps % 7).any()):
         months = days.astype("M8[M]")
         step = _step(months.astype(np.int64), index)
         at_end = isinstance(index, pd.DatetimeIndex) and index.day.min() > 25
-        first = months[rows] - (step - 1 if at_end else 0)
+        first = months[rows] - (step - 1 if at_end else 0) * ONE_MONTH
         if not at_end and isinstance(index, pd.DatetimeIndex) and step == 3 and index[0].month % 3 != 1:
-            first = first - first.astype(np.int64) % 3  # a date anywhere in its quarter
-        return Spans(first.astype("M8[D]"), (first + step).astype("M8[D]"), first.astype(np.int64) / step)
+            first = first - first.astype(np.int64) % 3 * ONE_MONTH  # a date anywhere in its quarter
+        return Spans(
+            first.astype("M8[D]"), (first + step * ONE_MONTH).astype("M8[D]"), first.astype(np.int64) / step
+        )
     step = 1 if gaps.min() < 7 and (gaps % gaps.min()).any() else _step(days.astype(np.int64), index)
     first = days[rows]
     if step == 7 and isinstance(index, pd.DatetimeIndex):
-        first = first - (first.astype(np.int64) + THURSDAY) % 7
-    return Spans(first, first + np.timedelta64(step, "D"), (first.astype(np.int64) + THURSDAY) / step)
+        first = first - (first.astype(np.int64) + THURSDAY) % 7 * ONE_DAY
+    return Spans(first, first + step * ONE_DAY, (first.astype(np.int64) + THURSDAY) / step)
 
 
 def _years(spans: Spans) -> range:
-    first, last = np.array([spans.first.min(), spans.stop.max() - 1]).astype("M8[Y]").astype(int) + 1970
+    first, last = np.array([spans.first.min(), spans.stop.max() - ONE_DAY]).astype("M8[Y]").astype(int) + 1970
     return range(first, last + 1)
 
 
@@ -133,7 +135,7 @@ def _easter(easter: Any, spans: Spans) -> FloatArray:
         window = np.arange(-2, 2)
     else:
         window = np.arange(-whole_number("easter, as a number of days,", easter, 1, 60), 0)
-    days = np.array([sunday(year) for year in _years(spans)], "M8[D]")[:, None] + window
+    days = np.array([sunday(year) for year in _years(spans)], "M8[D]")[:, None] + window * ONE_DAY
     single = (spans.stop - spans.first).max().astype(int) == 1
     return spans.covered(days.ravel()) / (1 if single else len(window))
 
@@ -166,7 +168,7 @@ def _time(index: pd.Index, spans: Spans | None, period: float) -> Any:
     if spans is None:
         return index.to_numpy(float)
     if (period == 5 or 260 <= period <= 262) and getattr(index, "freqstr", None) != "D":
-        days = (spans.stop - spans.first == 1).all() and len(np.unique(spans.first)) == len(index)
+        days = (spans.stop - spans.first == ONE_DAY).all() and len(np.unique(spans.first)) == len(index)
         if days and np.is_busday(spans.first).all():
             return np.busday_count("1970-01-05", spans.first)
     return spans.time

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import IntArray
-from .timeline import DAY, THURSDAY, Dates, Timeline, Weekdays, days_of, with_freq
+from .timeline import DAY, ONE_DAY, THURSDAY, Dates, Timeline, Weekdays, days_of, with_freq
 
 Found = tuple[Timeline, IntArray] | None
 _WEEK = 7 * DAY
@@ -33,7 +33,7 @@ class MonthParts(Dates):
     def clock(self, ordinals: IntArray) -> pd.DatetimeIndex:
         months, part = divmod(ordinals, len(self.days))
         first, following = (each.astype("M8[M]").astype("M8[D]") for each in (months, months + 1))
-        return self._local(np.minimum(first + np.array(self.days)[part] - 1, following - 1))
+        return self._local(np.minimum(first + (np.array(self.days)[part] - 1) * ONE_DAY, following - ONE_DAY))
 
     def season(self, period: int) -> int:
         return self.first % period
@@ -60,7 +60,7 @@ class YearWeeks(Dates):
 
     def clock(self, ordinals: IntArray) -> pd.DatetimeIndex:
         years, weeks = divmod(ordinals, 52)
-        return self._local(years.astype("M8[Y]").astype("M8[D]") + 7 * weeks)
+        return self._local(years.astype("M8[Y]").astype("M8[D]") + 7 * weeks * ONE_DAY)
 
     def season(self, period: int) -> int:
         return self.first % period
@@ -280,7 +280,7 @@ def fractional_ts(values: Any, start: float, frequency: float) -> pd.Series | No
             (fraction * length for length in (365 + calendar.isleap(int(year)), frequency * step)),
             key=_unround,
         )
-        days = np.datetime64(f"{year:.0f}-01-01") + round(day) + step * np.arange(len(series))
+        days = np.datetime64(f"{year:.0f}-01-01") + (round(day) + step * np.arange(len(series))) * ONE_DAY
         series.index = pd.DatetimeIndex(days.astype("M8[s]"), freq=f"{step}D")
     else:
         series.index += round(fraction * frequency)

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..storable import Storable
 
 DAY = 86_400 * 10**6  # clock times are counted in microseconds
-_MONTH = np.timedelta64(1, "M")
+ONE_DAY, ONE_MONTH, _ONE_YEAR = np.timedelta64(1, "D"), np.timedelta64(1, "M"), np.timedelta64(1, "Y")
 _FIRST_DAY, _LAST_DAY = np.datetime64("0001-01-01"), np.datetime64("9999-12-31")
 THURSDAY = 3  # the weekday of 1970-01-01, with Monday as 0
 
@@ -166,7 +166,7 @@ class Months(Dates):
 
     def days(self, ordinals: IntArray) -> Any:
         months = ordinals.astype("M8[M]")
-        first, following = (month.astype("M8[D]").astype(np.int64) for month in (months, months + _MONTH))
+        first, following = (month.astype("M8[D]").astype(np.int64) for month in (months, months + ONE_MONTH))
         days = np.minimum(first + self.day - 1, following - 1).astype("M8[D]")
         return np.busday_offset(days, 0, roll="modifiedfollowing") if self.weekdays else days
 
@@ -208,7 +208,7 @@ class Days(Dates):
         if self.step > 1:
             days = days - (days + THURSDAY) % 7 + THURSDAY  # an ISO week belongs to the year of its Thursday
         years = days.astype("M8[D]").astype("M8[Y]")
-        first, following = (each.astype("M8[D]").astype(np.int64) for each in (years, years + 1))
+        first, following = (each.astype("M8[D]").astype(np.int64) for each in (years, years + _ONE_YEAR))
         within, leap = days - first, following - first == 366
         if self.step > 1:
             return (52 * years.astype(np.int64) + within // 7) // (self.step // 7)
