@@ -42,7 +42,7 @@ class Stepwise:
         bare = start.fitted()
         fit = self._settle(self._add_ending(self._add(bare)))
         # Several events may be the two ends of one episode, and then their removal hides it.
-        errors = bare if len(fit.found) > 1 else fit
+        errors = bare if sum(event.kind != "seasonal shift" for event in fit.found) > 1 else fit
         run = turbulent_run(errors, self._longest(len(fit.values)), _TURBULENT * self.critical**2)
         if run is None or fit.df - (run.stop - run.start) <= LEAST_DF:
             return fit

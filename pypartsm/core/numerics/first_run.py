@@ -22,7 +22,7 @@ from typing import Any
 
 from .kernel_cache import Cache, NotCompiled
 
-_ALLOWANCE = 0.012  # the seconds for which a kernel may be interpreted, for each line that it would compile
+_ALLOWANCE = 0.02  # the seconds for which a kernel may be interpreted, for each line that it would compile
 _SMALL = 50_000  # the most values that an interpreted call may be given
 
 _kernels: "list[_Kernel] | None" = None  # those defined since ``begin``
@@ -83,8 +83,8 @@ def _kind(value: Any) -> Any:
 class _Kernel:
     """A kernel that runs compiled if it is in the cache, and otherwise interpreted while that is cheaper."""
 
-    def __init__(self, compiled: Any, cache: Cache, inner: bool) -> None:
-        self.compiled, self.cache, self.inner = compiled, cache, inner
+    def __init__(self, compiled: Any, cache: Cache, inner: bool, busy: bool) -> None:
+        self.compiled, self.cache, self.inner, self.busy = compiled, cache, inner, busy
         self.wanted: dict[Any, Any] = {}  # the signatures that the cache lacks, by the kind of arguments
 
     def __getattr__(self, name: str) -> Any:
@@ -116,7 +116,7 @@ class _Kernel:
 
     @cached_property
     def clock(self) -> _Clock:
-        return _Clock(_ALLOWANCE * self.lines)
+        return _Clock(0.0 if self.busy else _ALLOWANCE * self.lines)
 
     @cached_property
     def interpreted(self) -> Callable[..., Any]:
@@ -163,11 +163,11 @@ def begin() -> None:
     _kernels = []
 
 
-def wrap(compiled: Any, cache: Cache, inner: bool) -> Any:
+def wrap(compiled: Any, cache: Cache, inner: bool, busy: bool) -> Any:
     """What the decorator returns: numba's own object, unless ``begin`` was called."""
     if _kernels is None:
         return compiled
-    _kernels.append(_Kernel(compiled, cache, inner))
+    _kernels.append(_Kernel(compiled, cache, inner, busy))
     return _kernels[-1]
 
 

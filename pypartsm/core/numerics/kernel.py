@@ -40,6 +40,6 @@ def kernel(
         with contextlib.suppress(RuntimeError, OSError):  # numba found no folder that it can write to
             compiled.enable_caching()
         cache = vars(compiled)["_cache"] = Cache(vars(compiled)["_cache"], self_contained=not allocates)
-        return cast(_Function, compiled if busy else first_run.wrap(compiled, cache, inner))
+        return cast(_Function, first_run.wrap(compiled, cache, inner, busy))
 
     return compile_ if function is None else compile_(function)
