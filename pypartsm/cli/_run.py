@@ -13,7 +13,7 @@ from ..core.errors import InputError
 from ..core.numerics import first_run
 from ._messages import tell
 
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # imports make about so many, and none of them is garbage
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000  # more than the imports make, none of which is garbage
 
 
 def _dispatch(arguments: list[str]) -> int:

@@ -55,7 +55,10 @@ def sums_of_squares(problem: Problem, points: FloatArray, work: FloatArray) -> F
     return sums
 
 
-@kernel(allocates=False, busy=True)
+_ROW = np.empty(1)
+
+
+@kernel(allocates=False, busy=(Problem(_ROW, _ROW, 0, 0, 0, 0), _ROW[None], _ROW, _ROW))
 def squared_errors(problem: Problem, points: FloatArray, work: FloatArray, out: FloatArray) -> None:
     """Write the sum of squares at each row of weights in ``points`` into ``out``. An overflow is infinite."""
     values, state, form, warmup, learn_until, count_from = problem

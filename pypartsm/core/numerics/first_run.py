@@ -8,21 +8,19 @@ Only the command line does this. It runs one job and ends, while a program would
 """
 
 import contextlib
-import importlib
 import os
-import pickle
 import subprocess
-import sys
 import time
 import types
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
+from . import background
 from .kernel_cache import Cache, NotCompiled
 
 _ALLOWANCE = 0.02  # the seconds for which a kernel may be interpreted, for each line that it would compile
+_PATIENCE = 20.0  # seconds to wait for another process to compile a kernel
 _SMALL = 50_000  # the most values that an interpreted call may be given
 
 _kernels: "list[_Kernel] | None" = None  # those defined since ``begin``
@@ -83,8 +81,10 @@ def _kind(value: Any) -> Any:
 class _Kernel:
     """A kernel that runs compiled if it is in the cache, and otherwise interpreted while that is cheaper."""
 
-    def __init__(self, compiled: Any, cache: Cache, inner: bool, busy: bool) -> None:
+    def __init__(self, compiled: Any, cache: Cache, inner: bool, busy: tuple[Any, ...]) -> None:
         self.compiled, self.cache, self.inner, self.busy = compiled, cache, inner, busy
+        self.asked_ahead = False
+        self.helper: subprocess.Popen[bytes] | None = None
         self.wanted: dict[Any, Any] = {}  # the signatures that the cache lacks, by the kind of arguments
 
     def __getattr__(self, name: str) -> Any:
@@ -97,6 +97,7 @@ class _Kernel:
             if self.clock.left > 0:
                 with contextlib.suppress(_TooSlow):
                     return self._without_compiling(arguments)
+            self._wait_for_helper()
             return self.compiled(*arguments)
         finally:
             _Clock.switch(caller)
@@ -126,15 +127,32 @@ class _Kernel:
         names = function.__globals__ | inner
         return types.FunctionType(function.__code__, names, None, function.__defaults__, function.__closure__)
 
+    def compile_ahead(self) -> None:
+        """Have a busy kernel compiled on another core, while this process interprets the others."""
+        if not self.busy or self.asked_ahead or (os.cpu_count() or 1) < 2:
+            return
+        self.asked_ahead = True
+        try:
+            with self.cache.putting_off():
+                self.compiled.compile(tuple(map(self.compiled.typeof_pyval, self.busy)))
+        except NotCompiled as missing:
+            self.helper = background.start([(self, missing.args[0])])
+
+    def _wait_for_helper(self) -> None:
+        if self.helper is not None:
+            with contextlib.suppress(subprocess.TimeoutExpired), Cache.compiling():
+                self.helper.wait(_PATIENCE)
+            self.helper = None
+
     def _without_compiling(self, arguments: tuple[Any, ...]) -> Any:
         if (kind := _kind(arguments)) not in self.wanted:
-            self.cache.puts_off = True
             try:
-                return self.compiled(*arguments)
+                with self.cache.putting_off():
+                    return self.compiled(*arguments)
             except NotCompiled as missing:
                 self.wanted[kind] = missing.args[0]
-            finally:
-                self.cache.puts_off = False
+            for each in _kernels or []:
+                each.compile_ahead()
         return self._interpret(arguments)
 
     def _interpret(self, arguments: tuple[Any, ...]) -> Any:
@@ -163,7 +181,7 @@ def begin() -> None:
     _kernels = []
 
 
-def wrap(compiled: Any, cache: Cache, inner: bool, busy: bool) -> Any:
+def wrap(compiled: Any, cache: Cache, inner: bool, busy: tuple[Any, ...]) -> Any:
     """What the decorator returns: numba's own object, unless ``begin`` was called."""
     if _kernels is None:
         return compiled
@@ -174,40 +192,9 @@ def wrap(compiled: Any, cache: Cache, inner: bool, busy: bool) -> Any:
 def compile_in_background() -> bool:
     """Start a process that compiles what this one interpreted, and say whether there was anything."""
     wanted = [
-        (each.py_func.__module__, each.py_func.__name__, signature)
+        (each, signature)
         for each in _kernels or []
         for signature in each.wanted.values()
-        if each.cache.cache_path and signature not in each.signatures
+        if signature not in each.signatures
     ]
-    if not wanted:
-        return False
-    try:
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"import {__name__} as module; module.serve()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-            start_new_session=True,
-        )
-        assert process.stdin is not None
-        with process.stdin:
-            pickle.dump(wanted, process.stdin)
-    except OSError:
-        return False
-    process.returncode = 0  # nobody waits for it, and that deserves no ResourceWarning
-    return True
-
-
-def serve() -> None:
-    """Compile the kernels that standard input lists, after any other process that is doing the same."""
-    wanted = pickle.loads(sys.stdin.buffer.read())
-    kernels = [(getattr(importlib.import_module(module), name), rest) for module, name, rest in wanted]
-    folder = Path(kernels[0][0].stats.cache_path)
-    with contextlib.suppress(ImportError, OSError):  # Windows has no such lock
-        import fcntl
-
-        fcntl.flock(os.open(folder, os.O_RDONLY), fcntl.LOCK_EX)
-    for each, signature in kernels:
-        if folder.exists():  # or the cache was a temporary one
-            each.compile(signature)
+    return background.start(wanted) is not None

@@ -16,7 +16,7 @@ def kernel(
     *,
     allocates: bool = True,
     inner: bool = False,
-    busy: bool = False,
+    busy: tuple[Any, ...] = (),
     **options: Any,
 ) -> Any:
     """Compile with numba, caching on disk where some cache folder can be written.
@@ -27,7 +27,7 @@ def kernel(
     other kernels call it (a call from Python would crash).
 
     A kernel must mean the same as plain Python, since a first small job runs it so: see ``first_run``.
-    ``busy=True`` exempts one that has so much to do in any job that compiling it always pays.
+    One with so much to do that compiling it always pays gives ``busy``, arguments of the types that it takes.
     """
     import numba
 

@@ -3,6 +3,7 @@
 import contextlib
 import sys
 import time
+from collections.abc import Iterator
 from typing import Any
 
 _LONG = 2.0  # seconds of compilation, after which it is announced
@@ -22,16 +23,14 @@ class _WithoutRefresh:
         return getattr(self.context, name)
 
     def refresh(self) -> None:
-        from numba.core.runtime import rtsys
-
-        rtsys.initialize(self.context)
+        pass
 
 
 class Cache:
     """The cache of one kernel. A damaged file or a full disk costs only the time to compile.
 
     A miss and the save that follows it frame the compilation, so this is where a long one is announced, or
-    put off. A ``self_contained`` kernel makes no arrays, and so needs none of numba's implementations of NumPy.
+    put off. A ``self_contained`` kernel makes no arrays, and so needs neither numba's runtime nor its NumPy.
     """
 
     spent = 0.0  # seconds of compilation in this process
@@ -44,6 +43,25 @@ class Cache:
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.cache, name)
+
+    @contextlib.contextmanager
+    def putting_off(self) -> Iterator[None]:
+        """Within this, a kernel that is not in the cache raises ``NotCompiled``."""
+        self.puts_off = True
+        try:
+            yield
+        finally:
+            self.puts_off = False
+
+    @classmethod
+    @contextlib.contextmanager
+    def compiling(cls) -> Iterator[None]:
+        """Count the time within this as compilation."""
+        cls._clock(1)
+        try:
+            yield
+        finally:
+            cls._clock(-1)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         found = None

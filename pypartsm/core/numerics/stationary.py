@@ -117,7 +117,7 @@ def _sweep(
             settled = -weight * remaining < 1e-22
 
 
-@kernel(allocates=False, busy=True)
+@kernel(allocates=False, busy=tuple(np.empty((1,) * axes) for axes in (2, 2, 2, 3, 1, 2, 1, 1, 1, 1)))
 def _filter_each(
     ar: FloatArray,
     ma: FloatArray,

@@ -102,3 +102,5 @@ def test_a_first_run_gives_the_answer_of_later_ones(job, tmp_path, capsys):
     first = json.loads(subprocess.check_output([sys.executable, "-c", code, *arguments], env=env))
     assert [*numbers(first)] == pytest.approx([*numbers(later)], rel=1e-6)
     assert not any(tmp_path.rglob("*_try_starts*"))
+    for busy in ("squared_errors", "_filter_each"):  # a second version would show that its example is wrong
+        assert len([*tmp_path.rglob(f"*.{busy}-*.nbc")]) <= 1
