@@ -15,7 +15,7 @@ from .source import offer
 from .spelling import Kind
 from .table import Column, Table, row_by_row
 from .times import Dating, Times
-from .values import read_column
+from .values import read_column, warn_of_units
 from .year_grid import year_grid
 
 
@@ -167,6 +167,9 @@ def interpret(
         _check_undated(table, others, options, bool(keys))
     kept = slice(None) if times is None or times.rows is None or times.values else rows
     values = _read([each.take(kept) for each in columns], table, options)
+    if len(columns) == 1 and columns[0] in table.columns:
+        beside = [each.take(rows) for each in left if each is not columns[0]]
+        warn_of_units(columns[0], beside, numbered(keys, rows), ~np.isnan(values[:, 0]))
     if times is None:
         return Found(table, columns, values, None, rows, keys)
     index = times.index

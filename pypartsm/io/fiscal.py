@@ -9,12 +9,14 @@ import pandas as pd
 from ..core.arrays import IntArray
 from ..core.errors import InputError, warn
 from ..core.series.timeseries import read_values
+from .dates import full_years
 from .spelling import month_number, plain
 from .table import Column, Table
 
 _LABEL = re.compile(
     r"(?:[FW]Y ?)?([12]\d{3})(?: ?[-/] ?(\d\d|\d{4}))?(?: ?(?:\*+|\(?[epr]\)?))?", re.IGNORECASE
 )
+_SHORT = re.compile(r"[FW]Y ?'?(\d\d)", re.IGNORECASE)
 _WATER = re.compile(r"\b(water|hydro\w*) ?(year|yr)|\bwy(ear)?(\b|\d)")
 _FISCAL = re.compile(r"\b(fiscal|financial|tax|crop|marketing|school|academic) ?(year|yr)|\bfy(ear)?(\b|\d)")
 _EDGE = re.compile(
@@ -23,23 +25,26 @@ _EDGE = re.compile(
 
 
 def _labelled_year(label: str) -> int | None:
+    """The first year in a label, with as many digits as it has there."""
+    if short := _SHORT.fullmatch(plain(label)):
+        return int(short[1])
     match = _LABEL.fullmatch(plain(label))
     fits = match and (match[2] or label[0].isalpha()) and str(int(match[1]) + 1).endswith(match[2] or "")
     return int(match[1]) if match and fits else None
 
 
 def are_labels(column: Column) -> bool:
-    """Whether a column names its years like 2018/19 or FY2019."""
-    if column.written is None or not _labelled_year(column.written[0]):
+    """Whether a column names its years like 2018/19, FY2019 or FY19."""
+    if column.written is None or _labelled_year(column.written[0]) is None:
         return False
-    return all(_labelled_year(label) for label in column.groups[1] if label)
+    return all(_labelled_year(label) is not None for label in column.groups[1] if label)
 
 
 def labelled_years(column: Column) -> IntArray:
     """The first year that each cell of such a column names. An empty cell repeats the one above."""
     codes, labels = column.groups
     years = np.array([_labelled_year(label) for label in labels], float)
-    return pd.Series(years[codes]).ffill().to_numpy(np.int64)
+    return full_years(pd.Series(years[codes]).ffill().to_numpy(np.int64))
 
 
 def _opening(years: IntArray, seasons: IntArray) -> int:

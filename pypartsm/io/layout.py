@@ -18,6 +18,7 @@ from .table import Table
 
 TABLE = "table"  # the key of where= that chooses among tables that stand one below the other
 _NOTES = 1000  # rows, above the table and again below it, that are searched for what they declare
+_WORDED_VALUE = re.compile(r"\S+ \W?\d[\d.,]*|\W?\d[\d.,]* \S+")  # such as "about 930" or "1.2 million"
 _YEAR = re.compile("[12][0-9]{3}")
 
 
@@ -90,6 +91,8 @@ def _extent(grid: Grid, kinds: np.ndarray, anchor: int, kind: Kind, others: list
     def is_note(row: int) -> bool:
         """Whether a row that begins like data is a numbered footnote, a legend or a date on its own."""
         words = [cell for cell in grid.texts[row, anchor + 1 :] if cell]
+        if kind == Kind.DATE and any(_WORDED_VALUE.fullmatch(grid.texts[row, each]) for each in others):
+            return False
         alone = filled[row] == 1 and (kind == Kind.DATE or row == 0 or not valued[max(row - 1, 0)])
         return alone or (
             not valued[row] and any(" " in cell and kind_of(cell) == Kind.TEXT for cell in words)

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from ..core.arrays import BoolArray, FloatArray
+from ..core.arrays import BoolArray, FloatArray, IntArray
 from ..core.errors import InputError, warn
 from .numbers import NotNumbersError, read_numbers
 from .options import Options
@@ -35,6 +36,12 @@ _WITHHELD = (
     "(S)",
     "(x)",
 )  # what statistical offices print for a value they keep back
+_UNIT_COLUMN = re.compile(
+    r"units?|unit.?mult(iplier)?|multiplier|scale|scalar.factor|magnitude|uom", re.IGNORECASE
+)
+_MULTIPLE = re.compile(
+    r"[kmb]|[mbt]n|mio\.?|mrd\.?|(thousand|million|billion|trillion|lakh|crore)s?", re.IGNORECASE
+)
 _TRUTH = {"true": 1.0, "false": 0.0}
 
 
@@ -87,6 +94,27 @@ def _warn_of_codes(column: Column, values: FloatArray) -> None:
             warn(
                 f"{code:.7g} stands far from the other values, and may be a code: {column.quote(values == code)}. "
                 f"If it means that a value is missing, pass missing={code:.7g} to say so."
+            )
+
+
+def warn_of_units(column: Column, others: list[Column], series: IntArray, valued: BoolArray) -> None:
+    """Warn where one of the ``others`` gives the values of a series different units, as in 900 M above 1.2 B."""
+    for other in others:
+        beside = other.position == column.position + 1 and not other.name
+        named = bool(_UNIT_COLUMN.fullmatch(other.name))
+        if not (named or beside):
+            continue
+        codes, entries = other.groups
+        stated = np.array([bool(each if named else _MULTIPLE.fullmatch(each)) for each in entries])[codes]
+        # A unit may be given once only, but a bare number beside 1.2 k is in another.
+        units = pd.Series(np.where(stated, codes, -1))[valued & (stated | beside)]
+        mixed = units.groupby(series[units.index]).transform("nunique").reindex(range(len(codes))) > 1
+        if mixed.any():
+            shown = np.zeros(len(codes), bool)
+            shown[units[mixed & stated].drop_duplicates().index] = True
+            warn(
+                f"The values in column {column.title} may not share one unit, because of {other.quote(shown)} "
+                "beside them. They are read as they stand. Give every value in one unit."
             )
 
 

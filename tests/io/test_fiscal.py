@@ -48,7 +48,9 @@ def assert_same(found, series):
         ("2000-10", "water_year", "{end}"),
         ("2000-11", "WY", "{end}"),
         ("2000-10", "Year", "WY{end}"),
+        ("1998-10", "Year", "WY{short}"),
         ("2018-04", "Year ending March", "{end}"),
+        ("2018-04", "Year ending March", "FY{short}"),
         ("2018-04", "Fiscal year beginning", "{begin}"),
         ("2018-04", "Year", "{begin}/{short}"),
         ("2010-07", "Year", "{begin}-{short}"),
@@ -57,7 +59,7 @@ def assert_same(found, series):
     ],
 )
 def test_the_file_says_how_years_are_named(layout, month, first, heading, label):
-    if layout == "grid" and label in ("WY{end}", "{begin}/{end}", "FY {begin}\u2013{short}"):
+    if layout == "grid" and (label[0].isalpha() or label == "{begin}/{end}"):
         month = "%b"  # beside such labels, a header of numbers is taken for a row of values
     assert_same(read(written(months(first), layout, heading, label, month)), months(first))
 

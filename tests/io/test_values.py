@@ -37,6 +37,59 @@ def test_a_size_or_a_bound_is_no_flag(cell):
     refused(ending(cell), cell, "line 107")
 
 
+def sized(values, sep, header=("month", "sales")):
+    rows = [header, *((f"2020-{month:02}", value) for month, value in enumerate(values, 1))]
+    return "".join(sep.join(row) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize("sep", [" ", "   "])
+@pytest.mark.parametrize(
+    ("values", "named"),
+    [
+        (["900 M", "950 M", "1.2 B", "1.3 B"], r"'M' \(line 2\), 'B' \(line 4\)"),
+        (["900 million", "950 million", "1.2 billion", "990 million"], r"billion' \(line 4\)"),
+        (["900", "950", "1.2 k", "980"], r"'k' \(line 4\)"),
+    ],
+)
+def test_sizes_that_stand_apart_from_their_values(values, named, sep):
+    with pytest.raises((pts.InputError, pts.InputWarning), match=named):
+        read(sized(values, sep))
+
+
+def test_a_column_of_units_that_changes():
+    text = sized(["900,GWh", "950,GWh", "1.2,TWh", "980,GWh"], ",", ("month", "sales", "Unit"))
+    with pytest.warns(pts.InputWarning, match=r"'GWh' \(line 2\), 'TWh' \(line 4\)"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("values", "sep", "header"),
+    [
+        (["1 bn", "2 bn", "3 bn"], " ", ("month", "sales")),
+        (["1", "2", "3 Provisional"], " ", ("month", "sales")),
+        (["1,B", "2,B", "3,"], ",", ("month", "flow", "symbol")),
+        (["1,GWh", "2,", "3,"], ",", ("month", "sales", "unit")),
+        (["1,GWh", "2,GWh", "3,GWh", ",TWh"], ",", ("month", "sales", "unit")),
+    ],
+)
+def test_one_unit_needs_no_warning(values, sep, header):
+    assert read(sized(values, sep, header)).tolist() == [1, 2, 3]
+
+
+def test_each_series_of_a_panel_has_its_own_unit():
+    rows = (f"{good},{unit},2020-0{month},{month}\n" for good, unit in ("al", "bt") for month in (1, 2, 3))
+    panel = pts.read_panel(io.StringIO("good,unit,month,sales\n" + "".join(rows)), id="good")
+    assert panel["y"].tolist() == [1, 2, 3] * 2
+
+
+@pytest.mark.parametrize("cell", ["about 930", "1.2 million"])
+@pytest.mark.parametrize("place", [0, 3])
+def test_a_value_in_words_at_either_end_is_no_note(cell, place):
+    values = ["900", "950", "920"]
+    values.insert(place, cell)
+    refused(sized(values, ","), cell, f"line {place + 2}")
+
+
 def test_billions_are_not_offered_as_missing_values():
     refused("q,v\n2020Q1,$1.1B\n2020Q2,$1.2B\n2020Q3,950000000\n2020Q4,990000000\n", "'$1.1B'", "in full")
     refused("q,v\n2020Q1,$1.1B\n2020Q2,$1.2B\n", "'$1.1B'", "in full")
