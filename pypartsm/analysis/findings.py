@@ -111,11 +111,12 @@ class Findings(Summarised):
         facts = self.fit.facts()
         names: dict[Any, str] = {None: "as given", "log": "logs", "sqrt": "square roots"}
         scale = names.get(self.model.transform) or scale_name(self.model.transform)
+        outdone = f"; the {self.verdict.name} describes the series better" * (self.rival_fit is not None)
         return {
             "Sample": facts["Sample"],
             "Period": facts["Period"],
             "Scale": scale,
-            "Model": repr(self.model),
+            "Model": repr(self.model) + outdone,
         }
 
     def summary(self) -> Summary:

@@ -97,6 +97,7 @@ def test_a_better_rival_forecasts_and_joins_the_backtest():
     assert isinstance(analysis.model, pts.PIAR | pts.PARI)
     assert "airline model" in analysis.backtest.table.index
     assert "airline model describes the series better" in sentence(analysis, "Model")
+    assert f"{analysis.model!r}; the airline model describes the series better" in str(analysis)
     assert not sentence(analysis, "Periodicity").startswith("The way")
 
 
