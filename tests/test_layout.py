@@ -13,7 +13,7 @@ TREES = {
     path.relative_to(ROOT): ast.parse(path.read_text("utf-8")) for path in (ROOT / "pypartsm").rglob("*.py")
 }
 # Names that other libraries begin with an underscore, and document.
-LIBRARIES = {"_asdict", "_replace", "_fields", "_getframe", "_meta", "_tags", "_get_varnames"}
+LIBRARIES = {"_asdict", "_replace", "_fields", "_exit", "_getframe", "_meta", "_tags", "_get_varnames"}
 
 
 def is_private(name):
