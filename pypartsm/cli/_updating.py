@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.errors import InputError
+from ..core.errors import InputError, warn
 from ..core.model.fit import Fit
+from ..core.series.exog import align_exog
 from ..core.series.indexes import is_dated, show_labels
 from ..core.series.matching import like, steps_to
 from ..core.series.timeseries import checked, unfolded
@@ -31,8 +32,23 @@ def _later(new: pd.Series, old: pd.Series) -> pd.Series:
     return new[~known]
 
 
+def _warn_of_other_holidays(fit: Fit[Any], country: str | None) -> None:
+    """A saved fit holds its column of holidays, but not the country. A newer calendar can differ too, so it goes on."""
+    saved, series = fit.sample.exog, fit.sample.original
+    asked = align_exog(Given(unfolded(series), (), country).past, series)
+    if asked is None or saved is None or "holiday" not in saved.names:
+        return
+    differs = np.abs(saved.values[:, saved.names.index("holiday")] - asked.values[:, 0]) > 0
+    if differs.any():
+        warn(
+            f"The saved fit has other holidays than --holidays {country} gives, at {series.describe(differs)}. "
+            "Give the country that it was fitted with, or fit again."
+        )
+
+
 def brought_up_to_date(fit: Fit[Any], source: Input, regressors: Regressors) -> tuple[Fit[Any], Given]:
     """The fit with the values in the file, if there is one, and the regressors that go on from it."""
+    _warn_of_other_holidays(fit, regressors.holidays)
     given = Given(unfolded(fit.sample.original), read_tables(source, regressors), regressors.holidays)
     if source == Input() and not exog_columns(regressors):
         return fit, given

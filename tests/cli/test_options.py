@@ -98,6 +98,20 @@ def test_regressors_come_from_a_column_or_a_file_and_holidays_from_the_calendar(
     assert_allclose(means(run("forecast both.csv --exog heat --holidays DE --load fit.json --json")), updated)
 
 
+@pytest.mark.parametrize(
+    ("step", "period", "first"),  # the first is Martin Luther King Day, or the end of its week
+    [("D", 7, "2019-01-21"), ("D", 365, "2019-01-21"), ("W", 52, "2019-01-27")],
+)
+def test_a_saved_fit_names_the_dates_on_which_another_country_differs(run, step, period, first):
+    dates = pd.date_range("2019-01-01", "2022-12-10", freq=step, name="day")  # with a leap day and a week 53
+    sales = pd.Series(np.random.default_rng(0).normal(100, 3, len(dates)), dates, name="sales")
+    sales.drop(dates[40]).to_csv("sales.csv")
+    run(f"forecast sales.csv --holidays DE -m 'AR(1)' --period {period} --save fit.json")
+    assert "other holidays" not in run("forecast --load fit.json --holidays DE").err
+    said = " ".join(run("forecast --load fit.json --holidays US").err.split())
+    assert f"other holidays than --holidays US gives, at {first}" in said
+
+
 def test_many_series_take_regressors_and_are_compared(run):
     y, x = daily()
     frame = pd.concat(
