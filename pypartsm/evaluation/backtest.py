@@ -116,8 +116,8 @@ def backtest(
         Regressors for the models that take them. Their actual later values stand in for forecasts of them.
     origins
         How many origins, counted back from the last possible one; ``"all"``; or a list of labels, each the last
-        one of a training sample. The default is 20 or three times ``steps``, whichever is more, as far as half
-        the series and two cycles remain for training.
+        one of a training sample. The default is 20, or three times ``steps`` if that is more. A short series
+        gets fewer, so that every training sample holds half the series and over two cycles.
     stride
         The distance between counted origins.
     window

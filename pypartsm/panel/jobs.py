@@ -12,8 +12,10 @@ import pandas as pd
 
 from ..core.arrays import FloatArray
 from ..core.errors import InputError, collecting
+from ..core.model.fit import Fit
 from ..core.model.forecast import COLUMNS
 from ..core.model.hypothesis import HypothesisTest
+from ..core.model.missing_period import warn_of_missing_period
 from ..core.series.exog import Exog
 from ..core.series.timeseries import TimeSeries
 from .frames import Calendar, Columns, Panel
@@ -112,7 +114,8 @@ class ForecastJob(Job):
         self, series: TimeSeries, exog: Exog | None, calendar: Calendar
     ) -> tuple[FloatArray, pd.Index | None]:
         if exog is None:
-            forecast = self.model.fit(series).forecast(self.steps, self.level)
+            fit = self.model.fit(series)
+            forecast = fit.forecast(self.steps, self.level)
         else:
             n, known = len(series), len(exog.values) - len(series)
             if known < self.steps:
@@ -122,6 +125,8 @@ class ForecastJob(Job):
                 )
             fit = self.model.fit(series, exog=exog.window(0, n))
             forecast = fit.forecast(self.steps, self.level, exog.window(n, n + self.steps))
+        if isinstance(fit, Fit):  # a subclass's own ``fit`` may return something else
+            warn_of_missing_period(fit)
         return forecast.to_numpy().T, calendar.future(series, self.steps)
 
     def _row_labels(self, dates: list[Any], panel: Panel) -> dict[Any, pd.Index]:

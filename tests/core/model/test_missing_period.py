@@ -32,6 +32,13 @@ def test_a_model_of_the_day_names_the_week_once(model):
         assert "MultiSeasonal((24, 168))" in messages[0]
 
 
+def test_a_panel_lists_the_series_that_have_the_week():
+    wide = pd.DataFrame({"office": load(), "plant": load(weekend=0)})
+    with pytest.warns(pts.InputWarning, match="1 of 2 series"):
+        listed = pts.forecast_many(wide, pts.HoltWinters(), 24).warnings
+    assert listed.to_numpy().tolist() == [["office", *said(pts.HoltWinters(), wide["office"])]]
+
+
 def test_daily_models_name_the_year_or_the_week():
     days = pd.date_range("2019-01-01", "2023-12-31")
     y = pd.Series(np.random.default_rng(0).normal(size=len(days)), days)
