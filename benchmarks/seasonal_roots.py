@@ -4,6 +4,7 @@ import argparse
 import warnings
 
 import numpy as np
+from scipy.signal import lfilter
 
 import pypartsm as pts
 
@@ -16,6 +17,11 @@ UNEVEN = np.array([3.0, 1, 1, 0.5])
 
 def seasonal_walk(rng, period, cycles, scales=1.0):
     return np.cumsum(rng.standard_normal((cycles, period)) * scales, axis=0).ravel()
+
+
+def correlated_walk(rng, period, cycles, _):
+    shocks = lfilter([1], [1, -0.5], rng.standard_normal(period * cycles))
+    return np.cumsum(shocks.reshape(cycles, period), axis=0).ravel()
 
 
 def stable_seasons(rng, period, cycles, scales=1.0):
@@ -57,6 +63,10 @@ def rows(draws):
             30,
             *sizes(TESTS[name], 4, 30, draws // 6, UNEVEN, variance="seasonal"),
         ]
+    for period, cycles in ((4, 10), (4, 30), (12, 10), (12, 20)):  # a short sample can hide the lag it needs
+        for name, options in (("lags by BIC", {}), ("one lag", {"lags": 1})):
+            case = correlated_walk, pts.hegy_test, options
+            yield [f"HEGY with AR(1) shocks, {name}", period, cycles, *sizes(case, period, cycles, draws)]
     for criterion in ("bic", "aic"):  # the hard case: moving-average terms nearly cancel the roots
         case = (lambda rng, period, cycles, _: airline(rng, period, cycles)), pts.hegy_test, {}
         yield [

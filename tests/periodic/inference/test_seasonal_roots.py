@@ -98,6 +98,13 @@ def test_pvalues_are_uniform_under_the_null(period, cycles):
         assert_allclose(np.quantile(pvalues, [0.1, 0.5, 0.9]), [0.1, 0.5, 0.9], atol=0.09)
 
 
+def test_choosing_the_lags_of_a_short_sample_keeps_the_size():
+    """A null with fixed lags rejects 7.7% here. The standard error is 0.5%."""
+    options = {"deterministic": "seasonal+trend", "criterion": "aic", "period": 4}
+    pvalues = np.array([pts.hegy_test(seasonal_walk(4, 10, k), **options).pvalue for k in range(2000)])
+    assert 0.035 <= np.mean(pvalues <= 0.05) <= 0.065
+
+
 def test_each_test_rejects_the_null_of_the_other():
     walk, stable = seasonal_walk(4, 60, 0), noise(240, 0) + np.tile([3, 0, -1, 2], 60)
     assert pts.hegy_test(stable, period=4).pvalue < 0.001 < 0.05 < pts.hegy_test(walk, period=4).pvalue
