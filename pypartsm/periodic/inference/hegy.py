@@ -12,7 +12,7 @@ from ...core.numerics.lstsq import is_exact_fit, triangle
 from ..models.base import VARIANCES
 from ..solvers.design import DETERMINISTIC, MAX_ORDER
 from . import nested
-from .hegy_null import OnWalks, own_null, plain_null, pvalues_of, searched_null, stand_in
+from .hegy_null import OnWalks, plain_null, pvalues_of, searched_null, stand_in
 from .hegy_regression import SPARE, Layout, as_ratios, lowest_criterion, root_statistics
 from .simulated_null import SeasonalRootTest, frequency_name, seasonal_scales
 
@@ -152,7 +152,7 @@ def hegy_test(
             scales = seasonal_scales(
                 errors, (layout.reach + np.flatnonzero(rows)) % layout.period, layout.period
             )
-        simulated, null = layout, own_null(OnWalks(layout, fixed, rows), scales)
+        simulated, null = layout, OnWalks(layout, fixed, rows).null(scales)
     pvalues = pvalues_of(as_ratios(statistics, layout, df)[0], layout, null, simulated, plain)
 
     results = zip(_hypotheses(layout), statistics[0].tolist(), pvalues.tolist(), strict=True)

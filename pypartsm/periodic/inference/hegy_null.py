@@ -53,14 +53,14 @@ class OnWalks:
         draws = int(np.clip(_WORK / (cells * (layout.reach + self.basis.shape[1])), _FEWEST_DRAWS, _DRAWS))
         return simulate(ratios, np.tile(scales, -(-layout.length // layout.period)), draws, cells)
 
-
-def own_null(regression: OnWalks, scales: FloatArray) -> FloatArray:
-    return regression.draw(regression.ratios, scales)
+    def null(self, scales: FloatArray) -> FloatArray:
+        """The ratios of this regression itself under the null."""
+        return self.draw(self.ratios, scales)
 
 
 @functools.lru_cache(maxsize=64)
 def plain_null(layout: Layout) -> FloatArray:
-    return own_null(OnWalks.plain(layout), np.ones(layout.period))
+    return OnWalks.plain(layout).null(np.ones(layout.period))
 
 
 @functools.lru_cache(maxsize=64)
