@@ -9,11 +9,11 @@ import dask.dataframe as dd
 import pandas as pd
 
 from ..core.errors import InputError
+from ..core.executors import is_dask_client
 from ..core.progress import progress_bar
 from ..core.series.indexes import as_dates
 from .frames import cut_panel, require_columns
 from .jobs import Job, Outcome
-from .workers import is_dask_client
 
 
 def _partition(job: Job, part: pd.DataFrame, like: Outcome) -> Outcome:

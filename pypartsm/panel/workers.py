@@ -5,9 +5,11 @@ import os
 import time
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, as_completed
+from concurrent.futures import Future
+from contextlib import closing
 from typing import Any
 
+from ..core.executors import map_on
 from ..core.progress import progress_bar
 from .frames import Panel
 from .jobs import Job, Outcome, join
@@ -21,28 +23,11 @@ _POLITE = {"initializer": os.nice, "initargs": (15,)} if hasattr(os, "nice") els
 Report = Callable[[int, Outcome], None]
 
 
-def is_dask_client(executor: Any) -> bool:
-    """Whether this is a ``distributed.Client``, judged without importing Dask."""
-    return hasattr(executor, "get_executor") and hasattr(executor, "persist")
-
-
 def _batches(panel: Panel, cores: int) -> list[Panel]:
     """The first series, which pays for loading and compiling, and then many batches for each core."""
     longest = max(1, *map(len, panel.values))
     size = max(1, min(len(panel) // (16 * cores), _MOST_SERIES, _MOST_ROWS // longest))
     return [panel.part(0, 1), *(panel.part(start, start + size) for start in range(1, len(panel), size))]
-
-
-def _on_executor(job: Job, batches: list[Panel], executor: Any, report: Report) -> None:
-    futures: dict[Future[Outcome], int] = {}
-    try:
-        for number, batch in enumerate(batches):
-            futures[executor.submit(job, batch)] = number
-        for future in as_completed(futures):
-            report(futures[future], future.result())
-    finally:
-        for future in futures:
-            future.cancel()
 
 
 def _on_cores(job: Job, batches: list[Panel], cores: int, eager: bool, report: Report) -> None:
@@ -99,10 +84,7 @@ def run(job: Job, panel: Panel, executor: Any, progress: bool | None) -> Outcome
         if local:
             _on_cores(job, batches, cores, executor is not None, report)
         else:
-            _on_executor(
-                job,
-                batches,
-                executor.get_executor(pure=False) if is_dask_client(executor) else executor,
-                report,
-            )
+            with closing(map_on(executor, job, batches)) as results:
+                for number, outcome in enumerate(results):
+                    report(number, outcome)
     return join([outcomes[number] for number in range(len(batches))])

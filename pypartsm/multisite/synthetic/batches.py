@@ -1,12 +1,12 @@
 """Make paths in batches, here or on an executor, and hand them over in order."""
 
 import os
-from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from ...core.arrays import FloatArray
+from ...core.executors import map_on
 from ..dynamics import TILE
 
 _VALUES = 2_000_000  # in one batch
@@ -21,22 +21,6 @@ def split(numbers: range, values_each: int) -> list[range]:
     return [numbers[start : start + size] for start in range(0, len(numbers), size)]
 
 
-def _on(
-    executor: Any, make: Callable[[range], FloatArray], parts: list[range], ahead: int
-) -> Iterator[FloatArray]:
-    futures: deque[Any] = deque()
-    try:
-        for part in parts:
-            futures.append(executor.submit(make, part))
-            if len(futures) >= ahead:
-                yield futures.popleft().result()
-        while futures:
-            yield futures.popleft().result()
-    finally:
-        for future in futures:
-            future.cancel()
-
-
 def made(
     make: Callable[[range], FloatArray], parts: list[range], steps: int, executor: Any
 ) -> Iterator[FloatArray]:
@@ -46,6 +30,6 @@ def made(
     elif isinstance(executor, int):
         cores = min(executor, os.cpu_count() or 1)
         with ThreadPoolExecutor(cores) as pool:
-            yield from _on(pool, make, parts, cores + 1)
+            yield from map_on(pool, make, parts, cores + 1)
     else:
-        yield from _on(executor, make, parts, _IN_FLIGHT)
+        yield from map_on(executor, make, parts, _IN_FLIGHT)

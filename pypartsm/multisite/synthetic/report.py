@@ -2,24 +2,17 @@
 
 from collections.abc import Callable
 from functools import partial
-from importlib.resources import files
 from typing import Any
 
-import jinja2
 import pandas as pd
-from markupsafe import Markup
 
-from ... import __version__
-from ...core.summary import Summary, html_table
+from ...core.page import render_page
+from ...core.summary import Summary
 from ...plots.canvas import data_url
 from .check import ScenarioCheck
 
 _PICTURED = 6  # sites
 _LISTED = 40  # misses
-
-
-def _table(table: pd.DataFrame) -> Markup:
-    return Markup(f'<div class="scroll">{html_table(table)}</div>')  # html_table escapes every cell
 
 
 def render(made: Summary, check: ScenarioCheck, plot: Callable[..., Any], sites: pd.Index) -> str:
@@ -33,9 +26,10 @@ def render(made: Summary, check: ScenarioCheck, plot: Callable[..., Any], sites:
     listed = listed.set_index("statistic").dropna(axis=1, how="all").astype(object)
     blocks: tuple[Any, ...] = check.summary().blocks
     verdict, (_, table), *notes = blocks
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.filters["table"] = _table
-    return environment.from_string((files(__package__) / "report.html.j2").read_text("utf-8")).render(
+    return render_page(
+        __package__,
+        "report.html.j2",
+        title="Flow scenarios",
         facts=made.blocks[0],
         verdict=verdict,
         table=table,
@@ -45,5 +39,4 @@ def render(made: Summary, check: ScenarioCheck, plot: Callable[..., Any], sites:
         sites=len(sites),
         fan=data_url(partial(plot, sites=pictured), 1.2 + 1.8 * len(pictured), 8),
         pictures={str(site): data_url(partial(check.plot, site=site), 8, 9.5) for site in pictured},
-        version=__version__,
     )
