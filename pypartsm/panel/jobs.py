@@ -12,10 +12,8 @@ import pandas as pd
 
 from ..core.arrays import FloatArray
 from ..core.errors import InputError, collecting
-from ..core.model.fit import Fit
 from ..core.model.forecast import COLUMNS
 from ..core.model.hypothesis import HypothesisTest
-from ..core.model.missing_period import warn_of_missing_period
 from ..core.series.exog import Exog
 from ..core.series.timeseries import TimeSeries
 from .frames import Calendar, Columns, Panel
@@ -125,8 +123,6 @@ class ForecastJob(Job):
                 )
             fit = self.model.fit(series, exog=exog.window(0, n))
             forecast = fit.forecast(self.steps, self.level, exog.window(n, n + self.steps))
-        if isinstance(fit, Fit):  # a subclass's own ``fit`` may return something else
-            warn_of_missing_period(fit)
         return forecast.to_numpy().T, calendar.future(series, self.steps)
 
     def _row_labels(self, dates: list[Any], panel: Panel) -> dict[Any, pd.Index]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..core.arrays import FloatArray
 from ..core.checks import MAX_STEPS, whole_number
+from ..core.model.missing_period import inner_fits
 from ..periodic.models.autoregressions import PIAR
 from ..periodic.models.fit import PIARFit
 from ..periodic.models.regression import Regression as Native
@@ -73,7 +74,8 @@ def predictpiar(wts: Any, p: int, hpred: int, *, period: int | None = None) -> P
     """
     hpred, given = whole_number("hpred", hpred, 1, MAX_STEPS), read_wts(wts, period)
     series = given.window(0, len(given))
-    fit = PIAR(p).fit(series)
+    with inner_fits():
+        fit = PIAR(p).fit(series)
     order, end = fit.model.order, len(series)
     mean, se = fit.forecast(hpred).to_numpy().T[:2]
     se = se * math.sqrt(fit.df_resid / (fit.nobs - 1))

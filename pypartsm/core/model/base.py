@@ -6,10 +6,10 @@ from typing import Any, Generic, TypeVar
 
 from ..errors import InputError
 from ..series.exog import align_exog
-from ..series.timeseries import TimeSeries, checked
+from ..series.timeseries import checked
 from ..series.transform import Transform, checked_transform, resolve
 from ..storable import Storable, is_built_in
-from .missing_period import warn_of_missing_period
+from .missing_period import inner_fits, warn_of_missing_period
 from .record import from_record, to_record
 from .sample import Sample, on_calendar
 
@@ -70,11 +70,9 @@ class Model(Storable, ABC, Generic[FitT]):
             )
         series, regressors = on_calendar(series, align_exog(exog, series), self.follows_calendar)
         sample = Sample(series, regressors, resolve(series, self.transform))
-        fit = self.build(sample, self.estimate(sample))
-        if not isinstance(
-            y, TimeSeries
-        ):  # the package's own fits, such as a combination's members, say nothing
-            warn_of_missing_period(fit)
+        with inner_fits():
+            fit = self.build(sample, self.estimate(sample))
+        warn_of_missing_period(fit)
         return fit
 
     @abstractmethod

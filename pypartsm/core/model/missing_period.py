@@ -1,6 +1,9 @@
 """The warning that a model with one period gives on a series that has another."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -13,6 +16,21 @@ from ..series.periods import calendar_cycles, may_have_longer_cycles, on_real_da
 _NEEDED = -math.log(1e-4)
 _LEAST_SHARE = 0.05  # of the variance that the model's own cycle leaves
 _CYCLES = 12  # the last ones are tested, which bounds the cost
+
+_INNER: ContextVar[bool] = ContextVar("inner", default=False)
+
+
+@contextmanager
+def inner_fits() -> Iterator[None]:
+    """Mark the fits made here as steps of a procedure, which give no warning. It also decorates a function.
+
+    The warning is for the model that the user chose. ``Model.fit`` marks all that it fits on the way.
+    """
+    token = _INNER.set(True)
+    try:
+        yield
+    finally:
+        _INNER.reset(token)
 
 
 def _shows(values: FloatArray, own: int, period: float) -> bool:
@@ -31,6 +49,8 @@ def warn_of_missing_period(fit: Any) -> None:
 
     Regressors or long lags may stand for the cycle, so the fit's errors must show it too.
     """
+    if _INNER.get():
+        return
     model, own = fit.model, fit.sample.period
     if model.several_periods or not model.follows_calendar or not may_have_longer_cycles(fit.sample.series):
         return

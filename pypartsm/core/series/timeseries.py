@@ -202,10 +202,19 @@ def unwrap(data: Any, period: int | None, start: Any) -> tuple[Any, int | None, 
     return data, period, start
 
 
+def _checked_period(period: Any) -> int:
+    if getattr(period, "shape", ()) or isinstance(period, list | dict):  # as from fit(y, X)
+        raise InputError(
+            f"period must be one whole number; got a {type(period).__name__}. Regressors go in exog=, as in "
+            "fit(y, exog=X)."
+        )
+    return whole_number("period", period, 1, MAX_PERIOD)
+
+
 def read_values(data: Any, period: Any = None, start: Any = None, ascending: bool = True) -> TimeSeries:
     """Check, sort and space out a series, keeping missing values at its ends and warning of none."""
     if period is not None:
-        period = whole_number("period", period, 1, MAX_PERIOD)
+        period = _checked_period(period)
     index, name, notes = None, None, {}
     if not isinstance(data, pd.Series | np.ndarray):
         data, period, start = unwrap(data, period, start)
@@ -250,7 +259,7 @@ def prepare(data: Any, period: Any = None, start: Any = None, ascending: bool = 
 def checked(data: Any, period: Any = None, start: Any = None, ascending: bool = True) -> TimeSeries:
     """:func:`as_series` for use inside the package. A ``TimeSeries`` passes through, with no second warning."""
     if isinstance(data, TimeSeries):
-        if period is None or whole_number("period", period, 1, MAX_PERIOD) == data.period:
+        if period is None or _checked_period(period) == data.period:
             return data
         return replace(unfolded(data), period=int(period))
     series = read_values(data, period, start, ascending)

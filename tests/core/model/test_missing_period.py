@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 import pypartsm as pts
+from pypartsm.core.model.missing_period import inner_fits
+from pypartsm.core.series.timeseries import checked
 
 
 def said(model, y, period=None, exog=None):
@@ -61,3 +63,10 @@ def test_nothing_is_said_of_series_without_another_cycle():
         assert said(pts.SeasonalNaive(), load(0, seed) + walk) == []
     for name in ("uk_gas", "air_passengers", "nottem"):
         assert said(pts.SeasonalNaive(), pts.datasets.load(name)) == []
+
+
+def test_a_checked_series_is_warned_of_unless_the_fit_is_a_step_of_a_procedure():
+    assert len(said(pts.SeasonalNaive(), checked(load()))) == 1
+    with inner_fits():
+        assert said(pts.SeasonalNaive(), load()) == []
+    assert len(said(pts.SeasonalNaive(), load())) == 1

@@ -311,3 +311,11 @@ def test_text_is_no_flag(job):
 def test_values_too_small_to_square():
     with pytest.raises(pts.InputError, match="Rescale"):
         pts.as_series(VALUES * -1e-170)
+
+
+@pytest.mark.parametrize("model", [pts.PAR(1), pts.MultiSeasonal((2, 4))], ids=repr)
+def test_regressors_in_place_of_the_period_are_pointed_to_exog(model):
+    y = pts.datasets.load("uk_gas")
+    for regressors in (y, y.to_frame(), y.to_numpy(), y.tolist()):
+        with pytest.raises(pts.InputError, match=r"Regressors go in exog=, as in fit\(y, exog=X\)"):
+            model.fit(y, regressors)
