@@ -16,8 +16,13 @@ from ..core.model.distribution import Predictive
 from ..core.model.filtered import FilteredFit, with_regressors
 from ..core.model.sample import Sample
 from ..core.numerics.arma import Arma, nearly_cancels
+from ..core.series.exog import Exog
+from ..core.series.timeseries import TimeSeries
+from ..core.series.transform import Transform, is_auto
+from .criteria import identified
 from .estimate import Arima, estimate
 from .orders import Orders, inverse_roots
+from .scale import choose_scale
 
 _LIMITS = {"order": (24, 3, 24), "seasonal_order": (6, 2, 6)}
 _MAX_STATE = 3_000  # lags of the series and of the shocks; the filter holds a square matrix of this size
@@ -61,6 +66,14 @@ class SeasonalARIMAFit(FilteredFit["SeasonalARIMA"]):
 
     def shock_deviations(self, start: int, stop: int) -> FloatArray:
         return np.full(stop - start, np.sqrt(self.sigma2))
+
+    def facts(self) -> dict[str, Any]:
+        chosen = (
+            {"Scale": f"{self.transform or 'levels'}, chosen by AICc"}
+            if is_auto(self.model.transform)
+            else {}
+        )
+        return chosen | super().facts()
 
     def tested_residuals(self) -> Residuals:
         return Residuals(self._arima.residuals, len(self.estimates["coef"]))
@@ -119,7 +132,8 @@ class SeasonalARIMA(Model[SeasonalARIMAFit]):
     drift
         Whether to add a linear trend, whose slope is the change for each observation. It needs ``d + D`` below 2.
     transform
-        None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
+        None, ``"log"``, ``"sqrt"``, a Box-Cox power, ``"boxcox"`` to estimate one, or ``"auto"`` for logs or
+        levels, whichever has the lower AICc. ``fit.transform`` gives the choice.
 
     Examples
     --------
@@ -136,6 +150,7 @@ class SeasonalARIMA(Model[SeasonalARIMAFit]):
     drift: bool = False
 
     takes_exog = True
+    chooses_scale = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -173,8 +188,17 @@ class SeasonalARIMA(Model[SeasonalARIMAFit]):
     def _sample_design(self, sample: Sample) -> FloatArray:
         return self._design(sample, 0, len(sample), None if sample.exog is None else sample.exog.values)
 
-    def estimate(self, sample: Sample) -> Estimates:
-        orders, names = self._orders(sample), self._names(sample)
+    def transform_for(self, series: TimeSeries, exog: Exog | None) -> Transform:
+        if not is_auto(self.transform):
+            return super().transform_for(series, exog)
+        sample = Sample(series, exog)
+        orders, design = self._orders(sample), self._sample_design(sample)
+        self._require_room(sample, orders, len(self._names(sample)))
+        design = design[:, identified(orders, sample.values, design)]
+        return choose_scale(sample.values, sample.period, design, orders)
+
+    def _require_room(self, sample: Sample, orders: Orders, parameters: int) -> None:
+        """Refuse a sample on which these orders cannot be fitted."""
         if any(self.seasonal_order) and sample.period < 2:
             raise InputError(
                 f"seasonal_order={self.seasonal_order} needs a seasonal period of 2 or more, and this series shows "
@@ -185,7 +209,11 @@ class SeasonalARIMA(Model[SeasonalARIMAFit]):
                 f"With period {sample.period:,}, {self!r} has {orders.lags:,} lags, above the limit of "
                 f"{_MAX_STATE:,}. Lower seasonal_order, or give the seasons as regressors."
             )
-        sample.series.require_length(orders.lost + len(names) + 1, repr(self))
+        sample.series.require_length(orders.lost + parameters + 1, repr(self))
+
+    def estimate(self, sample: Sample) -> Estimates:
+        orders, names = self._orders(sample), self._names(sample)
+        self._require_room(sample, orders, len(names))
         design = self._sample_design(sample)
         _require_start(self, sample, sample.values + design.sum(axis=1))
         found = estimate(sample.values, orders, design, names[orders.size :])

@@ -5,9 +5,9 @@ from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, Generic, TypeVar
 
 from ..errors import InputError
-from ..series.exog import align_exog
+from ..series.exog import Exog, align_exog
 from ..series.timeseries import checked
-from ..series.transform import Transform, checked_transform, resolve
+from ..series.transform import Transform, checked_transform, is_auto, resolve
 from ..storable import Storable, is_built_in
 from .missing_period import inner_fits, warn_of_missing_period
 from .record import from_record, to_record
@@ -34,7 +34,13 @@ class Model(Storable, ABC, Generic[FitT]):
     transform: Transform = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "transform", checked_transform(self.transform))
+        if not (is_auto(self.transform) and self.chooses_scale):
+            object.__setattr__(self, "transform", checked_transform(self.transform))
+
+    @property
+    def chooses_scale(self) -> bool:
+        """Whether ``transform`` may be ``"auto"``. A subclass that sets this to True writes ``transform_for``."""
+        return False
 
     @property
     def takes_exog(self) -> bool:
@@ -69,11 +75,15 @@ class Model(Storable, ABC, Generic[FitT]):
                 f"{self!r} takes no regressors. Use AutoForecast, SeasonalARIMA, SeasonalRegression, AR or PAR."
             )
         series, regressors = on_calendar(series, align_exog(exog, series), self.follows_calendar)
-        sample = Sample(series, regressors, resolve(series, self.transform))
+        sample = Sample(series, regressors, self.transform_for(series, regressors))
         with inner_fits():
             fit = self.build(sample, self.estimate(sample))
         warn_of_missing_period(fit)
         return fit
+
+    def transform_for(self, series: TimeSeries, exog: Exog | None) -> Transform:
+        """Hook: the scale on which this series is fitted, with any choice that ``transform`` leaves open made."""
+        return resolve(series, self.transform)
 
     @abstractmethod
     def estimate(self, sample: Sample) -> Estimates:

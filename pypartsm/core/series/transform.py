@@ -15,13 +15,23 @@ _NAMED = (None, "log", "sqrt", "boxcox")
 _POWERS = (-1.0, 2.0)  # the range that "boxcox" searches
 
 
+def is_auto(transform: Any) -> bool:
+    """Whether the choice between logs and levels is left to the data, as only some callers allow."""
+    return isinstance(transform, str) and transform == "auto"
+
+
 def checked_transform(transform: Any) -> Transform:
     """One of the names, or a power as a float."""
     if isinstance(transform, Real) and not isinstance(transform, bool):
         return real_number("transform, as a Box-Cox power,", transform, -5, 5)
     if not isinstance(transform, str | None) or transform not in _NAMED:
+        hint = (
+            " Of the models, SeasonalARIMA and AutoARIMA choose their own scale."
+            if is_auto(transform)
+            else ""
+        )
         raise InputError(
-            f"transform must be one of {', '.join(map(repr, _NAMED))}, or a Box-Cox power; got {transform!r}."
+            f"transform must be one of {', '.join(map(repr, _NAMED))}, or a Box-Cox power; got {transform!r}.{hint}"
         )
     return transform
 
