@@ -150,9 +150,9 @@ class _Regression:
         design = given
         for (effect, form), columns in candidates.items():
             wider = np.hstack([design, columns])
-            if effect not in self.forms and 2 * (orders.size + wider.shape[1] + 1) <= self.nobs:
-                if len(identified(orders, values, wider)) == wider.shape[1]:
-                    self.forms[effect], design = form, wider
+            fits = effect not in self.forms and 2 * (orders.size + wider.shape[1] + 1) <= self.nobs
+            if fits and len(identified(orders, values, wider)) == wider.shape[1]:
+                self.forms[effect], design = form, wider
         noise = estimate(values, orders, design, covariance=False)
 
         white = noise.whiten(np.column_stack([values, given, *candidates.values()]))[~np.isnan(noise.errors)]
@@ -167,11 +167,8 @@ class _Regression:
         """The sum of squares and the number of parameters. The former is infinite if a column is redundant."""
         design = np.column_stack([np.empty((self.nobs, 0)), *(self.columns[key] for key in forms.items())])
         width = design.shape[1]
-        if (
-            2 * (self.fixed + width) > self.nobs
-            and width
-            or len(independent(design, np.full(width, self.nobs))) < width
-        ):
+        too_many = width and 2 * (self.fixed + width) > self.nobs
+        if too_many or len(independent(design, np.full(width, self.nobs))) < width:
             return math.inf, self.fixed + width
         left = self.response - design @ np.linalg.lstsq(design, self.response, rcond=None)[0]
         return max(float(left @ left), self.floor, np.finfo(float).tiny), self.fixed + width

@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from ..errors import InputError
 from ..series.exog import Exog, align_exog
-from ..series.timeseries import checked
+from ..series.timeseries import TimeSeries, checked
 from ..series.transform import Transform, checked_transform, is_auto, resolve
 from ..storable import Storable, is_built_in
 from .missing_period import inner_fits, warn_of_missing_period
