@@ -14,10 +14,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import pypartsm as pts
-from pypartsm._moved import MOVED
-from tests.released.make_pickles import cases, described
+from pypartsm.compat.moves import MOVED
+from tests.released.make_ec6cb53 import cases, described
 
-ARCHIVE = Path(__file__).with_name("fits.zip")
+ARCHIVE = Path(__file__).with_name("ec6cb53.zip")
 EXPECTED = json.loads(zipfile.Path(ARCHIVE, "expected.json").read_text())
 pytestmark = pytest.mark.filterwarnings("ignore::pypartsm.InputWarning")
 

@@ -1,6 +1,6 @@
 """Write the pickles of a release, with what they forecast: run this in a checkout of that release.
 
-``python make_pickles.py FOLDER`` writes ``FOLDER/fits.zip``. The files of a release are never written again.
+``python make_ec6cb53.py FOLDER`` writes ``FOLDER/ec6cb53.zip``. The files of a release are never written again.
 """
 
 import json
@@ -68,7 +68,7 @@ def described(fit, exog):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    with zipfile.ZipFile(f"{sys.argv[1]}/fits.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(f"{sys.argv[1]}/ec6cb53.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         expected = {}
         for number, (name, fit, exog) in enumerate(cases()):
             expected[name] = {"file": f"{number}.pickle", "exog": exog, "values": described(fit, exog)}
