@@ -45,9 +45,10 @@ def test_what_counts_as_the_same_signature(now, works):
     assert extends(now, "f(a, b=1, *, k=0)") == works
 
 
-def test_every_released_name_and_signature_still_works():
+@pytest.mark.parametrize("release", ["ec6cb53", "938491d"])
+def test_every_released_name_and_signature_still_works(release):
     now = {line.partition("(")[0]: line for line in listing()}
-    released = (SNAPSHOT.parent / "released/public_api.txt").read_text("utf-8").splitlines()
+    released = (SNAPSHOT.parent / f"released/public_api_{release}.txt").read_text("utf-8").splitlines()
     assert [line for line in released if not extends(now.get(line.partition("(")[0], ""), line)] == []
 
 

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._moved import forwarding
 from ..core.arrays import FloatArray
 from ..core.checks import one_of
 from ..core.errors import InputError, warn
 from ..core.numerics.seasonal import centred_average, seasonal_indices
+from ..core.older_releases import forwarding
 from ..core.series.timeseries import TimeSeries, prepare
 from ..core.summary import Block, Summarised, Summary
 

@@ -1,9 +1,9 @@
-"""Where the names of release ec6cb53 are now, so that its pickles open and its import paths work."""
+"""Where the names of older releases are now, so that their pickles open and their import paths work."""
 
+import functools
 import importlib
 import importlib.util
 import sys
-from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any, cast
 
@@ -90,17 +90,13 @@ MOVED: dict[str, Any] = {
 }
 
 
-def forwarding(module: str) -> Callable[[str], Any]:
-    """A module's ``__getattr__``, which finds the names that were once in it."""
+def find_moved(module: str, name: str) -> Any:
+    """What this name in this module once meant."""
     old = module.removeprefix(_ROOT)
-
-    def find(name: str) -> Any:
-        place = MOVED.get(f"{old}:{name}", MOVED.get(old))
-        if place is None or name.startswith("__") or (name.islower() and _is_submodule(module, name)):
-            raise AttributeError(f"module {module!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(_ROOT + place), name) if isinstance(place, str) else place
-
-    return find
+    place = MOVED.get(f"{old}:{name}", MOVED.get(old))
+    if place is None or name.startswith("__") or (name.islower() and _is_submodule(module, name)):
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_ROOT + place), name) if isinstance(place, str) else place
 
 
 def _is_submodule(module: str, name: str) -> bool:
@@ -122,7 +118,7 @@ class _Finder:
         return None
 
     def exec_module(self, module: Any) -> None:
-        module.__getattr__ = forwarding(module.__name__)
+        module.__getattr__ = functools.partial(find_moved, module.__name__)
 
 
 def install() -> None:

@@ -1,21 +1,22 @@
 """Build a fit from the attributes that a pickle of release ec6cb53 holds.
 
-Those pickles store each fit's private fields. The moved classes are found through ``pypartsm/_moved.py``.
+Those pickles store each fit's private fields. The moved classes are found through ``moves.py``.
 """
 
 from typing import Any
 
 import numpy as np
 
-from ..errors import collecting
-from .base import Estimates
-from .sample import Sample
+from ..core.errors import collecting
+from ..core.model.base import Estimates
+from ..core.model.sample import Sample
+from .saved_fits import build
 
 _PERIODIC = ("coef", "rss", "counts", "triangles", "seasonal_variance", "pooled", "alpha")
 
 
-def rebuilt(state: dict[str, Any]) -> Any:
-    """The fit of today that has the same model, sample and estimates."""
+def restore(blank: Any, state: dict[str, Any]) -> None:
+    """Make the object that pickle has created into the fit with the same model, sample and estimates."""
     model, skipped = state["model"], state.get("_skipped")
     sample = Sample(
         state["_original"],
@@ -24,7 +25,10 @@ def rebuilt(state: dict[str, Any]) -> Any:
         skipped=np.empty((skipped, 0)) if skipped else None,
     )
     with collecting():
-        return model.build(sample, _estimates(state, sample))
+        fit = build(model, sample, _estimates(state, sample))
+    vars(blank).update(vars(fit))
+    if isinstance(fit, type(blank)):  # the model may build a subclass now
+        object.__setattr__(blank, "__class__", type(fit))
 
 
 def _estimates(state: dict[str, Any], sample: Sample) -> Estimates:
@@ -49,6 +53,5 @@ def _estimates(state: dict[str, Any], sample: Sample) -> Estimates:
             "candidates": state["_candidates"],
             "reasons": state["reasons"],
         }
-    return state["model"].estimate(
-        sample
-    )  # the baselines and the decomposition, whose estimates are closed forms
+    # The baselines and the decomposition, whose estimates are closed forms.
+    return state["model"].estimate(sample)

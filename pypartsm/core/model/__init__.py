@@ -1,5 +1,5 @@
 """The contract that every model keeps: specification, fit, forecast, tests' results and saving."""
 
-from ..._moved import forwarding
+from ..older_releases import forwarding
 
 __getattr__ = forwarding(__name__)  # this was once a module

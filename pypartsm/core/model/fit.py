@@ -11,6 +11,7 @@ from .. import checks
 from ..arrays import FloatArray, Seed
 from ..errors import InputError, collecting, warn
 from ..numerics.lstsq import is_exact_fit
+from ..older_releases import compat
 from ..progress import progress_bar
 from ..series.exog import future_exog
 from ..series.future import Future
@@ -23,7 +24,6 @@ from .distribution import Sampled, label_paths, picked
 from .forecast import Forecast, make_forecast
 from .hooks import Hooks, ModelT
 from .sample import another, extended
-from .upgrade import rebuilt
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -176,10 +176,7 @@ class Fit(Hooks[ModelT], record.Recorded):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Only the pickles of release ec6cb53 come this way."""
-        fit = rebuilt(state)
-        vars(self).update(vars(fit))
-        if isinstance(fit, type(self)):  # the model may build a subclass now
-            object.__setattr__(self, "__class__", type(fit))
+        compat("private_fields").restore(self, state)
 
     def forecast(
         self,

@@ -11,6 +11,7 @@ from typing import Any
 
 from ..errors import InputError, collecting
 from ..files import write_whole
+from ..older_releases import compat
 from ..series.timeseries import TimeSeries
 from ..storable import Storable, find_class, is_built_in, stored_name
 from . import plain
@@ -73,7 +74,7 @@ def _read(node: Any, series: list[TimeSeries]) -> Any:
     match node["type"]:
         case "fit":
             model, sample, estimates = (_read(node[name], series) for name in _FIT)
-            return model.build(sample, estimates)
+            return compat("saved_fits").build(model, sample, estimates)
         case "series":
             return series[node["place"]]
         case "class":
