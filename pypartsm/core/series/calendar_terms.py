@@ -2,38 +2,36 @@
 
 from collections.abc import Mapping
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..arrays import FloatArray, IntArray
+from ..arrays import FloatArray
 from ..checks import flag, real_number, whole_number
-from ..errors import InputError, warn
+from ..errors import InputError
 from ..numerics.harmonics import fourier_terms
+from .exog import Exog
 from .indexes import as_dates, is_dated, show_labels
-from .periods import local_times
-from .timeline import DAY, ONE_DAY, ONE_MONTH, THURSDAY
+from .other_frames import as_pandas, dates_as_index
+from .public_holidays import Country
+from .spans import WEEKDAYS, Spans, month_spans, spans_of, weekday_number
+from .timeline import ONE_DAY
+from .timeseries import TimeSeries
 
 _USUAL_HARMONICS = 3
+_MAX_VALUES = 50_000_000
+_EASTER_YEARS = range(1600, 2100)  # X-13 centres Easter on these
+_WEEKDAY_CYCLE = range(2001, 2029)  # dates and weekdays repeat after 28 years
 
 
-class Spans(NamedTuple):
-    """The days that each row covers, from ``first`` up to ``stop``, and its time in steps since 1970."""
-
-    first: Any
-    stop: Any
-    time: FloatArray
-
-    def covered(self, days: Any) -> IntArray:
-        """How many of these rising days each row covers."""
-        return np.searchsorted(days, self.stop) - np.searchsorted(days, self.first)
-
-
-def _index_of(dates: Any) -> pd.Index:
+def _index_of(given: Any) -> pd.Index:
     """The dates themselves, or the index of a series or a frame."""
+    dates = as_pandas(given)
+    if isinstance(dates, pd.DataFrame) and dates is not given:  # Polars and Arrow keep dates in a column
+        dates = dates.iloc[:, 0] if dates.shape[1] == 1 else dates_as_index(dates)
     if isinstance(dates, pd.DataFrame) or (isinstance(dates, pd.Series) and dates.dtype.kind in "fiub"):
-        dates = dates.index
+        dates = dates.index if dates is given or isinstance(dates, pd.DataFrame) else dates
     if isinstance(dates, str) or not np.iterable(dates):
         raise InputError(
             f"dates must be an index or a list of dates, or a series that has them; got {dates!r}."
@@ -44,103 +42,51 @@ def _index_of(dates: Any) -> pd.Index:
     return index
 
 
-def _step(ordinals: IntArray, index: pd.Index) -> int:
-    gaps = np.diff(np.unique(ordinals))
-    if (gaps % gaps.min()).any():
-        raise InputError(
-            f"The dates ({show_labels(index)}) are not evenly spaced, so the days that each covers are unknown. "
-            "Make the regressors for single days, and sum them over your own periods."
-        )
-    return int(gaps.min())
+def _weekday_contrasts(spans: Spans) -> dict[str, FloatArray]:
+    """A row's Mondays less its Sundays, and so on to its Saturdays."""
+    counts = [np.busday_count(spans.first, spans.stop, day[:3].title()) for day in WEEKDAYS]
+    return {day: count - counts[6] for day, count in zip(WEEKDAYS[:6], counts, strict=False)}
 
 
-def _with_neighbours(index: pd.Index) -> pd.Index:
-    """The dates and, where they have a frequency, a few more that show it."""
-    if isinstance(index, pd.PeriodIndex) and len(index.unique()) == 1:
-        return index.append(index[:1] + 1)
-    if isinstance(index, pd.DatetimeIndex) and index.freq is not None:
-        return index.append(pd.date_range(index[0], periods=4, freq=index.freq))
-    if len(index.unique()) == 1:
-        raise InputError(
-            "One date does not show the frequency. Pass two or more, or an index that has a freq."
-        )
-    return index
+def _leap_year(spans: Spans) -> FloatArray:
+    """February's days less 28.25. A day or a week has no length to correct, and marks 29 February."""
+    februaries = np.array([f"{year:04}-02" for year in spans.years], "M8[M]")
+    day_29 = februaries.astype("M8[D]") + 28 * ONE_DAY
+    leap_days = spans.covered(day_29[day_29.astype("M8[M]") == februaries])
+    return leap_days - (0.25 if spans.months else 0.0) * spans.covered(februaries.astype("M8[D]"))
 
 
-def _spans(index: pd.Index) -> Spans:
-    clock, rows = local_times(_with_neighbours(index)).to_numpy().astype("M8[us]"), slice(len(index))
-    days = clock.astype("M8[D]")
-    gaps = np.diff(np.unique(days.astype(np.int64)))
-    if len(np.unique(clock)) > len(gaps) + 1 or np.diff(np.unique(clock)).min() < np.timedelta64(20, "h"):
-        ticks = clock.astype(np.int64)
-        step = int(np.gcd.reduce(np.diff(np.unique(ticks))))
-        return Spans(days[rows], days[rows] + ONE_DAY, (ticks[rows] + THURSDAY * DAY) / step)
-    if gaps.min() >= 26 and (len(gaps) < 2 or (gaps % 7).any()):
-        months = days.astype("M8[M]")
-        step = _step(months.astype(np.int64), index)
-        at_end = isinstance(index, pd.DatetimeIndex) and index.day.min() > 25
-        first = months[rows] - (step - 1 if at_end else 0) * ONE_MONTH
-        if not at_end and isinstance(index, pd.DatetimeIndex) and step == 3 and index[0].month % 3 != 1:
-            first = first - first.astype(np.int64) % 3 * ONE_MONTH  # a date anywhere in its quarter
-        return Spans(
-            first.astype("M8[D]"), (first + step * ONE_MONTH).astype("M8[D]"), first.astype(np.int64) / step
-        )
-    step = 1 if gaps.min() < 7 and (gaps % gaps.min()).any() else _step(days.astype(np.int64), index)
-    first = days[rows]
-    if step == 7 and isinstance(index, pd.DatetimeIndex):
-        first = first - (first.astype(np.int64) + THURSDAY) % 7 * ONE_DAY
-    return Spans(first, first + step * ONE_DAY, (first.astype(np.int64) + THURSDAY) / step)
-
-
-def _years(spans: Spans) -> range:
-    first, last = np.array([spans.first.min(), spans.stop.max() - ONE_DAY]).astype("M8[Y]").astype(int) + 1970
-    return range(first, last + 1)
-
-
-def _holidays(country: Any, spans: Spans) -> Any:
-    """The public holidays of a country such as ``"DE"``, or of a part of one such as ``"AU-VIC"``."""
-    import holidays
-
-    if not isinstance(country, str):
-        raise InputError(f'country must be a code such as "DE" or "AU-VIC"; got {country!r}.')
-    code, _, part = country.strip().partition("-")
-    code = code.upper() if len(code) <= 3 else code.title().replace(" ", "")
-    try:
-        whole = holidays.country_holidays(code) if code.isalpha() else None
-    except (NotImplementedError, TypeError):
-        whole = None
-    if not isinstance(whole, holidays.HolidayBase):
-        raise InputError(
-            f'No holidays are known for {country!r}. Use an ISO code, such as "US", "DE" or "AU-VIC".'
-        )
-    parts = {name.upper(): name for name in (*whole.subdivisions, *whole.subdivisions_aliases)}
-    if part and part.upper() not in parts:
-        known = (
-            f"Choose from {', '.join(whole.subdivisions)}" if whole.subdivisions else f"Use {code!r} alone"
-        )
-        raise InputError(f"{code} has no part {part!r} with holidays of its own. {known}.")
-    years = _years(spans)
-    found = holidays.country_holidays(code, subdiv=parts.get(part.upper()), years=years)
-    if unknown := sorted(set(years) - {day.year for day in found}):
-        warn(
-            f"No holidays of {country} are known for some years from {unknown[0]} to {unknown[-1]}, so they have none."
-        )
-    return np.array(sorted(found), "M8[D]"), "".join("0" if day in found.weekend else "1" for day in range(7))
-
-
-def _easter(easter: Any, spans: Spans) -> FloatArray:
+def _easter(easter: Any, spans: Spans, country: Country | None) -> FloatArray:
+    from dateutil.easter import EASTER_ORTHODOX, EASTER_WESTERN
     from dateutil.easter import easter as sunday
 
     if isinstance(easter, bool | np.bool_):
         window = np.arange(-2, 2)
     else:
         window = np.arange(-whole_number("easter, as a number of days,", easter, 1, 60), 0)
-    days = np.array([sunday(year) for year in _years(spans)], "M8[D]")[:, None] + window * ONE_DAY
+    church: Any = EASTER_ORTHODOX if country is not None and country.orthodox else EASTER_WESTERN
+    days = np.array([sunday(year, church) for year in spans.years], "M8[D]")[:, None] + window * ONE_DAY
     single = (spans.stop - spans.first).max().astype(int) == 1
     return spans.covered(days.ravel()) / (1 if single else len(window))
 
 
-def _waves(fourier: Any) -> dict[float, int]:
+def _holidays(spans: Spans, country: Country, by_name: bool) -> dict[str, Any]:
+    country.warn_of_unknown(spans.years)
+    if not by_name:
+        return {"holiday": spans.covered(country.holidays(spans.years))}
+    return {
+        f"{name}_holiday" if name in ("easter", *WEEKDAYS) else name: spans.covered(days)
+        for name, days in country.holidays_by_name(spans.years).items()
+    }
+
+
+def _trading_days(spans: Spans, country: Country | None) -> Any:
+    if country is None:
+        return np.busday_count(spans.first, spans.stop)
+    return spans.covered(country.working_days(spans.years))
+
+
+def _harmonics(fourier: Any) -> dict[float, int]:
     """The number of harmonics for each period."""
     if isinstance(fourier, Mapping):
         pairs = list(fourier.items())
@@ -154,13 +100,15 @@ def _waves(fourier: Any) -> dict[float, int]:
             tuple(each) if isinstance(each, list | tuple) and len(each) == 2 else (each, None)
             for each in listed
         ]
-    waves = {}
+    harmonics = {}
     for given, count in pairs:
         period = real_number("A period in fourier", given, 2)
         most = min(int(period / 2), 1000)
         name = f"The number of harmonics of the period {period:g}"
-        waves[period] = min(_USUAL_HARMONICS, most) if count is None else whole_number(name, count, 1, most)
-    return waves
+        harmonics[period] = (
+            min(_USUAL_HARMONICS, most) if count is None else whole_number(name, count, 1, most)
+        )
+    return harmonics
 
 
 def _time(index: pd.Index, spans: Spans | None, period: float) -> Any:
@@ -174,10 +122,15 @@ def _time(index: pd.Index, spans: Spans | None, period: float) -> Any:
     return spans.time
 
 
-def _fourier(waves: dict[float, int], index: pd.Index, spans: Spans | None) -> dict[str, FloatArray]:
-    """A wave that another period has too is left out, and so is a sine that is always zero."""
+def _fourier(harmonics: dict[float, int], index: pd.Index, spans: Spans | None) -> dict[str, FloatArray]:
+    """A frequency that another period has too is left out, and so is a sine that is always zero."""
+    if (size := 2 * sum(harmonics.values()) * len(index)) > _MAX_VALUES:
+        raise InputError(
+            f"{sum(harmonics.values()):,} harmonics on {len(index):,} dates make {size:,} values, above the limit "
+            f"of {_MAX_VALUES:,}. Ask for fewer harmonics, or for fewer dates at a time."
+        )
     columns, frequencies = {}, set()
-    for period, count in sorted(waves.items()):
+    for period, count in sorted(harmonics.items()):
         terms = fourier_terms(_time(index, spans, period) / period, count)
         for harmonic in range(1, count + 1):
             if (frequency := round(harmonic / period, 12)) not in frequencies:
@@ -194,59 +147,161 @@ def calendar_regressors(
     easter: bool | int = False,
     trading_days: bool = False,
     fourier: Any = None,
+    *,
+    weekdays: bool = False,
+    leap_year: bool = False,
+    by_name: bool = False,
+    week_start: str | None = None,
 ) -> pd.DataFrame:
-    """Holidays, Easter, trading days and Fourier terms, as a frame to pass as ``exog``.
+    """Weekdays, the leap year, holidays, Easter and Fourier terms, as a frame to pass as ``exog``.
 
     A row depends on its own date alone, so past and future dates may be made in one call or in two. A row stands
-    for its day, its week from Monday to Sunday, or its month, quarter or year.
+    for its day, week, month, quarter or year. A date at the start of a month opens its quarter or year, and one
+    at the end of a month closes it. For months and quarters, ``weekdays=True, leap_year=True, easter=8`` gives
+    the regressors that X-13 calls ``tdnolpyear``, ``lpyear`` and ``easter[8]``, the last one uncentred.
 
     Parameters
     ----------
     dates
-        An index or a list of dates, or a series or frame that has them as its index.
+        An index or a list of dates, or a series or frame that has them. Times count on their local clock.
     country
-        A code of the holidays package, such as ``"DE"`` or ``"AU-VIC"``. The column ``holiday`` is 1 on a public
-        holiday, and for weeks or longer it counts them.
+        A country or market of the holidays package, such as ``"DE"``, ``"AU-VIC"`` or ``"NYSE"``. The column
+        ``holiday`` is 1 on a public holiday, and for weeks or longer it counts them.
     easter
         The column ``easter`` is 1 from Good Friday to Easter Monday, and for weeks or longer it is their share of
-        those days. A number takes that many days before Easter Sunday instead, which suits shopping.
+        those days. A number takes that many days before Easter Sunday instead, which suits shopping. Easter is
+        the Orthodox one where ``country`` keeps that.
     trading_days
-        The column ``trading_days`` counts Mondays to Fridays or, with ``country``, its working days.
+        The column ``trading_days`` counts Mondays to Fridays or, with ``country``, its working days. One count
+        cannot describe a shop that is busiest on Fridays: prefer ``weekdays`` for months and quarters.
     fourier
         A dict from periods to numbers of harmonics, such as ``{365.25: 4}``, or one such pair. A bare period gets
         three. Harmonic k of period m is ``sin(2 pi k t / m)`` and ``cos(2 pi k t / m)``, where t counts the steps
         of the dates on the local clock. These alone can be made for an index of whole numbers.
+    weekdays
+        The columns ``monday`` to ``saturday``: the number of those days in the row, less its Sundays.
+    leap_year
+        The column ``leap_year`` is February's days less 28.25, and 0 in a row without February. For days and
+        weeks it is 1 in the row of 29 February.
+    by_name
+        In place of ``holiday``, a column for each recurring holiday of ``country``, such as ``christmas_day``,
+        with the days on which it is observed. Single events and abolished holidays share ``other_holiday``.
+    week_start
+        The first day of a week, such as ``"Sunday"``. A weekly date stands for the week that contains it, which
+        by default runs from Monday to Sunday.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each date, and a column for each regressor.
+
+    References
+    ----------
+    Bell, W. R. and Hillmer, S. C. (1983). Modeling time series with calendar variation. *Journal of the American
+    Statistical Association* 78, 526-534.
+
+    See Also
+    --------
+    analyze : Tests the calendar effects of months and quarters by itself.
 
     Examples
     --------
     >>> import pandas as pd
     >>> import pypartsm as pts
-    >>> months = pd.period_range("2024-03", periods=2, freq="M")
+    >>> months = pd.period_range("2024-02", periods=2, freq="M")
     >>> pts.calendar_regressors(months, "DE", easter=True, trading_days=True)
              holiday  easter  trading_days
+    2024-02      0.0    0.00          21.0
     2024-03      1.0    0.75          20.0
-    2024-04      1.0    0.25          21.0
+    >>> pts.calendar_regressors(months, weekdays=True, leap_year=True)
+             monday  tuesday  wednesday  thursday  friday  saturday  leap_year
+    2024-02     0.0      0.0        0.0       1.0     0.0       0.0       0.75
+    2024-03    -1.0     -1.0       -1.0      -1.0     0.0       0.0       0.00
     """
-    index, trading_days = _index_of(dates), flag("trading_days", trading_days)
+    index = _index_of(dates)
+    trading_days, weekdays = flag("trading_days", trading_days), flag("weekdays", weekdays)
+    leap_year, by_name = flag("leap_year", leap_year), flag("by_name", by_name)
     with_easter = not isinstance(easter, bool | np.bool_) or bool(easter)
-    spans = _spans(index) if is_dated(index) else None
+    first_day = None if week_start is None else weekday_number(week_start)
+    if by_name and country is None:
+        raise InputError(
+            'by_name gives a column for each holiday of a country. Pass one, as in country="US".'
+        )
+    spans = spans_of(index, first_day) if is_dated(index) else None
     columns: dict[str, Any] = {}
     if spans is not None:
-        closed, week = (np.empty(0, "M8[D]"), "1111100") if country is None else _holidays(country, spans)
-        if country is not None:
-            columns["holiday"] = spans.covered(closed)
+        place = None if country is None else Country.named(country)
+        if weekdays:
+            columns |= _weekday_contrasts(spans)
+        if leap_year:
+            columns["leap_year"] = _leap_year(spans)
+        if place is not None:
+            columns |= _holidays(spans, place, by_name)
         if with_easter:
-            columns["easter"] = _easter(easter, spans)
+            columns["easter"] = _easter(easter, spans, place)
         if trading_days:
-            columns["trading_days"] = np.busday_count(spans.first, spans.stop, week, closed)
-    elif country is not None or with_easter or trading_days:
+            columns["trading_days"] = _trading_days(spans, place)
+    elif country is not None or with_easter or trading_days or weekdays or leap_year:
         raise InputError(
-            f"Holidays, Easter and trading days need dates, and the index holds {show_labels(index)}."
+            f"Weekdays, holidays, Easter and trading days need dates, and the index holds {show_labels(index)}."
         )
     if fourier is not None:
-        columns |= _fourier(_waves(fourier), index, spans)
+        columns |= _fourier(_harmonics(fourier), index, spans)
     if not columns:
         raise InputError(
-            "No regressor was asked for. Pass country=, easter=True, trading_days=True or fourier=."
+            "No regressor was asked for. Pass weekdays=True, leap_year=True, country=, easter=True, "
+            "trading_days=True or fourier=."
         )
     return pd.DataFrame(columns, index, dtype=float)
+
+
+def _same_season(spans: Spans, years: range) -> tuple[Spans, Any]:
+    """Rows like these through whole ``years``, and for each of these rows its season among them."""
+    months = spans.first.astype("M8[M]").astype(np.int64)
+    start = (years.start - 1970) * 12 + months[0] % spans.months
+    rows = start + spans.months * np.arange(len(years) * 12 // spans.months)
+    return month_spans(rows.astype("M8[M]"), spans.months), months % 12 // spans.months
+
+
+def calendar_groups(
+    series: TimeSeries,
+    steps: int = 0,
+    country: str | Country | None = None,
+    *,
+    easter: bool | int = 8,
+    centred: bool = False,
+) -> dict[str, Exog]:
+    """The groups of calendar effects, for the positions of a series and ``steps`` more.
+
+    The keys are ``weekdays``, ``leap_year``, ``easter`` and, with a country, ``holidays``, which counts the public
+    holidays outside the weekend. There are none unless the series has dated months or quarters. ``centred`` takes
+    from Easter and the holidays each season's long-run mean, so that they hold no fixed seasonal pattern.
+    """
+    place = country if country is None or isinstance(country, Country) else Country.named(country)
+    if series.timeline.period not in (4, 12) or not is_dated(series.labels(0, 1)):
+        return {}
+    try:
+        spans = spans_of(series.labels(0, max(len(series) + steps, 4)))
+    except InputError:  # a 4-4-5 calendar, whose periods hold whole weeks
+        return {}
+    if spans.months not in (1, 3):
+        return {}
+
+    def column(effect: Any, years: range) -> Any:
+        if not centred:
+            return effect(spans)
+        reference, seasons = _same_season(spans, years)
+        return effect(spans) - effect(reference).reshape(len(years), -1).mean(axis=0)[seasons]
+
+    groups = {
+        "weekdays": _weekday_contrasts(spans),
+        "leap_year": {"leap_year": _leap_year(spans)},
+        "easter": {"easter": column(lambda rows: _easter(easter, rows, place), _EASTER_YEARS)},
+    }
+    if place is not None:
+        days_off = column(lambda rows: rows.covered(place.days_off(rows.years)), _WEEKDAY_CYCLE)
+        groups["holidays"] = {"holidays": days_off}
+    return {
+        name: Exog(np.column_stack(list(group.values())).astype(float)[: len(series) + steps], tuple(group))
+        for name, group in groups.items()
+    }

@@ -1,5 +1,6 @@
 """Frames and series that are not pandas', such as Polars' and Arrow's, through narwhals."""
 
+import sys
 from typing import Any
 
 import pandas as pd
@@ -13,6 +14,8 @@ def _wrapped(data: Any) -> Any:
         return None
     import narwhals.stable.v1 as nw
 
+    if (pa := sys.modules.get("pyarrow")) is not None and isinstance(data, pa.Array):
+        data = pa.chunked_array([data])
     wrapped = nw.from_native(data, allow_series=True, pass_through=True)
     return wrapped if isinstance(wrapped, nw.DataFrame | nw.LazyFrame | nw.Series) else None
 
