@@ -126,7 +126,7 @@ def _example(source: Input) -> "pd.Series":
 
     import pypartsm as pts
 
-    from ..io.source import choose
+    from ..io.choices import choose
 
     data = pts.datasets.load(str(source.example))
     allowed = ("example", "period", "column") if isinstance(data, pd.DataFrame) else ("example", "period")

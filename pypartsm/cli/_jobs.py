@@ -13,7 +13,7 @@ from ..core.records import labels, records
 from ..core.series.timeseries import TimeSeries, read_values
 from ..core.series.transform import forward
 from ..core.summary import text_table
-from ..io.ts import from_pandas
+from ..io.r_data.conversion import from_pandas
 from ..outliers.known import warn_of_unused
 from ._input import Input
 from ._messages import tell

@@ -14,8 +14,8 @@ import pandas as pd
 from ..core.errors import InputError
 from ..core.files import write_whole
 from ..core.records import FORMAT_VERSION, labels
-from ..io.rfile import rds_bytes
-from ..io.ts import RValue
+from ..io.r_data.conversion import RValue
+from ..io.r_data.rds import rds_bytes
 from ..io.write import csv_bytes, xlsx_bytes
 from ._messages import harmless, tell
 from ._options import Output

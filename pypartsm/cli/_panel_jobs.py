@@ -11,7 +11,7 @@ from ..core.errors import InputError, InputWarning
 from ..core.model.forecast import COLUMNS
 from ..core.records import labels, records
 from ..core.series.timeseries import checked, read_values
-from ..io.ts import RValue, from_pandas
+from ..io.r_data.conversion import RValue, from_pandas
 from ._input import Input, many_series
 from ._jobs import default_steps
 from ._messages import tell

@@ -102,11 +102,12 @@ SERIES = {
 
 def load(name: str) -> pd.Series:
     """Read one series, with its documented dates."""
-    from ..io import rfile, source
+    from ..io.formats.unpacking import load as load_bytes
+    from ..io.r_data.rds import read_objects
 
     path = find(name) or _download(name)
     try:
-        values = rfile.read_objects(source.load(path))[name].values
+        values = read_objects(load_bytes(path))[name].values
     except (InputError, KeyError) as error:
         raise InputError(f"{path} does not hold the series {name}. Replace or delete it.") from error
     return as_series(values, start=SERIES[name].start).rename(name)

@@ -8,13 +8,13 @@ import pandas as pd
 
 from ..core.errors import InputError, listing, warn
 from ..core.series.timeseries import read_values
-from .columns import Found, interpret
-from .keys import label_row, numbered, spelling
-from .opening import Source, blaming, open_file
+from .cells.table import Table
+from .columns.interpret import Found, interpret
+from .columns.keys import label_row, numbered, spelling
+from .columns.missing_values import read_column
+from .open_file import Source, blaming, open_file
 from .options import Options, as_list
 from .read import r_column
-from .table import Table
-from .values import read_column
 
 _JOINT = "/"  # between the entries of several keys
 

@@ -10,12 +10,12 @@ from ..core.errors import InputError, collecting, listing
 from ..core.series.calendars import fractional_ts
 from ..core.series.indexes import as_dates, is_dated
 from ..core.series.timeseries import as_series, read_values
-from .columns import Found, interpret
-from .opening import Source, blaming, open_file
+from .cells.table import Column, Table
+from .choices import choose, offer
+from .columns.interpret import Found, interpret
+from .columns.missing_values import read_column
+from .open_file import Source, blaming, open_file
 from .options import Options
-from .source import choose, offer
-from .table import Column, Table
-from .values import read_column
 
 
 def r_column(data: pd.DataFrame, column: Any, options: Options) -> pd.Series:

@@ -8,8 +8,8 @@ import pandas as pd
 
 from ..core.errors import InputError
 from ..core.files import defused, write_whole
-from .rfile import rds_bytes
-from .ts import from_pandas
+from .r_data.conversion import from_pandas
+from .r_data.rds import rds_bytes
 
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
 

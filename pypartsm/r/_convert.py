@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..core.errors import InputError
 from ..core.series.values import is_r_object, r_array
-from ..io.ts import DEPTH, RValue, from_pandas, to_pandas, with_r_missing
+from ..io.r_data.conversion import DEPTH, RValue, from_pandas, to_pandas, with_r_missing
 from ._session import plain_conversion
 
 

@@ -15,7 +15,8 @@ from pandas.testing import assert_frame_equal, assert_series_equal
 
 import pypartsm as pts
 from pypartsm.cli._models import model_names
-from pypartsm.io import rfile, source, ts
+from pypartsm.io.formats import unpacking
+from pypartsm.io.r_data import conversion, rds
 
 GAS = pts.datasets.load("uk_gas")
 COMMANDS = ["analyze", "forecast", "compare", "simulate", "crosscheck", "datasets", "models"]
@@ -180,7 +181,7 @@ class TestManySeries:
     def test_rds_is_a_named_list_of_mts(self, run):
         run("forecast shops.csv --id shop -m seasonal-naive -o f.rds")
         assert_frame_equal(
-            ts.to_pandas(rfile.read_object(source.load("f.rds"), "M1", None)[1]), self.expected("M1")
+            conversion.to_pandas(rds.read_object(unpacking.load("f.rds"), "M1", None)[1]), self.expected("M1")
         )
 
     def test_nothing_to_forecast(self, run):

@@ -138,9 +138,9 @@ def test_paths_and_archives(tmp_path):
 def test_limits(monkeypatch):
     refused("1," * 30_000 + "\n", "20,000 columns")
     refused("1," * 10_000 + "\n" + "1,2\n" * 5_000, "40,000,000 cells")
-    monkeypatch.setattr("pypartsm.io.source.MAX_CELLS", 1000)
+    monkeypatch.setattr("pypartsm.io.limits.MAX_CELLS", 1000)
     refused(("1," * 600 + "1\n") * 2, "2 rows and 601 columns")
-    monkeypatch.setattr("pypartsm.io.source.MAX_BYTES", 10**6)
+    monkeypatch.setattr("pypartsm.io.limits.MAX_BYTES", 10**6)
     refused(gzip.compress(b"1\n" * 10**6), "limit of 1 MB")
 
 

@@ -10,11 +10,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..core.errors import InputError
-from .grid import Grid
-from .lines import Line, Span, find_rows
-from .roles import TOTAL, role_of, tells_time
-from .spelling import Kind, kind_of, season_of, shapes_of
+from ...core.errors import InputError
+from ..cells.grid import Grid
+from ..cells.kinds import Kind, kind_of, season_of, shapes_of
+from ..cells.roles import TOTAL, role_of, tells_time
+from .fixed_width_rows import Line, Span, find_rows
 
 _BLANK: Span = (0, 0)
 _YEARS_COVERED = re.compile(r"\A *(\d{4}) +\d{4} *(?=\n *\1( +\S+){4})")  # how NOAA's PSL begins its grids

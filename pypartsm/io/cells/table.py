@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import BoolArray, FloatArray, IntArray
-from ..core.errors import SHOWN, listing
+from ...core.arrays import BoolArray, FloatArray, IntArray
+from ...core.errors import SHOWN, listing
+from ..choices import choose, matching
+from ..limits import check_shape
+from .kinds import Kind, kinds_of, usual_kind
 from .roles import role_of
-from .source import check_shape, choose, matching
-from .spelling import Kind, kinds_of, usual_kind
 
 EDGES = " \t\r\n\u00a0\u202f\u3000\u200b\u200e\u200f\ufeff"
 

@@ -9,12 +9,15 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from ..core.errors import InputError
-from .grid import Grid
-from .header import HEADER_ROWS
-from .source import ABOUT, check_shape, choose, damaged, offer, printed
-from .spelling import Kind
-from .table import cell_text
+from ...core.errors import InputError
+from ..cells.grid import Grid
+from ..cells.kinds import Kind
+from ..cells.table import cell_text
+from ..choices import choose, offer, printed
+from ..layout.header import HEADER_ROWS
+from ..limits import check_shape
+from .detection import damaged
+from .unpacking import ABOUT
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*? r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _ODS_SHEET = re.compile(rb"(<table:table\s[^>]*(?<!/)>).*?(?:</table:table>|\Z)", re.DOTALL)

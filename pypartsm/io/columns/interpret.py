@@ -5,18 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import FloatArray, IntArray
-from ..core.errors import InputError
-from . import dates
+from ...core.arrays import FloatArray, IntArray
+from ...core.errors import InputError
+from ..cells.kinds import Kind
+from ..cells.roles import DATE_PARTS, tells_time
+from ..cells.table import Column, Table, row_by_row
+from ..choices import offer
+from ..options import Options
+from . import time_index as dates
+from .date_columns import Dating, Times
 from .keys import blocks, find_keys, narrowed, numbered, several_series
-from .options import Options
-from .roles import DATE_PARTS, tells_time
-from .source import offer
-from .spelling import Kind
-from .table import Column, Table, row_by_row
-from .times import Dating, Times
-from .values import read_column, warn_of_units
-from .year_grid import year_grid
+from .missing_values import read_column, warn_of_units
+from .year_by_season import year_grid
 
 
 @dataclass(frozen=True, eq=False)

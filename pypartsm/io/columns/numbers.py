@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from ..core.arrays import BoolArray, FloatArray
-from ..core.errors import InputError, warn
-from .spelling import NUMBERS, UNIT, Kind, kind_of_shape, plain, shapes_of, without_flags
-from .table import Column, Table
+from ...core.arrays import BoolArray, FloatArray
+from ...core.errors import InputError, warn
+from ..cells.kinds import NUMBERS, UNIT, Kind, kind_of_shape, plain, shapes_of, without_flags
+from ..cells.table import Column, Table
 
 _MARKS = 'Pass decimal="." or decimal="," to name the decimal mark.'
 

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from .source import check_shape
-from .ts import RValue
+from ..limits import check_shape
+from .conversion import RValue
 
 # A step yields the steps for its parts and is sent their results, so that no depth of nesting exhausts the stack.
 Step = Generator[Any, Any, Any]

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from . import dates
-from .spelling import ROLLING, Kind, season_of
-from .table import Column, row_by_row
-from .times import Dating, Times, are_years
+from ..cells.kinds import ROLLING, Kind, season_of
+from ..cells.table import Column, row_by_row
+from . import time_index as dates
+from .date_columns import Dating, Times, are_years
 
 
 def _named_seasons(columns: list[Column], period: int | None) -> list[Column]:

@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..core.errors import InputError
-from .source import check_shape
-from .table import Column, Table
+from ...core.errors import InputError
+from ..cells.table import Column, Table
+from ..limits import check_shape
 
 _MONTHS = {"monthly": 1, "quarterly": 3, "yearly": 12}
 _SECONDS = {

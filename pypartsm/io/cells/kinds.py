@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import IntArray
+from ...core.arrays import IntArray
 
 # Each character maps to one character, so that a shape and its text keep the same positions.
 _PLAIN = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | str.maketrans(

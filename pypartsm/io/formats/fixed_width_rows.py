@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
-from .roles import role_of, tells_time
-from .spelling import Kind, kind_of_shape
+from ..cells.kinds import Kind, kind_of_shape
+from ..cells.roles import role_of, tells_time
 
 Span = tuple[int, int]
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import BoolArray, IntArray
-from ..core.errors import InputError, warn
-from .options import Options, as_list
-from .roles import tells_time
-from .source import choose, folded, matching, offer, printed
-from .spelling import Kind, plain
-from .table import Column, Table, cell_text
+from ...core.arrays import BoolArray, IntArray
+from ...core.errors import InputError, warn
+from ..cells.kinds import Kind, plain
+from ..cells.roles import tells_time
+from ..cells.table import Column, Table, cell_text
+from ..choices import choose, folded, matching, offer, printed
+from ..options import Options, as_list
 
 
 def spelling(entry: str) -> str:

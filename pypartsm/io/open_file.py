@@ -10,10 +10,18 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError, warn
-from . import rfile, source, text, ts, tsf, typed, workbook
-from .layout import find_table
+from .cells.table import Table, from_frame
+from .formats.delimited import split
+from .formats.detection import format_of
+from .formats.encoding import decode
+from .formats.parquet_stata import read_parquet, read_stata
+from .formats.tsf import is_tsf, read_tsf
+from .formats.unpacking import load, unzipped
+from .formats.workbook import read_sheet
+from .layout.extent import find_table
 from .options import Options
-from .table import Table, from_frame
+from .r_data.conversion import to_pandas
+from .r_data.rds import read_object
 
 Source = str | os.PathLike[str] | IO[Any]
 
@@ -49,8 +57,8 @@ def blaming(path: Source) -> Iterator[None]:
 
 
 def _open_r(content: bytes, options: Options) -> Opened:
-    name, value = rfile.read_object(content, options.sheet, options.column)
-    data = ts.to_pandas(value, options.timezone)
+    name, value = read_object(content, options.sheet, options.column)
+    data = to_pandas(value, options.timezone)
     if isinstance(data, pd.Series):
         data = data.to_frame(name)
     data.columns = ["" if isinstance(each, int | np.integer) else each for each in data.columns]
@@ -65,24 +73,24 @@ def _open_r(content: bytes, options: Options) -> Opened:
 
 def open_file(path: Source, options: Options, keyed: bool = False) -> Opened:
     """Open a file. ``keyed`` says that the user has named columns that tell its series apart."""
-    content, sheet = source.unzipped(source.load(path), options.sheet)
-    options, kind, guess = replace(options, sheet=sheet), source.format_of(content), None
+    content, sheet = unzipped(load(path), options.sheet)
+    options, kind, guess = replace(options, sheet=sheet), format_of(content), None
     if kind == "r":
         return _open_r(content, options)
     if kind == "workbook":
-        grid = workbook.read_sheet(content, sheet, options.column)
+        grid = read_sheet(content, sheet, options.column)
     elif sheet is not None:
         raise InputError("The file has no sheets. Leave out sheet=.")
     elif kind == "text":
-        decoded, guess = text.decode(content, options.encoding)
+        decoded, guess = decode(content, options.encoding)
         del content
-        if tsf.is_tsf(decoded):
-            table = tsf.read_tsf(decoded)
+        if is_tsf(decoded):
+            table = read_tsf(decoded)
             return Opened(table, replace(options, period=options.period or table.period, decimal="."), guess)
-        grid = text.split(decoded, options.decimal)
+        grid = split(decoded, options.decimal)
     else:
         return Opened(
-            from_frame(typed.read_parquet(content) if kind == "parquet" else typed.read_stata(content)),
+            from_frame(read_parquet(content) if kind == "parquet" else read_stata(content)),
             options,
         )
     table, where = find_table(grid, options.where, keyed)

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from ..core.errors import InputError
-from .grid import Grid
-from .roles import TITLE, role_of, tells_time
-from .spelling import Kind, kind_of, season_of
+from ...core.errors import InputError
+from ..cells.grid import Grid
+from ..cells.kinds import Kind, kind_of, season_of
+from ..cells.roles import TITLE, role_of, tells_time
 
 HEADER_ROWS = 60  # how far above the data, or below the top, a header is looked for
 _CODE = re.compile(r"(?=.*[\d._])[^\sa-z]+")  # such as A2325846C or ICP.M.U2

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import BoolArray, FloatArray, IntArray
-from ..core.errors import InputError, warn
+from ...core.arrays import BoolArray, FloatArray, IntArray
+from ...core.errors import InputError, warn
+from ..cells.kinds import plain
+from ..cells.table import Column, Table
+from ..choices import printed
+from ..options import Options
 from .numbers import NotNumbersError, read_numbers
-from .options import Options
-from .source import printed
-from .spelling import plain
-from .table import Column, Table
 
 _ABSENT = (
     r"missing|no data|not available|unavailable|undefined|no.?data|fill.?value|fehlwert|fehlend|manquant|faltante"

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import BoolArray, IntArray
-from ..core.errors import InputError, listing
-from .grid import Grid
+from ...core.arrays import BoolArray, IntArray
+from ...core.errors import InputError, listing
+from ..cells.grid import Grid
+from ..cells.kinds import Kind, kind_of, season_of, usual_kinds
+from ..cells.roles import TOTAL
+from ..cells.table import Table
 from .header import HEADER_ROWS, column_names, labels_of, title_of
-from .roles import TOTAL
-from .sideways import sideways_table
-from .spelling import Kind, kind_of, season_of, usual_kinds
-from .table import Table
+from .series_in_rows import sideways_table
 
 TABLE = "table"  # the key of where= that chooses among tables that stand one below the other
 _NOTES = 1000  # rows, above the table and again below it, that are searched for what they declare

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import FloatArray
-from ..core.checks import MAX_PERIOD
-from ..core.errors import InputError
-from ..core.model.forecast import Forecast
-from ..core.series.indexes import is_dated
-from ..core.series.r_objects import r_times
-from ..core.series.time_zones import named_zone
-from ..core.series.timeline import Counter, Months, Periods
-from ..core.series.timeseries import TimeSeries, read_values
+from ...core.arrays import FloatArray
+from ...core.checks import MAX_PERIOD
+from ...core.errors import InputError
+from ...core.model.forecast import Forecast
+from ...core.series.indexes import is_dated
+from ...core.series.r_objects import r_times
+from ...core.series.time_zones import named_zone
+from ...core.series.timeline import Counter, Months, Periods
+from ...core.series.timeseries import TimeSeries, read_values
 
 DEPTH = 6  # of nesting in R objects: enough for the attributes of a column of a data frame in a list
 _EPS = 1e-5  # R's ts.eps

@@ -10,16 +10,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import BoolArray, FloatArray, IntArray
-from ..core.errors import InputError, collecting
-from . import dates, fiscal
+from ...core.arrays import BoolArray, FloatArray, IntArray
+from ...core.errors import InputError, collecting
+from ..cells.kinds import Kind, season_of
+from ..cells.roles import TOTAL, tells_time
+from ..cells.table import Column, Table
+from ..choices import offer
+from ..options import Options
+from . import fiscal_years
+from . import time_index as dates
 from .keys import numbered
 from .numbers import read_numbers
-from .options import Options
-from .roles import TOTAL, tells_time
-from .source import offer
-from .spelling import Kind, season_of
-from .table import Column, Table
 
 _PER_YEAR = {"quarter": 4, "month": 12, "week": 52}
 _HIGHEST = {"quarter": 5, "month": 13, "week": 53, "day": 31, "count": 0}
@@ -110,7 +111,7 @@ class Dating:
     def whole(self, column: Column, carry: bool = False) -> IntArray:
         """A column of years, days or hours. With ``carry``, an empty cell repeats the one above."""
         if column is self.spans:
-            return fiscal.labelled_years(column)
+            return fiscal_years.labelled_years(column)
         values = self.numbers(column)
         values = read_numbers(column, self.table, self.options.decimal) if values is None else values
         values = pd.Series(values).ffill().to_numpy() if carry else values
@@ -140,7 +141,7 @@ class Dating:
     def spans(self) -> Column | None:
         """The column of years that are written like 2018/19 or FY2019, unless another holds dates."""
         written = (each for each in self.free if each.kind in (Kind.DATE, Kind.GARBLED, Kind.TEXT))
-        found = next((each for each in written if fiscal.are_labels(each)), None)
+        found = next((each for each in written if fiscal_years.are_labels(each)), None)
         return None if any(each.kind == Kind.DATE and each is not found for each in self.free) else found
 
     def calendar_years(
@@ -149,7 +150,9 @@ class Dating:
         """The calendar years of seasons that stand in these rows, where ``column`` may hold fiscal years."""
         several = pd.Index(years * 10_000 + seasons).has_duplicates
         series = numbered(self.labels if several else [], rows)
-        return fiscal.calendar_years(column, years, seasons, per_year, series, self.table, self.options.start)
+        return fiscal_years.calendar_years(
+            column, years, seasons, per_year, series, self.table, self.options.start
+        )
 
     def is_last_number(self, column: Column) -> bool:
         """Whether no values would be left if this column held the dates."""

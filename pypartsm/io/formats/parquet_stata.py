@@ -5,8 +5,9 @@ import warnings
 
 import pandas as pd
 
-from ..core.errors import InputError
-from .source import check_shape, damaged
+from ...core.errors import InputError
+from ..limits import check_shape
+from .detection import damaged
 
 
 def read_parquet(content: bytes) -> pd.DataFrame:

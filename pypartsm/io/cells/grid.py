@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import FloatArray, IntArray
+from ...core.arrays import FloatArray, IntArray
+from ..limits import check_shape
+from .kinds import Kind, kinds_of
 from .roles import COMMENT
-from .source import check_shape
-from .spelling import Kind, kinds_of
 from .table import EDGES, Column
 
 _CHUNK = 200_000  # cells that are judged at once

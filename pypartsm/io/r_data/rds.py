@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import InputError
-from .rformat import unserialize
-from .source import choose, damaged, offer
-from .ts import DEPTH, RValue, with_r_missing
+from ...core.errors import InputError
+from ..choices import choose, offer
+from ..formats.detection import damaged
+from .conversion import DEPTH, RValue, with_r_missing
+from .serialization import unserialize
 
 
 def read_objects(content: bytes) -> dict[str, RValue]:

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import IntArray
-from ..core.errors import InputError, warn
-from ..core.series.timeseries import read_values
-from .dates import full_years
-from .spelling import month_number, plain
-from .table import Column, Table
+from ...core.arrays import IntArray
+from ...core.errors import InputError, warn
+from ...core.series.timeseries import read_values
+from ..cells.kinds import month_number, plain
+from ..cells.table import Column, Table
+from .time_index import full_years
 
 _LABEL = re.compile(
     r"(?:[FW]Y ?)?([12]\d{3})(?: ?[-/] ?(\d\d|\d{4}))?(?: ?(?:\*+|\(?[epr]\)?))?", re.IGNORECASE

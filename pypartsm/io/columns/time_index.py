@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import BoolArray, FloatArray, IntArray
-from ..core.errors import InputError, warn
-from ..core.series.spacing import locate
-from ..core.series.time_zones import zone_with_offsets
-from ..core.series.timeline import Months, Periods
-from .options import Options
-from .spelling import match_date, month_number, plain, roman_number, without_flags
-from .table import Column
+from ...core.arrays import BoolArray, FloatArray, IntArray
+from ...core.errors import InputError, warn
+from ...core.series.spacing import locate
+from ...core.series.time_zones import zone_with_offsets
+from ...core.series.timeline import Months, Periods
+from ..cells.kinds import match_date, month_number, plain, roman_number, without_flags
+from ..cells.table import Column
+from ..options import Options
 
 Fields = dict[str, IntArray]  # the year, month and so on of each date, with -1 where it has none
 

@@ -6,12 +6,12 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import IntArray
-from .grid import Grid
+from ...core.arrays import IntArray
+from ..cells.grid import Grid
+from ..cells.kinds import Kind, kind_of, plain, usual_kind, usual_kinds, without_flags
+from ..cells.roles import role_of, tells_time
+from ..cells.table import Table
 from .header import HEADER_ROWS, is_code
-from .roles import role_of, tells_time
-from .spelling import Kind, kind_of, plain, usual_kind, usual_kinds, without_flags
-from .table import Table
 
 _YEAR = re.compile("[12][0-9]{3}")
 _NUMERIC_DATE = re.compile(r"[12]\d{3}(\.\d{1,4}|[01]\d|[01]\d[0-3]\d|[1-4])?")

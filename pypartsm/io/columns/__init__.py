@@ -1,0 +1,1 @@
+"""From a table to series: its dates, keys, numbers and missing values."""

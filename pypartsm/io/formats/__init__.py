@@ -1,0 +1,1 @@
+"""From bytes to cells: archives, encodings, delimited and fixed-width text, workbooks and other formats."""

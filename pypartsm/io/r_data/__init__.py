@@ -1,0 +1,1 @@
+"""R's objects and files, without R."""
