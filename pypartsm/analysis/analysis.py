@@ -16,6 +16,7 @@ from ..core.errors import InputError, collecting, warn
 from ..core.files import write_whole
 from ..core.model.diagnostics import Diagnostics
 from ..core.model.forecast import Forecast
+from ..core.model.missing_period import inner_fits
 from ..core.model.sample import Sample
 from ..core.series.exog import align_exog
 from ..core.series.indexes import is_dated
@@ -93,6 +94,7 @@ def _backtest(cleaned: Cleaned, chosen: dict[str, Any], steps: int, level: float
     return backtest(series, models, horizon, exog=cleaned.evidence.exog, origins=origins, level=level)
 
 
+@inner_fits()
 def analyze(
     y: Any,
     period: int | None = None,

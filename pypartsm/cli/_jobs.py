@@ -8,7 +8,6 @@ import pypartsm as pts
 
 from ..core.errors import InputError
 from ..core.model.fit import Fit
-from ..core.model.missing_period import warn_of_missing_period
 from ..core.records import labels, records
 from ..core.series.timeseries import TimeSeries, read_values
 from ..core.series.transform import forward
@@ -38,7 +37,6 @@ def _fitted(
 ) -> Fit[Any]:
     model = make_model(spec, given.series, transform=transform_of(scale), **vars(settings))
     fit = protected(model, protection).fit(given.series, exog=given.past)
-    warn_of_missing_period(fit)
     if isinstance(fit.model, pts.WithoutOutliers):
         warn_of_unused(fit.model.known, given.series)
     for sentence in fit.outliers.sentences() if isinstance(fit, pts.WithoutOutliersFit) else ():

@@ -33,7 +33,9 @@ class Given:
             if is_dated(table.index) != is_dated(labels):
                 raise InputError("The series and its regressors must both have dates, or both have none.")
             parts.append(
-                pd.DataFrame(by_date(table.to_numpy(float), table.index, labels), labels, table.columns)
+                pd.DataFrame(
+                    by_date(table.to_numpy(float), table.index, labels, self.series), labels, table.columns
+                )
             )
         if self.holidays is not None:
             # A few more dates show their spacing, which decides what span each stands for.

@@ -1,6 +1,7 @@
 """Forecast from rolling origins, each time with the past alone."""
 
 from collections.abc import Iterable
+from contextlib import nullcontext
 from numbers import Real
 from typing import Any
 
@@ -11,6 +12,7 @@ from ..core import checks
 from ..core.arrays import FloatArray, IntArray
 from ..core.errors import InputError
 from ..core.model.base import Model
+from ..core.model.missing_period import inner_fits
 from ..core.model.outside import as_model, named_models
 from ..core.progress import progress_bar
 from ..core.series.exog import Exog, align_exog, unfolded_exog
@@ -163,7 +165,10 @@ def backtest(
             scales[row] = naive_scales(series.values[start:end], series.period)
             for column, (name, model) in enumerate(named.items()):
                 try:
-                    forecasts[column, :, row] = _forecast(model, series, regressors, start, end, steps, level)
+                    # Each model is tested for a cycle that it misses once, at the last origin.
+                    with nullcontext() if row == len(ends) - 1 else inner_fits():
+                        made = _forecast(model, series, regressors, start, end, steps, level)
+                    forecasts[column, :, row] = made
                 except Exception as error:  # whatever stops one model must not cost the others their results
                     kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
                     failures.append((name, row, f"{kind}{error}"))

@@ -195,3 +195,12 @@ def test_swapped_bounds_are_refused():
 
     failures = pts.backtest(dataset("uk_gas"), [Swapped(), pts.Naive()], 2, origins=2).failures
     assert failures["reason"].str.contains("lie above").tolist() == [True, True]
+
+
+def test_a_missing_period_is_named_once():
+    hours = pd.date_range("2024-01-01", periods=24 * 42, freq="h")
+    noise = np.random.default_rng(0).normal(size=len(hours))
+    y = pd.Series(100 + 10 * np.sin(hours.hour / 4) - 20 * (hours.day_of_week > 4) + noise, hours)
+    with pytest.warns(pts.InputWarning, match="weekly cycle") as caught:
+        pts.backtest(y, [pts.SeasonalNaive()], 24, origins=3)
+    assert len(caught) == 1

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..errors import InputError, collecting, warn
 from ..numerics.lstsq import is_exact_fit
 from ..older_releases import compat
 from ..progress import progress_bar
-from ..series.exog import future_exog
+from ..series.exog import future_exog, warn_of_extrapolation
 from ..series.future import Future
 from ..series.timeseries import unfolded
 from ..series.transform import Transform, backward
@@ -23,7 +24,7 @@ from .diagnostics import Diagnostics, diagnose
 from .distribution import Sampled, label_paths, picked
 from .forecast import Forecast, make_forecast
 from .hooks import Hooks, ModelT
-from .sample import another, extended
+from .sample import another, extended, later_regressors
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -235,9 +236,12 @@ class Fit(Hooks[ModelT], record.Recorded):
         Two dates may share a position, as week 53 and week 1 do. The first is shifted for its own regressors.
         """
         dates = Future.after(self.sample.original, steps)
-        given = future_exog(exog, self.sample.exog, dates.history, steps)
-        if given is None:
+        read = partial(future_exog, exog, series=dates.history, steps=steps)
+        regressors = later_regressors(self.sample, exog, read)
+        if regressors is None or self.sample.exog is None:
             return dates, None, None
+        given = regressors.values
+        warn_of_extrapolation(given, self.sample.exog)
         future = dates.by_position(given)
         extra = (dates.by_date(future) != given).any(axis=1)
         if dates.picks is None or not extra.any():

@@ -1,13 +1,15 @@
 """What a model is fitted to."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError, warn
-from ..series.exog import Exog, exog_like, folded_exog, unfolded_exog
+from ..series.exog import Dropped, Exog, exog_like, folded_exog, unfolded_exog
 from ..series.extend import extend
 from ..series.indexes import is_dated
 from ..series.matching import distance
@@ -32,6 +34,8 @@ class Sample(Storable):
         Whether the estimates come from another sample, through ``apply`` or ``update``.
     elapsed
         How many steps after that sample this one begins. Add it to a position to get the time of a trend.
+    dropped
+        None, or the regressors that were left out of ``exog`` because they never changed.
     """
 
     original: TimeSeries
@@ -40,6 +44,7 @@ class Sample(Storable):
     applied: bool = False
     elapsed: int = 0
     skipped: FloatArray | None = None  # a row of regressors for each missing value that ended the last update
+    dropped: Dropped | None = None
     series: TimeSeries = field(init=False)
 
     def __post_init__(self) -> None:
@@ -62,6 +67,17 @@ class Sample(Storable):
         """The season, counted from 0, of each position from ``start`` up to ``stop``, which may be in the future."""
         return self.series.seasons(start, stop)
 
+    def own_columns(self, exog: FloatArray | None) -> FloatArray | None:
+        """Of values for every regressor that ``fit`` was given, those that this sample has.
+
+        A model that holds other fits passes regressors to their hooks through this.
+        """
+        if exog is None or self.exog is None:
+            return None
+        if self.dropped is None:
+            return exog
+        return exog[:, [self.dropped.given.index(name) for name in self.exog.names]]
+
     def starts_like(self, other: "Sample") -> bool:
         """Whether one of the two samples is the other's beginning."""
         shared = min(len(self), len(other))
@@ -77,6 +93,17 @@ def on_calendar(series: TimeSeries, exog: Exog | None, seasonal: bool) -> tuple[
     """A series and its regressors as a model with or without seasons sees them."""
     kept = folded(series) if seasonal else series
     return kept, folded_exog(exog, series, kept)
+
+
+def later_regressors(sample: Sample, exog: Any, read: Callable[[Exog | None], Exog | None]) -> Exog | None:
+    """A fit's regressors at other dates. ``read`` takes from ``exog`` the columns of its argument."""
+    dropped = sample.dropped
+    if dropped is None or not dropped.is_in(exog):
+        return read(sample.exog)
+    whole = read(Exog(np.empty((0, len(dropped.given))), dropped.given))
+    assert whole is not None
+    dropped.warn_of_changes(whole)
+    return dropped.rest(whole)
 
 
 def _warn_of_other_seasons(own: TimeSeries, series: TimeSeries) -> None:
@@ -107,8 +134,10 @@ def another(sample: Sample, y: Any, exog: Any, seasonal: bool) -> Sample:
         series = checked(series, own.period)
     if seasonal and own.period > 1 and not isinstance(y, TimeSeries):
         _warn_of_other_seasons(own, series)
-    series, regressors = on_calendar(series, exog_like(sample.exog, exog, series), seasonal)
-    return Sample(series, regressors, sample.transform, True, sample.elapsed + distance(own, series))
+    regressors = later_regressors(sample, exog, partial(exog_like, exog=exog, series=series))
+    series, regressors = on_calendar(series, regressors, seasonal)
+    elapsed = sample.elapsed + distance(own, series)
+    return Sample(series, regressors, sample.transform, True, elapsed, dropped=sample.dropped)
 
 
 def extended(sample: Sample, new_values: Any, exog: Any) -> Sample:
@@ -118,7 +147,7 @@ def extended(sample: Sample, new_values: Any, exog: Any) -> Sample:
     joined, added = extend(real, new_values, len(held))
     series, end = joined.window(0, len(joined)), len(real)
     warn_of_gaps(series.with_values(series.values[end:], end))
-    regressors = exog_like(sample.exog, exog, added)
+    regressors = later_regressors(sample, exog, partial(exog_like, exog=exog, series=added))
     rows = np.empty((len(joined), 0))
     if old is not None and regressors is not None:
         rows = np.vstack([old.values, regressors.values])
@@ -128,7 +157,7 @@ def extended(sample: Sample, new_values: Any, exog: Any) -> Sample:
         regressors = Exog(rows[: len(series)], regressors.names)
     skipped = rows[len(series) :] if len(joined) > len(series) else None
     series, regressors = on_calendar(series, regressors, real is not sample.original)
-    return Sample(series, regressors, sample.transform, True, sample.elapsed, skipped)
+    return Sample(series, regressors, sample.transform, True, sample.elapsed, skipped, sample.dropped)
 
 
 def head(sample: Sample, length: int) -> Sample:

@@ -15,7 +15,7 @@ from .exog import Exog
 from .indexes import as_dates, is_dated, show_labels
 from .other_frames import as_pandas, dates_as_index
 from .public_holidays import Country
-from .spans import WEEKDAYS, Spans, month_spans, spans_of, weekday_number
+from .spans import WEEKDAYS, Spans, first_months, month_spans, months_per_row, spans_of, weekday_number
 from .timeline import ONE_DAY
 from .timeseries import TimeSeries
 
@@ -278,14 +278,9 @@ def calendar_groups(
     from Easter and the holidays each season's long-run mean, so that they hold no fixed seasonal pattern.
     """
     place = country if country is None or isinstance(country, Country) else Country.named(country)
-    if series.timeline.period not in (4, 12) or not is_dated(series.labels(0, 1)):
+    if (step := months_per_row(series)) not in (1, 3):
         return {}
-    try:
-        spans = spans_of(series.labels(0, max(len(series) + steps, 4)))
-    except InputError:  # a 4-4-5 calendar, whose periods hold whole weeks
-        return {}
-    if spans.months not in (1, 3):
-        return {}
+    spans = month_spans(first_months(series.labels(0, len(series) + steps), step), step)
 
     def column(effect: Any, years: range) -> Any:
         if not centred:
@@ -302,6 +297,6 @@ def calendar_groups(
         days_off = column(lambda rows: rows.covered(place.days_off(rows.years)), _WEEKDAY_CYCLE)
         groups["holidays"] = {"holidays": days_off}
     return {
-        name: Exog(np.column_stack(list(group.values())).astype(float)[: len(series) + steps], tuple(group))
+        name: Exog(np.column_stack(list(group.values())).astype(float), tuple(group))
         for name, group in groups.items()
     }

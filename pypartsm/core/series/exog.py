@@ -7,14 +7,17 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import FloatArray
-from ..errors import InputError, listing, warn
+from ..errors import SHOWN, InputError, listing, warn
 from ..storable import Storable
 from .folded import Folded
 from .indexes import as_dates, is_dated, show_labels
 from .matching import comparable
 from .other_frames import as_pandas, dates_as_index
+from .spans import first_months, months_per_row
 from .timeseries import TimeSeries, unfolded
 from .values import as_floats, is_r_object, r_array
+
+_FAR = 2  # ranges beyond the past ones; a trend gets that far only at a horizon of twice the sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +30,56 @@ class Exog(Storable):
     def window(self, start: int, stop: int) -> "Exog":
         """The rows from ``start`` up to ``stop``."""
         return Exog(self.values[start:stop], self.names)
+
+
+@dataclass(frozen=True, eq=False)
+class Dropped(Storable):
+    """The regressors that a fit left out, with the one value that each had, and the names of all that were given."""
+
+    constants: dict[str, float]
+    given: tuple[str, ...]
+
+    @classmethod
+    def among(cls, exog: Exog, series: TimeSeries) -> "Dropped":
+        """The columns that never change where the series is observed."""
+        rows = exog.values[~np.isnan(exog.values).any(axis=1) & ~np.isnan(series.values)]
+        columns = zip(exog.names, rows.T, strict=True)
+        return cls({name: float(x[0]) for name, x in columns if len(x) and not np.ptp(x)}, exog.names)
+
+    def __bool__(self) -> bool:
+        return bool(self.constants)
+
+    def rest(self, exog: Exog) -> Exog | None:
+        """The other columns, or None if there are none."""
+        kept = [k for k, name in enumerate(exog.names) if name not in self.constants]
+        names = tuple(exog.names[k] for k in kept)
+        return Exog(np.ascontiguousarray(exog.values[:, kept]), names) if kept else None
+
+    def is_in(self, exog: Any) -> bool:
+        """Whether regressors that a user passes hold these columns, which they may as well leave out."""
+        if exog is None:
+            return False
+        values, names = (exog.values, exog.names) if isinstance(exog, Exog) else _read(exog)[:2]
+        by_position = names is None or self.given[0] == "x1"
+        return set(self.given) <= set(names or ()) or (by_position and values.shape[1] == len(self.given))
+
+    def warn(self) -> None:
+        """Say which columns are left out."""
+        warn(
+            f"The effect of {listing(list(self.constants))} cannot be estimated, since it never changes in the "
+            "sample. The model is fitted without it."
+        )
+
+    def warn_of_changes(self, exog: Exog) -> None:
+        """Warn if later regressors give these columns other values."""
+        columns = dict(zip(exog.names, exog.values.T, strict=True))
+        if moved := [
+            name for name, value in self.constants.items() if (abs(columns[name] - value) > 0).any()
+        ]:
+            warn(
+                f"The new values of {listing(moved)} are ignored, since it never changed in the sample and its "
+                "effect is unknown. Fit the model again once it has changed."
+            )
 
 
 def _read(exog: Any) -> tuple[FloatArray, tuple[str, ...] | None, pd.Index | None]:
@@ -58,14 +111,21 @@ def _read(exog: Any) -> tuple[FloatArray, tuple[str, ...] | None, pd.Index | Non
     return np.column_stack(columns), names if named else None, index if is_dated(index) else None
 
 
-def by_date(values: FloatArray, dates: pd.Index, wanted: pd.Index) -> FloatArray:
-    """The rows for the wanted dates, with NaN where there is none."""
+def by_date(values: FloatArray, dates: pd.Index, wanted: pd.Index, series: TimeSeries) -> FloatArray:
+    """The rows for the wanted dates of a series, with NaN where there is none.
+
+    A month or a quarter is the same whichever of its days labels it.
+    """
     dates, wanted = comparable(dates, wanted)
     if dates.has_duplicates:
         raise InputError(
             f"exog has repeated dates: {show_labels(dates[dates.duplicated()])}. Keep one row each."
         )
     rows = dates.get_indexer(wanted)
+    if (rows < 0).any() and isinstance(dates, pd.DatetimeIndex) and (step := months_per_row(series)):
+        own, others = first_months(wanted, step), first_months(dates, step)
+        if len(np.unique(others)) == len(others) and not ((others - own[0]).astype(int) % step).any():
+            rows = pd.Index(others.astype(np.int64)).get_indexer(pd.Index(own.astype(np.int64)))
     if (rows < 0).all():
         raise InputError(
             f"exog has none of the dates needed ({show_labels(wanted)}). Give it those dates, or pass a bare array."
@@ -100,7 +160,7 @@ def _aligned(values: FloatArray, names: tuple[str, ...], dates: pd.Index | None,
         return cast(Exog, folded_exog(_aligned(values, names, dates, real), real, series))
     given = np.arange(series.rows) if isinstance(series.rows, int) else series.rows
     if dates is not None and is_dated(wanted := series.labels()):
-        values = by_date(values, dates, wanted)
+        values = by_date(values, dates, wanted, series)
     elif len(values) == len(given):
         spaced = np.full(
             (max(given.max(initial=0) + 1, series.offset + len(series)), values.shape[1]), np.nan
@@ -153,7 +213,7 @@ def exog_like(fitted: Exog | None, exog: Any, series: TimeSeries) -> Exog | None
     return _aligned(values, fitted.names, dates, series)
 
 
-def future_exog(exog: Any, fitted: Exog | None, series: TimeSeries, steps: int) -> FloatArray | None:
+def future_exog(exog: Any, fitted: Exog | None, series: TimeSeries, steps: int) -> Exog | None:
     """The regressors for the ``steps`` positions after a series, in the order of the fitted columns."""
     if fitted is None:
         _refuse(exog)
@@ -161,11 +221,26 @@ def future_exog(exog: Any, fitted: Exog | None, series: TimeSeries, steps: int) 
     values, dates = _fitted_columns(exog, fitted, "future")
     end = len(series)
     if dates is not None and is_dated(wanted := series.labels(end, end + steps)):
-        values = by_date(values, dates, wanted)
+        values = by_date(values, dates, wanted, series)
     elif len(values) != steps:
         raise InputError(f"exog has {len(values):,} rows for {steps:,} steps. Give one row for each step.")
     gaps = np.isnan(values.sum(axis=1))
     if gaps.any():
         where = series.with_values(values[:, 0], end).describe(gaps)
         raise InputError(f"exog has no value at {where}. Every step needs one.")
-    return np.ascontiguousarray(values)
+    return Exog(np.ascontiguousarray(values), fitted.names)
+
+
+def warn_of_extrapolation(future: FloatArray, past: Exog) -> None:
+    """Warn of future regressors far outside their past range, where the error of a coefficient is magnified."""
+    low, high = np.fmin.reduce(past.values), np.fmax.reduce(past.values)
+    beyond = np.maximum(low - future, future - high)
+    far = [
+        f"{past.names[k]} reaches {future[beyond[:, k].argmax(), k]:.6g} (it lay from {low[k]:.6g} to {high[k]:.6g})"
+        for k in np.flatnonzero((beyond.max(axis=0) > _FAR * (high - low)) & (high > low))
+    ]
+    if far:
+        warn(
+            f"Future regressors lie far outside their range in the sample: {'; '.join(far[:SHOWN])}. The sample "
+            "says little about their effect there, so the forecast may be far off and its intervals too narrow."
+        )

@@ -8,9 +8,10 @@ import pandas as pd
 
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError
-from .indexes import show_labels
+from .indexes import is_dated, show_labels
 from .periods import local_times
 from .timeline import DAY, ONE_DAY, ONE_MONTH, THURSDAY
+from .timeseries import TimeSeries
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
@@ -75,8 +76,12 @@ def _with_neighbours(index: pd.Index) -> pd.Index:
     return index
 
 
-def _first_months(index: pd.Index, months: Any, step: int) -> Any:
-    """A date at the start of a month opens its row, and one at the end closes it. Others lie in their quarter."""
+def first_months(index: pd.Index, step: int) -> Any:
+    """The first month of each row of ``step`` months.
+
+    A date at the start of a month opens its row, and one at the end closes it. Others lie in their quarter.
+    """
+    months = local_times(index).to_numpy().astype("M8[M]")
     if not isinstance(index, pd.DatetimeIndex) or index.day.max() <= 3:  # the 3rd may be the first weekday
         return months
     if index.day.min() > 25:
@@ -107,9 +112,18 @@ def spans_of(index: pd.Index, week_start: int | None = None) -> Spans:
         step = int(np.gcd.reduce(np.diff(np.unique(ticks))))
         return Spans(days[rows], days[rows] + ONE_DAY, (ticks[rows] + THURSDAY * DAY) / step)
     if gaps.min() >= 26 and (len(gaps) < 2 or (gaps % 7).any()):
-        months = days.astype("M8[M]")
-        step = _step(months.astype(np.int64), index)
-        return month_spans(_first_months(index, months[rows], step), step)
+        step = _step(days.astype("M8[M]").astype(np.int64), index)
+        return month_spans(first_months(index, step), step)
     step = 1 if gaps.min() < 7 and (gaps % gaps.min()).any() else _step(days.astype(np.int64), index)
     first = _first_days(index, days[rows], step, week_start)
     return Spans(first, first + step * ONE_DAY, (first.astype(np.int64) + THURSDAY) / step)
+
+
+def months_per_row(series: TimeSeries) -> int:
+    """1 for dated months, 3 for quarters and so on, and 0 for any other series."""
+    if 12 % series.timeline.period or not is_dated(labels := series.labels(0, 4)):
+        return 0
+    try:
+        return spans_of(labels).months
+    except InputError:  # a 4-4-5 calendar, whose periods hold whole weeks
+        return 0

@@ -179,8 +179,8 @@ def test_polars_and_arrow_dates_keep_their_zone():
     pl, pa = pytest.importorskip("polars"), pytest.importorskip("pyarrow")
     hours = pd.date_range("2024-12-24", periods=96, freq="h", tz="Australia/Melbourne")
     expected = pts.calendar_regressors(hours, "AU-VIC")
-    frame = pl.DataFrame({"time": pl.from_arrow(pa.array(hours)), "y": np.arange(96.0)})
-    for dates in (frame, frame["time"], frame.select("time"), frame.to_arrow(), pa.array(hours)):
+    frame = pl.DataFrame({"time": pl.from_arrow(pa.array(hours.to_series())), "y": np.arange(96.0)})
+    for dates in (frame, frame["time"], frame.select("time"), frame.to_arrow(), pa.array(hours.to_series())):
         found = pts.calendar_regressors(dates, "AU-VIC")
         assert str(found.index.tz) == "Australia/Melbourne"
         assert_allclose(found, expected)
