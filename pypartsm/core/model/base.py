@@ -5,7 +5,7 @@ from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, Generic, TypeVar
 
 from ..errors import InputError
-from ..series.exog import Exog, align_exog
+from ..series.exog import Dropped, Exog, align_exog
 from ..series.timeseries import TimeSeries, checked
 from ..series.transform import Transform, checked_transform, is_auto, resolve
 from ..storable import Storable, is_built_in
@@ -75,10 +75,21 @@ class Model(Storable, ABC, Generic[FitT]):
                 f"{self!r} takes no regressors. Use AutoForecast, SeasonalARIMA, SeasonalRegression, AR or PAR."
             )
         series, regressors = on_calendar(series, align_exog(exog, series), self.follows_calendar)
-        sample = Sample(series, regressors, self.transform_for(series, regressors))
         with inner_fits():
-            fit = self.build(sample, self.estimate(sample))
+            fit = self._fit_to(series, regressors)
         warn_of_missing_period(fit)
+        return fit
+
+    def _fit_to(self, series: TimeSeries, exog: Exog | None, dropped: Dropped | None = None) -> FitT:
+        """A constant regressor stays where it can be estimated, as in a model that has no intercept of its own."""
+        try:
+            sample = Sample(series, exog, self.transform_for(series, exog), dropped=dropped)
+            return self.build(sample, self.estimate(sample))
+        except InputError:
+            if exog is None or dropped or not (dropped := Dropped.among(exog, series)):
+                raise
+        fit = self._fit_to(series, dropped.rest(exog), dropped)
+        dropped.warn()
         return fit
 
     def transform_for(self, series: TimeSeries, exog: Exog | None) -> Transform:
