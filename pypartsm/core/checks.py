@@ -96,3 +96,10 @@ def generator(seed: Seed) -> np.random.Generator:
         raise InputError(
             f"seed must be a whole number from 0 up or a NumPy Generator; got {seed!r}."
         ) from None
+
+
+def seeded(seed: Seed) -> tuple[int | None, np.random.Generator]:
+    """Return the seed to report, and its generator. Without a seed one is drawn; a generator has none to report."""
+    if seed is None:
+        seed = int(np.random.default_rng().integers(2**32))
+    return int(seed) if isinstance(seed, int | np.integer) else None, generator(seed)

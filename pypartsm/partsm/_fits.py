@@ -8,7 +8,6 @@ import pandas as pd
 
 from ..core.arrays import FloatArray
 from ..core.checks import one_of
-from ..core.model.capabilities import coefficient_table
 from ..core.series.timeseries import TimeSeries, read_values
 from ..core.series.values import as_floats
 from ..periodic.models.autoregressions import AR, PAR, PIAR
@@ -86,7 +85,7 @@ def fit_ar_par(wts: Any, type: str, detcomp: Any, p: int, *, period: int | None 
 
 def nls_table(fit: PIARFit) -> pd.DataFrame:
     """The coefficient table of R's ``nls``, which leaves out the last alpha."""
-    table = coefficient_table(fit).drop(f"alpha[{fit.period}]")
+    table = pd.concat([fit.params, fit.bse, fit.tvalues, fit.pvalues], axis=1).drop(f"alpha[{fit.period}]")
     names = [f"coef{i + 1}" for i in range(len(table))]
     return pd.DataFrame(table.to_numpy(), names, ["Estimate", "Std. Error", "t value", "Pr(>|t|)"])
 

@@ -25,9 +25,10 @@ def literal(text: Any) -> str:
 def panels(ax: Any, layout: str = "a", size: tuple[float, float] = (8, 4)) -> tuple[Figure, list[Axes]]:
     """The figure, and one axes for each letter of a mosaic such as ``"aa;bc"``, in alphabetical order.
 
+    A full stop leaves its cell empty.
     ``ax`` is None for a new figure, one axes (which several panels then share out), or one for each panel.
     """
-    count = len(set(layout) - {";"})
+    count = len(set(layout) - {";", "."})
     if ax is None:
         from matplotlib import pyplot
 
@@ -40,7 +41,7 @@ def panels(ax: Any, layout: str = "a", size: tuple[float, float] = (8, 4)) -> tu
             raise ValueError(f"This plot has {count} panels. Pass that many axes, or one made by subplots.")
         grid, parent = spec.subgridspec(*cells.shape), ax.figure
         ax.remove()
-        spans = (np.nonzero(cells == key) for key in np.unique(cells))
+        spans = (np.nonzero(cells == key) for key in np.unique(cells[cells != "."]))
         axes = [parent.add_subplot(grid[r.min() : r.max() + 1, c.min() : c.max() + 1]) for r, c in spans]
     else:
         axes = list(np.ravel(ax))

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,11 +15,13 @@ from ..errors import InputError, warn
 from ..summary import Block
 from .fit import Fit, is_exact, require_noise
 from .hooks import ModelT
+from .hypothesis import HypothesisTest
+from .restrictions import wald_test
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class LikelihoodFit(Fit[ModelT]):
-    """A fit with a likelihood. A subclass writes ``llf``, and gets ``aic`` and ``bic``."""
+    """A fit with a likelihood. A subclass writes ``llf``, and gets ``aic``, ``aicc`` and ``bic``."""
 
     @property
     @abstractmethod
@@ -34,6 +37,13 @@ class LikelihoodFit(Fit[ModelT]):
     def aic(self) -> float:
         """Akaike's criterion."""
         return -2 * self.llf + 2 * self.parameter_count
+
+    @property
+    def aicc(self) -> float:
+        """``aic + 2 k (k + 1) / (n - k - 1)`` for k parameters, which is infinite where ``n <= k + 1``."""
+        count = self.parameter_count
+        spare = self.nobs - count - 1
+        return self.aic + 2 * count * (count + 1) / spare if spare > 0 else math.inf
 
     @property
     def bic(self) -> float:
@@ -101,13 +111,69 @@ class CovarianceFit(Fit[ModelT]):
         width = -stdtrit(self.df_resid, alpha / 2) * self.bse
         return pd.DataFrame({"lower": self.params - width, "upper": self.params + width})
 
+    def wald_test(self, restrictions: str | Sequence[str]) -> HypothesisTest:
+        """Test linear restrictions ``R b = r`` on the parameters b, whose covariance is V.
+
+        ``W = (R b - r)' (R V R')^-1 (R b - r)``. With q restrictions, ``W / q`` is set against F on q and
+        ``df_resid``, which for least squares is the usual F test. Where ``df_resid`` is infinite, W is chi-squared.
+
+        Parameters
+        ----------
+        restrictions
+            Equations in the names of ``params``, separated by commas, or a list of them. They may hold numbers,
+            ``+ - * /`` and parentheses. ``a = b = c`` is two restrictions, and a bare ``a`` is ``a = 0``. One that
+            follows from the others, or from the model, is not counted.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Notes
+        -----
+        The F and chi-squared laws do not hold for a restriction that imposes a unit root, or that rules out
+        cointegration. Those have tests of their own.
+
+        Examples
+        --------
+        >>> import pypartsm as pts
+        >>> fit = pts.PAR(order=2, transform="log").fit(pts.datasets.load("uk_gas"))
+        >>> fit.wald_test("phi[1,1] = phi[1,2], phi[2,1] = 0").df
+        (2, 94)
+        """
+        require_noise(self, "A Wald test")
+        names, values = self.parameters()
+        return wald_test(
+            restrictions, names, values, lambda used: self.covariance()[np.ix_(used, used)], self.df_resid
+        )
+
+    def null_values(self) -> dict[str, float]:
+        """Hook: the parameters that summaries and tables test against a value other than zero, with that value."""
+        return {}
+
     def facts(self) -> dict[str, Any]:
         return super().facts() | ({"Residual df": self.df_resid} if self.df_resid < math.inf else {})
 
     def tables(self) -> list[Block]:
         if is_exact(self):
             return [*super().tables(), "The fit is exact, so there are no standard errors."]
-        return [("Coefficients", coefficient_table(self))] if len(self.parameters()[0]) else []
+        return [("Coefficients", t_tests(self)), *null_notes(self)] if len(self.parameters()[0]) else []
+
+
+def t_tests(fit: CovarianceFit[Any]) -> pd.DataFrame:
+    """The estimates with their standard errors, and the t statistics and p-values against ``null_values``."""
+    from scipy.special import stdtr
+
+    require_noise(fit, "A t statistic")
+    params, bse = fit.params, fit.bse
+    t = (params - pd.Series(fit.null_values(), dtype=float).reindex(params.index, fill_value=0.0)) / bse
+    pvalues = 2 * stdtr(fit.df_resid, -t.abs())
+    return pd.DataFrame({"estimate": params, "std. error": bse, "t": t, "p-value": pvalues})
+
+
+def null_notes(fit: CovarianceFit[Any]) -> list[str]:
+    """A sentence for each kind of parameter that is not tested against zero."""
+    kinds = dict.fromkeys((name.partition("[")[0], value) for name, value in fit.null_values().items())
+    return [f"Each {stem} is tested against {value:g}, and not against 0." for stem, value in kinds]
 
 
 def coefficient_table(fit: CovarianceFit[Any]) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from scipy.special import ndtr, ndtri, stdtr
 from ...core.arrays import FloatArray
 from ...core.checks import one_of, probability, whole_number
 from ...core.errors import InputError
+from ...core.model.missing_period import inner_fits
 from ...core.numerics.autocorrelation import autocovariances
 from ...core.numerics.lstsq import is_exact_fit
 from ...core.numerics.seasonal import seasonal_means
@@ -130,7 +131,8 @@ def apply_filter(series: TimeSeries, name: str, alpha: Any) -> FloatArray:
         from ..models.autoregressions import PIAR
         from ..solvers.integrated import periodic_difference
 
-        coefficients = as_floats(PIAR(2).fit(series).alpha if alpha is None else alpha, "alpha")
+        with inner_fits():
+            coefficients = as_floats(PIAR(2).fit(series).alpha if alpha is None else alpha, "alpha")
         if len(coefficients) != period or np.isnan(coefficients).any():
             raise InputError(
                 f"alpha needs one number for each of the {period} seasons; got {len(coefficients)}."

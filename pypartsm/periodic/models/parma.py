@@ -18,10 +18,11 @@ from ...core.model.filtered import FilteredFit, with_regressors
 from ...core.model.sample import Sample
 from ...core.numerics.arma import Arma, Filtered, nearly_cancels, run_filter, run_paths
 from ...core.summary import Block
-from ..solvers import parma
+from ..solvers import parma, recursion
 from ..solvers.design import DETERMINISTIC
 from .base import VARIANCES
 from .process import PeriodicProcess
+from .responses import WithResponses
 from .vector import by_season, seasons_by_lags
 
 _MAX_ORDER = 24
@@ -29,7 +30,7 @@ _MAX_PARAMETERS = 1_600  # PARMA(1, 1) with a mean and a variance for each day o
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class PARMAFit(FilteredFit["PARMA"]):
+class PARMAFit(FilteredFit["PARMA"], WithResponses):
     """A fitted ``PARMA``. In ``params``, ``theta[2,1]`` is lag 2 in season 1. Every observed value has a residual."""
 
     @cached_property
@@ -120,6 +121,14 @@ class PARMAFit(FilteredFit["PARMA"]):
         means = self.model._design(self.sample, first, first + self.period, None) @ self.estimates["beta"]
         carried = sum(phi * np.roll(means, lag) for lag, phi in enumerate(self._arma.ar.T, 1))
         return PeriodicProcess(self.phi, means - carried, self.variances.to_numpy(), theta=self.theta)
+
+    def _responses(self, steps: int, values: FloatArray | None = None) -> FloatArray:
+        arma = self._arma
+        if values is not None:
+            design, shape = self.model._sample_design(self.sample), self.model._shape(self.period)
+            names = self.model._names(self.sample)[shape.coefficients :]
+            arma = parma.estimate(values, design, names, shape, self.sample.series.first_season).arma
+        return recursion.responses(arma.ar, arma.ma, steps)
 
     def shock_deviations(self, start: int, stop: int) -> FloatArray:
         return np.sqrt(self._arma.variances * self._inflation)[self.sample.seasons(start, stop)]

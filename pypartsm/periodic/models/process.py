@@ -17,6 +17,8 @@ from ...core.series.values import as_floats
 from ...core.summary import Summarised, Summary
 from ..solvers.design import MAX_ORDER
 from ..solvers.floquet import transition, yearly_roots
+from ..solvers.recursion import responses
+from .responses import response_frame, response_steps
 from .vector import VectorForm, by_season, seasons_by_lags
 
 _MAX_BURN_IN = 1_000_000
@@ -204,12 +206,7 @@ class PeriodicProcess(Summarised):
 
     def impulse_responses(self, steps: int) -> pd.DataFrame:
         """The effect of a unit shock in the column's season, from 0 to ``steps`` observations later."""
-        steps, period = checks.simulation_size(steps, self.period)
-        shocks = np.eye(period + steps, period)
-        paths = run_paths(self._arma, 0, np.zeros((self._phi.shape[1] + self._theta.shape[1], 1)), shocks)
-        if not np.isfinite(paths).all():
-            raise InputError("The responses overflow, because the process is explosive. Ask for fewer steps.")
-        return self._table(np.column_stack([paths[s : s + steps + 1, s] for s in range(period)]), "step")
+        return response_frame(responses(self._phi, self._theta, response_steps(steps, self.period)))
 
     def simulate(
         self,

@@ -14,6 +14,14 @@ def run(phi: FloatArray, season: int, start: FloatArray, shocks: FloatArray) -> 
     return run_paths(Arma(phi, phi[:, :0], np.empty(0)), season, start, shocks)
 
 
+def responses(phi: FloatArray, theta: FloatArray, steps: int) -> FloatArray:
+    """The effect of a unit shock from 0 to ``steps`` observations later, steps by the seasons of the shock."""
+    period, start = len(phi), np.zeros((phi.shape[1] + theta.shape[1], 1))
+    paths = run_paths(Arma(phi, theta, np.empty(0)), 0, start, np.eye(period + steps, period))
+    seasons = np.arange(period)
+    return paths[np.arange(steps + 1)[:, None] + seasons, seasons]
+
+
 def moments(
     phi: FloatArray, variances: FloatArray, season: int, values: FloatArray, offsets: FloatArray
 ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
