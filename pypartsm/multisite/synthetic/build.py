@@ -1,0 +1,5 @@
+"""Make scenarios from a record."""
+
+from .ensemble import scenarios
+
+__all__ = ["scenarios"]
