@@ -9,7 +9,6 @@ from hypothesis import HealthCheck, settings
 from r_reference.session import missing
 
 os.environ.setdefault("MPLBACKEND", "Agg")
-os.environ["PYPARTSM_BACKGROUND"] = "0"  # the commands that tests start leave no process behind
 
 # Looking for docstring examples imports each module, and these need an extra.
 _EXTRAS = {"dask": "pypartsm/panel/on_dask.py", "sktime": "pypartsm/sktime.py"}

@@ -33,8 +33,8 @@ def beaten_by_random_starts(item, order, deterministic, rng):
     starts = rng.standard_normal((STARTS, item.period))
     problem = problem_of(free._design, free._estimate)
     common = common_of(free._design, free._estimate, problem)
-    at = search(problem, common, starts, free._estimate.counts, False)[1]
-    return at.rss.sum() < pts.PIAR(order, deterministic).fit(free._series).ssr * (1 - 1e-7)
+    at = search(problem, common, starts, free._estimate.counts, False)
+    return at.rss.sum() < pts.PIAR(order, deterministic).fit(free.sample.series).ssr * (1 - 1e-7)
 
 
 def against_random_starts():

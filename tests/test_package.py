@@ -62,7 +62,7 @@ def test_the_public_names_and_signatures_are_the_listed_ones():
     ("code", "unwanted"),
     [
         ("import pypartsm", "pandas numpy"),
-        ("import pypartsm as pts; pts.as_series([1, 2])", "numba scipy matplotlib statsmodels"),
+        ("import pypartsm as pts; pts.as_series([1, 2])", "scipy matplotlib statsmodels"),
         (
             "import pypartsm as pts; pts.PAR, pts.HoltWinters, pts.analyze, pts.partsm, pts.r",
             "matplotlib statsmodels rpy2 dask",

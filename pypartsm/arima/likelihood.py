@@ -8,7 +8,9 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
 from ..core.numerics.arma import Arma, State, integrate, run_filter, stationary_state
-from ..core.numerics.stationary import LEAST_SPREAD, filter_each
+from ..core.numerics.chandrasekhar import LEAST_VARIANCE
+from ..core.numerics.stationary import cross_products, innovations
+from .kernels import partial_out
 from .orders import Orders
 
 _FEW_GAPS = 60  # up to here, a column for each gap costs less than the full Kalman filter
@@ -72,14 +74,13 @@ class Sample:
         if not len(self._gaps):
             if not self._differences.size:
                 return Innovations(self._differences.T, np.empty(0))
-            _, log_dets, errors, spread = filter_each(
-                *self.orders.multiply_out(coef[None]), self._differences
-            )
-            return Innovations(errors.T, spread) if log_dets[0] < np.inf else None
+            ar, ma = self.orders.multiply_out(coef[None])
+            found = innovations(ar[0], ma[0], self._differences)
+            return found and Innovations(found[0].T, found[1])
         if (start := process(self.orders, coef, self._count)) is None:
             return None
         predictions, spread, _ = run_filter(*start, self._levels)
-        if not spread.min() > LEAST_SPREAD:
+        if not spread.min() > LEAST_VARIANCE:
             return None
         counted = np.isfinite(spread) & ~np.isnan(self._levels[:, 0])
         errors = np.where(counted[:, None], self._levels - predictions, np.nan)
@@ -109,10 +110,11 @@ class Sample:
         The latter may be off by a constant, and is infinite where there is no likelihood.
         """
         if len(self._gaps) <= _FEW_GAPS:
-            products, log_dets, *_ = filter_each(*self.orders.multiply_out(coefs), self._differences)
-            return (
-                _integrate_out(products, log_dets, self._count) if len(self._gaps) else (products, log_dets)
-            )
+            products, log_dets = cross_products(*self.orders.multiply_out(coefs), self._differences)
+            if len(self._gaps):
+                partial_out(products, self._count, log_dets)
+                products = products[:, : self._count, : self._count].copy()
+            return products, log_dets
         products, log_dets = np.zeros((len(coefs), self._count, self._count)), np.full(len(coefs), np.inf)
         for m, coef in enumerate(coefs):
             if (found := self._filter(coef)) is not None:
@@ -124,20 +126,9 @@ class Sample:
         """Minus twice the log-likelihood, but for a constant, at the best regression and variance."""
         products, log_dets = self.products(coefs)
         if self._count > 1:
-            products = _integrate_out(products, log_dets, 1)[0]
+            partial_out(products, 1, log_dets.copy())
         ssr = products[:, 0, 0]
         return nobs * np.log(np.where(ssr > 0, ssr, np.inf)) + log_dets
-
-
-def _integrate_out(products: FloatArray, log_dets: FloatArray, kept: int) -> tuple[FloatArray, FloatArray]:
-    """The cross products of the first columns given the others, and the log determinant with the others' added."""
-    signs, added = np.linalg.slogdet(products[:, kept:, kept:])
-    valid = (signs > 0) & (log_dets < np.inf)
-    left, usable = np.zeros((len(products), kept, kept)), products[valid]
-    cross = usable[:, kept:, :kept]
-    explained = cross.transpose(0, 2, 1) @ np.linalg.solve(usable[:, kept:, kept:], cross)
-    left[valid] = usable[:, :kept, :kept] - explained
-    return left, log_dets + np.where(valid, added, np.inf)
 
 
 def slopes(products: FloatArray) -> FloatArray:

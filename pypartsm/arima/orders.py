@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import FloatArray
-from ..core.numerics.kernel import kernel
+from . import kernels
 
 
 class Orders(NamedTuple):
@@ -59,10 +59,7 @@ class Orders(NamedTuple):
 
     def multiply_out(self, coefs: FloatArray) -> tuple[FloatArray, FloatArray]:
         """For each row of coefficients, those of every lag of the differences and of the shocks."""
-        ar = np.zeros((len(coefs), self.p + self.P * self.period))
-        ma = np.zeros((len(coefs), self.q + self.Q * self.period))
-        _multiply_out(coefs, self.p, self.q, self.P, self.period, ar, ma)
-        return ar, ma
+        return kernels.multiply_out(coefs, self.p, self.q, self.P, self.period)
 
     def coefficients(self, points: FloatArray) -> FloatArray:
         """The coefficients at each row of ``points``, where the search moves freely.
@@ -72,11 +69,7 @@ class Orders(NamedTuple):
         if not self.p + self.P:
             return points
         coefs = points.copy()
-        for part in self.parts[::2]:
-            factor = coefs[:, part]
-            np.tanh(factor, out=factor)
-            for lag in range(1, factor.shape[1]):
-                factor[:, :lag] -= factor[:, lag, None] * factor[:, lag - 1 :: -1]
+        kernels.make_stationary(coefs, self.p, self.q, self.P)
         return coefs
 
     def invertible(self, point: FloatArray) -> FloatArray:
@@ -97,24 +90,3 @@ class Orders(NamedTuple):
 def inverse_roots(coefs: FloatArray) -> np.ndarray:
     """The reciprocals of the roots of ``1 + coefs[0] z + coefs[1] z^2 + ...``."""
     return np.roots(np.r_[1.0, coefs])
-
-
-@kernel(allocates=False, inner=True)
-def _product(short: FloatArray, seasonal: FloatArray, period: int, sign: float, lags: FloatArray) -> None:
-    for i in range(len(short)):
-        lags[i] = short[i]
-    for j in range(len(seasonal)):
-        lag = (j + 1) * period
-        lags[lag - 1] += seasonal[j]
-        for i in range(len(short)):
-            lags[lag + i] += sign * short[i] * seasonal[j]
-
-
-@kernel(allocates=False)
-def _multiply_out(
-    coefs: FloatArray, p: int, q: int, P: int, period: int, ar: FloatArray, ma: FloatArray
-) -> None:
-    for m in range(len(coefs)):
-        short, seasonal = coefs[m, : p + q], coefs[m, p + q :]
-        _product(short[:p], seasonal[:P], period, -1.0, ar[m])
-        _product(short[p:], seasonal[P:], period, 1.0, ma[m])

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..core.errors import InputError
-from ..core.numerics import first_run
 from ._messages import tell
 
 _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000  # more than the imports make, none of which is garbage
@@ -75,10 +74,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is not None:
         return _run(list(argv))
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    if os.environ.get("PYPARTSM_BACKGROUND") != "0":
-        first_run.begin()
     status = _run(sys.argv[1:])
-    if status == 0 and first_run.compile_in_background():
-        tell("note", "pypartsm is compiling its numerical code in the background, to make later runs faster.")
     gc.freeze()  # or Python's exit would search every object for cycles
     return status

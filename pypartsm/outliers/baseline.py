@@ -54,9 +54,8 @@ class Baseline:
 
     def _filter(self, net: FloatArray) -> None:
         weights = _LEVEL[self.point[0]], _SEASONAL[self.point[1]], self.decay
-        work = np.zeros((self.period + 4, self.period + 2))
         self.nobs, self.ssr, log_det = smoother.run_filter(
-            net, self._shocks, weights, work, self._predictions, self._spread, self._gains
+            net, self._shocks, *weights, self._predictions, self._spread, self._gains
         )
         self._errors = net - self._predictions
         self.deviance = self.nobs * math.log(self.ssr + 1e-100) + log_det  # but for a constant
@@ -77,8 +76,7 @@ class Baseline:
         return (self._errors / np.sqrt(self._spread))[self.counted]
 
     def _whiten(self, columns: FloatArray, first: int = 0) -> FloatArray:
-        state = np.zeros((self.period + 2, columns.shape[1]))
-        smoother.whiten(columns, first, self._informative, self._gains, self.decay, state)
+        smoother.whiten(columns, first, self._informative, self._gains, self.decay)
         return columns
 
     @property
@@ -121,14 +119,8 @@ class Baseline:
 
     @cached_property
     def _smoothed(self) -> tuple[FloatArray, FloatArray, FloatArray]:
-        n, size = self._gains.shape
-        pulls, scores, information = np.zeros((n + 1, size)), np.zeros((4, n)), np.zeros((4, n))
-        work = np.zeros((3, size, size))
-        smoother.run_smoother(
-            np.where(self._informative < np.inf, self._errors, 0.0),
-            *(self._informative, self._gains, self.decay, work, pulls, scores, information),
-        )
-        return pulls, scores, information
+        errors = np.where(self._informative < np.inf, self._errors, 0.0)
+        return smoother.run_smoother(errors, self._informative, self._gains, self.decay)
 
     @cached_property
     def savings(self) -> FloatArray:
@@ -142,10 +134,10 @@ class Baseline:
         width = min(starts.stop + longest, n) - first
         white = self._whiten(np.eye(n - first, width), first)
         products, scores = white.T @ white, self._smoothed[1][smoother.SPIKE]
-        saved, work = np.zeros((len(starts), longest)), np.empty((longest, longest))
+        saved = np.zeros((len(starts), longest))
         for k, start in enumerate(starts):
-            rest = np.ascontiguousarray(products[k : k + longest, k : k + longest])
-            smoother.explain(rest, scores[start : start + longest], work, saved[k])
+            own = scores[start : start + longest]
+            saved[k, : len(own)] = smoother.explain(products[k : k + longest, k : k + longest], own)
         return saved
 
     def expected(self) -> FloatArray:

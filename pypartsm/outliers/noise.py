@@ -2,8 +2,18 @@
 
 import numpy as np
 
-from ..core.arrays import FloatArray
-from ..core.numerics.kernel import kernel
+from ..core.numerics.kernel import (
+    Matrix,
+    MutableMatrix,
+    MutableVector,
+    Vector,
+    inner,
+    isnan,
+    kernel,
+    log,
+    require,
+    sqrt,
+)
 from .baseline import Baseline
 from .smoother import FADING, SEASONAL, SPIKE
 
@@ -13,17 +23,17 @@ _WINDOW = 24  # values on each side from which the local variance comes
 _ERRORS = 3  # the row of the one-step errors, after those of the statistics
 
 
-@kernel(allocates=False, inner=True)
-def _median(ordered: FloatArray) -> float:
+@inner
+def _median(ordered: Vector) -> float:
     """The median of sorted values that end in NaN where some are missing, and 0 if all are."""
     count = len(ordered)
-    while count and ordered[count - 1] != ordered[count - 1]:
+    while count and isnan(ordered[count - 1]):
         count -= 1
     return ordered[count // 2] if count else 0.0
 
 
-@kernel(allocates=False, inner=True)
-def _trust(sums: FloatArray, counts: FloatArray) -> float:
+@inner
+def _trust(sums: Vector, counts: Vector) -> float:
     """The degrees of freedom that the groups' common variance is worth beside their own (Smyth, 2004).
 
     It is small where their own variances differ by more than chance explains. ``sums`` are of squares with mean 1.
@@ -31,23 +41,26 @@ def _trust(sums: FloatArray, counts: FloatArray) -> float:
     groups = total = squares = chance = 0.0
     for g in range(len(sums)):
         if counts[g] > 1:
-            log = np.log(sums[g] / counts[g] + 0.01)
-            groups, total, squares = groups + 1, total + log, squares + log * log
+            logged = log(sums[g] / counts[g] + 0.01)
+            groups, total, squares = groups + 1, total + logged, squares + logged * logged
             chance += 2 / (counts[g] - 1)
-    chance *= (1 + 0.6 / np.sqrt(groups)) / groups  # the scatter of equal variances, and a margin
+    if groups < 2:
+        return _MOST_TRUST
+    chance *= (1 + 0.6 / sqrt(groups)) / groups  # the scatter of equal variances, and a margin
     excess = (squares - total * total / groups) / (groups - 1) - chance
-    return 2 / excess if groups > 1 and excess > 2 / _MOST_TRUST else _MOST_TRUST
+    return 2 / excess if excess > 2 / _MOST_TRUST else _MOST_TRUST
 
 
-@kernel(allocates=False)
+@kernel
 def _by_season(
-    table: FloatArray, by_season: FloatArray, overall: FloatArray, shares: FloatArray, df: FloatArray
+    table: MutableMatrix, by_season: Matrix, overall: Vector, shares: MutableVector, df: MutableVector
 ) -> float:
     """Fill in each season's share of the variance and its degrees of freedom, and give the mean square.
 
     ``table`` holds squares, seasons by cycles, and is left with each capped and divided by its variance.
     ``by_season`` and ``overall`` are the same squares, sorted. ``shares`` and ``df`` are zeros.
     """
+    require(len(table) == len(by_season) == len(shares) == len(df))
     sums, counts, total, count, middle = shares, df, 1e-200, 1e-9, _median(overall)
     for s in range(len(table)):
         own = _median(by_season[s])
@@ -70,10 +83,13 @@ def _by_season(
     return total / count
 
 
-@kernel(allocates=False)
-def _by_time(squares: FloatArray, half: int, sums: FloatArray, counts: FloatArray, drift: FloatArray) -> None:
+@kernel
+def _by_time(
+    squares: Vector, half: int, sums: MutableVector, counts: MutableVector, drift: MutableVector
+) -> None:
     """Fill in how far the variance around each time exceeds 1. ``sums`` and ``counts`` are zeros, one a stretch."""
     n = len(drift)
+    require(len(squares) >= n and half >= 0 and len(sums) == len(counts) > 0)
     for t in range(n):
         if squares[t] >= 0:
             sums[t * len(sums) // n] += squares[t]

@@ -12,11 +12,11 @@ from ..core.model.base import Estimates
 from ..core.model.sample import Sample
 from ..core.series.timeseries import TimeSeries, read_values
 from .estimate import estimate_jointly, estimate_weights
-from .objective import ADDITIVE, BROWN, BROWN_LAGGED, MULTIPLICATIVE
 from .plausibility import warn_if_implausible
 from .results import SmoothingFit, run
 from .settings import Settings
 from .simulation import Simulator
+from .squared_errors import ADDITIVE, BROWN, BROWN_LAGGED, MULTIPLICATIVE
 from .stability import MAX_STABLE_PERIOD, is_stable
 from .starts import Form, Start
 from .state import SmoothingState, pack

@@ -5,9 +5,10 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.numerics.interruptible import showing_time
 from . import starts
-from .objective import BROWN, MULTIPLICATIVE, Problem, pass_work
+from .objective import Problem, pass_work
 from .recursions import PHI
 from .search import Fixed, best_weights, lower_bounds, tidy
+from .squared_errors import BROWN, MULTIPLICATIVE
 from .stability import stable_weights
 from .starts import Form, Start
 

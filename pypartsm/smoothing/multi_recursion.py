@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import FloatArray, IntArray
-from ..core.numerics.kernel import kernel
 from ..core.numerics.responses import respond
-
-ALPHA, BETA, PHI, GAMMAS = range(4)
+from .multi_kernel import ALPHA as ALPHA
+from .multi_kernel import BETA as BETA
+from .multi_kernel import GAMMAS, PHI, advance
 
 
 class State(NamedTuple):
@@ -23,47 +23,6 @@ class State(NamedTuple):
     trend: float
     indices: FloatArray
     error: float = 0.0
-
-
-@kernel(allocates=False)
-def _advance(
-    values: FloatArray,
-    periods: IntArray,
-    multiplicative: bool,
-    weights: FloatArray,
-    level: float,
-    trend: float,
-    last: float,
-    indices: FloatArray,
-    slots: IntArray,
-    errors: FloatArray,
-) -> tuple[float, float, float, float]:
-    """Write the adjusted errors, and move ``indices`` and the ``slots`` in use on. A gap corrects nothing.
-
-    Returns the level, the trend, the last plain error and the sum of squares.
-    """
-    alpha, beta, phi, total = weights[ALPHA], weights[BETA], weights[PHI], 0.0
-    for t in range(len(values)):
-        season = 1.0 if multiplicative else 0.0
-        for k in range(len(periods)):
-            index = indices[k, slots[k]]
-            season = season * index if multiplicative else season + index
-        level += trend
-        error = values[t] - (level * season if multiplicative else level + season)
-        errors[t] = error - phi * last
-        if values[t] == values[t]:
-            total += errors[t] * errors[t]
-            shift = error / season if multiplicative else error
-            level, trend, last = level + alpha * shift, trend + alpha * beta * shift, error
-            rest = (1.0 - alpha) * (shift / level if multiplicative else shift)
-            for k in range(len(periods)):
-                size = indices[k, slots[k]] if multiplicative else 1.0
-                indices[k, slots[k]] += weights[GAMMAS + k] * rest * size
-        else:
-            last *= phi
-        for k in range(len(periods)):
-            slots[k] = slots[k] + 1 if slots[k] + 1 < periods[k] else 0
-    return level, trend, last, total
 
 
 class Recursion(NamedTuple):
@@ -88,7 +47,7 @@ class Recursion(NamedTuple):
         form, total = (self.periods, self.multiplicative, self.weights), 0.0
         level, trend, last = start.level, start.trend, start.error
         for first, stop in pairwise([0, *(leap + 1 for leap in self.leaps), len(values)]):
-            level, trend, last, squares = _advance(
+            level, trend, last, squares = advance(
                 values[first:stop], *form, level, trend, last, indices, slots, errors[first:stop]
             )
             slots[-1], total = (slots[-1] - 1) % self.periods[-1], total + squares

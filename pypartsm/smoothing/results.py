@@ -33,8 +33,7 @@ _ERROR, _LEVEL, _TREND, _INDEX = range(4)
 def run(series: TimeSeries, start: Start, recursion: Recursion) -> tuple[FloatArray, FloatArray]:
     """The errors, levels, trends and indices from position ``start.first``, and the last state."""
     values, state = series.values[start.first :], start.state.copy()
-    table = np.empty((4, len(values)))
-    smooth(values, state, recursion.weights, recursion.multiplicative, start.warmup, table)
+    table = smooth(values, state, recursion.weights, recursion.multiplicative, start.warmup)
     if not np.abs(state).max() < 1e150:
         lost = ~(np.abs(table[_LEVEL:]) < 1e150).all(axis=0)
         where = series.with_values(values, start.first).describe(np.arange(len(values)) == lost.argmax())

@@ -12,9 +12,10 @@ import numpy as np
 
 from ..core.arrays import FloatArray, IntArray
 from ..core.numerics.interruptible import interruptibly
-from ..core.numerics.kernel import kernel
-from .objective import BROWN, LANES, Problem, pass_work, squared_errors, sums_of_squares, work_space
+from .descent import descend, keep_basins
+from .objective import Problem, pass_work, sums_of_squares
 from .recursions import ALPHA, BETA, GAMMA, PHI
+from .squared_errors import BROWN
 
 Fixed = tuple[float | None, ...]  # alpha, beta, gamma and phi; None where it is to be estimated
 
@@ -84,116 +85,6 @@ def plan(fixed: Fixed, brown: bool, grid: tuple[tuple[float, ...], ...] = _AXES)
     return Plan(free, low, points, np.column_stack(neighbours or [cells.ravel()]).astype(np.int64), usual)
 
 
-@kernel(allocates=False, inner=True)
-def _minimise_quadratic(model: FloatArray, size: int) -> float:
-    """Minimise ``g'd + d'Hd / 2`` in a box by coordinate descent, and return the minimum.
-
-    ``model`` holds the rows of H, then g, the lower and upper limits, and d, which is written.
-    """
-    slope, lower, upper, step = size, size + 1, size + 2, size + 3
-    for i in range(size):
-        model[step, i] = 0.0
-    total = 0.0
-    for _ in range(300):
-        gained = 0.0
-        for i in range(size):
-            g, curve = model[slope, i], model[i, i]
-            for j in range(size):
-                g += model[i, j] * model[step, j]
-            down, up = model[lower, i] - model[step, i], model[upper, i] - model[step, i]
-            if curve > 0.0:
-                move = min(max(-g / curve, down), up)
-            else:
-                move = down if down * (g + 0.5 * curve * down) < up * (g + 0.5 * curve * up) else up
-            change = move * (g + 0.5 * curve * move)
-            if change < 0.0:
-                model[step, i] += move
-                gained += change
-        total += gained
-        if not gained < 1e-5 * total:
-            break
-    return total
-
-
-@kernel(allocates=False)
-def _descend(
-    x: FloatArray,
-    problem: Problem,
-    free: IntArray,
-    low: FloatArray,
-    work: FloatArray,
-    points: FloatArray,
-    sums: FloatArray,
-    model: FloatArray,
-) -> float:
-    """Move ``x`` to the local minimum, and return it. One pass gives the value, gradient and Hessian.
-
-    The last four arguments are scratch space.
-    """
-    size, floor = len(free), min(0.05, 2.0 / len(problem.values))
-    trial, widths = model[size + 4], model[size + 5]
-    for j in range(4):
-        trial[j] = x[j]
-    best, radius, hoped = np.inf, 0.5, 0.0
-    for _ in range(200):
-        for k in range(LANES):
-            for j in range(4):
-                points[k, j] = trial[j]
-        lane = 1 + 2 * size
-        for i in range(size):
-            widths[i] = 5e-4 * (min(trial[free[i]], 1.0 - trial[free[i]]) + floor)
-            points[1 + 2 * i, free[i]] += widths[i]
-            points[2 + 2 * i, free[i]] -= widths[i]
-            for j in range(i):
-                points[lane, free[i]] += widths[i]
-                points[lane, free[j]] += widths[j]
-                lane += 1
-        squared_errors(problem, points, work, sums)
-
-        gain = best - sums[0]
-        if gain > 0.0:
-            if gain < np.inf:
-                radius *= 2.0 if gain > 0.7 * hoped else 0.5 if gain < 0.2 * hoped else 1.0
-            best, lane = sums[0], 1 + 2 * size
-            for i in range(size):
-                x[free[i]] = trial[free[i]]
-                ahead, behind = sums[1 + 2 * i] - best, sums[2 + 2 * i] - best
-                model[size, i] = (ahead - behind) / (2.0 * widths[i])
-                model[i, i] = (ahead + behind) / (widths[i] * widths[i])
-                for j in range(i):
-                    mixed = (sums[lane] - sums[1 + 2 * j] - ahead) / (widths[i] * widths[j])
-                    model[i, j] = model[j, i] = mixed
-                    lane += 1
-        elif best == np.inf:
-            break
-        else:
-            radius = min(radius, 2.0) * 0.25
-        for i in range(size):
-            at = x[free[i]]
-            reach = radius * (floor + (1.0 - at if free[i] == PHI else at))
-            model[size + 1, i], model[size + 2, i] = max(low[free[i]] - at, -reach), min(1.0 - at, reach)
-        hoped = -_minimise_quadratic(model, size)
-        if not hoped > 1e-12 * best or radius < 1e-9:
-            break
-        for i in range(size):
-            moved = x[free[i]] + model[size + 3, i]
-            least = low[free[i]]
-            trial[free[i]] = least if moved < least + 1e-15 else 1.0 if moved > 1.0 - 1e-15 else moved
-    return best
-
-
-@kernel(allocates=False)
-def _keep_basins(sums: FloatArray, neighbours: IntArray, depths: FloatArray) -> None:
-    """Copy the sums of the grid points that no neighbour beats. Of equals, the first stands."""
-    for cell in range(len(sums)):
-        depths[cell] = sums[cell]
-        for k in range(neighbours.shape[1]):
-            other = neighbours[cell, k]
-            if sums[other] < sums[cell] or (sums[other] == sums[cell] and other < cell):
-                depths[cell] = np.inf
-                break
-
-
 def tidy(weights: FloatArray, fixed: Fixed) -> FloatArray:
     """Set to zero an estimated weight that alpha leaves without effect."""
     hidden = _HIDDEN.get(weights[ALPHA])
@@ -207,16 +98,17 @@ class _Search:
 
     def __init__(self, problem: Problem, fixed: Fixed, start: FloatArray | None) -> None:
         self.problem, self.fixed, self.grid = problem, fixed, plan(fixed, problem.form >= BROWN)
-        self.work, self.descent_work = work_space(problem), _USUAL_STEPS * pass_work(problem)
-        scratch = np.empty((LANES, 4)), np.empty(LANES), np.empty((len(self.grid.free) + 6, 4))
-        self.setting = problem, self.grid.free, self.grid.low, self.work, *scratch
+        self.descent_work, self.setting = (
+            _USUAL_STEPS * pass_work(problem),
+            (*problem, self.grid.free, self.grid.low),
+        )
         self.best, self.least = self.grid.usual.copy() if start is None else start, np.inf
 
     def descend(self, start: FloatArray) -> None:
         """Alpha 0 hides beta and alpha 1 hides gamma, but each decides whether leaving that edge pays."""
         x = start.copy()
         for edge in (1.0, 0.0, None):
-            total = interruptibly(self.descent_work, _descend, x, *self.setting)
+            total = interruptibly(self.descent_work, descend, *self.setting, x)
             if total < self.least * _BETTER:
                 self.least, self.best = total, x.copy()
             hidden = _HIDDEN.get(x[ALPHA])
@@ -228,8 +120,7 @@ class _Search:
         self, points: FloatArray, neighbours: IntArray, count: int, promising: float
     ) -> None:
         """Start from the deepest grid points that no neighbour beats, while they are close to the best minimum."""
-        depths = np.empty(len(points))
-        _keep_basins(sums_of_squares(self.problem, points, self.work), neighbours, depths)
+        depths = keep_basins(sums_of_squares(self.problem, points), neighbours)
         for _ in range(count):
             cell = depths.argmin()
             if not depths[cell] < promising * self.least:
@@ -262,7 +153,7 @@ class _Search:
             if self.fixed[j] is None and 0 < min(weight, 1 - weight) < 1e-5:
                 x = self.best.copy()
                 x[j] = round(weight)
-                if sums_of_squares(self.problem, x[None], self.work)[0] * _BETTER <= self.least:
+                if sums_of_squares(self.problem, x[None])[0] * _BETTER <= self.least:
                     self.best = x
 
 

@@ -11,59 +11,18 @@ import numpy as np
 
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
-from ..core.numerics.kernel import kernel
-from .objective import Problem, sums_of_squares, work_space
-from .recursions import ALPHA, BETA, GAMMA, PHI
+from .objective import Problem, sums_of_squares
+from .recursions import BETA
+from .schur_cohn import make_stable
 from .search import Fixed, plan, tidy
 
 MAX_STABLE_PERIOD = 400
-# Smaller gains leave roots too near the circle to place. Those roots move to the same side as with these.
-_LEAST_TREND, _LEAST_SEASON = 1e-8, 1e-5
 _STARTS = 3
-
-
-@kernel(allocates=False)
-def _is_stable(alpha: float, beta: float, gamma: float, phi: float, theta: FloatArray) -> bool:
-    """Schur and Cohn's test. ``theta`` is scratch space, two longer than the period."""
-    period, trend, season = len(theta) - 2, phi * alpha * beta, gamma * (1.0 - alpha)
-    if phi <= 1.0 and (trend == 0.0 or season == 0.0):
-        return True
-    trend, season = max(trend, _LEAST_TREND), max(season, _LEAST_SEASON)
-    for lag in range(1, period + 1):
-        theta[lag] = alpha + trend - (phi if lag == 1 else phi * alpha)
-    theta[period] += season - 1.0
-    theta[period + 1] = phi * (1.0 - alpha - season)
-    for degree in range(period + 1, 0, -1):
-        last = theta[degree]
-        if not abs(last) < 1.0:
-            return False
-        for lag in range(1, degree // 2 + 1):
-            near, far = theta[lag], theta[degree - lag]
-            theta[lag], theta[degree - lag] = (
-                (near - last * far) / (1 - last**2),
-                (far - last * near) / (1 - last**2),
-            )
-    return True
 
 
 def is_stable(weights: FloatArray, period: int) -> bool:
     """Whether old errors fade from the state of a seasonal model."""
-    return _is_stable(*weights, np.empty(period + 2))
-
-
-@kernel(allocates=False)
-def _make_stable(points: FloatArray, beta_is_free: bool, theta: FloatArray, stable: np.ndarray) -> None:
-    """Lower each unstable point's beta to the edge of the region, if it is free, and mark the stable points."""
-    for k in range(len(points)):
-        alpha, beta, gamma, phi = points[k, ALPHA], points[k, BETA], points[k, GAMMA], points[k, PHI]
-        stable[k] = _is_stable(alpha, beta, gamma, phi, theta)
-        if beta_is_free and not stable[k]:
-            low, high = 0.0, beta
-            for _ in range(20):
-                middle = (low + high) / 2
-                low, high = (middle, high) if _is_stable(alpha, middle, gamma, phi, theta) else (low, middle)
-            points[k, BETA] = low
-            stable[k] = _is_stable(alpha, points[k, BETA], gamma, phi, theta)
+    return bool(make_stable(np.array([weights], float), False, period)[0])
 
 
 def stable_weights(problem: Problem, fixed: Fixed, unrestricted: FloatArray) -> FloatArray:
@@ -75,14 +34,13 @@ def stable_weights(problem: Problem, fixed: Fixed, unrestricted: FloatArray) -> 
     period = len(problem.state) - 2
     if is_stable(unrestricted, period):
         return unrestricted
-    grid, work = plan(fixed, False), work_space(problem)
+    grid = plan(fixed, False)
     moves = np.zeros((3 ** len(grid.free), 4))
     moves[:, grid.free] = list(itertools.product((0, -1, 1), repeat=len(grid.free)))
 
     def judged(points: FloatArray) -> FloatArray:
-        stable = np.empty(len(points), bool)
-        _make_stable(points, fixed[BETA] is None, np.empty(period + 2), stable)
-        return np.where(stable, sums_of_squares(problem, points, work), np.inf)
+        stable = make_stable(points, fixed[BETA] is None, period)
+        return np.where(stable, sums_of_squares(problem, points), np.inf)
 
     def shrink(point: FloatArray, least: float) -> tuple[float, FloatArray]:
         radius = 0.3

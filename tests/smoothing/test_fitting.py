@@ -1,7 +1,4 @@
 import itertools
-import os
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -158,14 +155,3 @@ def test_component_plot(name, panels):
     axes = fit.plot_components().axes
     assert len(axes) == panels
     assert_allclose(axes[0].lines[1].get_ydata(), fit.level)
-
-
-def test_it_works_where_no_cache_can_be_written(tmp_path):
-    (tmp_path / "file").touch()
-    env = os.environ | {
-        "NUMBA_CACHE_DIR": str(tmp_path / "file" / "cache"),
-        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
-    }
-    code = "import pypartsm as p; print(p.SimpleSmoothing(0.5).fit([10, 12, 15]).forecast(1).mean.iloc[0])"
-    done = subprocess.run([sys.executable, "-c", code], env=env, capture_output=True, text=True, check=True)
-    assert done.stdout == "13.0\n"

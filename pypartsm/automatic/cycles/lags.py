@@ -14,22 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
-from ...core.numerics.kernel import kernel
+from ...core.numerics.kalman import recur_sparse
 
 SIMILAR, MEDIAN, LAGS, CHANGES = VIEWS = ("similar days", "median profile", "weekly lags", "changes")
 _PROFILE_CYCLES = 12
 _MEDIAN_CYCLES = 7
 _MOST_DAYS = 7  # in a longer cycle, near days are alike by a slow wave, which averaging would flatten
 _ROWS_FOR_EACH_LAG = 8
-
-
-@kernel(allocates=False)
-def _recur(values: FloatArray, start: int, lags: IntArray, coefficients: FloatArray) -> None:
-    """Add to each value from ``start`` on what the earlier ones predict."""
-    for t in range(start, len(values)):
-        for k in range(len(lags)):
-            if lags[k] <= t:
-                values[t] += coefficients[k] * values[t - lags[k]]
 
 
 def _last_cycles(values: FloatArray, period: int, most: int) -> FloatArray:
@@ -97,7 +88,7 @@ class Autoregression(NamedTuple):
 
     def continued(self, past: FloatArray, additions: FloatArray) -> FloatArray:
         values = np.r_[past, additions]
-        _recur(values, len(past), self.lags, self.coefficients)
+        recur_sparse(values, len(past), self.lags, self.coefficients)
         return values[len(past) :]
 
     def responses(self, steps: int) -> FloatArray:

@@ -107,17 +107,17 @@ def run_filter(
     """
     p, q, length = arma.ar.shape[1], arma.ma.shape[1], len(values) + steps
     means, cov, unknown = map(_floats, state)
-    predictions, spread = np.zeros((length, len(means))), np.empty(length)
+    predictions, variances = np.zeros((length, len(means))), np.empty(length)
     if offsets is not None:
         predictions[:, 0] = offsets
     observed: BoolArray = ~np.isnan(values[:, 0])
-    model, data = (*map(_floats, arma), season), (_floats(values), observed, predictions, spread)
-    scratch, pending = (np.empty(p + q), np.empty(p + q)), len(unknown)
+    model, data = (*map(_floats, arma), season), (_floats(values), observed, predictions, variances)
+    pending = len(unknown)
     for start, stop in _stretches(length, (p + q + 5) * (p + q + len(means))):
-        pending = kalman.advance(*model, start, stop, *data, means, cov, unknown, pending, *scratch)
+        pending = kalman.advance(*model, start, stop, *data, means, cov, unknown, pending)
     order = np.array([(length + i) % p for i in range(p)] + [p + (length + i) % q for i in range(q)], int)
     last = State(means.take(order, 1), cov.take(order, 0).take(order, 1), unknown[:pending].take(order, 1))
-    return Filtered(predictions, spread, last)
+    return Filtered(predictions, variances, last)
 
 
 def run_paths(
@@ -209,8 +209,8 @@ def nearly_cancels(arma: Arma, count: float) -> BoolArray:
     shares, state = np.full(period, np.inf), stationary_state(arma)
     if p and q and state is not None:
         for season in range(period):
-            spread = np.sqrt(np.diag(state.cov))
-            cov = state.cov / np.outer(spread, spread)
+            deviations = np.sqrt(np.diag(state.cov))
+            cov = state.cov / np.outer(deviations, deviations)
             explained = cov[p:, :p] @ np.linalg.lstsq(cov[:p, :p], cov[:p, p:], rcond=None)[0]
             shares[season] = 1 - np.linalg.eigvalsh(explained)[-1]
             state = run_filter(arma, state, np.empty((0, 1)), season, steps=1).state

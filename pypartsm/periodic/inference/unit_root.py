@@ -21,7 +21,6 @@ from ..solvers.estimate import Estimate
 from ..solvers.integrated import best_unit_root, impose_unit_root
 from ..solvers.recursion import complete_windows
 from ..solvers.resampling import resampled_series
-from ..solvers.search import Room
 from . import nested
 
 _FEW_YEARS = 14
@@ -178,11 +177,9 @@ def _taus(design: Design, estimates: Iterable[Estimate]) -> FloatArray:
     draws are searched with and without them, and the rest without them only if that has made no difference.
     """
 
-    room = Room.of(design.period, design.order, design.common.shape[1])
-
     def tau(free: Estimate, quick: bool) -> float:
-        minimum = best_unit_root(design, free, quick, room)
-        return _statistics(free, minimum.at.rss, minimum.root)[1]
+        minimum, root = best_unit_root(design, free, quick)
+        return _statistics(free, minimum.rss, root)[1]
 
     taus, quick = [], not design.common.size and design.terms.intercepts
     for draw, free in enumerate(estimates):

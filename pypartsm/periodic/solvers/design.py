@@ -129,11 +129,18 @@ class Design:
     def compress(self, values: FloatArray) -> tuple[FloatArray, IntArray]:
         """Each season's triangle, and its number of rows."""
         size, terms = self.width + 1, self.terms
-        triangles, counts = np.zeros((self.period, size, size)), np.zeros(self.period, np.int64)
-        layout = self.first_season, self.order, self.reach, self.origin, terms.intercepts, terms.trends
-        arguments = values, self._after_lags(values), *layout, triangles, counts, np.empty(size)
-        interruptibly(len(values) * size * size, blocks.compress, *arguments)
-        return triangles, counts
+        layout = (
+            self.period,
+            self.first_season,
+            self.order,
+            self.reach,
+            self.origin,
+            terms.intercepts,
+            terms.trends,
+        )
+        return interruptibly(
+            len(values) * size * size, blocks.compress, values, self._after_lags(values), *layout
+        )
 
     def used(self, values: FloatArray) -> BoolArray:
         """The rows that the regression uses."""

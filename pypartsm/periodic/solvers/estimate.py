@@ -10,7 +10,7 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...core.errors import InputError, listing
 from ...core.numerics.interruptible import interruptibly
-from ...core.numerics.lstsq import ROUNDING, redundant_column
+from ...core.numerics.lstsq import COLLINEAR, ROUNDING, redundant_column
 from . import basis, blocks
 from .design import Design
 from .factor import Factor
@@ -87,15 +87,14 @@ def fit_blocks(design: Design, values: FloatArray, periodic: bool, seasonal_vari
     _require_rows(counts, width + 1 if seasonal_variance else own, period * own + width - own)
 
     def solve(weights: FloatArray) -> Estimate:
-        coef, rss, pooled = np.empty((period, width)), np.empty(period), np.zeros((2, width + 1, width + 1))
         work = period * (width - own) ** 3
-        redundant = interruptibly(work, blocks.solve, triangles, own, weights, coef, rss, pooled)
+        redundant, coef, rss, pooled = interruptibly(work, blocks.solve, triangles, own, weights, COLLINEAR)
         if redundant >= 0:
             season, column = divmod(redundant, width)
             raise redundant_column(
                 design.names[column] + (f" in season {season + 1}" if column < own else "")
             )
-        return Estimate(coef, rss, counts, triangles, seasonal_variance, pooled[0])
+        return Estimate(coef, rss, counts, triangles, seasonal_variance, pooled)
 
     return _fit(solve, period, seasonal_variance and own < width)
 

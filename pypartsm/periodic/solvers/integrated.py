@@ -1,19 +1,18 @@
 """The PIAR estimate, and the way between ``(1 - sum beta L^j)(1 - alpha L)`` and ``1 - sum phi L^i``."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import FloatArray
 from ...core.errors import InputError
 from ...core.numerics.interruptible import interruptibly
-from ...core.numerics.kernel import kernel
+from .blocks import refit_first
 from .design import Design
 from .estimate import Estimate
 from .floquet import unit_root_starts
-from .objective import Common, Point, Problem, common_of, common_units, problem_of
-from .search import Room, search
+from .objective import Common, Minimum, Problem, common_of, common_units, problem_of
+from .search import search
 
 _SCATTERED_STARTS = 96
 _WORTH_A_QUICK_START = 10.0  # times the best sum of squares so far
@@ -21,17 +20,8 @@ _MAX_ROUNDS = 10
 _MAX_SEARCH = 20_000
 
 
-class Minimum(NamedTuple):
-    """Where the search ended, and the yearly root of the free estimate."""
-
-    v: FloatArray
-    at: Point
-    common: Common | None
-    root: float
-
-
-def best_unit_root(design: Design, free: Estimate, quick: bool = False, room: Room | None = None) -> Minimum:
-    """Search for the unit root that fits best. ``quick`` skips the starts that fit very badly."""
+def best_unit_root(design: Design, free: Estimate, quick: bool = False) -> tuple[Minimum, float]:
+    """The unit root that fits best, and the free estimate's yearly root. ``quick`` skips starts that fit very badly."""
     if design.period * design.order**2 > _MAX_SEARCH:
         raise InputError(
             f"A unit root at period {design.period:,} and order {design.order} is past the limit of "
@@ -41,21 +31,21 @@ def best_unit_root(design: Design, free: Estimate, quick: bool = False, room: Ro
     common = common_of(design, free, problem)
     starts, root = unit_root_starts(problem.phi)
     worth_a_start = _WORTH_A_QUICK_START if quick else math.inf
-    v, at = search(problem, common, starts, free.counts, free.seasonal_variance, worth_a_start, room)
-    if common is not None or not design.terms.intercepts:
-        v, at = _search_wider(problem, common, free, v)
-    return Minimum(v, at, common, root)
+    found = search(problem, common, starts, free.counts, free.seasonal_variance, worth_a_start)
+    if len(found.z) or not design.terms.intercepts:
+        found = _search_wider(problem, common, free, found)
+    return found, root
 
 
 def impose_unit_root(design: Design, free: Estimate) -> tuple[Estimate, float]:
     """The best estimate with a unit root, and the yearly root of the free one."""
-    v, at, common, root = best_unit_root(design, free)
-    coef, alpha = free.coef.copy(), alphas_of(v)
-    if common is not None:
-        coef[:, design.lags] = common.phi
-        coef[:, design.lags.stop :] += common_units(design, free) @ common.z
-    _restrict(free.triangles, design.terms.own, at, coef)
-    return Estimate(coef, at.rss, free.counts, free.triangles, free.seasonal_variance, None, alpha), root
+    found, root = best_unit_root(design, free)
+    coef, alpha = free.coef.copy(), alphas_of(found.v)
+    coef[:, design.lags] = found.phi
+    if len(found.z):
+        coef[:, design.lags.stop :] += common_units(design, free) @ found.z
+    refit_first(free.triangles, design.terms.own, coef)
+    return Estimate(coef, found.rss, free.counts, free.triangles, free.seasonal_variance, None, alpha), root
 
 
 def alphas_of(v: FloatArray) -> FloatArray:
@@ -68,9 +58,7 @@ def alphas_of(v: FloatArray) -> FloatArray:
     return v / np.concatenate([v[-1:], v[:-1]])
 
 
-def _search_wider(
-    problem: Problem, common: Common | None, free: Estimate, v: FloatArray
-) -> tuple[FloatArray, Point]:
+def _search_wider(problem: Problem, common: Common, free: Estimate, found: Minimum) -> Minimum:
     """Try more starts, for models with common terms or without seasonal intercepts.
 
     There the free estimate can be far from the restricted one, so its eigenvectors are a poor guide. Add the
@@ -78,33 +66,18 @@ def _search_wider(
     held at the best minimum so far, until that minimum stays.
     """
     levels = np.linalg.norm(free.triangles[:, :, -1], axis=1) / np.sqrt(free.counts)
-    scatter = np.random.default_rng(0).standard_normal((_SCATTERED_STARTS, len(v)))
+    scatter = np.random.default_rng(0).standard_normal((_SCATTERED_STARTS, len(found.v)))
     scatter[::4] = np.exp(scatter[::4] * np.geomspace(0.001, 1, len(scatter[::4]))[:, None])  # near all ones
     extra = np.vstack([levels, scatter])
-    if common is None:
-        return search(problem, None, np.vstack([v, extra]), free.counts, free.seasonal_variance)
+    if not len(found.z):
+        return search(problem, common, np.vstack([found.v, extra]), free.counts, free.seasonal_variance)
     for _ in range(_MAX_ROUNDS):
-        z = common.z.copy()
-        starts = np.vstack([v, unit_root_starts(common.phi)[0], extra])
-        v, at = search(problem, common, starts, free.counts, free.seasonal_variance)
-        if np.allclose(common.z, z, rtol=1e-4, atol=0):
+        starts, z = np.vstack([found.v, unit_root_starts(found.free_phi)[0], extra]), found.z
+        found = search(problem, common, starts, free.counts, free.seasonal_variance)
+        if np.allclose(found.z, z, rtol=1e-4, atol=0):
             break
         extra = extra[:0]
-    return v, at
-
-
-@kernel(allocates=False)
-def _restrict(triangles: FloatArray, own: int, at: Point, coef: FloatArray) -> None:
-    """Move the lags in ``coef`` to the minimum, and fit each season's ``own`` terms again."""
-    period, width = coef.shape
-    for s in range(period):
-        for i in range(at.direction.shape[1]):
-            coef[s, own + i] += at.direction[s, i] * at.miss[s] / at.spread[s]
-        for j in range(own - 1, -1, -1):
-            value = triangles[s, j, width]
-            for k in range(j + 1, width):
-                value -= triangles[s, j, k] * coef[s, k]
-            coef[s, j] = value / triangles[s, j, j]
+    return found
 
 
 def to_beta(phi: FloatArray, alpha: FloatArray) -> FloatArray:

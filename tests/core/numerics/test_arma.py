@@ -14,7 +14,7 @@ from pypartsm.core.numerics.arma import (
     run_paths,
     stationary_state,
 )
-from pypartsm.core.numerics.stationary import filter_each
+from pypartsm.core.numerics.stationary import cross_products, innovations
 from tests.dense_arma import conditional, covariance, log_density, random_arma
 
 seeds, orders = st.integers(0, 10_000), st.integers(0, 4)
@@ -78,7 +78,8 @@ def test_the_shortcut_is_the_kalman_filter(seed, p, q, length):
     rng = np.random.default_rng(seed)
     arma, columns = random_arma(rng, 1, p, q)._replace(variances=np.ones(1)), rng.normal(size=(2, length))
     predictions, variances, _ = run_filter(arma, stationary_state(arma, 0, 2), columns.T)
-    products, log_dets, errors, spread = filter_each(arma.ar, arma.ma, columns)
+    products, log_dets = cross_products(arma.ar, arma.ma, columns)
+    errors, spread = innovations(arma.ar[0], arma.ma[0], columns)
     assert_allclose(errors, columns - predictions.T, atol=1e-8)
     assert_allclose(spread, variances)
     assert_allclose(products[0], errors / variances @ errors.T, atol=1e-9)

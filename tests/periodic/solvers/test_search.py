@@ -19,7 +19,7 @@ def test_a_search_that_pauses_after_every_start_ends_in_the_same_place(determini
 
 
 def test_a_long_search_returns_to_python_and_counts_its_starts(monkeypatch, capsys):
-    calls, kernel, bar = [], search._try_starts, search.progress_bar
+    calls, kernel, bar = [], search.try_starts, search.progress_bar
 
     def interrupted(*arguments):
         calls.append(kernel(*arguments))
@@ -27,10 +27,10 @@ def test_a_long_search_returns_to_python_and_counts_its_starts(monkeypatch, caps
             raise KeyboardInterrupt
         return calls[-1]
 
-    monkeypatch.setattr(search, "_try_starts", interrupted)
+    monkeypatch.setattr(search, "try_starts", interrupted)
     monkeypatch.setattr(search, "progress_bar", lambda total, label, show: bar(total, label, True))
     y = 100 + np.random.default_rng(0).normal(size=14_400).cumsum()
     with pytest.raises(KeyboardInterrupt):
         pts.PIAR(2, "trend").fit(y, period=1440)
-    assert 0 < calls[0] < calls[1] < 200
+    assert 0 < calls[0][0] < calls[1][0] < 200
     assert "/4321" in capsys.readouterr().err  # all ones, two eigenvectors from each season, and the flips
