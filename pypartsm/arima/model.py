@@ -1,7 +1,7 @@
 """The seasonal ARIMA model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -134,6 +134,9 @@ class SeasonalARIMA(Model[SeasonalARIMAFit]):
     transform
         None, ``"log"``, ``"sqrt"``, a Box-Cox power, ``"boxcox"`` to estimate one, or ``"auto"`` for logs or
         levels, whichever has the lower AICc. ``fit.transform`` gives the choice.
+    seasonal_means
+        Adds a fixed effect for each season, in place of a seasonal difference. The effects sum to zero, so
+        ``params`` leaves out the last.
 
     Examples
     --------
@@ -148,6 +151,7 @@ class SeasonalARIMA(Model[SeasonalARIMAFit]):
     order: tuple[int, int, int] = (0, 1, 1)
     seasonal_order: tuple[int, int, int] = (0, 1, 1)
     drift: bool = False
+    seasonal_means: bool = field(default=False, kw_only=True)
 
     takes_exog = True
     chooses_scale = True
@@ -157,6 +161,12 @@ class SeasonalARIMA(Model[SeasonalARIMAFit]):
         for name in _LIMITS:
             object.__setattr__(self, name, _three_orders(name, getattr(self, name)))
         object.__setattr__(self, "drift", flag("drift", self.drift))
+        object.__setattr__(self, "seasonal_means", flag("seasonal_means", self.seasonal_means))
+        if self.seasonal_means and self.seasonal_order[1]:
+            raise InputError(
+                "A seasonal difference removes seasonal means. With seasonal_means=True, give a seasonal_order "
+                "without one, such as (0, 0, 0)."
+            )
         if self.drift and self._differences > 1:
             raise InputError(
                 f"drift=True needs at most one difference, and this model has {self._differences}, which remove a "
@@ -165,7 +175,7 @@ class SeasonalARIMA(Model[SeasonalARIMAFit]):
 
     @property
     def follows_calendar(self) -> bool:
-        return any(self.seasonal_order)
+        return any(self.seasonal_order) or self.seasonal_means
 
     @property
     def _differences(self) -> int:
@@ -178,11 +188,16 @@ class SeasonalARIMA(Model[SeasonalARIMAFit]):
         (p, _, q), (P, _, Q) = self.order, self.seasonal_order
         stems = {"phi": p, "theta": q, "seasonal_phi": P, "seasonal_theta": Q}
         lags = [f"{stem}[{lag + 1}]" for stem, count in stems.items() for lag in range(count)]
-        return with_regressors(lags + ["const"] * (not self._differences) + ["drift"] * self.drift, sample)
+        terms = ["const"] * (not self._differences) + ["drift"] * self.drift
+        seasons = [f"season[{season}]" for season in range(1, sample.period)] * self.seasonal_means
+        return with_regressors(lags + terms + seasons, sample)
 
     def _design(self, sample: Sample, start: int, stop: int, exog: FloatArray | None) -> FloatArray:
         time = sample.elapsed + np.arange(start + 1.0, stop + 1)[:, None]
         terms: FloatArray = time ** np.flatnonzero([not self._differences, self.drift])
+        if self.seasonal_means:
+            seasons, last = sample.seasons(start, stop)[:, None], sample.period - 1
+            terms = np.hstack([terms, 1.0 * (seasons == np.arange(last)) - (seasons == last)])
         return terms if exog is None else np.hstack([terms, exog])
 
     def _sample_design(self, sample: Sample) -> FloatArray:
