@@ -49,14 +49,16 @@ def _command(*examples: str) -> Callable[[Callable[..., Any]], Any]:
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"pypartsm {__version__}")
+        from ..core.numerics.compiled import kernels
+
+        print(f"pypartsm {__version__}\n{kernels()}")
         raise typer.Exit
 
 
 @app.callback()
 def _top(
     version: Annotated[
-        bool, Option("--version", help="Show the version and exit.", callback=_show_version, is_eager=True)
+        bool, Option("--version", help="Show the version and the kernels.", callback=_show_version, is_eager=True)
     ] = False,
 ) -> None:
     """Periodic time series: analysis and forecasts, checked against R."""
