@@ -1,7 +1,8 @@
-"""The M3 series, the clock and the table that every benchmark uses."""
+"""The data, the clock and the table that every benchmark uses."""
 
 import itertools
 import multiprocessing
+import os
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -9,6 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pypartsm.core.summary import number
+
+# Public data that is not shipped. docs/performance.md names each file and its source.
+DATA = Path(os.environ.get("PYPARTSM_BENCHMARK_DATA") or Path(__file__).parents[2] / "shared" / "data")
 
 
 class M3Series(NamedTuple):
