@@ -52,9 +52,9 @@ from .evaluation.comparison import diebold_mariano_test as diebold_mariano_test
 from .io.panel import read_panel as read_panel
 from .io.read import read_series as read_series
 from .io.write import write_rds as write_rds
+from .multisite.synthetic.build import scenarios as scenarios
 from .multisite.synthetic.check import ScenarioCheck as ScenarioCheck
 from .multisite.synthetic.ensemble import Scenarios as Scenarios
-from .multisite.synthetic.build import scenarios as scenarios
 from .multisite.var.fit import PeriodicVARFit as PeriodicVARFit
 from .multisite.var.model import PeriodicVAR as PeriodicVAR
 from .multisite.var.model import VAROrderSelection as VAROrderSelection

@@ -74,17 +74,23 @@ class Orders(NamedTuple):
 
     def invertible(self, point: FloatArray) -> FloatArray:
         """The point with each MA root inside the unit circle turned out, which leaves the likelihood as it is."""
-        point = point.copy()
+        point, entries = point.copy(), point.tolist()
         for part in self.parts[1::2]:
-            factor = point[part]
-            if len(factor) == 1 and abs(factor[0]) > 1:
-                factor[0] = 1 / factor[0]
-            elif len(factor) > 1 and np.abs(factor).sum() > 1:
-                roots = inverse_roots(factor)
-                if (outside := np.abs(roots) > 1).any():
-                    roots[outside] = 1 / roots[outside]
-                    factor[:] = np.poly(roots).real[1:]
+            if sum(map(abs, factor := entries[part])) <= 1 or _is_invertible(factor):
+                continue
+            if len(factor) == 1:
+                point[part] = 1 / factor[0]
+            elif (inside := np.abs(roots := inverse_roots(point[part])) > 1).any():
+                roots[inside] = 1 / roots[inside]
+                point[part] = np.poly(roots).real[1:]
         return point
+
+
+def _is_invertible(coefs: list[float]) -> bool:
+    """Schur and Cohn's test of ``1 + coefs[0] z + ...``, which is far quicker than finding the roots."""
+    while coefs and abs(last := coefs[-1]) < 1:
+        coefs = [(low - last * high) / (1 - last**2) for low, high in zip(coefs, coefs[-2::-1], strict=False)]
+    return not coefs
 
 
 def inverse_roots(coefs: FloatArray) -> np.ndarray:

@@ -187,17 +187,17 @@ class _Filter:
             self.errors[column, k] = error[k]
         for k in range(LANES):
             self.surprises[column, k] = surprise[k]
-        ahead, cross, ar, p = self.ahead, self.cross, self.models.ar, len(self.models.ar)
-        for i in range(p):
+        for i in range(len(self.models.ar)):
             for k in range(LANES):
-                moved[k] = ahead[column, i + 1, k] + surprise[k] * cross[i + 1, k] + value * ar[i, k]
+                moved[k] = self.ahead[column, i + 1, k] + surprise[k] * self.cross[i + 1, k]
+                moved[k] += value * self.models.ar[i, k]
             for k in range(LANES):
-                ahead[column, i, k] = moved[k]
-        for i in range(p, len(cross) - 1):
+                self.ahead[column, i, k] = moved[k]
+        for i in range(len(self.models.ar), len(self.cross) - 1):
             for k in range(LANES):
-                moved[k] = ahead[column, i + 1, k] + surprise[k] * cross[i + 1, k]
+                moved[k] = self.ahead[column, i + 1, k] + surprise[k] * self.cross[i + 1, k]
             for k in range(LANES):
-                ahead[column, i, k] = moved[k]
+                self.ahead[column, i, k] = moved[k]
         first = column * (column + 1) // 2
         for other in range(column + 1):
             _add_product(self.products, first + other, self.surprises, column, self.errors, other, 1.0)
@@ -207,24 +207,23 @@ class _Filter:
         lead = local_array(LANES)
         later = local_array(LANES)
         moved = local_array(LANES)
-        cross, change = self.cross, self.change
         for k in range(LANES):
-            step[k] = self.weight[k] * change[0, k]
-            later[k] = cross[0, k] + step[k] * change[0, k]
-            lead[k] = change[0, k] / later[k]
-            moved[k] = self.weight[k] * (later[k] / cross[0, k])
+            step[k] = self.weight[k] * self.change[0, k]
+            later[k] = self.cross[0, k] + step[k] * self.change[0, k]
+            lead[k] = self.change[0, k] / later[k]
+            moved[k] = self.weight[k] * (later[k] / self.cross[0, k])
         for k in range(LANES):
-            cross[0, k] = later[k]
+            self.cross[0, k] = later[k]
         for k in range(LANES):
             self.weight[k] = moved[k]
-        for i in range(1, len(cross)):
+        for i in range(1, len(self.cross)):
             for k in range(LANES):
-                later[k] = cross[i, k] + step[k] * change[i, k]
-                moved[k] = change[i, k] - lead[k] * later[k]
+                later[k] = self.cross[i, k] + step[k] * self.change[i, k]
+                moved[k] = self.change[i, k] - lead[k] * later[k]
             for k in range(LANES):
-                cross[i, k] = later[k]
+                self.cross[i, k] = later[k]
             for k in range(LANES):
-                change[i - 1, k] = moved[k]
+                self.change[i - 1, k] = moved[k]
 
     def has_settled(self) -> bool:
         """Whether the covariance has stopped changing, in every lane that has a likelihood."""

@@ -4,8 +4,9 @@ The search is Fisher's scoring with Marquardt's damping. Coefficients are season
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...core.errors import InputError
 from ...core.numerics.arma import Arma, Filtered, State, run_filter, stationary_state
+from ...core.numerics.descent import descend, rising_dampings
 from ...core.numerics.interruptible import showing_time
 from ...core.numerics.lstsq import is_exact_fit, triangle
 from .floquet import yearly_roots
@@ -67,7 +69,7 @@ def deviance(errors: FloatArray, variances: FloatArray) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class _Problem:
+class _Likelihood:
     """The likelihood at points that hold a ``Shape``'s parameters, and then the regression's."""
 
     shape: Shape
@@ -119,33 +121,57 @@ class _Peak(NamedTuple):
     converged: bool
 
 
-def _climb(problem: _Problem, point: FloatArray) -> _Peak:
-    """Go up from ``point``. Where scoring is slow, secant steps learn what the information misses of the Hessian."""
-    value, damping = problem.deviance(point), 1e-3
-    gradient, information = problem.score(point)
-    curvature = information
-    for _ in range(_ITERATIONS):
-        scales = np.diag(np.diag(information) + 1e-6)
-        if gradient @ np.linalg.solve(information + 1e-8 * scales, gradient) < _TOLERANCE:
-            return _Peak(value, point, information, True)
-        while True:
-            step = np.linalg.solve(curvature + damping * scales, gradient)
-            if (
-                np.abs(step[: problem.shape.size]).max() < 5
-                and (found := problem.deviance(point + step)) < value
-            ):
-                break
-            if (damping := max(damping * 5, 1e-5)) > 1e6:
-                return _Peak(value, point, information, bool(gradient @ step * damping < 1e-3))
-        fall, point, value, damping, before = value - found, point + step, found, damping / 5, gradient
-        gradient, information = problem.score(point)
-        change, expected = before - gradient, curvature @ step
-        if fall > 0.5 or change @ step <= 0:
-            curvature = information
-        else:
-            curvature = curvature + np.outer(change, change) / (change @ step)
-            curvature -= np.outer(expected, expected) / (expected @ step)
-    return _Peak(value, point, information, False)
+@dataclass(eq=False)
+class _Iterate:
+    """A point of the search, with the damping to try first and the iterate that led to it."""
+
+    likelihood: _Likelihood
+    point: FloatArray
+    damping: float = 1e-3
+    previous: "_Iterate | None" = None
+
+    def __post_init__(self) -> None:
+        self.value = self.likelihood.deviance(self.point)
+
+    @cached_property
+    def score(self) -> tuple[FloatArray, FloatArray]:
+        return self.likelihood.score(self.point)
+
+    @cached_property
+    def scales(self) -> FloatArray:
+        return np.diag(np.diag(self.score[1]) + 1e-6)
+
+    @property
+    def promised_fall(self) -> float:
+        gradient, information = self.score
+        return float(gradient @ np.linalg.solve(information + 1e-8 * self.scales, gradient))
+
+    @cached_property
+    def curvature(self) -> FloatArray:
+        """The information or, where scoring is slow, the BFGS update, which learns what that misses of the Hessian."""
+        (gradient, information), previous, self.previous = self.score, self.previous, None
+        if previous is None:
+            return information
+        step, change = self.point - previous.point, previous.score[0] - gradient
+        if previous.value - self.value > 0.5 or change @ step <= 0:
+            return information
+        expected = previous.curvature @ step
+        updated = previous.curvature + np.outer(change, change) / (change @ step)
+        return updated - np.outer(expected, expected) / (expected @ step)
+
+    def trials(self) -> Iterator["_Iterate"]:
+        for damping in rising_dampings(self.damping, 5, 1e-5, 1e6):
+            step = np.linalg.solve(self.curvature + damping * self.scales, self.score[0])
+            if np.abs(step[: self.likelihood.shape.size]).max() < 5:
+                yield _Iterate(self.likelihood, self.point + step, damping / 5, self)
+
+
+def _climb(likelihood: _Likelihood, start: FloatArray) -> _Peak:
+    """Go up from ``start``. A search that stalls has converged if no single parameter promises much."""
+    end, stop = descend(_Iterate(likelihood, start), _TOLERANCE, _ITERATIONS)
+    gradient, information = end.score
+    is_flat = bool(gradient @ (gradient / np.diag(end.scales)) < 1e-3)
+    return _Peak(end.value, end.point, information, stop == "converged" or (stop == "stalled" and is_flat))
 
 
 def _invertible_twin(shape: Shape, point: FloatArray) -> FloatArray:
@@ -167,12 +193,12 @@ def _invertible_twin(shape: Shape, point: FloatArray) -> FloatArray:
     return np.r_[arma.ar.T.ravel(), theta.T.ravel(), logs, point[shape.size :]]
 
 
-def _invertible_peak(problem: _Problem, start: FloatArray) -> _Peak:
+def _invertible_peak(likelihood: _Likelihood, start: FloatArray) -> _Peak:
     """Climb, and if that ends where the MA part is not invertible, climb again from the other side."""
-    peak = _climb(problem, start)
-    if largest_root(-problem.shape.arma(peak.point).ma) < 1.001:
+    peak = _climb(likelihood, start)
+    if largest_root(-likelihood.shape.arma(peak.point).ma) < 1.001:
         return peak
-    return _climb(problem, _invertible_twin(problem.shape, peak.point))
+    return _climb(likelihood, _invertible_twin(likelihood.shape, peak.point))
 
 
 def largest_root(coefficients: FloatArray) -> float:
@@ -199,21 +225,21 @@ def _by_season(
     return coef, values - (columns * coef[seasons]).sum(axis=1)
 
 
-def _starts(problem: _Problem) -> list[FloatArray]:
+def _starts(likelihood: _Likelihood) -> list[FloatArray]:
     """The autoregression alone, and Hannan and Rissanen's regression on the residuals of a longer one."""
-    (period, p, q, seasonal_variance), values = problem.shape, problem.values
-    seasons = (problem.season + np.arange(len(values))) % period
+    (period, p, q, seasonal_variance), values = likelihood.shape, likelihood.values
+    seasons = (likelihood.season + np.arange(len(values))) % period
     guesses = [np.zeros_like(values)]
     if q:
-        longer = max(min(p + q + 4, len(problem.rows) // period // 4), p + 1)
+        longer = max(min(p + q + 4, len(likelihood.rows) // period // 4), p + 1)
         guesses.append(_by_season(values, _lags(values, longer), seasons, period)[1])
     starts = []
     for shocks in guesses:
         coef, resid = _by_season(values, np.hstack([_lags(values, p), _lags(shocks, q)]), seasons, period)
-        groups = seasons[problem.rows] * seasonal_variance
-        variances = np.bincount(groups, resid[problem.rows] ** 2) / np.bincount(groups)
-        point = np.r_[coef.T.ravel(), np.log(variances + 1e-12), np.zeros(problem.design.shape[1])]
-        while problem.deviance(point) == math.inf:
+        groups = seasons[likelihood.rows] * seasonal_variance
+        variances = np.bincount(groups, resid[likelihood.rows] ** 2) / np.bincount(groups)
+        point = np.r_[coef.T.ravel(), np.log(variances + 1e-12), np.zeros(likelihood.design.shape[1])]
+        while likelihood.deviance(point) == math.inf:
             point[: coef.size] *= 0.95
         starts.append(point)
     return starts
@@ -233,14 +259,14 @@ def estimate(
     # The search sees least-squares residuals of unit variance, and orthonormal regressors.
     basis, unit = np.linalg.inv(factor[:-1, :-1]), abs(factor[-1, -1]) / math.sqrt(len(rows))
     beta = basis @ factor[:-1, -1]
-    problem = _Problem(shape, (values - design @ beta) / unit, design @ basis, season, rows)
+    likelihood = _Likelihood(shape, (values - design @ beta) / unit, design @ basis, season, rows)
     basis = basis * unit
     work = _ITERATIONS * shape.size * len(values) * (shape.p + shape.q + 5) ** 2
     with showing_time(work, "Fitting PARMA"):
         peak = min(
-            (_invertible_peak(problem, start) for start in _starts(problem)), key=attrgetter("deviance")
+            (_invertible_peak(likelihood, start) for start in _starts(likelihood)), key=attrgetter("deviance")
         )
-        covariance = _covariance(problem, peak, basis)
+        covariance = _covariance(likelihood, peak, basis)
     arma = shape.arma(peak.point)
     return Estimate(
         arma._replace(variances=arma.variances * unit**2),
@@ -257,23 +283,23 @@ def _inverse_root(information: FloatArray, floor: float) -> FloatArray | None:
     return vectors / np.sqrt(values) / scales[:, None] if values[0] > floor else None
 
 
-def _observed_information(problem: _Problem, point: FloatArray) -> FloatArray:
+def _observed_information(likelihood: _Likelihood, point: FloatArray) -> FloatArray:
     """Minus the Hessian, from differences of the gradient. It is zero next to a unit root."""
     spacing = 1e-4
     points = point + spacing * np.vstack([np.eye(len(point)), -np.eye(len(point))])
-    if max(map(problem.deviance, points)) == math.inf:
+    if max(map(likelihood.deviance, points)) == math.inf:
         return np.zeros((len(point), len(point)))
-    above, below = np.split(np.array([problem.score(moved)[0] for moved in points]), 2)
+    above, below = np.split(np.array([likelihood.score(moved)[0] for moved in points]), 2)
     return (below - above + (below - above).T) / (4 * spacing)
 
 
-def _covariance(problem: _Problem, peak: _Peak, basis: FloatArray) -> FloatArray | None:
+def _covariance(likelihood: _Likelihood, peak: _Peak, basis: FloatArray) -> FloatArray | None:
     from scipy.linalg import block_diag
 
-    shape, root = problem.shape, _inverse_root(peak.information, 1e-9)
+    shape, root = likelihood.shape, _inverse_root(peak.information, 1e-9)
     # With an MA root on the unit circle, first derivatives vanish in one direction, though the peak is sharp.
     if root is None and peak.converged and len(peak.point) <= _FEW_PARAMETERS:
-        root = _inverse_root(_observed_information(problem, peak.point), 1e-6)
+        root = _inverse_root(_observed_information(likelihood, peak.point), 1e-6)
     if root is None:
         return None
     root = np.delete(root, slice(shape.coefficients, shape.size), axis=0)

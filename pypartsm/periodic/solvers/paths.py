@@ -4,18 +4,22 @@ Given the paths, the restrictions are linear in each season's coefficients, and 
 has a closed form. So the search runs over the paths, and over the coefficients common to all seasons.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray
 from ...core.errors import InputError
+from ...core.numerics.descent import descend, rising_dampings
 from ...core.numerics.interruptible import interruptibly
 from .estimate import Estimate
 
-_TOLERANCE = 1e-13  # of the sum of squares: a step that changes it less is the last
+_TOLERANCE = 1e-13  # of the sum of squares: a step that promises less is the last
 _MAX_STEPS = 200
 
 
@@ -89,28 +93,16 @@ class PathProblem:
         return min(solutions, key=self.deviance)
 
     def _descend(self, x: FloatArray, common: FloatArray, moving: BoolArray) -> Solution:
-        """Damped Newton steps in the ``moving`` entries of x and in the common coefficients.
+        """Damped Newton steps in the ``moving`` entries of x and in the common coefficients."""
+        start = _Iterate(self, self.solve(x, common), np.concatenate([moving, np.ones(len(common), bool)]))
+        end, stop = descend(start, _TOLERANCE, _MAX_STEPS)
+        if (
+            stop == "converged"
+        ):  # one more step gains digits in the paths, which the deviance is too flat to show
+            end = min(end, next(end.trials()), key=attrgetter("value"))
+        return end.solution
 
-        Seasons with their own variance are weighted anew at each step, which maximises the likelihood.
-        """
-        here, damping = self.solve(x, common), 1e-4
-        moving = np.concatenate([moving, np.ones(len(common), bool)])
-        for _ in range(_MAX_STEPS):
-            weights = self.free.counts / here.rss if self.free.seasonal_variance else np.ones(len(here.rss))
-            step = np.zeros(len(moving))
-            work = len(moving) ** 3
-            derivatives = interruptibly(work, self._derivatives, here, weights, moving)
-            step[moving] = interruptibly(work, _damped_step, *derivatives, damping)
-            trial = self.solve(here.x + step[: len(x)], here.coef[0, self.own :] + step[len(x) :])
-            gain = 1 - (weights @ trial.rss) / (weights @ here.rss)
-            if gain > 0:
-                here = trial
-            if abs(gain) <= _TOLERANCE or damping > 1e8:
-                break
-            damping = max(damping / 10, 1e-14) if gain > 0 else max(damping * 10, 1e-6)
-        return here
-
-    def _derivatives(
+    def derivatives(
         self, here: Solution, weights: FloatArray, moving: BoolArray
     ) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The gradient of half the weighted sum of squares, its Hessian, and the Gauss-Newton matrix."""
@@ -133,6 +125,49 @@ class PathProblem:
         turned = stacked(by_paths - across @ turn, across @ upper)
         bend, held, rest = stacked(turn, -upper), stacked(None, upper), resid.T @ resid
         return gradient, turned.T @ turned - bend.T @ bend + held.T @ held + rest, moves.T @ moves + rest
+
+
+@dataclass(eq=False)
+class _Iterate:
+    """A point of the search, with the damping to try first.
+
+    Seasons with their own variance are weighted anew at each point, which maximises the likelihood.
+    """
+
+    problem: PathProblem
+    solution: Solution
+    moving: BoolArray
+    damping: float = 1e-4
+
+    def __post_init__(self) -> None:
+        free, rss = self.problem.free, self.solution.rss
+        self.value = self.problem.deviance(self.solution)
+        self.weights = free.counts / rss if free.seasonal_variance else np.ones(len(rss))
+        self.work = len(self.moving) ** 3
+
+    @cached_property
+    def derivatives(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        return interruptibly(self.work, self.problem.derivatives, self.solution, self.weights, self.moving)
+
+    def step(self, damping: float) -> FloatArray:
+        return interruptibly(self.work, _damped_step, *self.derivatives, damping)
+
+    @cached_property
+    def first_step(self) -> FloatArray:
+        return self.step(self.damping)
+
+    @property
+    def promised_fall(self) -> float:
+        """As a share of the weighted sum of squares."""
+        return float(-self.derivatives[0] @ self.first_step / (self.weights @ self.solution.rss))
+
+    def trials(self) -> Iterator["_Iterate"]:
+        x, common = self.solution.x, self.solution.coef[0, self.problem.own :]
+        for damping in rising_dampings(self.damping, 10, 1e-6, 1e9):
+            step = np.zeros(len(self.moving))
+            step[self.moving] = self.first_step if damping == self.damping else self.step(damping)
+            solution = self.problem.solve(x + step[: len(x)], common + step[len(x) :])
+            yield _Iterate(self.problem, solution, self.moving, max(damping / 10, 1e-14))
 
 
 def _damped_step(gradient: FloatArray, hessian: FloatArray, gauss: FloatArray, damping: float) -> FloatArray:
