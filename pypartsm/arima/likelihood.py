@@ -5,15 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import FloatArray
+from ..core.arrays import FloatArray, IntArray
 from ..core.errors import InputError
 from ..core.numerics.arma import Arma, State, integrate, run_filter, stationary_state
 from ..core.numerics.chandrasekhar import LEAST_VARIANCE
+from ..core.numerics.sparse_gaps import cross_products_by_runs, inverse_response, long_runs
 from ..core.numerics.stationary import cross_products, innovations
 from .kernels import partial_out
 from .orders import Orders
 
 _FEW_GAPS = 60  # up to here, a column for each gap costs less than the full Kalman filter
+_RUN_WORK = 700  # the measured cost of a value in a run that is taken in one step, in lags of one column
 
 
 class Innovations(NamedTuple):
@@ -47,6 +49,10 @@ class Sample:
         self._span = slice(int(present.argmax()), len(present) - int(present[::-1].argmax()))
         self._gaps = np.flatnonzero(~present[self._span])
         self._levels = columns[self._span]
+        # With a column for each gap, time would grow with the square of the length, as it does on local time.
+        costly = min(len(self._gaps), orders.lags) * orders.lags > _RUN_WORK
+        runs = long_runs(present[self._span], orders.lags) if costly else None
+        self._runs = runs if runs is not None and 2 * np.diff(runs).sum() > len(self._levels) else None
         if len(self._gaps):
             level = self._levels[0] if orders.lost else 0.0  # a high level would cost digits
             self._levels = np.where(present[self._span, None], self._levels - level, np.nan)
@@ -109,6 +115,9 @@ class Sample:
 
         The latter may be off by a constant, and is infinite where there is no likelihood.
         """
+        if self._runs is not None:
+            each, dets = zip(*(self._products_by_runs(coef, self._runs) for coef in coefs), strict=True)
+            return np.array(each), np.array(dets)
         if len(self._gaps) <= _FEW_GAPS:
             products, log_dets = cross_products(*self.orders.multiply_out(coefs), self._differences)
             if len(self._gaps):
@@ -121,6 +130,18 @@ class Sample:
                 white = found.whitened()
                 products[m], log_dets[m] = white.T @ white, np.nansum(np.log(found.spread))
         return products, log_dets
+
+    def _products_by_runs(self, coef: FloatArray, runs: IntArray) -> tuple[FloatArray, float]:
+        """By the invertible moving average with the same autocorrelations, whose shocks have another variance."""
+        both = np.array([coef, self.orders.invertible(coef)])
+        if (start := process(self.orders, both[1], self._count)) is None:
+            return np.zeros((self._count, self._count)), np.inf
+        short, seasonal = (both[1, part] for part in self.orders.parts[1::2])
+        response = inverse_response(short, seasonal, self.orders.period, int(np.diff(runs).max()))
+        products, log_det = cross_products_by_runs(*start, self._levels, runs, response)
+        variance = np.divide(*(1 + np.sum(self.orders.multiply_out(both)[1] ** 2, axis=1)))
+        counted = len(self._levels) - len(self._gaps) - self.orders.lost
+        return products / variance, log_det + counted * np.log(variance)
 
     def deviances(self, coefs: FloatArray, nobs: int) -> FloatArray:
         """Minus twice the log-likelihood, but for a constant, at the best regression and variance."""

@@ -6,20 +6,29 @@ impulse response. Then ``e = a + X u``, where a are the shocks and u, of covaria
 to the first values. So ``Var e = I + X U X'``, whose inverse and determinant need only matrices of the size of U.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from .arma import Arma, State, run_filter, run_paths
-from .stationary import LEAST_SPREAD
+from .chandrasekhar import LEAST_VARIANCE
 
 _LONG_RUN = 8  # times the lags. The filter crosses a shorter run in the time that the matrices take
 
 
 def long_runs(observed: BoolArray, lags: int) -> IntArray:
-    """The start and the stop of each long run of observations, one to a row."""
+    """The start and the stop of each long run of observations, one to a row.
+
+    A very long one is cut into pieces, since near a unit root the impulse response grows and costs digits.
+    """
     runs = np.flatnonzero(np.diff(observed, prepend=False, append=False)).reshape(-1, 2)
-    return runs[runs[:, 1] - runs[:, 0] >= _LONG_RUN * max(lags, 64)]
+    least = _LONG_RUN * max(lags, 64)
+    pieces: list[tuple[int, int]] = []
+    for start, stop in runs[runs[:, 1] - runs[:, 0] >= least].tolist():
+        pieces += pairwise(np.linspace(start, stop, (stop - start) // (6 * least) + 2).astype(int).tolist())
+    return np.array(pieces, np.int64).reshape(-1, 2)
 
 
 def _shifts(values: FloatArray, width: int) -> FloatArray:
@@ -67,16 +76,17 @@ def _across_run(
 
     prior = carry @ state.cov @ carry.T
     factor = np.eye(width) + prior @ gram
-    posterior = np.linalg.solve(factor, prior)
-    error = sums[1:] @ posterior
+    weights = np.linalg.solve(factor.T, sums[1:].T).T
+    error = weights @ prior
+    shocks = residuals - [np.convolve(response[:length], each)[:length] for each in error]
     cov = np.zeros((p + q, p + q))
-    cov[p:, p:] = last @ posterior @ last.T
-    means = np.hstack([values[length - p :].T, residuals[:, length - q :] - error @ last.T])
-    products = residuals @ residuals.T - error @ sums[1:].T
+    cov[p:, p:] = last @ np.linalg.solve(factor, prior) @ last.T
+    means = np.hstack([values[length - p :].T, shocks[:, length - q :]])
+    products = shocks @ shocks.T + error @ weights.T  # a sum of squares, which loses no digits
     return products, np.linalg.slogdet(factor)[1], State(means, cov, state.unknown)
 
 
-def cross_products(
+def cross_products_by_runs(
     arma: Arma, state: State, values: FloatArray, runs: IntArray, response: FloatArray
 ) -> tuple[FloatArray, float]:
     """``values' inv(V) values`` and ``log det V`` over the observed rows, for shocks of unit variance.
@@ -86,12 +96,11 @@ def cross_products(
     """
     products, log_det, done = np.zeros((values.shape[1],) * 2), 0.0, 0
     for start, stop in [*runs.tolist(), (len(values), len(values))]:
-        start += arma.ar.shape[1] * bool(
-            len(state.unknown)
-        )  # so many values fix the start of any differences
+        if len(state.unknown):
+            start += arma.ar.shape[1]  # so many values fix the start of any differences
         if len(stretch := values[done:start]):
             predictions, variances, state = run_filter(arma, state, stretch)
-            if not variances.min() > LEAST_SPREAD:
+            if not variances.min() > LEAST_VARIANCE:
                 return products, np.inf
             counted = np.isfinite(variances) & ~np.isnan(stretch[:, 0])
             white = (stretch - predictions)[counted] / np.sqrt(variances[counted, None])
