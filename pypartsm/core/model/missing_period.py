@@ -1,10 +1,10 @@
 """The warning that a model with one period gives on a series that has another."""
 
+import functools
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -17,20 +17,31 @@ _NEEDED = -math.log(1e-4)
 _LEAST_SHARE = 0.05  # of the variance that the model's own cycle leaves
 _CYCLES = 12  # the last ones are tested, which bounds the cost
 
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 _INNER: ContextVar[bool] = ContextVar("inner", default=False)
 
 
-@contextmanager
-def inner_fits() -> Iterator[None]:
+class inner_fits:
     """Mark the fits made here as steps of a procedure, which give no warning. It also decorates a function.
 
     The warning is for the model that the user chose. ``Model.fit`` marks all that it fits on the way.
     """
-    token = _INNER.set(True)
-    try:
-        yield
-    finally:
-        _INNER.reset(token)
+
+    def __enter__(self) -> None:
+        self._token = _INNER.set(True)
+
+    def __exit__(self, *error: object) -> None:
+        _INNER.reset(self._token)
+
+    def __call__(self, function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+        # contextlib's decorator would put a frame of its own between a warning and the user's line.
+        @functools.wraps(function)
+        def marked(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
+            with inner_fits():
+                return function(*arguments, **options)
+
+        return marked
 
 
 def _shows(values: FloatArray, own: int, period: float) -> bool:

@@ -44,7 +44,7 @@ class MonthParts(Dates):
 
     @classmethod
     def locate(cls, index: pd.DatetimeIndex) -> Found:
-        days, part = np.unique(np.where(index.is_month_end, 31, index.day), return_inverse=True)
+        days, part = np.unique(np.where(index.day == index.days_in_month, 31, index.day), return_inverse=True)
         if not 2 <= len(days) <= 4 or np.bincount(part).min() < max(2, len(index) // (2 * len(days))):
             return None
         ordinals = days_of(index).astype("M8[M]").astype(np.int64) * len(days) + part

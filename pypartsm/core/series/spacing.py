@@ -14,6 +14,7 @@ from ..errors import InputError, listing, warn
 from .calendars import Holidays, MonthParts, OpenHours, Retail, YearWeeks
 from .indexes import YEARS, is_dated, show_labels
 from .timeline import (
+    ANCHORED,
     DAY,
     THURSDAY,
     Counter,
@@ -38,6 +39,7 @@ _UNEVEN = (
     pd.offsets.FY5253Quarter,
 )
 _FEW = 120  # dates of such a frequency that show its calendar
+_DAYS_OF_MONTH = 365.25 / 12
 _DAYS_OF_SLACK = 4  # how far mid-month dates and last trading days wander
 
 
@@ -154,17 +156,16 @@ def _locate_dates(index: pd.DatetimeIndex, period: int | None) -> Located:
     days = days_of(index)
     ordinals = days.astype(np.int64)
     gaps = np.diff(ordinals)
-    if (
-        1 < len(index) < _FEW
-        and index.freq is not None
-        and index.freq.n > 0
-        and isinstance(index.freq, _UNEVEN)
+    if isinstance(index.freq, ANCHORED) and index.freq.n > 0:
+        step = round(((index[0] + 8 * index.freq) - index[0]).days / (8 * _DAYS_OF_MONTH))
+        first = int(days[0].astype("M8[M]").astype(np.int64))
+        return Months(index, np.arange(len(index)), first, step, index[0].day), None
+    if index.freq is not None and (
+        len(index) == 1 or (index.freq.n > 0 and len(index) < _needed(index.freq))
     ):
         return _by_freq(index, period)
     if not len(gaps):
-        if index.freq is None:
-            raise InputError("One date does not show the frequency: at least 2 are needed, and 1 was given.")
-        return _by_freq(index, period)
+        raise InputError("One date does not show the frequency: at least 2 are needed, and 1 was given.")
     typical = np.sort(gaps)[(len(gaps) - 1) // 2]
     if typical == 0 or 3 * np.count_nonzero(gaps == 0) >= len(gaps):
         return _locate_times(index, ordinals, period)
@@ -175,10 +176,12 @@ def _locate_dates(index: pd.DatetimeIndex, period: int | None) -> Located:
         if retail and len(index) > 12:  # fewer could be, say, each month's first Friday
             return retail
         return _first_of(lambda: _locate_months(index, days), lambda: retail)
-    if gaps.min() == 1 and (mask := _working_week(index, ordinals, period)):
-        ordinals = np.busday_count(Weekdays.MONDAY, days, mask)
-        step, slots = _grid(ordinals, index)
-        return Holidays.of(Weekdays(index, slots, int(ordinals[0]), step, mask), slots)
+    if gaps.min() < 7 and (mask := _working_week(index, ordinals, period)):
+        counts = np.busday_count(Weekdays.MONDAY, days, mask)
+        steps = np.diff(counts)
+        if steps.min() == 1 or (np.ptp(gaps) > 0 and np.ptp(steps) == 0):  # the latter: every other one
+            step, slots = _grid(counts, index)
+            return Holidays.of(Weekdays(index, slots, int(counts[0]), step, mask), slots)
 
     def evenly() -> Located:
         step, slots = _grid(ordinals, index)
@@ -187,12 +190,15 @@ def _locate_dates(index: pd.DatetimeIndex, period: int | None) -> Located:
     return _first_of(evenly, lambda: YearWeeks.locate(index) or MonthParts.locate(index))
 
 
+def _needed(freq: Any) -> int:
+    """How many dates of a frequency show its calendar."""
+    return _FEW if isinstance(freq, _UNEVEN) else 8 if isinstance(freq, pd.offsets.BusinessDay) else 2
+
+
 def _by_freq(index: pd.DatetimeIndex, period: int | None) -> Located:
     """Too few dates to show their calendar are read from more of the same frequency."""
-    count = _FEW if isinstance(index.freq, _UNEVEN) else 8
-    return _locate_dates(pd.date_range(index[0], periods=count, freq=index.freq, name=index.name), period)[
-        0
-    ], None
+    more = pd.date_range(index[0], periods=max(_needed(index.freq), 8), freq=index.freq, name=index.name)
+    return _locate_dates(more, period)[0], None
 
 
 def _first_of(usual: Callable[[], Located], other: Callable[[], Located | None]) -> Located:
@@ -231,19 +237,23 @@ def _locate_times(index: pd.DatetimeIndex, days: IntArray, period: int | None) -
 
 
 def _working_week(index: pd.DatetimeIndex, days: IntArray, period: int | None) -> str | None:
-    """The weekdays that occur, from Monday, if the dates always skip the same one or two."""
+    """The weekdays that occur, from Monday, if the dates always skip the same ones."""
     custom = isinstance(index.freq, pd.offsets.CustomBusinessDay | pd.offsets.CustomBusinessHour)
     if custom and period not in (7, 365, 366):
         return "".join(str(int(day)) for day in index.freq.calendar.weekmask)
     if period and (period % 7 == 0 or period in (365, 366)):
         return None
-    if days[-1] - days[0] < len(days):
+    span = days[-1] - days[0] + 1
+    counts = np.bincount((days + THURSDAY) % 7, minlength=7)
+    seen = counts[counts > 0]
+    if span == len(days) or len(seen) == 7:
         return None
-    seen = np.bincount((days + THURSDAY) % 7, minlength=7) > 0
-    if not seen[5:].any():
-        return "1111100"
-    unusual = 5 <= seen.sum() < 7 and (days[-1] - days[0] >= 20 or period == seen.sum())
-    return "".join(map(str, seen.astype(int))) if unusual else None
+    # Three weeks show a pattern. Each of only a few days must come in most weeks, as a shifted weekly date does not.
+    shown = span > 20 if len(seen) >= 5 else seen.min() >= max(3, 2 / 3 * span // 7)
+    business = not counts[5:].any()
+    if period == len(seen) or (shown and not (business and period and period % 5 == 0)):
+        return "".join(map(str, np.sign(counts)))
+    return "1111100" if business and np.diff(days).min() <= 2 else None
 
 
 def _locate_months(index: pd.DatetimeIndex, days: Any) -> Located:
@@ -264,6 +274,10 @@ def _locate_months(index: pd.DatetimeIndex, days: Any) -> Located:
             return candidate, slots
         if distance.sum() < closest.sum():
             best, closest = candidate, distance
+    for anchor in (7, 14, 21, 28, 31, max(int(day.max()), 7)) if len(days) > 2 else ():
+        candidate = replace(timeline, day=anchor, on=index[0].weekday())  # such as each third Friday
+        if np.array_equal(candidate.days(ordinals), days):
+            return candidate, slots
     if closest.max() > _DAYS_OF_SLACK:
         raise _irregular(index, closest > _DAYS_OF_SLACK)
     return best, slots

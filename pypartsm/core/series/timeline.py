@@ -15,6 +15,15 @@ DAY = 86_400 * 10**6  # clock times are counted in microseconds
 ONE_DAY, ONE_MONTH, _ONE_YEAR = np.timedelta64(1, "D"), np.timedelta64(1, "M"), np.timedelta64(1, "Y")
 _FIRST_DAY, _LAST_DAY = np.datetime64("0001-01-01"), np.datetime64("9999-12-31")
 THURSDAY = 3  # the weekday of 1970-01-01, with Monday as 0
+# Frequencies of a month or more whose own rule gives their dates.
+ANCHORED = (
+    pd.offsets.WeekOfMonth,
+    pd.offsets.LastWeekOfMonth,
+    pd.offsets.CustomBusinessMonthBegin,
+    pd.offsets.CustomBusinessMonthEnd,
+    pd.offsets.FY5253,
+    pd.offsets.Easter,
+)
 
 
 class Timeline(Storable, ABC):
@@ -159,18 +168,27 @@ class Dates(Timeline):
 
 @dataclass(frozen=True, eq=False)
 class Months(Dates):
-    """One date every ``step`` months: on ``day`` (31 is the last), or the nearest weekday in the month."""
+    """One date every ``step`` months, on ``day`` (31 is the last).
+
+    With ``weekdays`` it moves to the nearest weekday in the month. With ``on``, a day of the week counted from Monday,
+    it is the last such day up to ``day``, so that 21 and 4 make the third Friday.
+    """
 
     day: int = 1
     weekdays: bool = False
+    on: int | None = None
 
     def days(self, ordinals: IntArray) -> Any:
         months = ordinals.astype("M8[M]")
         first, following = (month.astype("M8[D]").astype(np.int64) for month in (months, months + ONE_MONTH))
-        days = np.minimum(first + self.day - 1, following - 1).astype("M8[D]")
+        days = np.minimum(first + self.day - 1, following - 1)
+        days = (days if self.on is None else days - (days + THURSDAY - self.on) % 7).astype("M8[D]")
         return np.busday_offset(days, 0, roll="modifiedfollowing") if self.weekdays else days
 
     def clock(self, ordinals: IntArray) -> pd.DatetimeIndex:
+        if isinstance(freq := self.given.freq, ANCHORED):
+            steps = ((ordinals - self.first) // self.step).tolist()
+            return pd.DatetimeIndex([self.given[0] + k * freq if k else self.given[0] for k in steps])
         return self._local(self.days(ordinals))
 
     def season(self, period: int) -> int:
@@ -236,15 +254,15 @@ class Weekdays(Dates):
         return self._local(np.busday_offset(self.MONDAY, ordinals, "forward", self.mask))
 
     def season(self, period: int) -> int:
-        return self.first % period
+        return self.first // self.step % period
 
     @property
     def period(self) -> int:
-        return self.mask.count("1")
+        return self.mask.count("1") if self.step == 1 else 1
 
     @property
     def working_week(self) -> str | None:
-        return self.mask
+        return self.mask if self.step == 1 else None
 
 
 @dataclass(frozen=True, eq=False)

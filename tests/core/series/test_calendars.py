@@ -15,6 +15,7 @@ from r_reference import session
 
 pytestmark = pytest.mark.filterwarnings("error::pypartsm.InputWarning")
 WORKING = pd.offsets.CustomBusinessDay(calendar=USFederalHolidayCalendar())
+WEEKS = ["Mon Wed Fri", "Sat Sun", "Tue Thu", "Mon Tue Wed Thu", "Mon Thu Sat"]
 
 
 def hours(start, end, freq="h", zone="Europe/Berlin"):
@@ -264,3 +265,44 @@ def test_an_r_ts_of_fractional_frequency(code, period, first):
     ts = session.function(f"function() {code}")()
     assert pts.as_series(ts).index.astype(str)[0] == first
     assert pts.SeasonalNaive().fit(ts).period == period
+
+
+@pytest.mark.parametrize("named", [True, False], ids=["with freq", "without"])
+@pytest.mark.parametrize(
+    ("freq", "period"),
+    [
+        *((pd.offsets.CDay(weekmask=days), len(days.split())) for days in WEEKS),
+        (pd.offsets.CustomBusinessHour(weekmask="Mon Wed Fri"), 8),
+        ("2B", 1),
+        *((freq, 12) for freq in ("WOM-3FRI", "WOM-1MON", "WOM-4THU", "LWOM-FRI")),
+        ("3WOM-3FRI", 4),
+        ("12WOM-4THU", 1),
+    ],
+    ids=str,
+)
+def test_fixed_days_of_the_week_or_month_go_on_as_pandas_has_them(freq, period, named):
+    dates = pd.date_range("2015-01-15", periods=130, freq=freq)
+    y = pd.Series(by_position(period)(dates), dates if named else pd.DatetimeIndex(dates.to_numpy()))
+    fit = (pts.SeasonalNaive() if period > 1 else pts.Naive()).fit(y[:100])
+    assert fit.sample.period == period
+    assert list(fit.forecast(30).mean.items()) == list(y[100:].items())
+    assert list(fit.update(y[100:105]).forecast(25).mean.items()) == list(y[105:].items())
+
+
+@pytest.mark.parametrize(
+    "freq",
+    ["WOM-4THU", "LWOM-FRI", "B", pd.offsets.Easter(), pd.offsets.CBMonthEnd(holidays=["2015-12-31"])],
+    ids=str,
+)
+def test_the_frequency_gives_the_future_of_a_few_dates(freq):
+    dates = pd.date_range("2015-01-14", periods=30, freq=freq)
+    forecast = pts.Naive().fit(pd.Series([1.0, 2.0, 4.0], dates[:3])).forecast(27).mean
+    assert forecast.index.equals(dates[3:])
+    assert forecast.index.freq == dates.freq
+
+
+def test_weekly_dates_that_move_are_no_pattern_of_two_days():
+    fridays = pd.date_range("2020-01-03", periods=40, freq="7D")
+    for moved in (np.arange(40) % 10 == 5, np.arange(40) >= 20):
+        with pytest.raises(pts.InputError, match="irregular"):
+            pts.as_series(pd.Series(1.0, fridays - pd.to_timedelta(moved.astype(int), "D")))
