@@ -19,9 +19,9 @@ def aicc_penalty(parameters: int, nobs: int) -> float:
     return 2 * parameters * nobs / spare if spare > 0 else math.inf
 
 
-def allows_seasonal_difference(values: FloatArray, period: int) -> bool:
+def allows_seasonal_difference(values: FloatArray, period: int, longest: int = LONGEST_PERIOD) -> bool:
     """Whether every season was observed, and the sample holds more than two cycles."""
-    if not 1 < period <= LONGEST_PERIOD:
+    if not 1 < period <= longest:
         return False
     observed = np.flatnonzero(~np.isnan(values))
     return len(observed) > max(2 * period, period + 6) and len(np.unique(observed % period)) == period

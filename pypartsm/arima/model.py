@@ -1,5 +1,6 @@
 """The seasonal ARIMA model."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -23,6 +24,7 @@ from .criteria import identified
 from .estimate import Arima, estimate
 from .orders import Orders, inverse_roots
 from .scale import choose_scale
+from .selection import Specification
 
 _LIMITS = {"order": (24, 3, 24), "seasonal_order": (6, 2, 6)}
 _MAX_STATE = 3_000  # lags of the series and of the shocks; the filter holds a square matrix of this size
@@ -34,22 +36,37 @@ _NOT_CONVERGED = (
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class SeasonalARIMAFit(FilteredFit["SeasonalARIMA"]):
-    """A fitted ``SeasonalARIMA``.
+class SeasonalARIMAFit(FilteredFit["ArimaModel"]):
+    """A fitted ``SeasonalARIMA`` or ``AutoARIMA``.
 
     ``resid`` holds the one-step errors, and has none for the first values, which differencing uses up. R's
     residuals are ``standardised_resid`` times the root of ``sigma2``.
     """
 
     @cached_property
+    def specification(self) -> "SeasonalARIMA":
+        """The model with its orders given: ``model`` itself, or the one that ``AutoARIMA`` chose."""
+        return self.model.specified(self.sample, self.estimates)
+
+    @property
+    def order(self) -> tuple[int, int, int]:
+        """``(p, d, q)``: the AR order, the number of differences and the MA order."""
+        return self.specification.order
+
+    @property
+    def seasonal_order(self) -> tuple[int, int, int]:
+        """``(P, D, Q)``: the same for whole cycles."""
+        return self.specification.seasonal_order
+
+    @cached_property
     def _arima(self) -> Arima:
-        sample, beta = self.sample, self.estimates["beta"]
-        deviations = sample.values - self.model._sample_design(sample) @ beta
-        _require_start(self.model, sample, deviations)
-        return Arima(self.model._orders(sample), self.estimates["coef"], beta, deviations)
+        model, sample, beta = self.specification, self.sample, self.estimates["beta"]
+        deviations = sample.values - model._sample_design(sample) @ beta
+        _require_start(model, sample, deviations)
+        return Arima(model._orders(sample), self.estimates["coef"], beta, deviations)
 
     def parameters(self) -> tuple[Sequence[str], FloatArray]:
-        return self.model._names(self.sample), np.r_[self.estimates["coef"], self.estimates["beta"]]
+        return self.specification._names(self.sample), np.r_[self.estimates["coef"], self.estimates["beta"]]
 
     @property
     def errors(self) -> FloatArray:
@@ -68,11 +85,11 @@ class SeasonalARIMAFit(FilteredFit["SeasonalARIMA"]):
         return np.full(stop - start, np.sqrt(self.sigma2))
 
     def facts(self) -> dict[str, Any]:
-        chosen = (
-            {"Scale": f"{self.transform or 'levels'}, chosen by AICc"}
-            if is_auto(self.model.transform)
-            else {}
-        )
+        chosen = {}
+        if self.specification is not self.model:
+            chosen["Chosen model"] = self.specification.label
+        if is_auto(self.model.transform):
+            chosen["Scale"] = f"{self.transform or 'levels'}, chosen by AICc"
         return chosen | super().facts()
 
     def tested_residuals(self) -> Residuals:
@@ -80,7 +97,7 @@ class SeasonalARIMAFit(FilteredFit["SeasonalARIMA"]):
 
     def _regression(self, steps: int, exog: FloatArray | None) -> FloatArray:
         end = len(self.sample)
-        return self.model._design(self.sample, end, end + steps, exog) @ self.estimates["beta"]
+        return self.specification._design(self.sample, end, end + steps, exog) @ self.estimates["beta"]
 
     def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
         mean, spread = self._arima.forecast(steps)
@@ -113,7 +130,22 @@ class SeasonalARIMAFit(FilteredFit["SeasonalARIMA"]):
 
 
 @dataclass(frozen=True, repr=False)
-class SeasonalARIMA(Model[SeasonalARIMAFit]):
+class ArimaModel(Model[SeasonalARIMAFit]):
+    """A seasonal ARIMA model whose orders are given or chosen."""
+
+    takes_exog = True
+    chooses_scale = True
+
+    @abstractmethod
+    def specified(self, sample: Sample, estimates: Estimates) -> "SeasonalARIMA":
+        """Hook: the model, with its orders given, that these estimates belong to."""
+
+    def build(self, sample: Sample, estimates: Estimates) -> SeasonalARIMAFit:
+        return SeasonalARIMAFit(self, sample, estimates)
+
+
+@dataclass(frozen=True, repr=False)
+class SeasonalARIMA(ArimaModel):
     """Seasonal ARIMA by exact maximum likelihood, as R's ``arima``. The default is the airline model.
 
     ``y[t] = const + drift * t + x[t] b + u[t]``, where with the lag operator B and the period S
@@ -138,6 +170,15 @@ class SeasonalARIMA(Model[SeasonalARIMAFit]):
         Adds a fixed effect for each season, in place of a seasonal difference. The effects sum to zero, so
         ``params`` leaves out the last.
 
+    See Also
+    --------
+    AutoARIMA : Chooses the differences and the orders.
+    seasonal_adjust : Splits a series into the components of this model.
+
+    References
+    ----------
+    Box and Jenkins (1970), chapter 9.
+
     Examples
     --------
     >>> import pypartsm as pts
@@ -152,9 +193,6 @@ class SeasonalARIMA(Model[SeasonalARIMAFit]):
     seasonal_order: tuple[int, int, int] = (0, 1, 1)
     drift: bool = False
     seasonal_means: bool = field(default=False, kw_only=True)
-
-    takes_exog = True
-    chooses_scale = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -176,6 +214,13 @@ class SeasonalARIMA(Model[SeasonalARIMAFit]):
     @property
     def follows_calendar(self) -> bool:
         return any(self.seasonal_order) or self.seasonal_means
+
+    @property
+    def label(self) -> str:
+        """The model as textbooks write it, such as ``ARIMA(0,1,1)(0,1,1)``."""
+        parts = [self.order, self.seasonal_order][: 1 + any(self.seasonal_order)]
+        terms = " and ".join(["drift"] * self.drift + ["seasonal means"] * self.seasonal_means)
+        return "ARIMA" + "".join(map(str, parts)).replace(" ", "") + (terms and f" with {terms}")
 
     @property
     def _differences(self) -> int:
@@ -237,8 +282,19 @@ class SeasonalARIMA(Model[SeasonalARIMAFit]):
         kept = ("coef", "beta", "sigma2", "nobs", "covariance", "converged")
         return {name: getattr(found, name) for name in kept}
 
-    def build(self, sample: Sample, estimates: Estimates) -> SeasonalARIMAFit:
-        return SeasonalARIMAFit(self, sample, estimates)
+    def specified(self, sample: Sample, estimates: Estimates) -> "SeasonalARIMA":
+        return self
+
+
+def as_model(specification: Specification, transform: Transform) -> SeasonalARIMA:
+    """The public model for a specification."""
+    p, d, q, P, D, Q, _ = specification.orders
+    return SeasonalARIMA((p, d, q), (P, D, Q), specification.drift, transform=transform)
+
+
+def regression_of(fit: SeasonalARIMAFit) -> tuple[Arima, FloatArray]:
+    """A fit as arrays: its ARIMA errors, and the columns that ``beta`` multiplies."""
+    return fit._arima, fit.specification._sample_design(fit.sample)
 
 
 def _three_orders(name: str, given: Any) -> tuple[int, ...]:

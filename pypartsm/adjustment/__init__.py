@@ -1,0 +1,1 @@
+"""Seasonal adjustment from an ARIMA model."""

@@ -1,0 +1,165 @@
+"""``seasonal_adjust``."""
+
+from typing import Any
+
+from ..arima.criteria import allows_seasonal_difference
+from ..arima.model import ArimaModel
+from ..core.checks import flag
+from ..core.errors import InputError, collecting, warn
+from ..core.model.sample import on_calendar
+from ..core.series.exog import align_exog
+from ..core.series.public_holidays import Country
+from ..core.series.spans import months_per_row
+from ..core.series.timeseries import TimeSeries, checked
+from ..core.series.transform import Transform, checked_transform, is_auto
+from ..outliers.known import known_text, warn_of_unused
+from .estimates import estimate_components
+from .identification import Request, admissible, choose_orders, fitted, preadjust, without_calendar
+from .result import SeasonalAdjustment
+
+_LONGEST_PERIOD = 750  # the filter inverts matrices of three times this size
+_SHORTEST = 8
+
+
+def _checked_scale(transform: Transform, model: ArimaModel | None) -> Transform:
+    if model is not None and not isinstance(model, ArimaModel):
+        raise InputError(
+            f"model must be a SeasonalARIMA or an AutoARIMA, not yet fitted, or None; got {type(model).__name__}."
+        )
+    transform = transform if is_auto(transform) else checked_transform(transform)
+    if model is None or model.transform is None or is_auto(model.transform):
+        return transform
+    if not is_auto(transform) and transform != model.transform:
+        raise InputError(
+            f"The model has transform={model.transform!r}, and transform is {transform!r}. Keep one."
+        )
+    return model.transform
+
+
+def _require_cycles(series: TimeSeries, model: ArimaModel | None) -> None:
+    """Refuse a series in which seasons could not be seen if it had any."""
+    who, period = "seasonal_adjust", series.period
+    if period > _LONGEST_PERIOD:
+        raise InputError(
+            f"{who} takes periods of up to {_LONGEST_PERIOD}, and this one is {period:,}. Sum the values over longer "
+            "spans first, or use decompose."
+        )
+    series.require_length(max(2 * period + 1, period + _SHORTEST - 1), who)
+    if model is None and period > 1 and not allows_seasonal_difference(series.values, period, period):
+        series.require_every_season(who)
+
+
+def _why_unchanged(request: Request) -> str:
+    if request.model is not None:
+        cause = "The model has no seasonal part"
+    elif request.series.period == 1:
+        cause = "The series shows no seasonal period (pass period= if it has one)"
+    else:
+        cause = "No seasons were found: a model without them predicts the series better"
+    rest = "" if request.exog is None else ", but for the effects of exog"
+    return f"{cause}, so the series comes back unchanged{rest}."
+
+
+def seasonal_adjust(
+    y: Any,
+    model: ArimaModel | None = None,
+    transform: Transform = "auto",
+    calendar: bool = True,
+    country: str | None = None,
+    exog: Any = None,
+    outliers: bool = True,
+    known: Any = None,
+    *,
+    period: int | None = None,
+) -> SeasonalAdjustment:
+    """Remove the seasons and the calendar's effects, by the model-based method of X-13's SEATS.
+
+    A regression with seasonal ARIMA errors is fitted, and its errors are split into independent components:
+
+    ``y[t] = trend[t] + seasonal[t] + calendar[t] + irregular[t]``, ``adjusted[t] = trend[t] + irregular[t]``.
+
+    With logarithms the components multiply. The split is the canonical one, whose trend and seasonal hold no white
+    noise. Each component is estimated by its mean given the whole sample. Level shifts go to the trend and other
+    outliers to the irregular, so both stay in the adjusted series.
+
+    A model with no decomposition gives way to the nearest that has one, and a series without seasons comes back
+    unchanged. The result's ``notes`` say so.
+
+    Parameters
+    ----------
+    y, period
+        The series, in any form that ``as_series`` takes. It needs more than two cycles, and may have gaps.
+    model
+        A ``SeasonalARIMA`` or an ``AutoARIMA``. The default has the airline model's differences, and orders chosen
+        by BIC.
+    transform
+        ``"log"``, None, or any other that a model takes. ``"auto"`` takes the model's own, and otherwise chooses logs
+        or levels by AICc.
+    calendar
+        Whether to test dated months and quarters for weekdays, the leap year and Easter, and to remove those that
+        lower the AICc.
+    country
+        Also test this country's public holidays, and follow its Easter. See ``calendar_regressors``.
+    exog
+        Regressors whose effects are to be removed with the calendar's, such as a moving holiday or the weather.
+    outliers
+        Whether to search for outliers, as ``find_outliers`` does.
+    known
+        Dates or spans that must not affect the seasonal, such as ``"2020-03:2021-06"``.
+
+    Returns
+    -------
+    SeasonalAdjustment
+
+    See Also
+    --------
+    decompose : The classical decomposition, with a fixed seasonal pattern.
+
+    References
+    ----------
+    Hillmer and Tiao (1982); McElroy (2008).
+
+    Examples
+    --------
+    >>> import pypartsm as pts
+    >>> result = pts.seasonal_adjust(pts.datasets.load("air_passengers"))
+    >>> result.fit.transform, result.fit.order, result.fit.seasonal_order
+    ('log', (0, 1, 1), (0, 1, 1))
+    >>> result.adjusted.iloc[-3:].round().tolist()
+    [496.0, 489.0, 487.0]
+    """
+    transform, text = _checked_scale(transform, model), known_text(known)
+    calendar, outliers = flag("calendar", calendar), flag("outliers", outliers)
+    real = checked(y, period)
+    series, regressors = on_calendar(real, align_exog(exog, real), True)
+    _require_cycles(series, model)
+    warn_of_unused(text, series)
+    if country is not None:
+        Country.named(country)
+        if not calendar or months_per_row(series) not in (1, 3):
+            warn(
+                "country is not used: it needs calendar=True, and dated months or quarters. For other series, pass "
+                "the holidays as exog, from calendar_regressors."
+            )
+    request = Request(series, regressors, model, transform, calendar, country, outliers, text)
+
+    with collecting() as messages:
+        found = preadjust(request)
+        first = fitted(model or choose_orders(found), found)
+        notes = []
+        if not first.specification.follows_calendar:
+            found = without_calendar(found)
+            first = fitted(first.specification, found)
+            warn(_why_unchanged(request))
+        fit = admissible(first, found)
+        if fit is not first:
+            notes.append(
+                f"The fitted {first.specification.label} has no decomposition, so the nearest model that has one is "
+                f"used: {fit.specification.label}."
+            )
+            if model is not None:
+                warn(notes[-1])
+    for message in dict.fromkeys(messages):
+        warn(message)
+    estimates = estimate_components(fit, {effect.name: effect.component for effect in found.effects()})
+    return SeasonalAdjustment(found, estimates, tuple(dict.fromkeys([*messages, *notes])))

@@ -1,0 +1,106 @@
+"""The components of a fitted model's series, on the model's scale."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arima.estimate import Arima
+from ..arima.model import SeasonalARIMAFit, regression_of
+from ..core.arrays import FloatArray
+from .canonical import Components, canonical
+from .effects import seasonal_part
+from .extraction import Extractor
+
+
+def _convolved(autocovariances: FloatArray, values: FloatArray) -> FloatArray:
+    """The product of a stationary process's covariance matrix with a vector."""
+    from scipy.linalg import matmul_toeplitz
+
+    return matmul_toeplitz(autocovariances, values)
+
+
+@dataclass(frozen=True, eq=False)
+class ComponentEstimates:
+    """Each component at each position, with its regression effects. In a gap they add up to an interpolation.
+
+    ``noise`` is the canonical white noise in the irregular, and ``evolving`` the seasonal without regression effects.
+    ``variance`` is that of the error in the seasonal and the calendar together.
+    """
+
+    fit: SeasonalARIMAFit
+    trend: FloatArray
+    seasonal: FloatArray
+    calendar: FloatArray
+    irregular: FloatArray
+    evolving: FloatArray
+    noise: FloatArray
+    variance: FloatArray
+
+    @cached_property
+    def arima(self) -> Arima:
+        return regression_of(self.fit)[0]
+
+    def concurrent(self, positions: list[int]) -> FloatArray:
+        """For each position, ``evolving`` just before it and at it, as estimated when it was the last."""
+        extractor = _extractor(self.arima.deviations[:, None], _components(self.arima))
+        return np.array([extractor.concurrent(last) for last in positions])
+
+
+def _components(arima: Arima) -> Components:
+    components = canonical(arima.orders, arima.coef)
+    assert components is not None
+    return components
+
+
+def _extractor(columns: FloatArray, components: Components) -> Extractor:
+    return Extractor(columns, components.seasonal, components.trend.plus(components.irregular))
+
+
+def _shares(fit: SeasonalARIMAFit, design: FloatArray, owners: dict[str, str]) -> dict[str, FloatArray]:
+    """The design as a sum of matrices, one for each component.
+
+    A user's regressor leaves its mean to the trend and its fixed pattern to the seasonal.
+    """
+    shares = {name: np.zeros_like(design) for name in ("trend", "seasonal", "calendar", "irregular")}
+    series, names = fit.sample.series, fit.parameters()[0][len(fit.estimates["coef"]) :]
+    for k, (name, column) in enumerate(zip(names, design.T, strict=True)):
+        owner = owners.get(name, "seasonal" if name.startswith("season[") else "trend")
+        if owner == "exog":
+            usual = seasonal_part(column, series)
+            mean = usual[: series.period].mean()
+            usual = usual if fit.specification.follows_calendar else mean
+            shares["trend"][:, k], shares["seasonal"][:, k] = mean, usual - mean
+            shares["calendar"][:, k] = np.nan_to_num(column - usual)
+        else:
+            shares[owner][:, k] = column
+    return shares
+
+
+def estimate_components(fit: SeasonalARIMAFit, owners: dict[str, str]) -> ComponentEstimates:
+    """Extract the components. ``owners`` names the component that takes each regressor's effect.
+
+    With F the seasonal filter and X_s the regressors that are removed, the estimate of ``b`` adds the error
+    ``(X_s - F X)(b^ - b)``, which is uncorrelated with that of the filter.
+    """
+    arima, design = regression_of(fit)
+    components, shares = _components(arima), _shares(fit, design, owners)
+    found = _extractor(np.column_stack([arima.deviations, design]), components).smooth()
+    evolving, errors = found.signal[:, 0], found.smoothing_errors[:, 0]
+    irregular = _convolved(components.irregular.autocovariances(len(errors)), errors)
+    variance = found.variance
+    if design.shape[1]:
+        white = arima.whiten(design)[~np.isnan(arima.errors)]
+        sensitivity = shares["seasonal"] + shares["calendar"] - found.signal[:, 1:]
+        variance = variance + np.sum(np.linalg.solve(np.linalg.qr(white, "r").T, sensitivity.T) ** 2, axis=0)
+    effects = {name: share @ arima.beta for name, share in shares.items()}
+    return ComponentEstimates(
+        fit,
+        trend=found.filled[:, 0] - evolving - irregular + effects["trend"],
+        seasonal=evolving + effects["seasonal"],
+        calendar=effects["calendar"],
+        irregular=irregular + effects["irregular"],
+        evolving=evolving,
+        noise=components.irregular.minimum() * errors,
+        variance=fit.sigma2 * variance,
+    )

@@ -1,0 +1,180 @@
+"""The choice of differences and orders, after Hyndman and Khandakar (2008)."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import BoolArray, FloatArray
+from ..core.errors import InputError
+from ..core.numerics.autocorrelation import autocovariances
+from ..core.numerics.lstsq import is_exact_fit
+from .criteria import LONGEST_PERIOD, aicc_penalty, allows_seasonal_difference, identified
+from .estimate import Arima, airline, estimate
+from .orders import Orders, inverse_roots
+
+_KPSS_CRITICAL = 0.463  # at 5%, for stationarity around a level (Kwiatkowski et al. 1992, table 1)
+_LARGEST_AR_ROOT = 0.99
+PENALTIES: dict[str, Callable[[int, int], float]] = {
+    "aicc": aicc_penalty,
+    "aic": lambda parameters, nobs: 2.0 * parameters,
+    "bic": lambda parameters, nobs: parameters * math.log(nobs),
+}
+
+
+class Specification(NamedTuple):
+    """A model's orders, and whether it has a drift. Without differences it has a constant."""
+
+    orders: Orders
+    drift: bool = False
+
+    def terms(self, length: int) -> FloatArray:
+        """The constant or the drift, time by columns."""
+        return np.arange(1.0, length + 1)[:, None] ** np.flatnonzero([not self.orders.lost, self.drift])
+
+    def design(self, values: FloatArray, regressors: FloatArray) -> FloatArray:
+        """The terms, and the regressors that these differences leave something of."""
+        design = np.hstack([self.terms(len(values)), regressors])
+        return design[:, identified(self.orders, values, design)] if regressors.shape[1] else design
+
+    def estimate(self, values: FloatArray, regressors: FloatArray) -> Arima:
+        return estimate(values, self.orders, self.design(values, regressors), covariance=False)
+
+
+def kpss(values: FloatArray) -> float:
+    """``sum(S[t]^2) / (n^2 s^2)``, for the partial sums S of the centred values and their long-run variance s^2.
+
+    Bartlett's window has ``3 sqrt(n) / 13`` lags, as in ``forecast::ndiffs``. Gaps are closed up.
+    """
+    values = values[~np.isnan(values)]
+    lags = int(3 * math.sqrt(len(values)) / 13)
+    gamma = autocovariances(values, lags)
+    variance = 2 * gamma @ (1 - np.arange(lags + 1) / (lags + 1)) - gamma[0]
+    return float(np.sum(np.cumsum(values - values.mean()) ** 2) / (len(values) ** 2 * variance))
+
+
+def count_differences(values: FloatArray, period: int, seasonal: int) -> int:
+    """Ordinary differences until the KPSS test accepts stationarity, and at most two with the seasonal ones."""
+    for d in range(2 - seasonal):
+        differences = Orders(0, d, 0, 0, seasonal, 0, period).difference(values)
+        differences = differences[~np.isnan(differences)]
+        if len(differences) < 4 or is_exact_fit(len(differences) * differences.var(), values):
+            return d
+        if kpss(differences) < _KPSS_CRITICAL:
+            return d
+    return max(2 - seasonal, 0)
+
+
+def _is_exact(fit: Arima, values: FloatArray) -> bool:
+    return is_exact_fit(fit.sigma2 * fit.nobs, values)
+
+
+def _log_score(fit: Arima, rows: BoolArray) -> float:
+    """Minus twice the log-likelihood of the one-step errors at these rows, but for a constant."""
+    squares = float(np.sum(fit.residuals[rows] ** 2))
+    return rows.sum() * math.log(squares) + float(np.log(fit.spread[rows]).sum()) if squares else -math.inf
+
+
+def first_fit(
+    values: FloatArray, period: int, regressors: FloatArray, longest: int = LONGEST_PERIOD
+) -> Arima:
+    """The airline model or ARIMA(0, 1, 1) with a drift, whichever better predicts the values after the first cycle.
+
+    Each has three parameters. The airline model learns the seasons as it goes, so its one-step errors already bear
+    the cost of estimating them, and no penalty is needed. It is not tried for a period above ``longest``.
+    """
+    plain = Specification(Orders(0, 1, 1, 0, 0, 0, period), True).estimate(values, regressors)
+    if _is_exact(plain, values) or not allows_seasonal_difference(
+        values + regressors.sum(axis=1), period, longest
+    ):
+        return plain
+    try:
+        seasonal = Specification(airline(period)).estimate(values, regressors)
+    except InputError:  # too few values
+        return plain
+    rows = ~np.isnan(seasonal.errors + plain.errors)
+    return seasonal if _log_score(seasonal, rows) < _log_score(plain, rows) else plain
+
+
+def neighbours(model: Specification) -> Iterator[Specification]:
+    """The models one step away: an AR order, the MA order beside it, or both move by one, or the drift changes."""
+    orders = model.orders
+    for ar, ma in (("P", "Q"), ("p", "q")):
+        for up, over in ((-1, 0), (0, -1), (1, 0), (0, 1), (1, -1), (-1, 1), (-1, -1), (1, 1)):
+            moved = {ar: getattr(orders, ar) + up, ma: getattr(orders, ma) + over}
+            if min(moved.values()) >= 0:
+                yield model._replace(orders=orders._replace(**moved))
+    if orders.d + orders.D == 1:
+        yield model._replace(drift=not model.drift)
+
+
+class OrderSearch:
+    """Models of one series, each estimated once and scored by an information criterion."""
+
+    def __init__(self, values: FloatArray, regressors: FloatArray, criterion: str) -> None:
+        self.values, self.regressors, self.penalty = values, regressors, PENALTIES[criterion]
+        self.fits: dict[Specification, Arima] = {}
+        self.scores: dict[Specification, float] = {}
+
+    def score(self, model: Specification) -> float:
+        """The criterion. It is infinite if the fit fails, or if an AR root stands for a missing difference."""
+        if model not in self.scores:
+            self.scores[model] = self._score(model)
+        return self.scores[model]
+
+    def _score(self, model: Specification) -> float:
+        try:
+            fit = self.fits[model] = model.estimate(self.values, self.regressors)
+            if _is_exact(fit, self.values):
+                return -math.inf
+        except InputError:
+            return math.inf
+        factors = [-fit.coef[part] for part in model.orders.parts[::2] if part.stop > part.start]
+        if not fit.converged or any(
+            np.abs(inverse_roots(ar)).max(initial=0) > _LARGEST_AR_ROOT for ar in factors
+        ):
+            return math.inf
+        return self.penalty(len(fit.coef) + len(fit.beta) + 1, fit.nobs) - 2 * fit.llf
+
+    def stepwise(self, limits: Orders) -> Specification:
+        """From the best of three simple models, move to a better neighbour until there is none.
+
+        ``limits`` holds the differences and the highest orders.
+        """
+        d, D = limits.d, limits.D
+        starts = [
+            Specification(Orders(*np.minimum((p, d, q, p, D, q, limits.period), limits).tolist()), drift)
+            for p, q in ((0, 0), (0, 1), (1, 0))
+            for drift in ([False, True] if d + D == 1 and not p + q else [d + D == 1])
+        ]
+        best = min(starts, key=self.score)
+        while self.score(best) > -math.inf:
+            allowed = (each for each in neighbours(best) if np.less_equal(each.orders, limits).all())
+            better = next((each for each in allowed if self.score(each) < self.score(best)), None)
+            if better is None:
+                break
+            best = better
+        return best
+
+
+def choose_model(
+    values: FloatArray,
+    period: int,
+    regressors: FloatArray,
+    criterion: str,
+    highest: tuple[int, int],
+    differences: tuple[int | None, int | None],
+) -> Specification:
+    """The differences that are not given, and then the orders. Both pairs are ordinary first, then seasonal."""
+    d, D = differences
+    if d is None or D is None:
+        first = first_fit(values, period, regressors)
+        D = first.orders.D if D is None else D
+        # A drift would hide a trend from the test, so only the regressors' effects are taken off.
+        drift = 0.0 if first.orders.D else first.beta[0] * np.arange(1, len(values) + 1)
+        d = count_differences(first.deviations + drift, period, D) if d is None else d
+    # A seasonal coefficient needs pairs of values that lie so many cycles apart, and a cycle's worth of them.
+    cycles = np.count_nonzero(~np.isnan(values)) // period - D - 1 if 1 < period <= LONGEST_PERIOD else 0
+    p, P = highest[0], max(min(highest[1], int(cycles)), 0)
+    return OrderSearch(values, regressors, criterion).stepwise(Orders(p, d, p, P, D, P, period))
