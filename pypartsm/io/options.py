@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..core.checks import MAX_PERIOD, one_of, whole_number
 from ..core.errors import InputError
+from ..core.series.date_parser import Hints
 from ..core.series.time_zones import named_zone
 
 
@@ -28,6 +29,11 @@ class Options:
     where: Any = None
     missing: Any = None
     timezone: Any = None
+
+    @property
+    def hints(self) -> Hints:
+        """The options that bear on dates."""
+        return Hints(self.period, self.dayfirst, self.timezone)
 
     def checked(self) -> "Options":
         """The options with ``where`` as a dictionary, ``missing`` as a list or None, and the zone looked up."""

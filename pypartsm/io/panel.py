@@ -40,7 +40,7 @@ def _long(found: Found, named: bool) -> pd.DataFrame:
     """The series of a table whose keys are columns."""
     for key in found.keys if named or len(found.keys) == 1 else ():
         if (empty := key.texts == "")[found.rows].any():
-            raise InputError(f"Column {key.title} has no id in {key.quote(empty)}. Give every row one.")
+            raise InputError(f"{key.subject} has no id in {key.quote(empty)}. Give every row one.")
     series = numbered(found.keys, found.rows)
     firsts = found.rows[np.unique(series, return_index=True)[1]]
     ids = _distinct([_JOINT.join(key.texts[row] for key in found.keys) for row in firsts])

@@ -1,16 +1,18 @@
 """Read an index as dates, where it holds them in any form."""
 
+import contextlib
 import datetime
 import re
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from ..arrays import BoolArray
 from ..errors import SHOWN, InputError, listing
 
 YEARS = range(1700, 2101)  # whole numbers that are taken for years
-_QUARTER = re.compile(r"\d{4}-?[Qq][1-4]")
-_MONTH = re.compile(r"\d{4}-\d\d?")
+_ISO = re.compile(r"\d{4}(-\d\d-\d\d.*)?")
 
 
 def show_labels(labels: pd.Index, total: int | None = None) -> str:
@@ -23,68 +25,91 @@ def is_dated(index: pd.Index) -> bool:
     return isinstance(index, pd.PeriodIndex | pd.DatetimeIndex)
 
 
+@dataclass(frozen=True, eq=False)
+class _Labels:
+    """An index as a source for the date parser."""
+
+    index: pd.Index
+    label = "the index"
+
+    @property
+    def texts(self) -> np.ndarray:
+        return np.array([str(label).replace("\0", "").strip() for label in self.index], object)
+
+    def quote(self, where: BoolArray) -> str:
+        return show_labels(self.index[where])
+
+
 def as_dates(index: pd.Index) -> pd.Index:
     """Turn date objects, and dates in text or numbers that can be read only one way, into a date index."""
     if is_dated(index) or isinstance(index, pd.RangeIndex) or len(index) == 0:
         return index
-    if index.dtype.kind in "iu":
-        return _date_codes(index)
     if isinstance(index, pd.MultiIndex):
         raise InputError("The series has a MultiIndex. Select one series, or use forecast_many for many.")
-    if index.dtype.kind == "f":
-        return _decimal_years(index)
+    from .date_parser import DateError  # it needs the calendars, which need this module
+
+    try:
+        dates, fault = _parsed(index), ""
+    except DateError as error:
+        dates, fault = None, f" {error.fault}"
+    if dates is None:
+        raise InputError(
+            f"The index ({show_labels(index)}) cannot be read as dates.{fault} Convert it with "
+            "pandas.to_datetime, or pass the bare values with period= and start=."
+        )
+    return index if dates is index else dates.rename(index.name)
+
+
+def _parsed(index: pd.Index) -> pd.Index | None:
+    from . import date_parser
+
+    if index.dtype.kind in "iuf":
+        return _from_numbers(index)
     labels = list(index)
-    try:
+    with contextlib.suppress(ValueError):
         if all(isinstance(label, pd.Period) for label in labels):
-            return pd.PeriodIndex(labels, name=index.name)
-        if all(isinstance(label, int) for label in labels):
-            return _date_codes(pd.Index(labels, name=index.name))
-        if all(isinstance(label, str) for label in labels):
-            for pattern, freq in ((_QUARTER, "Q"), (_MONTH, "M")):
-                if all(pattern.fullmatch(label) for label in labels):
-                    return pd.PeriodIndex(labels, freq=freq, name=index.name)
-        if all(isinstance(label, str | datetime.date | np.datetime64) for label in labels):
-            return pd.DatetimeIndex(pd.to_datetime(labels, format="ISO8601"), name=index.name)
-    except ValueError:
-        pass
-    raise InputError(
-        f"The index ({show_labels(index)}) cannot be read as dates. Convert it with pandas.to_datetime, "
-        "or pass the bare values with period= and start=."
-    )
+            return pd.PeriodIndex(labels)
+        # Where pandas reads the labels as they are, they keep their offset and their nanoseconds.
+        if all(
+            _ISO.fullmatch(label)
+            if isinstance(label, str)
+            else isinstance(label, datetime.date | np.datetime64)
+            for label in labels
+        ):
+            return pd.DatetimeIndex(pd.to_datetime(labels, format="ISO8601"))
+    if all(isinstance(label, int | float) for label in labels):
+        return _from_numbers(pd.Index(labels)) if pd.Index(labels).dtype.kind in "iuf" else None
+    if not all(isinstance(label, str | datetime.date) for label in labels):
+        return None
+    source = _Labels(index)
+    texts = source.texts
+    if all(re.fullmatch(r"[12]\d{3}(\d{1,8}|\.\d+)", text, re.ASCII) for text in texts):
+        with contextlib.suppress(InputError):
+            if is_dated(dates := _from_numbers(pd.Index(pd.to_numeric(texts)))):
+                return dates
+    dates = date_parser.from_fields(source, date_parser.split_fields(source, texts), date_parser.Hints())
+    return dates if dates.name is None else None
 
 
-def _date_codes(index: pd.Index) -> pd.Index:
-    """Read numbers such as 19604, 196012, 202152 or 20211231. Within one year the first three stay numbers."""
-    if index.hasnans:
-        return index
-    codes = index.to_numpy(np.int64)
-    scale = 10 ** max(len(str(codes.max())) - 4, 0)
-    years, within = divmod(codes, scale)
-    if scale == 1 or years.min() not in YEARS or years.max() not in YEARS or within.min() < 1:
-        return index
-    try:
-        if scale == 10_000:
-            return pd.DatetimeIndex(pd.to_datetime(codes.astype(str), format="%Y%m%d"), name=index.name)
-        if years.min() == years.max() or scale > 100 or within.max() > (4 if scale == 10 else 53):
+def _from_numbers(index: pd.Index) -> pd.Index:
+    """Dates for numbers such as 196012 or R's 1960.25. Other whole numbers may be row numbers, and stay."""
+    from . import date_parser
+
+    if index.dtype.kind != "f":
+        if index.hasnans or index.max() < 10_000 or int(str(index.max())[:4]) not in YEARS:
             return index
-        if within.max() > 12:
-            mondays = [datetime.date.fromisocalendar(*pair, 1) for pair in zip(years, within, strict=True)]
-            return pd.DatetimeIndex(mondays, name=index.name)
-    except ValueError:
-        return index
-    per_year, freq = (4, "Q") if within.max() <= 4 else (12, "M")
-    return pd.PeriodIndex.from_ordinals((years - 1970) * per_year + within - 1, freq=freq, name=index.name)
-
-
-def _decimal_years(index: pd.Index) -> pd.Index:
-    """Read R's ``time(y)``, in which 1960.25 is the second quarter."""
+        dates = date_parser.from_digits(index.to_numpy(np.int64))
+        return dates if dates is not None and is_dated(dates) and dates.year.min() in YEARS else index
     years = index.to_numpy(float)
-    for per_year, freq in ((1, None), (4, "Q"), (12, "M")):
-        ordinals = np.round(years * per_year)
-        if np.isfinite(years).all() and np.abs(years - ordinals / per_year).max() < 0.004:
-            if freq is None:
-                return pd.Index(ordinals.astype(np.int64), name=index.name)
-            return pd.PeriodIndex.from_ordinals(ordinals.astype(np.int64) - 1970 * per_year, freq=freq)
+    if (np.abs(years) < 1e15).all():
+        if np.abs(years - years.round()).max() < 0.004:
+            return _from_numbers(pd.Index(years.round().astype(np.int64)))
+        found = date_parser.from_fractions(_Labels(index), years, None) if years.min() >= 1000 else None
+        if found is not None and is_dated(found):
+            return found
+        for per_year, freq in ((4, "Q"), (12, "M")):  # R's time(y), for a ts that starts in the year 1
+            if np.abs(years - (ordinals := np.round(years * per_year)) / per_year).max() < 0.004:
+                return pd.PeriodIndex.from_ordinals(ordinals.astype(np.int64) - 1970 * per_year, freq=freq)
     raise InputError(
         f"The index ({show_labels(index)}) holds fractions that are neither quarters nor months of a year. "
         "Pass the bare values with period=."

@@ -1,25 +1,26 @@
-"""How numbers, dates and seasons are spelled.
+"""What a cell holds: a number, a date, a sign for a missing value or text, perhaps with a flag.
 
-Cells are judged by their *shape*, the text with every digit turned into 0. A column of any length has few
-shapes, so each pattern is matched a few times only.
+Cells are judged by their shapes, which ``core.series.date_forms`` describes.
 """
 
 import enum
 import functools
 import re
-import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from ...core.arrays import IntArray
-
-# Each character maps to one character, so that a shape and its text keep the same positions.
-_PLAIN = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | str.maketrans(
-    "\u00a0\u202f\u2009\u3000\u2212\u2013\u2014\u2011\u2019", "    ----'"
+from ...core.series.date_forms import (
+    CLOCK,
+    DATES,
+    SEASONS,
+    TIMES,
+    match_form,
+    read_season,
+    shape_of,
+    shapes_of,
 )
-_ZEROS = str.maketrans("123456789", "0" * 9)
 
 _MISSING = re.compile(
     r"[.…]+|-+|\*+|[:?]|n/?a|n\.[ad]\.?|nan|null|none|nd|missing|no data|not available|\\n|[(<]na[>)]"
@@ -53,38 +54,6 @@ class Kind(enum.IntEnum):
     TEXT = 7
 
 
-_MONTHS = (  # English, German, French, Spanish, Italian, Portuguese, Dutch, Scandinavian
-    "january januar janner janvier enero gennaio janeiro januari",
-    "february februar fevrier febrero febbraio fevereiro februari",
-    "march marz maerz mrz mars marzo marco maart mrt marts",
-    "april avril abril aprile",
-    "may mai mayo maggio maio mei maj",
-    "june juni juin junio giugno junho",
-    "july juli juillet julio luglio julho",
-    "august aout agosto augustus augusti",
-    "september septembre septiembre settembre setembro",
-    "october oktober octobre octubre ottobre outubro",
-    "november novembre noviembre novembro",
-    "december dezember decembre diciembre dicembre dezembro desember",
-)
-_ROMAN = ("i", "ii", "iii", "iv")
-ROLLING = ("DJF", "JFM", "FMA", "MAM", "AMJ", "MJJ", "JJA", "JAS", "ASO", "SON", "OND", "NDJ")
-
-
-def month_number(word: str) -> int:
-    """The month that a name or an abbreviation stands for, or 0. Three initials stand for the middle one."""
-    if word in ROLLING:
-        return ROLLING.index(word) + 1
-    word = unicodedata.normalize("NFKD", word.lower()).encode("ascii", "ignore").decode()
-    found = [n for n, names in enumerate(_MONTHS, 1) if len(word) >= 3 and f" {word}" in f" {names}"]
-    return found[0] if len(found) == 1 else 0
-
-
-def roman_number(word: str) -> int:
-    """The quarter that I, II, III or IV stands for."""
-    return _ROMAN.index(word.lower()) + 1
-
-
 _UNIT = r"(?:[A-Z]{0,2}[$€£¥₹]|%|USD|EUR|GBP|JPY|CHF)"
 UNIT = re.compile(_UNIT)
 
@@ -98,74 +67,6 @@ def _number(point: str, groups: str) -> re.Pattern[str]:
 
 NUMBERS = {".": _number(".", ","), ",": _number(",", ".")}
 
-_GAP = r"[-/.,:_ ]{0,2}"
-_YEAR, _ANY_YEAR = "(?P<year>0000)", "'?(?P<year>0000|00)"
-_NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
-_QUARTER = r"(?:q|qtr|quarter|quartal|t|trim|trimestre|k|kw|kwartaal|kv|kvartal|vj|vierteljahr)\.?"
-_SEASONS = (
-    rf"{_QUARTER} ?(?P<quarter>00?)",
-    rf"(?P<quarter>0)(?:st|nd|rd|th|er?|ème|\.?[º°]|\.)? ?{_QUARTER}",
-    r"q?(?P<roman>i{1,3}|iv)",
-    r"(?:mm?|monat)(?P<month>00?)",
-    r"[hs](?P<half>00?)",
-    r"(?:w|wk|week) ?(?P<week>00?)",
-    _NAME,
-)
-_CLOCK = (
-    r"(?P<hour>00?):(?P<minute>00)(?::(?P<second>00)(?:[.,](?P<fraction>0{1,6})0*)?)? ?(?P<noon>[ap]m)?"
-    r" ?(?:(?P<utc>z|utc|gmt)|(?P<sign>[-+])(?P<zone_hour>00)(?::?(?P<zone_minute>00))?)?"
-)
-_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-_DAY = "(?P<day>00?)(?:st|nd|rd|th)?"
-_DAYS = (
-    rf"{_YEAR}(?:[-/.]|\. |年)(?P<month>00?)(?:[-/.]|\. |月){_DAY}[.日]?",
-    rf"{_YEAR}(?P<month>00)(?P<day>00)(?=t| 00?:)",
-    rf"{_YEAR}m(?P<month>00)d(?P<day>00)",
-    rf"(?P<first>00?)(?:[-/.]|\. )(?P<middle>00?)(?:[-/.]|\. ){_ANY_YEAR}",
-    rf"{_DAY}{_GAP}{_NAME}{_GAP}{_ANY_YEAR}",
-    rf"{_NAME}{_GAP}{_DAY}[-/, ]{{1,2}}{_ANY_YEAR}",
-    rf"{_YEAR}{_GAP}{_NAME}{_GAP}{_DAY}",
-)
-_FIRST_MONTH = (
-    r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*(?: ?- ?| to )"  # Jan-Mar is dated by March
-)
-_TIMES = tuple(rf"{_WEEKDAY}{day}(?:(?:t|,? +){_CLOCK})?" for day in _DAYS)
-_DATE_FORMS = (
-    *_TIMES,
-    *(rf"{_ANY_YEAR}{_GAP}{season}" for season in (_SEASONS[0], _NAME)),
-    *(rf"{_YEAR}{_GAP}\(?{season}\)?" for season in _SEASONS),
-    *(rf"{season}{_GAP}{_ANY_YEAR}" for season in (_SEASONS[1], _NAME)),
-    rf"{_NAME} (?:de|{_QUARTER}) {_YEAR}",
-    rf"{_FIRST_MONTH}{_NAME} {_YEAR}",
-    rf"{_YEAR} {_FIRST_MONTH}{_NAME}",
-    rf"{_YEAR}jj00",
-    rf"{_QUARTER}(?P<quarter>0)[-/ ']{{1,2}}(?P<year>00)",
-    *(rf"{season}[-/.,:_ ]{{1,2}}{_YEAR}" for season in _SEASONS),
-    rf"{_YEAR}(?:-(?P<month>00)|年(?P<named>00?)月)",
-    rf"{_YEAR}(?:[-:/_p]|\()(?P<season>0{{1,3}})\)?",
-    rf"(?P<season>00?)[-/]{_YEAR}",
-)
-# Numbers unless their column is known to hold dates.
-_NUMERIC_FORMS = (_YEAR, rf"{_YEAR}[., ](?P<season>00?)", rf"(?P<season>00?)[. ]{_YEAR}")
-
-
-@functools.cache
-def _compiled(forms: tuple[str, ...]) -> list[re.Pattern[str]]:
-    return [re.compile(form, re.IGNORECASE) for form in forms]
-
-
-def _match(shape: str, forms: tuple[str, ...]) -> re.Match[str] | None:
-    for pattern in _compiled(forms):
-        match = pattern.fullmatch(shape)
-        if match and ("name" not in pattern.groupindex or month_number(match["name"])):
-            return match
-    return None
-
-
-def match_date(shape: str) -> re.Match[str] | None:
-    """Where the year, the month and the other fields stand in a date."""
-    return _match(shape, _DATE_FORMS + _NUMERIC_FORMS)
-
 
 def _unflagged_kind(shape: str) -> Kind:
     if not shape:
@@ -176,11 +77,11 @@ def _unflagged_kind(shape: str) -> Kind:
         return Kind.TEXT if re.search(r"[^\W\d]", shape) else Kind.GARBLED
     if any(pattern.fullmatch(shape) for pattern in NUMBERS.values()):
         return Kind.NUMBER
-    if "0" in shape and _match(shape, _DATE_FORMS):
+    if "0" in shape and match_form(shape, DATES):
         return Kind.DATE
-    if _match(shape, _SEASONS):
+    if match_form(shape, SEASONS):
         return Kind.SEASON
-    if _match(shape, (_CLOCK,)):
+    if match_form(shape, (CLOCK,)):
         return Kind.CLOCK
     return Kind.GARBLED if re.match(r"\W{0,2}0(?!.*[^\W\d]{4})|[-+]?inf$", shape, re.I) else Kind.TEXT
 
@@ -191,7 +92,9 @@ def _judged(shape: str) -> tuple[Kind, slice]:
     kind = _unflagged_kind(shape)
     if kind < Kind.GARBLED or len(shape) > 64:
         return kind, slice(None)
-    if (match := _RANGE.fullmatch(shape)) and all(_match(each, (*_TIMES, _CLOCK)) for each in match.groups()):
+    if (match := _RANGE.fullmatch(shape)) and all(
+        match_form(each, (*TIMES, CLOCK)) for each in match.groups()
+    ):
         return _unflagged_kind(match["start"]), slice(match.end("start"))
     if not _SIZE.search(shape) and (match := _FLAGGED.fullmatch(shape)):
         bare = _unflagged_kind(match["bare"]) if match["bare"] != shape else kind
@@ -205,23 +108,9 @@ def kind_of_shape(shape: str) -> Kind:
     return _judged(shape)[0]
 
 
-def plain(text: str) -> str:
-    """The text with typographic spaces, minus signs and wide characters made ordinary."""
-    return text if text.isascii() else text.translate(_PLAIN)
-
-
 def kind_of(text: str) -> Kind:
     """What one cell holds."""
-    return kind_of_shape(plain(text.strip()).translate(_ZEROS))
-
-
-def shapes_of(texts: Sequence[str] | np.ndarray) -> tuple[IntArray, list[str]]:
-    """For each cell the number of its shape, and the shapes. No cell holds a NUL."""
-    if not len(texts):
-        return np.empty(0, np.int64), []
-    shapes = plain("\0".join(texts)).translate(_ZEROS).split("\0")
-    codes, distinct = pd.factorize(np.array(shapes, dtype=object))
-    return codes, list(distinct)
+    return kind_of_shape(shape_of(text.strip()))
 
 
 def without_flags(texts: np.ndarray) -> tuple[np.ndarray, IntArray, list[str]]:
@@ -254,15 +143,4 @@ def usual_kind(kinds: np.ndarray) -> Kind:
 
 def season_of(text: str) -> tuple[int, int] | None:
     """The season that a label such as Jan, Q1 or 3 names, and how many a year has (0 if it does not say)."""
-    text = plain(text)
-    text = text[_judged(text.translate(_ZEROS))[1]]
-    if number := re.fullmatch("([0-9]{1,4})(?:[.,]0)?", text):
-        return int(number[1]), 0
-    match = _match(text.translate(_ZEROS), _SEASONS)
-    if match is None:
-        return None
-    field = str(match.lastgroup)
-    found = text[slice(*match.span(field))]
-    if field in ("name", "roman"):
-        return (month_number(found), 12) if field == "name" else (roman_number(found), 4)
-    return int(found), {"quarter": 4, "month": 12, "half": 2, "week": 52}[field]
+    return read_season(text[_judged(shape_of(text))[1]])

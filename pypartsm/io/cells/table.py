@@ -32,7 +32,8 @@ class Column:
 
     ``written`` holds the cells as text. ``stored`` holds the numbers that the file stores as numbers, with NaN
     elsewhere, and ``stamps`` the dates of a column of dates. ``lines`` gives each cell's line or row in the file.
-    ``role`` is what the name announces, unless the layout or the user says otherwise.
+    ``role`` is what the name announces, unless the layout or the user says otherwise. ``described``
+    names, for messages, cells that are no column in the file.
     """
 
     name: str
@@ -43,6 +44,7 @@ class Column:
     stamps: pd.Index | None = None
     unit: str = "row"
     role: str | None = None
+    described: str | None = None
 
     def __post_init__(self) -> None:
         self.role = self.role or role_of(self.name)
@@ -76,6 +78,16 @@ class Column:
         """The column's name in a message, or else its number."""
         return repr(self.name) if self.name else str(self.position + 1)
 
+    @property
+    def label(self) -> str:
+        """The cells in a message, as the file has them: ``column 'price'`` or ``row 'Korea'``."""
+        return self.described or f"{'row' if self.unit == 'column' else 'column'} {self.title}"
+
+    @property
+    def subject(self) -> str:
+        """The label at the start of a sentence."""
+        return self.label[0].upper() + self.label[1:]
+
     def quote(self, where: BoolArray) -> str:
         """Name the first few cells at which ``where`` holds."""
         rows = np.flatnonzero(where)
@@ -96,7 +108,8 @@ def row_by_row(parts: list[Column]) -> Column:
     texts = np.column_stack([each.texts for each in parts]).ravel()
     stored = np.column_stack([empty if each.stored is None else each.stored for each in parts]).ravel()
     lines = np.repeat(first.lines, len(parts))
-    return Column(f"{first.name} to {parts[-1].name}", first.position, lines, texts, stored, unit=first.unit)
+    described = f"the block from {first.label} to {parts[-1].label}"
+    return Column("", first.position, lines, texts, stored, unit=first.unit, described=described)
 
 
 def _as_texts(values: Any) -> np.ndarray:

@@ -12,15 +12,16 @@ import pandas as pd
 
 from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.errors import InputError, collecting
-from ..cells.kinds import Kind, season_of
+from ...core.series import date_parser as dates
+from ..cells.kinds import Kind, season_of, without_flags
 from ..cells.roles import TOTAL, tells_time
 from ..cells.table import Column, Table
 from ..choices import offer
 from ..options import Options
 from . import fiscal_years
-from . import time_index as dates
 from .keys import numbered
 from .numbers import read_numbers
+from .time_index import simplest
 
 _PER_YEAR = {"quarter": 4, "month": 12, "week": 52}
 _HIGHEST = {"quarter": 5, "month": 13, "week": 53, "day": 31, "count": 0}
@@ -42,6 +43,10 @@ class Times:
     values: Column | None = None
 
 
+def _fields(column: Column) -> dates.Fields:
+    return dates.split_fields(column, without_flags(column.texts)[0])
+
+
 def _one_frequency(column: Column, kinds: IntArray, period: int | None) -> BoolArray | None:
     """The rows to keep, where years, quarters and months stand in one column."""
     counts = Counter(kinds.tolist()) if np.ptp(kinds) else Counter()
@@ -52,7 +57,7 @@ def _one_frequency(column: Column, kinds: IntArray, period: int | None) -> BoolA
     present = [each for each in _KINDS if each in counts]
     rare = kinds == min(counts, key=counts.__getitem__)
     raise InputError(
-        f"Column {column.title} mixes {' and '.join(_KINDS[each] for each in present)}: {column.quote(rare)}. "
+        f"{column.subject} mixes {' and '.join(_KINDS[each] for each in present)}: {column.quote(rare)}. "
         f"Choose with {' or '.join(f'period={each}' for each in present)}."
     )
 
@@ -102,7 +107,10 @@ class Dating:
         if column.role == "count" and np.mean(steps == np.median(steps)) >= 0.5:
             return False
         with contextlib.suppress(InputError):
-            return values.min() < 100_000 and dates.from_numbers(column, values, self.options, False) is None
+            return (
+                values.min() < 100_000
+                and dates.from_numbers(column, values, self.options.hints, False) is None
+            )
         return False
 
     def named(self, role: str) -> Column | None:
@@ -118,7 +126,7 @@ class Dating:
         bad = ~(np.abs(values) < 1e15) | (np.round(values) != values)
         if bad.any():
             raise InputError(
-                f"Column {column.title} needs a whole number in every row: {column.quote(bad)}. Correct it."
+                f"{column.subject} needs a whole number in every row: {column.quote(bad)}. Correct it."
             )
         return values.astype(np.int64)
 
@@ -230,7 +238,7 @@ class Dating:
             )
             if np.isnat(days).any():
                 raise InputError(
-                    f"Column {day.title} holds days that their months do not have: "
+                    f"{day.subject} holds days that their months do not have: "
                     f"{day.quote(np.isnat(days))}. Correct them."
                 )
             return self.with_hours(pd.DatetimeIndex(days.astype("M8[us]")), [year, season, day])
@@ -242,7 +250,7 @@ class Dating:
         usual, kept = int(np.median(kinds[rows])), season.take(rows)
         if (bad := (kinds[rows] != usual) | (numbers[rows] < 0)).any():
             raise InputError(
-                f"Column {season.title} holds entries that are not seasons like the rest: {kept.quote(bad)}. "
+                f"{season.subject} holds entries that are not seasons like the rest: {kept.quote(bad)}. "
                 "Correct them."
             )
         per_year, numbers = usual or per_year, numbers[rows]
@@ -261,15 +269,15 @@ class Dating:
             index = column.stamps
             if index.hasnans:
                 raise InputError(
-                    f"Column {column.title} has no date in {column.quote(index.isna())}. Delete those rows."
+                    f"{column.subject} has no date in {column.quote(index.isna())}. Delete those rows."
                 )
         else:
-            fields = dates.split_fields(column)
+            fields = _fields(column)
             if (wanted := _one_frequency(column, dates.frequencies(fields), self.options.period)) is not None:
                 column = column.take(wanted)
-                index = dates.from_fields(column, dates.split_fields(column), self.options)
+                index = dates.from_fields(column, _fields(column), self.options.hints)
                 return Times(index, used, np.flatnonzero(wanted))
-            index = dates.from_fields(column, fields, self.options)
+            index = dates.from_fields(column, fields, self.options.hints)
         if isinstance(index, pd.DatetimeIndex) and index.is_normalized and index.has_duplicates:
             return self.with_hours(index, used)
         return Times(index, used)
@@ -283,9 +291,9 @@ class Dating:
         if role not in (None, "week") and 100_000 < values.min() < 300_000 and (values % 100).max() == 13:
             rows = np.flatnonzero(values % 100 != 13)  # month 13 is the year's total, unless these are weeks
             if len(rows) and (np.ptp(values) > 100 or "mm" in column.name.lower()):
-                index = dates.from_numbers(column, values[rows], self.options, True)
+                index = dates.from_numbers(column, values[rows], self.options.hints, True)
                 return None if index is None else Times(index, [column], rows)
-        index = dates.from_numbers(column, values, self.options, role not in (None, "count"))
+        index = dates.from_numbers(column, values, self.options.hints, role not in (None, "count"))
         if index is None and (values[np.isfinite(values)] % 1).any():
             try:
                 index = self.from_text(column).index  # 1960.1 to 1960.12, or 01.1960
@@ -308,7 +316,7 @@ class Dating:
             other = None
             with contextlib.suppress(InputError):
                 other = self.from_text(column)
-            if other and not dates.simplest(other.index).equals(dates.simplest(first.index)):
+            if other and not simplest(other.index).equals(simplest(first.index)):
                 choices = offer(self.table.names, [each.position for each in written])
                 raise InputError(f"Several columns hold dates: {choices}. Choose one with time=.")
         return first

@@ -8,10 +8,10 @@ import pandas as pd
 
 from ...core.arrays import IntArray
 from ...core.errors import InputError, warn
+from ...core.series.date_forms import month_number, plain
+from ...core.series.date_parser import full_years
 from ...core.series.timeseries import read_values
-from ..cells.kinds import month_number, plain
 from ..cells.table import Column, Table
-from .time_index import full_years
 
 _LABEL = re.compile(
     r"(?:[FW]Y ?)?([12]\d{3})(?: ?[-/] ?(\d\d|\d{4}))?(?: ?(?:\*+|\(?[epr]\)?))?", re.IGNORECASE

@@ -87,7 +87,7 @@ def _check_undated(table: Table, others: list[Column], options: Options, keyed: 
         digits = np.mean([any(map(str.isdigit, label)) for label in labels]) > 0.5 and len(set(labels)) > 1
         if column.kind != Kind.NUMBER and (digits or column.kind == Kind.SEASON or tells_time(column.role)):
             raise InputError(
-                f"Column {column.title} cannot be read as dates: {column.quote(np.arange(len(labels)) < 3)}. "
+                f"{column.subject} cannot be read as dates: {column.quote(np.arange(len(labels)) < 3)}. "
                 "Write them like 1960Q1, 1960-01 or 1960-01-31, or pass start= and period= to take the rows "
                 "in order from that date."
             )

@@ -8,7 +8,8 @@ import pandas as pd
 
 from ...core.arrays import BoolArray, IntArray
 from ...core.errors import InputError, warn
-from ..cells.kinds import Kind, plain
+from ...core.series.date_forms import plain
+from ..cells.kinds import Kind
 from ..cells.roles import tells_time
 from ..cells.table import Column, Table, cell_text
 from ..choices import choose, folded, matching, offer, printed

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.errors import InputError, warn
-from ..cells.kinds import plain
+from ...core.series.date_forms import plain
 from ..cells.table import Column, Table
 from ..choices import printed
 from ..options import Options
@@ -113,7 +113,7 @@ def warn_of_units(column: Column, others: list[Column], series: IntArray, valued
             shown = np.zeros(len(codes), bool)
             shown[units[mixed & stated].drop_duplicates().index] = True
             warn(
-                f"The values in column {column.title} may not share one unit, because of {other.quote(shown)} "
+                f"The values in {column.label} may not share one unit, because of {other.quote(shown)} "
                 "beside them. They are read as they stand. Give every value in one unit."
             )
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray
 from ...core.errors import InputError, warn
-from ..cells.kinds import NUMBERS, UNIT, Kind, kind_of_shape, plain, shapes_of, without_flags
+from ...core.series.date_forms import plain, shapes_of
+from ..cells.kinds import NUMBERS, UNIT, Kind, kind_of_shape, without_flags
 from ..cells.table import Column, Table
 
 _MARKS = 'Pass decimal="." or decimal="," to name the decimal mark.'
@@ -17,7 +18,7 @@ class NotNumbersError(InputError):
 
     def __init__(self, column: Column, cells: BoolArray) -> None:
         self.cells = cells
-        self.fault = f"Column {column.title} holds entries that are not numbers: {column.quote(cells)}."
+        self.fault = f"{column.subject} holds entries that are not numbers: {column.quote(cells)}."
         super().__init__(f"{self.fault} Correct them.")
 
 
@@ -51,7 +52,7 @@ def _settle(column: Column, texts: np.ndarray, table: Table) -> str:
     mark, other = ",." if "," in plain(texts[marked.argmax()]) else ".,"
     example = column.quote(np.arange(len(texts)) == marked.argmax())
     undecided = InputError(
-        f"The numbers in column {column.title} can be read two ways: in {example}, "
+        f"The numbers in {column.label} can be read two ways: in {example}, "
         f"{mark!r} may mark decimals or thousands. {_MARKS}"
     )
     bare = {shape.count("0") for shape in shapes if "0" in shape and mark not in shape}
@@ -93,7 +94,7 @@ def read_numbers(column: Column, table: Table, decimal: str | None) -> FloatArra
             "Leave out decimal=." if decimal and any(each[present].all() for each in fits.values()) else ""
         )
         raise InputError(
-            f"Column {column.title} has {usual!r} as its decimal mark, which does not fit "
+            f"{column.subject} has {usual!r} as its decimal mark, which does not fit "
             f"{column.quote(present & ~fits[usual])}. {remedy or 'Write every number the same way.'}"
         )
     mark = marks[0] if len(marks) == 1 else _settle(column, texts, table)
@@ -117,7 +118,7 @@ def _require_one_unit(column: Column, texts: np.ndarray, present: BoolArray) -> 
     found, counts = np.unique(units[valued], return_counts=True)
     if len(found) > 1:
         odd = column.quote(valued & (units != found[counts.argmax()]))
-        raise InputError(f"Column {column.title} mixes units: {odd}. Give every value in one unit.")
+        raise InputError(f"{column.subject} mixes units: {odd}. Give every value in one unit.")
 
 
 def _convert(column: Column, texts: np.ndarray, present: BoolArray, mark: str) -> FloatArray:

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from ..cells.kinds import ROLLING, Kind, season_of
+from ...core.series import date_parser as dates
+from ...core.series.date_forms import ROLLING
+from ..cells.kinds import Kind, season_of
 from ..cells.table import Column, row_by_row
-from . import time_index as dates
 from .date_columns import Dating, Times, are_years
 
 

@@ -11,8 +11,9 @@ from itertools import pairwise
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.series.date_forms import shapes_of
 from ..cells.grid import Grid
-from ..cells.kinds import Kind, kind_of, season_of, shapes_of
+from ..cells.kinds import Kind, kind_of, season_of
 from ..cells.roles import TOTAL, role_of, tells_time
 from .fixed_width_rows import Line, Span, find_rows
 

@@ -89,6 +89,6 @@ def read_tsf(text: str) -> Table:
             )
             columns.append(Column(name, place, lines, np.repeat(np.array(cells, object), lengths), role=role))
     values = np.array(",".join(row[-1] for row in rows).replace(" ", "").split(","), object)
-    columns.append(Column("", len(columns), lines, values, unit="line", role="value"))
+    columns.append(Column("", len(columns), lines, values, unit="line", role="value", described="the file"))
     dated = any(each.role == "date" for each in columns)
     return Table(columns, separator=",", period=None if dated else _PERIODS.get(frequency))

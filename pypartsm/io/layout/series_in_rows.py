@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import IntArray
+from ...core.series.date_forms import plain
 from ..cells.grid import Grid
-from ..cells.kinds import Kind, kind_of, plain, usual_kind, usual_kinds, without_flags
+from ..cells.kinds import Kind, kind_of, usual_kind, usual_kinds, without_flags
 from ..cells.roles import role_of, tells_time
 from ..cells.table import Table
 from .header import HEADER_ROWS, is_code
@@ -156,6 +157,8 @@ def sideways_table(grid: Grid, kinds: np.ndarray) -> Table | None:
         turned.column(position, name)
         for position, name in enumerate(([], ["date"], ["year", "season"])[len(dates)])
     ]
+    for column in times:
+        column.described = f"the row of {column.name}s"
     series = [turned.column(position, name, "series") for position, name in enumerate(names, len(dates))]
     for column, numeric in zip(series, (kinds[rows][:, columns] == Kind.NUMBER).any(axis=1), strict=True):
         column.kind = Kind.NUMBER if numeric else Kind.EMPTY
