@@ -39,18 +39,18 @@ def compare(job, calls, name, y, r_calls):
 
 def jobs(y):
     """A label, our job, its peer, how often each side is called in a round, the peer calls in one job, the target."""
-    yield "PAR(2)", lambda: pts.PAR(2).fit(y), "fit.ar.par", (200, 40), 1, 25
-    yield "PIAR(2)", lambda: pts.PIAR(2).fit(y), "fit.piar", (100, 8), 1, 50
-    yield "LR test, order 2", lambda: pts.unit_root_test(y, 2), "LRurpar.test", (100, 8), 1, 40
+    yield "PAR(2)", lambda: pts.PAR(2).fit(y), "fit.ar.par", (200, 40), 1, 40
+    yield "PIAR(2)", lambda: pts.PIAR(2).fit(y), "fit.piar", (100, 8), 1, 80
+    yield "LR test, order 2", lambda: pts.unit_root_test(y, 2), "LRurpar.test", (100, 8), 1, 70
     yield (
         f"{DRAWS:,} bootstrap draws",
         lambda: pts.unit_root_test(y, 2, DRAWS, 0),
         "LRurpar.test",
         (1, 8),
         DRAWS,
-        200,
+        400,
     )
-    yield "Holt-Winters", lambda: pts.HoltWinters().fit(y), "HoltWinters", (100, 20), 1, 15
+    yield "Holt-Winters", lambda: pts.HoltWinters().fit(y), "HoltWinters", (100, 20), 1, 20
 
 
 def against_r():
