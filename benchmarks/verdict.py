@@ -3,7 +3,6 @@
 import argparse
 import collections
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,15 +15,24 @@ from pypartsm.core.model.sample import Sample
 from pypartsm.core.series.timeseries import prepare
 from r_reference.series import FRANSES, series
 
-from .common import print_table
-from .verdict_truths import TRUTHS, YEARS
+from .common import DATA, print_table
+from .verdict_truths import HELD_OUT, TRUTHS, YEARS, calendar_effect
 
-TOURISM = Path(__file__).parents[2] / "shared" / "data" / "tourism_nights.csv"
+TOURISM = DATA / "tourism_nights.csv"
+WHEN = {4: "quarterly", 12: "monthly"}
+MAIN_TRUTHS = (
+    "AR",
+    "PAR",
+    "AR about a trend",
+    "random walk with drift",
+    "PIAR with drift",
+    "airline model",
+    "trend with a drifting slope",
+)
 
 
-def _cleaned(y, period, transform, outliers):
-    sample = Sample(prepare(y, period), None, transform)
-    return Cleaned.of(sample) if outliers else Cleaned(sample)
+def _cleaned(y, period, transform, outliers, calendar=True):
+    return Cleaned.of(Sample(prepare(y, period), None, transform), outliers=outliers, calendar=calendar)
 
 
 def verdict_of(y, period=None, transform=None, outliers=True):
@@ -37,33 +45,80 @@ def choice_of(y, transform=None, outliers=True):
     """The verdict and the autoregression of ``analyze``, without its bootstrap, forecasts and backtest."""
     cleaned = _cleaned(y, None, transform, outliers)
     verdict = judge(cleaned)
-    return verdict, Identification(cleaned.evidence.series, None, "seasonal", verdict, False).choose(
-        None, None
-    )
+    return verdict, Identification(cleaned.tested.series, None, "seasonal", verdict, False).choose(None, None)
+
+
+def _percent(*flags):
+    return [f"{100 * np.mean(each):.3g}" for each in flags]
+
+
+def _generator(truth, period, seed):
+    return np.random.default_rng([seed, period, *truth.encode()])
 
 
 def shares(truth, period, draws, seed):
     """In percent: right, settled, and settled but wrong."""
-    simulate, *expected = TRUTHS[truth]
-    rng = np.random.default_rng([seed, period, *truth.encode()])
+    simulate, *expected = (TRUTHS | HELD_OUT)[truth]
+    rng = _generator(truth, period, seed)
     verdicts = [verdict_of(simulate(rng, period, YEARS[period]), period)[0] for _ in range(draws)]
     right = np.array([[each.kind, each.periodic] == expected for each in verdicts])
     settled = np.array([each.settled for each in verdicts])
-    return [f"{100 * share.mean():.3g}" for share in (right, settled, settled & ~right)]
+    return _percent(right, settled, settled & ~right)
+
+
+def _print_shares(truths, options):
+    whats = "right", "settled", "settled but wrong"
+    rows = (
+        [
+            truth,
+            *(
+                share
+                for period in options.periods
+                for share in shares(truth, period, options.draws, options.seed)
+            ),
+        ]
+        for truth in truths
+        if options.only in truth
+    )
+    print_table(["truth", *(f"{what}, {WHEN[period]}" for period in options.periods for what in whats)], rows)
 
 
 def simulated(options):
+    _print_shares(TRUTHS, options)
+
+
+def held_out(options):
+    _print_shares(HELD_OUT, options)
+
+
+def _calendar_outcomes(truth, period, draws, seed):
+    """For each draw: right without effects, right with them, given an effect falsely, and effects found."""
+    simulate, *expected = TRUTHS[truth]
+    rng = _generator(truth, period, seed)
+    for _ in range(draws):
+        y = pts.as_series(simulate(rng, period, YEARS[period]), period, (int(rng.integers(1970, 2000)), 1))
+        pair = [_cleaned(each, None, None, True) for each in (y, y + calendar_effect(rng, y.index))]
+        right = [[verdict.kind, verdict.periodic] == expected for verdict in map(judge, pair)]
+        yield [*right, *(bool(each.calendar) for each in pair)]
+
+
+def calendar(options):
+    def rows():
+        for period in options.periods:
+            every = []
+            for truth in filter(lambda name: options.only in name, MAIN_TRUTHS):
+                every += (outcomes := list(_calendar_outcomes(truth, period, options.draws, options.seed)))
+                yield [f"{truth}, {WHEN[period]}", *_percent(*np.transpose(outcomes))]
+            yield [f"all, {WHEN[period]}", *_percent(*np.transpose(every))]
+
     header = [
-        f"{what}, {when}"
-        for when in ("quarterly", "monthly")
-        for what in ("right", "settled", "settled but wrong")
+        "truth",
+        "right without effects",
+        "right with them",
+        "given a false effect",
+        "true effects found",
     ]
-    rows = (
-        [truth, *(share for period in YEARS for share in shares(truth, period, options.draws, options.seed))]
-        for truth in TRUTHS
-        if options.only in truth
-    )
-    print_table(["truth", *header], rows)
+    print_table(header, rows())
 
 
 def franses_row(name):
@@ -103,7 +158,7 @@ def _changes(records, first, last, search):
 
 def tourism(_):
     if not TOURISM.exists():
-        print(f"Skipped: {TOURISM.name} is not in ../shared/data.")
+        print(f"Skipped: {TOURISM.name} is not in {DATA}.")
         return
     frame = pd.read_csv(TOURISM, index_col="month")
     positive = [y for _, y in frame.set_axis(pd.PeriodIndex(frame.index, freq="M")).items() if y.min() > 0]
@@ -119,10 +174,11 @@ def tourism(_):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (simulated, franses, tourism)}
+    parts = {part.__name__: part for part in (simulated, held_out, calendar, franses, tourism)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("--draws", type=int, default=200, help="series for each truth and period")
+    parser.add_argument("--periods", type=int, nargs="+", choices=YEARS, default=list(YEARS))
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", default="", help="only the truths whose names hold this text")
     options = parser.parse_args()

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+import pypartsm as pts
+
 YEARS = {4: 30, 12: 20}
 BURN = 10  # years that a stationary process runs before the sample
 COLLAPSE = np.array([-20.0, -7, -5, -4, -1])
@@ -128,6 +130,117 @@ def seasonal_ar(rng, period, years):
     return _stationary(rng, -lags[None, 1:], period, years)
 
 
+def _twice_summed(rng, period, years, level, noise):
+    """A trend whose slope drifts, with this deviation of the level's own shocks and of the noise."""
+    slope, *shocks = rng.standard_normal((3, years * period))
+    changes = rng.uniform(0, 0.5) + np.cumsum(rng.uniform(0.05, 0.5) * slope) + level * shocks[0]
+    return np.cumsum(changes) + noise * shocks[1] + _pattern(rng, period, years)
+
+
+def smooth_trend(rng, period, years):
+    return _twice_summed(rng, period, years, 0, rng.choice([0, 0.5, 1]))
+
+
+def local_linear_trend(rng, period, years):
+    return _twice_summed(rng, period, years, rng.uniform(0.3, 1), rng.choice([0, 0.5, 1]))
+
+
+def _filtered(rng, period, years, ar=(), ma=()):
+    """A stationary ARMA process."""
+    shocks = np.convolve(rng.standard_normal((years + BURN) * period + len(ma)), [1, *ma], "valid")
+    return _recursion(np.array([[*ar, 0.0]]), shocks)[BURN * period :]
+
+
+def _summed(rng, changes, period):
+    return np.cumsum(rng.uniform(0, 0.4) + changes) + _pattern(rng, period, len(changes) // period)
+
+
+def _wandering_pattern(rng, period, years, deviation):
+    """Harvey's trigonometric seasonal: the amplitudes of each harmonic are random walks."""
+    angles = 2 * np.pi * np.outer(np.arange(years * period), np.arange(1, period // 2 + 1)) / period
+    amplitudes = np.cumsum(deviation * rng.standard_normal((2, *angles.shape)), axis=1)
+    return (amplitudes[0] * np.cos(angles) + amplitudes[1] * np.sin(angles)).sum(axis=1)
+
+
+def structural(rng, period, years):
+    trend = local_linear_trend(rng, period, years) if rng.random() < 0.5 else walk(rng, period, years, 0.2)
+    return trend + _wandering_pattern(rng, period, years, rng.uniform(0.6, 1.6) / period)
+
+
+def heavy_tails(rng, period, years):
+    return _summed(rng, rng.standard_t(4, years * period), period)
+
+
+def cycle(rng, period, years):
+    modulus, angle = rng.uniform(0.7, 0.88), 2 * np.pi / (period * rng.uniform(2, 6))
+    noise = _filtered(rng, period, years, [2 * modulus * np.cos(angle), -(modulus**2)])
+    return noise + _pattern(rng, period, years)
+
+
+def seasonal_ar_walk(rng, period, years):
+    return _summed(rng, _filtered(rng, period, years, [0] * (period - 1) + [rng.uniform(0.2, 0.5)]), period)
+
+
+def weak_piar(rng, period, years):
+    alpha = np.exp(_spread(rng, period, rng.uniform(0.03, 0.08)))
+    beta = rng.uniform(-0.3, 0.4)
+    phi = np.column_stack([alpha + beta, -beta * np.roll(alpha, 1)])
+    return _recursion(phi, 0.5 + rng.standard_normal(years * period)) + _pattern(rng, period, years)
+
+
+def garch(rng, period, years):
+    shocks, variance = rng.standard_normal(years * period), 1.0
+    for t in range(len(shocks)):
+        shocks[t] *= np.sqrt(variance)
+        variance = 0.05 + 0.15 * shocks[t] ** 2 + 0.8 * variance
+    return _summed(rng, shocks, period)
+
+
+def arma(rng, period, years):
+    noise = _filtered(rng, period, years, [rng.uniform(0, 0.7)], rng.uniform(0.1, 0.6, 2))
+    return noise + _pattern(rng, period, years)
+
+
+def arima(rng, period, years):
+    changes = _filtered(rng, period, years, rng.uniform(-0.4, 0.4, 2), [rng.uniform(-0.5, 0.5)])
+    return _summed(rng, changes, period)
+
+
+def twice_integrated_arma(rng, period, years):
+    changes = _filtered(rng, period, years, [rng.uniform(-0.5, 0.5)], [rng.uniform(-0.8, 0)])
+    return _summed(rng, np.cumsum(changes), period)
+
+
+def seasonal_arma(rng, period, years):
+    ma = [0] * (period - 1) + [-rng.uniform(0.2, 0.6)]
+    changes = rng.uniform(0, 1) + _filtered(rng, period, years, [rng.uniform(0.3, 0.6), 0.2], ma)
+    return _seasonal_sums(changes, period) + _pattern(rng, period, years)
+
+
+def second_order_par(rng, period, years):
+    phi = np.column_stack([0.4 + _spread(rng, period, 0.3), 0.1 + _spread(rng, period, 0.25)])
+    return _stationary(rng, phi, period, years)
+
+
+def trend_par(rng, period, years):
+    return par(rng, period, years) + rng.uniform(0.05, 0.5) * np.arange(years * period)
+
+
+def periodic_ma_walk(rng, period, years):
+    shocks = rng.standard_normal(years * period + 1)
+    theta = np.tile(rng.uniform(-0.2, 0.2) + _spread(rng, period, 0.5), years)
+    return _summed(rng, shocks[1:] + theta * shocks[:-1], period)
+
+
+def calendar_effect(rng, dates):
+    """Effects of the weekdays, the leap year and Easter, of the sizes that retail sales have beside their shocks."""
+    columns = pts.calendar_regressors(
+        dates, weekdays=True, leap_year=True, easter=int(rng.choice([1, 8, 15]))
+    )
+    sizes = [*_spread(rng, 7, rng.uniform(0.2, 0.8))[:6], rng.uniform(1, 3), rng.uniform(-2, 2)]
+    return columns.to_numpy() @ sizes
+
+
 # A name, its generator, and the right kind and periodic.
 TRUTHS = {
     "AR": (ar, "stationary", False),
@@ -146,4 +259,22 @@ TRUTHS = {
     "walk with seasonal variances": (uneven_walk, "integrated", False),
     "PARI": (pari, "integrated", True),
     "AR with a seasonal lag": (seasonal_ar, "stationary", False),
+    "trend with a drifting slope": (smooth_trend, "integrated", False),
+    "local linear trend": (local_linear_trend, "integrated", False),
+    "structural model": (structural, "seasonally integrated", False),
+    "walk with heavy tails": (heavy_tails, "integrated", False),
+    "AR with a cycle": (cycle, "stationary", False),
+    "walk with a seasonal lag": (seasonal_ar_walk, "integrated", False),
+    "weak PIAR": (weak_piar, "periodically integrated", True),
+}
+# Processes that had no part in the choice of the candidates, the penalties or the threshold.
+HELD_OUT = {
+    "walk with GARCH shocks": (garch, "integrated", False),
+    "ARMA(1,2)": (arma, "stationary", False),
+    "ARIMA(2,1,1)": (arima, "integrated", False),
+    "ARIMA(1,2,1)": (twice_integrated_arma, "integrated", False),
+    "ARIMA(2,0,0)(0,1,1)": (seasonal_arma, "seasonally integrated", False),
+    "PAR(2)": (second_order_par, "stationary", True),
+    "PAR about a trend": (trend_par, "trend-stationary", True),
+    "walk with a periodic MA term": (periodic_ma_walk, "integrated", True),
 }

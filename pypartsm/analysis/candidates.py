@@ -1,27 +1,27 @@
-"""The models among which the verdict chooses, each reduced to its one-step errors and the price of its terms.
+"""The models among which the verdict chooses, each reduced to its one-step errors and a count of its terms.
 
 Fixed seasonal means are treated as a seasonal difference treats them: nothing is known of them until the first
 cycle has been seen, and each later cycle is predicted from the earlier ones. So the likelihoods can be compared.
+Every kind has much the same choice of short-run terms, so that none wins by a term that the others lack.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import chdtri
 
+from ..arima.criteria import identified
 from ..arima.estimate import Arima, airline, estimate
 from ..arima.model import SeasonalARIMA
-from ..arima.orders import Orders
+from ..arima.orders import Orders, inverse_roots
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
 from ..core.numerics.seasonal import seasonal_means
 from ..core.series.exog import Exog
 from ..core.series.timeseries import TimeSeries
-from ..outliers.events import Event
 from ..periodic.inference.order import highest_order
 from ..periodic.models.autoregressions import AR, PAR, PARI, PIAR
 from ..periodic.models.base import fit_as_given
@@ -37,52 +37,76 @@ KINDS = STATIONARY, TREND, INTEGRATED, PERIODIC, SEASONAL = (
 )
 FADING = (STATIONARY, TREND)  # the kinds without a unit root
 
-# Each price is the likelihood ratio that a term must reach to count. Doing without a unit root costs about the 4%
-# point of Dickey and Fuller's ratio, about a mean or a trend. Coefficients by season cost their 2% point up to this
-# many values, and the level falls in proportion beyond, so that a long series is not called periodic by chance.
-_NO_UNIT_ROOT = {STATIONARY: 8.7, TREND: 13.7}
-_BY_SEASON, _BY_SEASON_VALUES = 0.02, 100
 _FEWEST_FADES = 8  # a root counts as one unless its shocks shrink by a factor e this often within the sample
 _ORDER = 4
 _EVERY_ORDER = 24  # up to this period PIAR is fitted at every order; beyond, its search is slow
+_MOST_MEANS = (
+    53  # for a longer period, a seasonal difference fits far faster than a regressor for each season
+)
 _NAMES: dict[tuple[int, ...], str] = {
     (0, 1, 1, 0, 1, 1): "airline model",
     (0, 0, 0, 0, 1, 0): "seasonal random walk",
 }
+# (p, d, q, Q) with a seasonal difference, and (p, d, q, P) about fixed seasonal means.
+_MOVING = [(0, 0, 0, 0), (1, 0, 0, 0), (0, 0, 0, 1), (1, 0, 0, 1), (2, 0, 0, 1)]
+_MOVING += [(0, 1, 0, 0), (0, 1, 0, 1), (0, 1, 1, 1), (1, 1, 0, 1), (2, 1, 0, 1), (1, 1, 1, 1), (1, 1, 2, 1)]
+_FIXED = [(1, 0, 1, 0), (1, 0, 0, 1), (0, 1, 1, 0), (1, 1, 1, 0), (0, 1, 0, 1), (0, 1, 1, 1)]
+_FIXED += [(0, 2, 0, 0), (1, 2, 0, 0), (0, 2, 1, 0), (0, 2, 2, 0)]
+_ACROSS_GAPS = [(0, 1, 0, 0), (1, 0, 0, 0)]  # the filter sees across a gap, which a regression does not
+
+
+class PenalisedTerms(NamedTuple):
+    """The terms for which a model is penalised.
+
+    ``common`` counts single coefficients, and ``periodic`` the lags that have one for each season. The lag that
+    carries the largest root is apart: ``free_root`` is the kind, stationary or trend-stationary, for which the model
+    estimates that root, and ``periodic_root`` says that its coefficient differs by season.
+    """
+
+    common: int = 0
+    periodic: int = 0
+    free_root: str | None = None
+    periodic_root: bool = False
+    seasonal_trends: bool = False
 
 
 class Candidate(NamedTuple):
     """A fitted model.
 
-    ``spread`` is the variance of each of the ``errors`` over that of a shock. ``terms`` counts the coefficients
-    besides the seasonal means. ``model`` is the specification that forecasts like it. ``credible`` is false when
-    a root is so near to one that the fit is of another kind in all but name.
+    ``differences`` counts its unit roots at frequency zero, and ``model`` is the specification that forecasts like
+    it. ``variances`` are those of the ``errors`` over that of a shock. ``parameters`` counts all but the seasonal
+    means. ``distinct`` is false when an estimated root is so near to one that the fit is of another kind in all
+    but name.
     """
 
     name: str
     kind: str
     periodic: bool
+    differences: int
     model: Any
     errors: FloatArray
-    spread: FloatArray
-    terms: int
-    price: float
-    credible: bool = True
-
-    @property
-    def diverges(self) -> bool:
-        """Whether each season has a trend of its own."""
-        return getattr(self.model, "deterministic", None) == "seasonal_trends"
+    variances: FloatArray
+    parameters: int
+    terms: PenalisedTerms
+    distinct: bool = True
 
 
-def learning_the_means(errors: FloatArray, period: int) -> tuple[FloatArray, FloatArray]:
+class _Autoregression(NamedTuple):
+    """The fields of a ``Candidate`` that come from least squares, and the fit's coefficients on the levels."""
+
+    errors: FloatArray
+    parameters: int
+    phi: FloatArray
+
+
+def recursive_residuals(errors: FloatArray, period: int) -> tuple[FloatArray, FloatArray]:
     """Each error less the mean of its season's earlier ones, and its variance over that of a shock."""
     table = np.append(errors, np.full(-len(errors) % period, np.nan)).reshape(-1, period)
     present = ~np.isnan(table)
     earlier = np.cumsum(present, axis=0) - present
     earlier = np.where(present & (earlier > 0), earlier, np.nan)
-    learnt = table - (np.nancumsum(table, axis=0) - table) / earlier
-    return learnt.ravel()[: len(errors)], (1 + 1 / earlier).ravel()[: len(errors)]
+    residuals = table - (np.nancumsum(table, axis=0) - table) / earlier
+    return residuals.ravel()[: len(errors)], (1 + 1 / earlier).ravel()[: len(errors)]
 
 
 def _about_the_means(table: FloatArray, period: int) -> FloatArray:
@@ -94,25 +118,46 @@ def _about_the_means(table: FloatArray, period: int) -> FloatArray:
     )
 
 
-def _fades(root: float, steps: float) -> bool:
-    return abs(root) < math.exp(-_FEWEST_FADES / steps)
+def _fade(roots: Any, steps: float) -> bool:
+    return bool((np.abs(roots) < math.exp(-_FEWEST_FADES / max(steps, 1))).all())
 
 
 def _arima_name(orders: Orders) -> str:
     seasonal = f"({orders.P},{orders.D},{orders.Q})" if any(orders[3:6]) else ""
-    return f"ARIMA({orders.p},{orders.d},{orders.q}){seasonal}"
+    return _NAMES.get(orders[:6]) or f"ARIMA({orders.p},{orders.d},{orders.q}){seasonal}"
+
+
+def _least_squares(model: Any, reach: int, series: TimeSeries, exog: Exog | None) -> _Autoregression:
+    fit = fit_as_given(model, series, exog, reach)
+    return _Autoregression(fit.errors, fit.df_model - series.period, Regression.of(fit).phi)
+
+
+def _of_differences(
+    model: AR, root: int, reach: int, series: TimeSeries, exog: Exog | None
+) -> _Autoregression:
+    """The autoregression of ``y[t] - root * y[t-1]``."""
+    differences = series.with_values(np.r_[np.nan, series.values[1:] - root * series.values[:-1]])
+    fit = _least_squares(model, reach - 1, differences, exog)
+    phi = -np.convolve([1, -root], np.r_[1, -fit.phi[0]])[1:]
+    return fit._replace(phi=np.tile(phi, (series.period, 1)))
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class Candidates:
     """The candidates for one series, which is already on the model's scale.
 
-    ``shifts`` are those that were taken out of it.
+    ``effects`` has a column for each thing that moves the series' level: a calendar effect, or what is left of a
+    shift that was taken out. Each candidate estimates them for itself, since another model's error in them would
+    count against it. ``exog`` may act in that way too, or on each step of an autoregression.
     """
 
     series: TimeSeries
-    exog: Exog | None
-    shifts: tuple[Event, ...] = ()
+    exog: Exog | None = None
+    effects: FloatArray | None = None
+
+    def fitted(self, variance: str) -> list[Candidate]:
+        """Every model that the data allow. ``variance`` is that with which the autoregressions are fitted."""
+        return self.autoregressions(variance) + self._arimas
 
     @cached_property
     def _periodic_order(self) -> int:
@@ -126,56 +171,67 @@ class Field:
         return _ORDER if enough else self._periodic_order
 
     @cached_property
-    def _term(self) -> float:
-        """The price of one coefficient, as in BIC."""
-        return math.log(len(self.series))
+    def _late(self) -> FloatArray:
+        """The values that the first difference needs to start with the autoregressions."""
+        values = np.where(np.arange(len(self.series)) < self._reach - 1, np.nan, self.series.values)
+        return values if self.exog is None else values + 0 * self.exog.values.sum(axis=1)
+
+    def _identified(self, *blocks: FloatArray | None) -> FloatArray:
+        """The columns that are more than a line and a fixed seasonal pattern."""
+        columns = np.hstack([np.empty((len(self.series), 0)), *(each for each in blocks if each is not None)])
+        return columns[:, identified(airline(self.series.period), self._late, columns)]
 
     @cached_property
-    def _seasons(self) -> float:
-        """The price of letting one coefficient differ by season."""
-        level = _BY_SEASON * min(_BY_SEASON_VALUES / len(self.series), 1)
-        return float(chdtri(self.series.period - 1, level))
+    def _in_level(self) -> FloatArray:
+        return self._identified(self.exog and self.exog.values, self.effects)
 
-    @property
-    def _diverging(self) -> float:
-        """The price of a trend for each season. It is high, since such trends can imitate any changing pattern."""
-        return 2 * self._seasons
+    def _form(self, exog: Exog | None) -> tuple[FloatArray, FloatArray, Exog | None]:
+        """The series less a first estimate of what acts on its level, those columns, and ``exog`` for each step."""
+        columns = self._in_level if exog is None else self._identified(self.effects)
+        if not columns.shape[1]:
+            return self.series.values, columns, exog
+        design = columns if exog is None else self._identified(columns, exog.values)
+        beta = estimate(self._late, airline(self.series.period), design, covariance=False).beta
+        return self.series.values - columns @ beta[: columns.shape[1]], columns, exog
 
-    def _after_shifts(self, candidate: Candidate) -> Candidate:
-        """What is left of a badly dated or measured seasonal shift looks like a trend or periodicity, so they pay."""
-        if all(shift.kind != "seasonal shift" for shift in self.shifts):
-            return candidate
-        suspects = candidate.periodic + (candidate.kind == TREND)
-        return candidate._replace(price=candidate.price + suspects * self._term)
+    @cached_property
+    def _forms(self) -> list[tuple[FloatArray, FloatArray, Exog | None]]:
+        return _allowed([partial(self._form, exog) for exog in dict.fromkeys([self.exog, None])])
 
-    def candidates(self, variance: str) -> list[Candidate]:
-        """Every model that the data allow. ``variance`` is that with which the autoregressions are fitted."""
-        return [self._after_shifts(each) for each in self.autoregressions(variance) + self._arimas]
+    def _with_effects(
+        self,
+        solve: Callable[..., _Autoregression],
+        values: FloatArray,
+        columns: FloatArray,
+        exog: Exog | None,
+    ) -> _Autoregression:
+        """Fit an autoregression, with one step of Cochrane and Orcutt's iteration for the columns."""
+        fit = solve(self.series.with_values(values), exog)
+        if not columns.shape[1]:
+            return fit
+        filtered = columns.copy()
+        for lag, phi in enumerate(fit.phi[self.series.seasons()].T, 1):
+            filtered[lag:] -= phi[lag:, None] * columns[:-lag]
+        # What the fit has taken out of its errors is taken out of the filtered columns too.
+        others = [np.arange(len(values))] * _has_trend(solve) + ([] if exog is None else [exog.values])
+        table = _about_the_means(np.column_stack([fit.errors, filtered, *others]), self.series.period)
+        table = table[~np.isnan(table[:, 0])]
+        step = np.linalg.lstsq(table[:, 1:], table[:, 0], rcond=None)[0][: columns.shape[1]]
+        fit = solve(self.series.with_values(values - columns @ step), exog)
+        return fit._replace(parameters=fit.parameters + columns.shape[1])
 
     def autoregressions(self, variance: str) -> list[Candidate]:
         """The four autoregressions, with and without a trend, at every order."""
-        forms = [(self.series, self.exog)]
-        if self.exog is not None:  # regressors may act on the level, as in ARIMA, or on each step
-            forms += [(series, None) for series in _fitted([self._without_regressors])]
-        models, period = list(self._autoregressions(variance)), self.series.period
-        roots = (1, -1)[: 2 - period % 2]
-        jobs = [partial(self._autoregression, model, *form) for model in models for form in forms]
+        roots = (1, -1)[: 2 - self.series.period % 2]
+        jobs = [partial(self._autoregression, model) for model in self._specifications(variance, roots)]
         jobs += [
-            partial(
-                self._autoregression, model, self._realigned[model.deterministic != "seasonal"], self.exog
-            )
-            for model in models
-            if self.shifts and isinstance(model, AR | PAR)
-        ]
-        jobs += [
-            partial(self._differenced, AR(lags, deterministic, variance=variance), root, *form)
+            partial(self._differenced, AR(lags, deterministic, variance=variance), root)
             for lags in range(self._reach)
             for root, deterministic in [(1, "seasonal_trends"), *((root, "seasonal") for root in roots)]
-            for form in forms
         ]
-        return _fitted(jobs)
+        return _allowed([partial(job, form) for job in jobs for form in self._forms])
 
-    def _autoregressions(self, variance: str) -> Iterator[Any]:
+    def _specifications(self, variance: str, roots: tuple[int, ...]) -> Iterator[Any]:
         period = self.series.period
         for deterministic in ("seasonal", "seasonal+trend", "seasonal_trends"):
             for order in range(1, self._reach + 1):
@@ -188,137 +244,125 @@ class Field:
             if order <= 2 and period <= _EVERY_ORDER:
                 yield PIAR(order, "seasonal_trends", variance=variance)
             if order > 1:
-                yield from (PARI(order, root, variance=variance) for root in (1, -1)[: 2 - period % 2])
+                yield from (PARI(order, root, variance=variance) for root in roots)
 
-    def _without_regressors(self) -> TimeSeries:
-        assert self.exog is not None
-        orders = airline(self.series.period)
-        columns = self._columns(orders)
-        beta = estimate(self.series.values, orders, columns, covariance=False).beta
-        return self.series.with_values(self.series.values - columns @ beta + 0 * self.exog.values[:, 0])
+    def _candidate(
+        self, name: str, kind: str, differences: int, model: Any, terms: PenalisedTerms, fit: _Autoregression
+    ) -> Candidate:
+        period = self.series.period
+        errors, variances = recursive_residuals(fit.errors, period)
+        free_roots = yearly_roots(fit.phi)[int(kind not in FADING) :]
+        distinct = _fade(free_roots, np.count_nonzero(~np.isnan(fit.errors)) / period)
+        if terms.seasonal_trends:
+            name += " with seasonal trends"
+            model = model if kind in FADING else replace(model, trend="linear")
+        periodic = terms.periodic > 0 or terms.periodic_root
+        return Candidate(
+            name, kind, periodic, differences, model, errors, variances, fit.parameters, terms, distinct
+        )
 
-    @cached_property
-    def _realigned(self) -> list[TimeSeries]:
-        """The series with each shift measured again, about its means and about a trend.
-
-        The search measures a shift by the values next to it, and the step that its error leaves would pass for a
-        trend or a unit root.
-        """
-        values, versions = self.series.values, []
-        time, period = np.arange(len(values))[:, None], self.series.period
-        seasons = {"level shift": True, "seasonal shift": time % period == np.arange(period)}
-        steps = np.hstack([(time < shift.start) & seasons[shift.kind] for shift in self.shifts])
-        for trend in (False, True):
-            others = self._columns(Orders(0, 0, 0, 0, 0, 0, period), trend)
-            table = _about_the_means(np.column_stack([values, steps, others]), period)
-            table = table[~np.isnan(table[:, 0])]
-            sizes = np.linalg.lstsq(table[:, 1:], table[:, 0], rcond=None)[0][: steps.shape[1]]
-            versions.append(self.series.with_values(values - steps @ sizes))
-        return versions
-
-    def _autoregression(self, model: Any, series: TimeSeries, exog: Exog | None) -> Candidate:
-        fit, order, period = fit_as_given(model, series, exog, self._reach), model.order, series.period
-        name, periodic = f"{type(model).__name__}({order})", not isinstance(model, AR)
-        price, credible = (order - 1) * self._term + periodic * order * self._seasons, True
+    def _autoregression(self, model: Any, form: Any) -> Candidate:
+        fit = self._with_effects(partial(_least_squares, model, self._reach), *form)
+        name, order = f"{type(model).__name__}({model.order})", model.order
+        by_season = model.deterministic == "seasonal_trends"
+        terms = PenalisedTerms(order - 1, seasonal_trends=by_season)
+        if not isinstance(model, AR):
+            terms = PenalisedTerms(0, order - 1, None, not isinstance(model, PARI), by_season)
         if isinstance(model, PIAR):
-            kind = PERIODIC
-            if model.deterministic == "seasonal_trends":
-                name, price = f"{name} with seasonal trends", price + self._diverging
-                model = replace(model, trend="linear")
-        elif isinstance(model, PARI):
-            kind, price = INTEGRATED if model.root == 1 else SEASONAL, price - self._seasons
-            name += " with the root -1" * (model.root == -1)
-        else:
-            kind = STATIONARY if model.deterministic == "seasonal" else TREND
-            by_season = model.deterministic == "seasonal_trends"
-            name += " with seasonal trends" if by_season else " with a trend" * (kind == TREND)
-            price += _NO_UNIT_ROOT[kind] + by_season * self._diverging
-            credible = _fades(abs(yearly_roots(Regression.of(fit).phi)[0]), fit.nobs / period)
-        errors, spread = learning_the_means(fit.errors, period)
-        return Candidate(name, kind, periodic, model, errors, spread, fit.df_model - period, price, credible)
+            return self._candidate(name, PERIODIC, 1, model, terms, fit)
+        if isinstance(model, PARI):
+            if model.root == 1:
+                return self._candidate(name, INTEGRATED, 1, model, terms, fit)
+            return self._candidate(f"{name} with the root -1", SEASONAL, 0, model, terms, fit)
+        kind = STATIONARY if model.deterministic == "seasonal" else TREND
+        name += " with a trend" * (model.deterministic == "seasonal+trend")
+        return self._candidate(name, kind, 0, model, terms._replace(free_root=kind), fit)
 
-    def _differenced(self, changes: AR, root: int, series: TimeSeries, exog: Exog | None) -> Candidate:
+    def _differenced(self, changes: AR, root: int, form: Any) -> Candidate:
         """An autoregression of ``y[t] - root * y[t-1]`` with the same coefficients in every season."""
-        differences = series.with_values(np.r_[np.nan, series.values[1:] - root * series.values[:-1]])
-        fit, lags = fit_as_given(changes, differences, exog, self._reach - 1), changes.order
-        name, kind, price = f"ARIMA({lags},1,0)" if lags else "random walk", INTEGRATED, lags * self._term
+        fit = self._with_effects(partial(_of_differences, changes, root, self._reach), *form)
+        lags = changes.order
+        terms = PenalisedTerms(lags, seasonal_trends=changes.deterministic == "seasonal_trends")
         model: Any = PARI(lags + 1, root, variance=changes.variance)
         if root == -1:
-            name, kind = f"AR({lags + 1}) with the root -1", SEASONAL
-        elif changes.deterministic == "seasonal_trends":
-            name, price = f"{name} with seasonal trends", price + self._diverging
-            model = replace(model, trend="linear")
-        elif lags:
-            model = SeasonalARIMA((lags, 1, 0))
-        errors, spread = learning_the_means(fit.errors, series.period)
-        return Candidate(name, kind, False, model, errors, spread, fit.df_model - series.period, price)
+            return self._candidate(f"AR({lags + 1}) with the root -1", SEASONAL, 0, model, terms, fit)
+        if lags and not terms.seasonal_trends:
+            model = self._with_fixed_seasons(Orders(lags, 1, 0, 0, 0, 0, self.series.period), False)
+        return self._candidate(
+            f"ARIMA({lags},1,0)" if lags else "random walk", INTEGRATED, 1, model, terms, fit
+        )
 
     @cached_property
     def _arimas(self) -> list[Candidate]:
         """Models with a seasonal difference, and those with fixed seasons that could be mistaken for them."""
         period = self.series.period
-        moving = [(0, 1, 1, 0, 1, 1), (0, 0, 0, 0, 1, 0), (1, 0, 0, 0, 1, 0), (1, 0, 0, 0, 1, 1)]
-        moving += [(0, 1, 0, 0, 1, 0), (0, 1, 0, 0, 1, 1), (2, 1, 0, 0, 1, 1), (0, 0, 0, 0, 1, 1)]
-        fixed = [((0, 1, 1, 0), False), ((0, 1, 1, 1), False), ((1, 1, 1, 0), False)]
-        fixed += [(orders, trend) for orders in ((1, 0, 1, 0), (1, 0, 0, 1)) for trend in (False, True)]
-        if np.isnan(self.series.values).any():  # the others see across a gap, which a regression does not
-            fixed += [((0, 1, 0, 0), False), ((1, 0, 0, 0), False), ((1, 0, 0, 0), True)]
-        return _fitted(
-            [partial(self._moving_seasons, Orders(*orders, period)) for orders in moving]
-            + [partial(self._fixed_seasons, Orders(*orders, 0, 0, period), trend) for orders, trend in fixed]
-        )
+        jobs = [partial(self._moving_seasons, Orders(p, d, q, 0, 1, Q, period)) for p, d, q, Q in _MOVING]
+        jobs += [
+            partial(self._fixed_seasons, Orders(p, d, q, P, 0, 0, period), trend)
+            for p, d, q, P in _FIXED + _ACROSS_GAPS * bool(np.isnan(self.series.values).any())
+            for trend in (False, True)[: 1 if d else 2]
+        ]
+        return _allowed(jobs)
 
-    def _columns(self, orders: Orders, trend: bool = False) -> FloatArray:
-        """The regressors that differencing leaves, after the trend if there is one."""
-        columns = np.arange(len(self.series), dtype=float)[:, None][:, : int(trend)]
-        if self.exog is not None:
-            columns = np.hstack([columns, self.exog.values])
-        left = np.nanmax(np.abs(orders._replace(D=1).difference(columns)), axis=0, initial=0.0)
-        return columns[:, left > 1e-9 * np.nanmax(np.abs(columns), axis=0, initial=0.0)]
-
-    @cached_property
-    def _late(self) -> FloatArray:
-        """The values that the first difference needs to start with the autoregressions."""
-        return np.where(np.arange(len(self.series)) < self._reach - 1, np.nan, self.series.values)
+    def _columns(self, trend: bool) -> FloatArray:
+        return np.c_[np.arange(len(self.series)), self._in_level] if trend else self._in_level
 
     def _moving_seasons(self, orders: Orders) -> Candidate:
         drift = not orders.d
-        fit = estimate(self._late, orders, self._columns(orders, drift), covariance=False)
-        price = orders.size * self._term
-        if drift:  # as the seasonal MA root nears one, this is a model about a trend
-            price += _NO_UNIT_ROOT[TREND] - orders.p * self._term if orders.Q else self._term
-        name = _NAMES.get(orders[:6]) or _arima_name(orders)
+        fit = estimate(self._late, orders, self._columns(drift), covariance=False)
+        terms = PenalisedTerms(orders.size + drift)
+        if drift and orders.Q:  # as the seasonal MA root nears one, this is a model about a trend
+            terms = PenalisedTerms(orders.size - bool(orders.p), free_root=TREND)
+        name = _arima_name(orders) + " with drift" * drift
         model = SeasonalARIMA(orders[:3], orders[3:6], drift)
-        terms = orders.size + len(fit.beta)
+        parameters = orders.size + len(fit.beta)
         return Candidate(
-            name + " with drift" * drift, SEASONAL, False, model, fit.errors, fit.spread, terms, price
+            name, SEASONAL, False, orders.d + 1, model, fit.errors, fit.spread, parameters, terms
         )
 
-    def _fixed_seasons(self, orders: Orders, trend: bool) -> Candidate:
-        """ARIMA about seasonal means, which are a seasonal difference with a seasonal MA root of one."""
-        columns, period = self._columns(orders, trend), orders.period
-        table = _about_the_means(orders.difference(np.column_stack([self._late, columns])), period)
-        rough = estimate(table[:, 0], orders._replace(d=0), table[:, 1:], covariance=False)
-        whole = orders._replace(D=1, Q=1)
-        fit = Arima(whole, np.r_[rough.coef, -1.0], rough.beta, self._late - columns @ rough.beta)
+    def _with_fixed_seasons(self, orders: Orders, trend: bool) -> SeasonalARIMA:
+        if orders.period > _MOST_MEANS:
+            return SeasonalARIMA((orders.p, min(orders.d, 1), orders.q), (orders.P, 1, 1), trend)
+        return SeasonalARIMA(orders[:3], orders[3:6], trend or orders.d == 1, seasonal_means=True)
 
-        ar, ma = (float(rough.coef[part].sum()) for part in orders.parts[:2])
-        credible = _fades(ar, fit.nobs) and (not orders.d or _fades(min(ma, 0.0), fit.nobs))
+    def _fixed_seasons(self, orders: Orders, trend: bool) -> Candidate:
+        """ARIMA about seasonal means, written with a seasonal difference and the MA factor that undoes it."""
+        columns, period, first = self._columns(trend), orders.period, min(orders.d, 1)
+        table = _about_the_means(np.diff(np.column_stack([self._late, columns]), first, axis=0), period)
+        rough = estimate(table[:, 0], orders._replace(d=orders.d - first), table[:, 1:], covariance=False)
+        ar, ma, seasonal_ar, _ = (rough.coef[part] for part in orders.parts)
+        if orders.d < 2:
+            whole, coef = orders._replace(D=1, Q=1), np.r_[rough.coef, -1.0]
+        else:  # (1 - B)(1 - B^S) = (1 - B)^2 (1 + B + ... + B^(S-1))
+            whole = orders._replace(d=1, D=1, q=orders.q + period - 1)
+            coef = np.r_[ar, np.convolve(np.r_[1, ma], np.ones(period))[1:], seasonal_ar]
+        fit = Arima(whole, coef, rough.beta, self._late - columns @ rough.beta)
+
+        cancels = orders.d and not _fade(inverse_roots(ma).real.clip(0), fit.nobs)
+        distinct = (
+            _fade(inverse_roots(-ar), fit.nobs) and _fade(seasonal_ar, fit.nobs / period) and not cancels
+        )
         kind = INTEGRATED if orders.d else TREND if trend else STATIONARY
-        # A seasonal AR term pays double, since it can imitate much of a slowly moving pattern.
-        price = (orders.size + orders.P) * self._term + (0 if orders.d else _NO_UNIT_ROOT[kind] - self._term)
-        name, model = _arima_name(orders), SeasonalARIMA(whole[:3], whole[3:6], trend)
+        count = (
+            orders.size + orders.P
+        )  # a seasonal AR term counts twice: it can imitate a pattern that moves slowly
+        terms = PenalisedTerms(count) if orders.d else PenalisedTerms(count - 1, free_root=kind)
         plain: dict[tuple[int, ...], tuple[str, Any]] = {
             (0, 1, 0, 0): ("random walk", PARI(1)),
             (1, 0, 0, 0): ("AR(1)", AR(1, "seasonal+trend" if trend else "seasonal")),
         }
-        name, model = plain.get(orders[:4], (name, model))
-        name += " with a trend" * trend
-        terms = orders.size + len(rough.beta)
-        return Candidate(name, kind, False, model, fit.errors, fit.spread, terms, price, credible)
+        name, model = plain.get(orders[:4]) or (_arima_name(orders), self._with_fixed_seasons(orders, trend))
+        name, parameters = name + " with a trend" * trend, orders.size + len(rough.beta)
+        return Candidate(
+            name, kind, False, orders.d, model, fit.errors, fit.spread, parameters, terms, distinct
+        )
 
 
-def _fitted(jobs: list[Any]) -> list[Any]:
+def _has_trend(solve: Any) -> bool:
+    return solve.args[0].deterministic != "seasonal"
+
+
+def _allowed(jobs: list[Any]) -> list[Any]:
     """The results of those jobs that the data allow."""
     results = []
     for job in jobs:

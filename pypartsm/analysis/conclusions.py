@@ -65,20 +65,13 @@ def _first(forecast: Forecast) -> tuple[str, str]:
     return mean, f"{lower} to {upper}"
 
 
-def of_forecast(forecast: Forecast, rival: Forecast | None, name: str, rival_name: str) -> Conclusion:
-    """The first forecast and its interval, and those of a rival that describes the series better."""
+def of_forecast(forecast: Forecast, name: str, article: bool) -> Conclusion:
+    """The first forecast of the best model, and its interval."""
     dates = forecast.mean.index
     date, (mean, bounds) = dates[:1].astype(str)[0], _first(forecast)
     when = f"observation {date}" if date.isdigit() and dates.dtype.kind == "i" else date
-    sentence, evidence = (
-        f"The forecast for {when} is {mean}.",
-        f"{100 * forecast.level:g}% interval: {bounds}",
-    )
-    if rival is not None:
-        other, bounds = _first(rival)
-        sentence = f"The forecast for {when} is {mean} from {name}, and {other} from the {rival_name}."
-        evidence += f", and {bounds}"
-    return Conclusion("Forecast", sentence, evidence)
+    sentence = f"The forecast for {when} is {mean}, from {'the ' * article}{name}."
+    return Conclusion("Forecast", sentence, f"{100 * forecast.level:g}% interval: {bounds}")
 
 
 def of_backtest(backtest: Backtest, ours: str, chosen: list[str], adjusted: bool) -> Conclusion:
@@ -101,7 +94,7 @@ def of_backtest(backtest: Backtest, ours: str, chosen: list[str], adjusted: bool
     if best in chosen:
         sentence += " Having been chosen on the whole sample, it has an advantage."
     if adjusted:
-        sentence += " All were tried on the series without its outliers, which flatters them."
+        sentence += " All were fitted without the outliers, and tried only on observed values clear of them."
     evidence = "MAE: " + ", ".join(f"{name} {_figure(mae)}" for name, mae in table["MAE"].dropna().items())
     return Conclusion(
         "Backtest", sentence, evidence + (f"; Diebold-Mariano {p_text(pvalue)}" if pvalue >= 0 else "")

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.model.capabilities import coefficient_table
+from ..arima.calendar_effects import EffectTest
+from ..core.checks import flag
 from ..core.model.diagnostics import Diagnostics
 from ..core.model.fit import Fit
 from ..core.model.forecast import Forecast
 from ..core.model.hypothesis import HypothesisTest
+from ..core.older_releases import compat
 from ..core.records import FORMAT_VERSION, labels, records
 from ..core.series.transform import scale_name
 from ..core.summary import Block, Summarised, Summary
@@ -22,7 +24,11 @@ from ..periodic.models.fit import PeriodicFit
 from .cleaning import Cleaned
 from .conclusions import Conclusion, short_name
 from .identification import Identification
-from .verdict import HOW_TO_READ, Verdict, judge
+from .reasons import calendar_names
+from .verdict import HOW_TO_READ, Verdict
+
+# The conclusions about the data and the best model. The others are about the classical tests.
+LEADING = ("Outliers", "Calendar", "Residuals", "Backtest")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -32,11 +38,13 @@ class Findings(Summarised):
     Attributes
     ----------
     fit
-        The autoregression that the analysis points to, fitted to the series without its outliers.
+        The autoregression that the analysis points to, fitted to the series without its outliers and calendar
+        effects. It is ``best_fit`` only if no other model is better.
     conclusions
         The findings in order, each with its ``topic``, ``sentence`` and ``evidence``.
     forecast, diagnostics, backtest
-        None where the data do not allow them, and then the conclusions say why.
+        The autoregression's forecast and checks, and the backtest of all the models. None where the data do not
+        allow them, and then the conclusions say why.
     notes
         The warnings that the data gave rise to.
     outliers
@@ -61,21 +69,34 @@ class Findings(Summarised):
     rival_forecast: Forecast | None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """An analysis that was pickled before there were verdicts gets one, on the series as it is."""
-        if "_cleaned" not in state:
-            cleaned = Cleaned(state["fit"].sample)
-            state["_found"].verdict = judge(cleaned)
-            note = (
-                "These conclusions were saved without a verdict, and may differ from it. Run analyze again."
-            )
-            state |= dict.fromkeys(("outliers", "rival_fit", "rival_forecast"))
-            state |= {"_cleaned": cleaned, "depends_on_outliers": (), "notes": (*state["notes"], note)}
-        vars(self).update(state)
+        vars(self).update(state if "_cleaned" in state else compat("analyses").with_verdict(state))
 
     @property
     def verdict(self) -> Verdict:
         """The kind of series, whether it is periodic, and whether the data settle that."""
         return self._found.verdict
+
+    @property
+    def best_fit(self) -> Fit[Any]:
+        """The fit of the model that the analysis believes, to the series without its outliers.
+
+        It is ``rival_fit``, or else ``fit``. If calendar effects were kept, it holds that fit as ``inner`` and their
+        coefficients as ``sizes``, and allows for them in its own forecasts and updates.
+        """
+        return self._cleaned.with_calendar(self.rival_fit or self.fit)
+
+    @property
+    def best_forecast(self) -> Forecast | None:
+        """The forecast of ``best_fit``, with intervals that allow for the outliers."""
+        return self.rival_forecast or self.forecast
+
+    @property
+    def calendar(self) -> Mapping[str, EffectTest]:
+        """The calendar effects that were kept, among ``weekdays``, ``leap_year``, ``easter`` and ``holidays``.
+
+        Each has its ``form``, and the ``statistic``, ``df`` and ``pvalue`` of its F test.
+        """
+        return {test.effect.lower().replace(" ", "_"): test for test in self._cleaned.calendar.kept}
 
     @property
     def model(self) -> Any:
@@ -107,36 +128,57 @@ class Findings(Summarised):
         name = self.fit.sample.series.name
         return "Periodic analysis" + ("" if name is None else f" of {name}")
 
+    @property
+    def _best_name(self) -> str:
+        return short_name(self.model) if self.rival_fit is None else self.verdict.name
+
     def _facts(self) -> dict[str, Any]:
-        facts = self.fit.facts()
+        facts, calendar = self.fit.facts(), self._cleaned.calendar
         names: dict[Any, str] = {None: "as given", "log": "logs", "sqrt": "square roots"}
         scale = names.get(self.model.transform) or scale_name(self.model.transform)
-        outdone = f"; the {self.verdict.name} describes the series better" * (self.rival_fit is not None)
-        return {
-            "Sample": facts["Sample"],
-            "Period": facts["Period"],
-            "Scale": scale,
-            "Model": repr(self.model) + outdone,
-        }
+        shown = {"Sample": facts["Sample"], "Period": facts["Period"], "Scale": scale}
+        if calendar.tests:
+            shown["Calendar"] = ", ".join(calendar_names(calendar)) or "no effect was found"
+        return shown | {"Model": repr((self.rival_fit or self.fit).model)}
 
-    def summary(self) -> Summary:
-        """The verdict, the conclusions with their statistics, the coefficients and the forecast."""
-        blocks: list[Block] = [self.verdict.sentence, self._facts(), *self.verdict.tables(), HOW_TO_READ]
-        blocks += [str(each) for each in self.conclusions if each.topic != "Verdict"]
+    def _conclusions(self, *topics: str) -> list[Conclusion]:
+        return [each for each in self.conclusions if each.topic in topics]
+
+    @property
+    def _classical(self) -> list[Conclusion]:
+        return [each for each in self.conclusions if each.topic not in ("Verdict", "Forecast", *LEADING)]
+
+    def summary(self, *, autoregression: bool = False) -> Summary:
+        """The verdict, its model and its forecast; then the rivals and the classical tests.
+
+        Parameters
+        ----------
+        autoregression
+            Whether to end with the coefficients and the forecast of the autoregression where another model is better.
+        """
+
+        def table(name: str, forecast: Forecast | None) -> list[Block]:
+            if forecast is None:
+                return []
+            return [(f"Forecast of {name}, with {100 * forecast.level:g}% intervals", forecast.to_frame())]
+
+        blocks: list[Block] = [self.verdict.sentence, self._facts()]
         blocks += [f"Note: {note}" for note in self.notes]
+        blocks += map(str, self._conclusions("Forecast"))
+        blocks += table("the " * (self.rival_fit is not None) + self._best_name, self.best_forecast)
+        blocks += map(str, self._conclusions("Calendar") + self._conclusions("Outliers"))
         blocks += self.outliers.notes() if self.outliers else []
-        blocks += self.fit.tables()
-        own = f" of {short_name(self.model)}" * (self.rival_forecast is not None)
-        for whose, forecast in ((own, self.forecast), (f" of the {self.verdict.name}", self.rival_forecast)):
-            if forecast is not None:
-                blocks.append(
-                    (f"Forecast{whose}, with {100 * forecast.level:g}% intervals", forecast.to_frame())
-                )
+        blocks += [*self.best_fit.tables(), *map(str, self._conclusions("Residuals"))]
+        blocks += [*self.verdict.tables(), HOW_TO_READ]
+        blocks += map(str, self._conclusions("Backtest") + self._classical)
+        if flag("autoregression", autoregression) and self.rival_fit is not None:
+            blocks.append(f"The autoregression, which describes the series less well, is {self.model!r}.")
+            blocks += [*self.fit.tables(), *table(short_name(self.model), self.forecast)]
         return Summary(self._title, tuple(blocks))
 
     def to_dict(self) -> dict[str, Any]:
         """The analysis as plain data for JSON. Within a ``format_version``, keys are only ever added."""
-        model, series, selection = self.model, self.fit.sample.series, self.order_selection
+        fit, model, series, selection = self.fit, self.model, self.fit.sample.series, self.order_selection
 
         def rows(table: pd.DataFrame, key: str) -> list[dict[str, Any]]:
             return records(table.rename_axis(key).reset_index())
@@ -161,7 +203,9 @@ class Findings(Summarised):
             return rows(table.set_axis(labels(table.index)), "time")
 
         first, last = labels(series.labels()[[0, -1]])
-        coefficients = coefficient_table(self.fit).set_axis(["estimate", "se", "t", "pvalue"], axis=1)
+        coefficients = pd.DataFrame(
+            {"estimate": fit.params, "se": fit.bse, "t": fit.tvalues, "pvalue": fit.pvalues}
+        )
         return {
             "format_version": FORMAT_VERSION,
             "series": None if series.name is None else str(series.name),
@@ -187,4 +231,12 @@ class Findings(Summarised):
             "depends_on_outliers": list(self.depends_on_outliers),
             "rival_model": self.rival_fit and repr(self.rival_fit.model),
             "rival_forecasts": self.rival_forecast and steps(self.rival_forecast),
+            "best_model": repr((self.rival_fit or self.fit).model),
+            "best_parameters": self.best_fit.params.to_dict(),
+            "best_forecasts": self.best_forecast and steps(self.best_forecast),
+            "calendar": [
+                {"effect": name, "form": each.form, "statistic": each.statistic}
+                | {"df": list(each.df), "pvalue": each.pvalue}
+                for name, each in self.calendar.items()
+            ],
         }

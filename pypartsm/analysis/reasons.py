@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from ..arima.calendar_effects import CalendarEffects
 from ..core.errors import SHOWN, listing
 from ..core.summary import p_text
 from ..outliers.find import Outliers
@@ -20,6 +21,11 @@ _MEANINGS = {
     "PARI": "an autoregression of the ordinary differences, with coefficients for each season",
     "PIAR": "a periodically integrated autoregression, in which trend and seasons move together",
 }
+_EFFECTS = {
+    "weekdays": "the mix of weekdays",
+    "leap year": "the leap year",
+    "holidays": "the public holidays",
+}
 # The topic of each test, and what it finds when it does not reject and when it does.
 _OUTCOMES = {
     "seasonal_variance": ("Seasonal variance", "one error variance", "a variance for each season"),
@@ -35,7 +41,7 @@ _OUTCOMES = {
 
 def of_verdict(verdict: Verdict) -> list[Conclusion]:
     """The verdict's sentence, with the scores behind it."""
-    table = verdict.rivals
+    table = verdict.rivals[~verdict.rivals["near_unit_root"]]
     behind = [f"{name} {gap:.1f} behind" for name, gap in zip(table["model"], table["behind"], strict=True)]
     return [Conclusion("Verdict", verdict.sentence, "; ".join([f"best: {verdict.name}", *behind[1:3]]))]
 
@@ -78,11 +84,32 @@ def of_outliers(outliers: Outliers | None, removed: bool, changed: dict[str, str
     else:
         sentence += f"All findings are for the series without {them}, and neither the verdict, the tests' "
         sentence += "outcomes nor the choice of model depends on that."
-    if removed and outliers.found.doubt:
+    if removed and any(event.kind == "unresolved" for event in outliers.found.events):
         sentence += (
             " The last departure has not ended, so the forecast's intervals allow for it to pass or to last."
         )
     return Conclusion("Outliers", sentence)
+
+
+def calendar_names(calendar: CalendarEffects) -> list[str]:
+    """The effects that were kept, in words."""
+    return [_EFFECTS.get(test.effect, "Easter") for test in calendar.kept]
+
+
+def of_calendar(calendar: CalendarEffects) -> list[Conclusion]:
+    """The calendar effects that were kept, if any."""
+    if not calendar:
+        return []
+    *earlier, last = calendar_names(calendar)
+    sentence = (
+        f"The series depends on {', '.join(earlier)}{' and ' * bool(earlier)}{last}. That could pass for "
+        "periodicity, so every test and model allows for it, and so does the forecast."
+    )
+    evidence = (
+        f"{test.effect} ({test.form}): F({test.df[0]}, {test.df[1]}) = {test.statistic:.2f}, {p_text(test.pvalue)}"
+        for test in calendar.kept
+    )
+    return [Conclusion("Calendar", sentence, "; ".join(evidence))]
 
 
 def _lags(order: int) -> str:

@@ -1,6 +1,7 @@
 """The Python and R lines that repeat an analysis. No name of the user's enters them."""
 
 import textwrap
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -44,18 +45,53 @@ def _ask_for_data(series: TimeSeries, columns: list[FloatArray]) -> str:
     return f"# Put the {len(series):,} observations in values{', and the regressors in X' * bool(columns)}."
 
 
-def _outlier_lines(analysis: Findings, exog: str) -> list[str]:
+def _matrix(name: str, columns: list[FloatArray]) -> str:
+    return (
+        f"{name} = np.column_stack([" + ", ".join(f"[{_numbers(each, 'np.nan')}]" for each in columns) + "])"
+    )
+
+
+def _python_data(analysis: Findings) -> list[str]:
+    """The lines that define ``y``, the regressors ``X`` and the calendar's columns ``C``."""
+    (series, columns, small), calendar = _data(analysis._cleaned.given), analysis._cleaned.calendar_columns
+    lines = ["import numpy as np", "import pypartsm as pts", ""]
+    if small:
+        lines += [f"values = [{_numbers(series.values, 'np.nan')}]", *[_matrix("X", columns)] * bool(columns)]
+    else:
+        lines.append(_ask_for_data(series, columns))
+    if calendar is not None:
+        lines += [
+            f"# The calendar's regressors: {', '.join(calendar.names)}.",
+            _matrix("C", list(calendar.values.T)),
+        ]
+    return [*lines, f"y = pts.as_series(values, period={series.period}, start={_start(series)})"]
+
+
+def _cleaning_lines(analysis: Findings, has_exog: bool) -> list[str]:
     """The lines that define ``adjusted``, to fit, and ``kept``, to test."""
-    transform = "auto" if analysis.model.transform is None else analysis.model.transform
+    cleaned, transform = analysis._cleaned, analysis.model.transform
+    if not cleaned.outliers:
+        return ["adjusted = kept = y"]
+    exog = {(True, True): "np.c_[X, C]", (True, False): "X", (False, True): "C"}.get(
+        (has_exog, bool(cleaned.calendar))
+    )
+    scale = "auto" if transform is None else transform
     lines = [
-        f"outliers = pts.find_outliers(y, transform={transform!r}{exog})",
+        f"outliers = pts.find_outliers(y, transform={scale!r}{f', exog={exog}' if exog else ''})",
         "print(outliers)",
         "adjusted = outliers.adjusted",
         "kept = adjusted.mask(outliers.set_aside)",
     ]
-    if (start := analysis._cleaned.unresolved) is not None:
+    if (start := cleaned.unresolved) is not None:
         lines.append(f"kept.iloc[{start}:] = np.nan")
     return lines
+
+
+def _scaled(name: str, analysis: Findings) -> str:
+    """The expression for a series on the model's scale, without the calendar effects."""
+    transform = analysis.model.transform
+    scaled = name if transform is None else _transformed(name, transform, "np.", "**")
+    return scaled + " - C @ sizes" * bool(analysis.calendar)
 
 
 def _forecast_lines(analysis: Findings) -> list[str]:
@@ -68,50 +104,49 @@ def _forecast_lines(analysis: Findings) -> list[str]:
     return lines
 
 
+def _backtest_lines(analysis: Findings, exog: str) -> list[str]:
+    """None where a late shift moved the backtest to an earlier part of the series."""
+    backtest, cleaned = analysis.backtest, analysis._cleaned
+    if backtest is None:
+        return []
+    origins = cleaned.given.original.to_series().index.get_indexer(backtest.origins).tolist()
+    if any(shift.start > origins[0] for shift in cleaned.shifts):
+        return []
+    lines = ["models = {", *(f"    {name!r}: pts.{each!r}," for name, each in backtest.models.items()), "}"]
+    if cleaned.outliers:
+        lines.append(f"kept.iloc[{origins[0]}:] = y.where(kept.notna()).iloc[{origins[0]}:]")
+    lines += textwrap.wrap(f"origins = y.index[{origins}]", 100, subsequent_indent="    ")
+    return [*lines, f"print(pts.backtest(kept, models, {backtest.steps}, origins=origins{exog}))"]
+
+
 def python_lines(analysis: Findings) -> tuple[str, str]:
     """The lines that define the data, and those that analyse them."""
-    (series, columns, small), found, model = _data(analysis._cleaned.given), analysis._found, analysis.model
-    data = ["import numpy as np", "import pypartsm as pts", ""]
-    if small:
-        data.append(f"values = [{_numbers(series.values, 'np.nan')}]")
-        if columns:
-            data.append(
-                "X = np.column_stack([" + ", ".join(f"[{_numbers(c, 'np.nan')}]" for c in columns) + "])"
-            )
-    else:
-        data.append(_ask_for_data(series, columns))
-    data.append(f"y = pts.as_series(values, period={series.period}, start={_start(series)})")
-
-    exog, cleaned = ", exog=X" * bool(columns), bool(analysis._cleaned.outliers)
-    lines = _outlier_lines(analysis, exog) if cleaned else []
-    adjusted, kept = ("adjusted", "kept") if cleaned else ("y", "y")
-    z = kept if model.transform is None else "z"
-    if model.transform is not None:
-        lines.append(f"z = {_transformed(kept, model.transform, 'np.', '**')}")
+    found, model, has_exog = analysis._found, analysis.model, analysis._cleaned.given.exog is not None
+    exog, lines = ", exog=X" * has_exog, _cleaning_lines(analysis, has_exog)
+    if analysis.calendar:
+        lines.append(f"sizes = [{_numbers(analysis._cleaned.calendar_sizes, 'np.nan')}]")
+    lines.append(f"z = {_scaled('kept', analysis)}")
     for key in ("PAR", "seasonal_variance", "periodicity", "unit_root", "pari", "pari_minus", "trend", "AR"):
         if key in found.calls:
             name, options = found.calls[key]
-            arguments = (
-                f"{z}, " + ", ".join(f"{option}={value!r}" for option, value in options.items()) + exog
-            )
+            arguments = "z, " + ", ".join(f"{option}={value!r}" for option, value in options.items()) + exog
             if key == "seasonal_variance":
-                arguments = f"pts.PAR({options['order']}, {found.deterministic!r}).fit({z}{exog})"
+                arguments = f"pts.PAR({options['order']}, {found.deterministic!r}).fit(z{exog})"
             lines.append(f"print(pts.{name}({arguments}))")
-    lines += [f"fit = pts.{model!r}.fit({adjusted}{exog})", "print(fit.summary())"]
-    if analysis.diagnostics is not None:
-        lines.append("print(fit.diagnostics())")
-    if not columns:
-        lines += _forecast_lines(analysis)
-    if (backtest := analysis.backtest) is not None:
-        lines += [
-            "models = {",
-            *(f"    {name!r}: pts.{each!r}," for name, each in backtest.models.items()),
-            "}",
-        ]
+    if analysis.calendar:
         lines.append(
-            f"print(pts.backtest({kept}, models, {backtest.steps}, origins={len(backtest.origins)}{exog}))"
+            f"fit = pts.{replace(model, transform=None)!r}.fit({_scaled('adjusted', analysis)}{exog})"
         )
-    return "\n".join(data), "\n".join(lines)
+    else:
+        lines.append(f"fit = pts.{model!r}.fit(adjusted{exog})")
+    lines += ["print(fit.summary())", *["print(fit.diagnostics())"] * (analysis.diagnostics is not None)]
+    if analysis.calendar:
+        lines.append(
+            "# The forecasts and the backtest put the calendar effects back: pts.analyze gives them."
+        )
+    else:
+        lines += [*_forecast_lines(analysis) * (not has_exog), *_backtest_lines(analysis, exog)]
+    return "\n".join(_python_data(analysis)), "\n".join(lines)
 
 
 def r_lines(analysis: Findings) -> tuple[str, str]:
@@ -122,6 +157,8 @@ def r_lines(analysis: Findings) -> tuple[str, str]:
         data.append(
             "# The values are those of the series without its outliers: find_outliers(y).adjusted in Python."
         )
+    if analysis.calendar:
+        data.append("# The calendar effects have been taken out of the values.")
     if small:
         data.append(f"values <- c({_numbers(series.values, 'NA')})")
         if columns:
@@ -160,6 +197,7 @@ def r_lines(analysis: Findings) -> tuple[str, str]:
         lines.append("# partsm fits and tests unit roots only up to order 2.")
     if isinstance(rival := analysis.rival_fit and analysis.rival_fit.model, SeasonalARIMA):
         regressors = ["seq_along(z)"] * rival.drift + ["X"] * bool(columns)
+        regressors += ["contr.sum(frequency(z))[cycle(z), ]"] * rival.seasonal_means
         xreg = f", xreg = cbind({', '.join(regressors)})" * bool(regressors)
         lines.append(f"try(arima(z, c{rival.order}, c{rival.seasonal_order}{xreg}))")
     if not any(flags) and not columns:

@@ -1,20 +1,16 @@
 """An analysis as one self-contained HTML page."""
 
+from contextlib import suppress
 from functools import partial
-from importlib.resources import files
 from typing import Any
 
-import jinja2
-import pandas as pd
-from markupsafe import Markup
-
-from .. import __version__
+from ..core.errors import InputError, collecting
 from ..core.model.forecast import Forecast
-from ..core.summary import html_table, number
+from ..core.page import render_page
 from ..plots.canvas import data_url, line, literal, panels, title
 from ..plots.seasonal import plot_paths
 from .conclusions import short_name
-from .findings import Findings
+from .findings import LEADING, Findings
 from .recipe import python_lines, r_lines
 from .verdict import HOW_TO_READ
 
@@ -39,7 +35,7 @@ def _pictures(analysis: Findings) -> dict[str, str]:
     pictures = {
         "series": data_url(outliers.plot, 4) if outliers else data_url(whole),
         "paths": data_url(lambda ax: plot_paths(scaled, seasons, series.season_names(), ax)),
-        "residuals": data_url(fit.plot_residuals, 5.6),
+        "residuals": data_url((analysis.rival_fit or fit).plot_residuals, 5.6),
     }
     if fit.period <= _MOST_SEASONS:
         pictures["impact"] = data_url(fit.vector_form().plot, 3.6 if fit.period < 8 else 5.4)
@@ -54,29 +50,33 @@ def _pictures(analysis: Findings) -> dict[str, str]:
     return pictures
 
 
-def _table(table: pd.DataFrame) -> Markup:
-    return Markup(f'<div class="scroll">{html_table(table)}</div>')  # html_table escapes every cell
-
-
 def render(analysis: Findings) -> str:
     """The page. The template escapes all text."""
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.filters |= {"table": _table, "number": number}
-    template = environment.from_string((files(__package__) / "report.html.j2").read_text("utf-8"))
-    backtest = analysis.backtest
-    return template.render(
-        analysis=analysis,
+    backtest, rival = analysis.backtest, analysis.rival_fit
+    diagnostics = analysis.diagnostics
+    if rival is not None and diagnostics is not None:
+        diagnostics = None
+        with suppress(InputError), collecting():
+            diagnostics = rival.diagnostics()
+    return render_page(
+        __package__,
+        "report.html.j2",
         title=analysis._title,
+        analysis=analysis,
         facts=analysis._facts(),
         how_to_read=HOW_TO_READ,
         name=short_name(analysis.model),
+        best_name="the " * (rival is not None) + analysis._best_name,
+        first_forecast=analysis._conclusions("Forecast"),
+        leading=analysis._conclusions(*LEADING),
+        classical=analysis._classical,
         outliers=analysis.outliers.notes() if analysis.outliers else [],
+        calendar=analysis._cleaned.calendar,
         selections=analysis._found.selections,
-        coefficients=analysis.fit.tables(),
+        diagnostics=diagnostics,
         ranking=None
         if backtest is None
         else backtest.table[["rank", "MAE", "RMSE", "coverage", "pvalue", "failures"]],
         pictures=_pictures(analysis),
         recipes={"Python": python_lines(analysis), "R": r_lines(analysis)},
-        version=__version__,
     )

@@ -1,6 +1,7 @@
-"""Score the candidates on one sample, and say which of them the best one fails to rule out."""
+"""Score the candidates on one sample by a penalised likelihood, and say which of them the best one rules out."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,15 @@ from scipy.special import chdtri
 
 from ..core.arrays import BoolArray, FloatArray, IntArray
 from ..core.errors import InputError
-from .candidates import FADING, SEASONAL, Candidate, Field
+from .candidates import SEASONAL, STATIONARY, TREND, Candidate, Candidates, PenalisedTerms
 
+# A penalty is the likelihood ratio that a term must reach to count. benchmarks/verdict.py shows what these give.
+# An estimated root must pass about the 5% point of Dickey and Fuller's ratio, and a trend pays for its slope too.
+_FREE_ROOT = {None: 0.0, STATIONARY: 8.0, TREND: 15.0}
+# The levels at which coefficients may differ by season. Those that act on a trend can imitate any pattern that
+# changes, so theirs is stricter. Beyond _USUAL_VALUES both fall as 1 / n^2, which makes the choice consistent.
+_LEVEL, _TRENDING_LEVEL, _USUAL_VALUES = 0.03, 0.01, 120
 _MARGIN = 4.0  # the lead that rules a rival out: odds of about 7 to 1
-_ONE_IN_TEN = 1.28  # the normal deviate that luck passes one time in ten
 _VARIANCE_CYCLES = 8  # the fewest for which a variance for each season is tried
 
 
@@ -22,83 +28,83 @@ class Scored(NamedTuple):
     deviances: FloatArray
     residuals: FloatArray  # standardised, with NaN outside the common sample
     penalty: float
+    floor: float = -math.inf  # keeps a model that is not distinct behind the best one that is
 
     @property
     def score(self) -> float:
-        return float(self.deviances.sum()) + self.penalty
+        return max(float(self.deviances.sum()) + self.penalty, self.floor)
 
 
-def _score(candidate: Candidate, rows: BoolArray, groups: IntArray) -> Scored:
+@lru_cache(maxsize=256)
+def _penalty(terms: PenalisedTerms, nobs: int, period: int) -> float:
+    def critical(df: int, level: float) -> float:
+        return float(chdtri(df, level * min(_USUAL_VALUES / nobs, 1) ** 2))
+
+    return (
+        terms.common * math.log(nobs)
+        + terms.periodic * critical(period, _LEVEL)
+        + _FREE_ROOT[terms.free_root]
+        + terms.periodic_root * critical(period - 1, _LEVEL if terms.free_root else _TRENDING_LEVEL)
+        + terms.seasonal_trends * 2 * critical(period - 1, _TRENDING_LEVEL)
+    )
+
+
+def _score(candidate: Candidate, rows: BoolArray, groups: IntArray, period: int) -> Scored:
     """Score with one error variance for each group of rows."""
-    spread, counts = candidate.spread[rows], np.bincount(groups)
-    squares = candidate.errors[rows] ** 2 / spread
+    relative, counts = candidate.variances[rows], np.bincount(groups)
+    squares = candidate.errors[rows] ** 2 / relative
     variances = np.maximum(np.bincount(groups, squares) / np.maximum(counts, 1), 1e-300)[groups]
     residuals = np.full(len(rows), np.nan)
-    residuals[rows] = candidate.errors[rows] / np.sqrt(spread * variances)
+    residuals[rows] = candidate.errors[rows] / np.sqrt(relative * variances)
     # Bartlett's factor: in a short sample a term gains more by chance, so it costs more.
-    factor = len(squares) / max(len(squares) - candidate.terms / 2 - len(counts), 1)
-    deviances = np.log(2 * math.pi * variances * spread) + squares / variances
-    return Scored(candidate, deviances, residuals, candidate.price * factor)
+    factor = len(squares) / max(len(squares) - candidate.parameters / 2 - len(counts), 1)
+    deviances = np.log(2 * math.pi * variances * relative) + squares / variances
+    return Scored(candidate, deviances, residuals, _penalty(candidate.terms, len(squares), period) * factor)
 
 
 def _common_rows(candidates: list[Candidate]) -> tuple[list[Candidate], BoolArray]:
     """The candidates that the sample can support, and the values that all of them predict."""
     counts = [np.count_nonzero(~np.isnan(each.errors)) for each in candidates]
-    kept = [each for each, count in zip(candidates, counts, strict=True) if count >= 3 * each.terms + 2]
+    kept = [each for each, count in zip(candidates, counts, strict=True) if count >= 3 * each.parameters + 2]
     rows = np.all([~np.isnan(each.errors) for each in kept], axis=0)
-    if not any(each.credible for each in kept) or rows.sum() < 2:
+    if not any(each.distinct for each in kept) or rows.sum() < 2:
         raise InputError(
             "The series is too short, or has too many gaps, to compare models on it. Use more data, or fill the gaps."
         )
     return kept, rows
 
 
-def ranking(field: Field) -> list[Scored]:
+def ranking(models: Candidates) -> list[Scored]:
     """Every candidate, the best first. All get a variance for each season if the best one needs it."""
-    period, seasons = field.series.period, field.series.seasons()
-    candidates, rows = _common_rows(field.candidates("common"))
-    scored = [_score(each, rows, np.zeros(rows.sum(), int)) for each in candidates]
+    period, seasons = models.series.period, models.series.seasons()
+    candidates, rows = _common_rows(models.fitted("common"))
+    scored = [_score(each, rows, np.zeros(rows.sum(), int), period) for each in candidates]
 
     best, cycles = min(scored, key=lambda each: each.score), rows.sum() / period
-    gain = best.deviances.sum() - _score(best.candidate, rows, seasons[rows]).deviances.sum()
+    gain = best.deviances.sum() - _score(best.candidate, rows, seasons[rows], period).deviances.sum()
     differs = cycles >= _VARIANCE_CYCLES and gain * (1 - 2 / cycles) > chdtri(period - 1, 0.05)
     # No autoregression can have seasonal variances where a season has no noise.
-    weighted = field.candidates("seasonal") if differs else []
+    weighted = models.fitted("seasonal") if differs else []
     if any(each.periodic for each in weighted):
         candidates, rows = _common_rows(weighted)
-        scored = [_score(each, rows, seasons[rows]) for each in candidates]
+        scored = [_score(each, rows, seasons[rows], period) for each in candidates]
 
-    floor = min(each.score for each in scored if each.candidate.credible) + _MARGIN
-    scored = [
-        each if each.candidate.credible else each._replace(penalty=each.penalty + max(floor - each.score, 0))
-        for each in scored
-    ]
-    return sorted(scored, key=lambda each: each.score)
-
-
-def _adds_periodicity(best: Candidate, rival: Candidate) -> bool:
-    """Whether periodic coefficients, and not a unit root, set the best model apart."""
-    return best.periodic and not rival.periodic and (best.kind in FADING) == (rival.kind in FADING)
+    floor = min(each.score for each in scored if each.candidate.distinct) + _MARGIN
+    scored = [each if each.candidate.distinct else each._replace(floor=floor) for each in scored]
+    return sorted(scored, key=lambda each: (each.score, each.deviances.sum() + each.penalty))
 
 
 def rules_out(best: Scored, rival: Scored) -> bool:
-    """Whether the lead of the best model is enough.
+    """Whether the best model leads by the margin, whatever the rival's roots.
 
-    A rival that only adds a cheap term is out when the term earns less than half its price. A seasonal
-    difference and fixed seasons are not one inside the other, so their scores differ more by luck, and the lead
-    is also measured against its standard error, as in Vuong's test. Periodic coefficients can fit a few wild values,
-    so their gain is scaled down where it varies more from value to value than normal errors would make it.
+    If the best model is true, its gain in fit has a variance of about four times its size. A larger variance shows
+    that the gain comes from a few values or by luck, and the gain is scaled down by the ratio, as a quasi-likelihood
+    ratio is.
     """
-    if not rival.candidate.credible:
-        return True
-    if best.candidate.diverges and rival.candidate.kind == SEASONAL:
+    if best.candidate.terms.seasonal_trends and rival.candidate.kind == SEASONAL:
         return False  # within one sample, seasons that wander smoothly look like seasons on separate lines
-    dearer = rival.penalty - best.penalty
-    needed = float(np.clip(dearer / 2, _MARGIN / 2, _MARGIN)) if dearer > 0 else _MARGIN
     differences = rival.deviances - best.deviances
     gain, variance = float(differences.sum()), float(differences.var()) * len(differences)
-    if (best.candidate.kind == SEASONAL) != (rival.candidate.kind == SEASONAL):
-        needed = max(needed, _ONE_IN_TEN * math.sqrt(variance))
-    elif _adds_periodicity(best.candidate, rival.candidate) and variance > 4 * gain > 0:
-        needed += gain * (1 - 4 * gain / variance)
-    return rival.score - best.score >= needed
+    if variance > 4 * gain > 0:
+        gain *= 4 * gain / variance
+    return gain + rival.penalty - best.penalty >= _MARGIN

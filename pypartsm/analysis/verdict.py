@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..core.arrays import FloatArray
 from ..core.errors import InputError, collecting
 from ..core.model.diagnostics import Residuals, diagnose
+from ..core.older_releases import compat
 from ..core.records import records
+from ..core.series.timeseries import TimeSeries
 from ..core.summary import Block, Summarised, Summary
-from .candidates import INTEGRATED, KINDS, PERIODIC, SEASONAL, STATIONARY, TREND, Candidate, Field
+from .candidates import INTEGRATED, KINDS, PERIODIC, SEASONAL, STATIONARY, TREND, Candidate, Candidates
 from .cleaning import Cleaned
 from .scoring import Scored, ranking, rules_out
 
@@ -21,9 +24,9 @@ _MISFIT_LAGS = 24  # or two cycles, if that is more
 _MOST_VALUES, _MOST_CYCLES = 10_000, 12  # a series longer than both is judged by its end
 
 HOW_TO_READ = (
-    '"Behind" is the loss of fit, as twice the log-likelihood, after each model has paid for its terms. A kind is '
-    "ruled out when that is more than luck would give, which varies from rival to rival, or when its root is too "
-    "near one to count as stationary."
+    '"Behind" is the loss of fit, as twice the log-likelihood, with a penalty for each model\'s terms. A kind is '
+    "ruled out by a loss of 4, or more where the loss rests on a few values. A model that estimates a root too near "
+    "one is ruled out by that root."
 )
 _MEANINGS = {
     STATIONARY: "shocks fade, and it returns to its seasonal means",
@@ -32,6 +35,7 @@ _MEANINGS = {
     PERIODIC: "shocks last, and move its level and its seasonal pattern together",
     SEASONAL: "its seasonal pattern wanders, and does not return to fixed means",
 }
+_DRIFTING_SLOPE = "shocks shift both its level and its slope for good, but not its seasonal pattern"
 
 
 class Rival(NamedTuple):
@@ -61,6 +65,9 @@ class Verdict(Summarised):
         The number of values on which the rivals were compared.
     close
         The ``name``, ``kind`` and ``periodic`` of each rival that is not ruled out, the nearest first.
+    differences
+        The best model's unit roots at frequency zero: 0, 1 or 2. A seasonal difference holds one of them, so the
+        airline model has 2. ``settled`` speaks of ``kind`` and ``periodic``, and not of this number.
     """
 
     kind: str
@@ -71,6 +78,10 @@ class Verdict(Summarised):
     nobs: int
     _rows: tuple[dict[str, Any], ...]
     close: tuple[Rival, ...]
+    differences: int
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state if "differences" in state else compat("analyses").with_differences(state))
 
     @property
     def settled(self) -> bool:
@@ -81,8 +92,9 @@ class Verdict(Summarised):
     def rivals(self) -> pd.DataFrame:
         """The best ``model`` of each kind, the winner first.
 
-        ``score`` is ``-2 llf + penalty``, and ``behind`` is its distance from the winner's. A kind that could not
-        be fitted has no row.
+        ``score`` is ``-2 llf + penalty``, and ``behind`` is its distance from the winner's. A model with a
+        ``near_unit_root`` is of another kind in all but name, and its penalty is raised to keep it behind. A kind
+        that could not be fitted has no row.
         """
         return pd.DataFrame(self._rows).set_index("kind")
 
@@ -91,22 +103,28 @@ class Verdict(Summarised):
         """The kind and the periodicity in a few words."""
         if self.kind == PERIODIC:
             return self.kind
-        return f"{self.kind} and {'periodic' if self.periodic else 'not periodic'}"
+        twice = " twice" * self._has_drifting_slope
+        return f"{self.kind}{twice} and {'periodic' if self.periodic else 'not periodic'}"
+
+    @property
+    def _has_drifting_slope(self) -> bool:
+        return self.kind == INTEGRATED and self.differences == 2
 
     @property
     def sentence(self) -> str:
         """The verdict in one sentence."""
-        meaning = _MEANINGS[self.kind]
+        meaning = _DRIFTING_SLOPE if self._has_drifting_slope else _MEANINGS[self.kind]
         if self.doubt is None:
             return f"The series is {self.label}: {meaning}."
         return f"The series looks {self.label} ({meaning}), but the data do not settle it: {self.doubt}."
 
     def tables(self) -> list[Block]:
         """The rivals, under their heading."""
-        table = self.rivals[["model", "behind", "ruled_out"]]
-        table = table.assign(
-            behind=table["behind"].map("{:.1f}".format),
-            ruled_out=table["ruled_out"].map({True: "yes", False: "no"}),
+        rivals = self.rivals
+        by_root = rivals["near_unit_root"] & rivals["ruled_out"]
+        table = rivals[["model"]].assign(
+            behind=rivals["behind"].map("{:.1f}".format).mask(by_root, ""),
+            ruled_out=rivals["ruled_out"].map({True: "yes", False: "no"}).mask(by_root, "by its root"),
         )
         heading = f"The best model of each kind, on the same {self.nobs:,} values"
         return [(heading, table.rename(columns={"ruled_out": "ruled out"}))]
@@ -117,7 +135,7 @@ class Verdict(Summarised):
 
     def to_dict(self) -> dict[str, Any]:
         """The verdict as plain data for JSON."""
-        names = ("kind", "periodic", "settled", "sentence", "doubt", "name", "nobs")
+        names = ("kind", "periodic", "settled", "sentence", "doubt", "name", "nobs", "differences")
         rivals = records(self.rivals.reset_index())
         return {name: getattr(self, name) for name in names} | {"model": repr(self.model), "rivals": rivals}
 
@@ -155,15 +173,24 @@ def _doubt(best: Scored, close: list[Rival], kinds: int, period: int) -> str | N
     return None
 
 
-def _field(cleaned: Cleaned) -> Field:
+def _shift_columns(series: TimeSeries, start: int, kind: str) -> FloatArray:
+    """A step up to ``start``, for the level or for each season."""
+    time = np.arange(len(series))[:, None]
+    seasons = time % series.period == np.arange(series.period) if kind == "seasonal shift" else True
+    return ((time < start) & seasons).astype(float)
+
+
+def _candidates(cleaned: Cleaned) -> Candidates:
     """The candidates for the evidence, or for its end where it is long."""
     series, exog = cleaned.evidence.series, cleaned.evidence.exog
     start = max(len(series) - max(_MOST_VALUES, _MOST_CYCLES * series.period), 0)
     start += int(np.isnan(series.values[start:]).argmin())
     series, exog = series.window(start, len(series)), exog and exog.window(start, len(series))
     lost = series.offset - cleaned.given.series.offset
-    shifts = (shift._replace(start=shift.start - lost, stop=shift.stop - lost) for shift in cleaned.shifts)
-    return Field(series, exog, tuple(shift for shift in shifts if 0 < shift.start < len(series)))
+    effects = [_shift_columns(series, shift.start - lost, shift.kind) for shift in cleaned.shifts]
+    if (calendar := cleaned.calendar_columns) is not None:
+        effects.append(calendar.values[lost : lost + len(series)])
+    return Candidates(series, exog, np.hstack(effects) if effects else None)
 
 
 def _firsts(ranked: list[Scored], key: Callable[[Candidate], Hashable]) -> list[Scored]:
@@ -174,15 +201,30 @@ def _firsts(ranked: list[Scored], key: Callable[[Candidate], Hashable]) -> list[
     return list(firsts.values())
 
 
+def _open_rivals(ranked: list[Scored], long_enough: bool) -> list[Rival]:
+    """For each other verdict, the first model that the best one does not rule out.
+
+    A model that is not distinct cannot speak for its kind, but it still can for periodic coefficients.
+    """
+    best, winner = ranked[0], ranked[0].candidate
+    rivals: dict[tuple[str, bool], Rival] = {}
+    for each in _firsts(ranked, lambda each: (each.kind, each.periodic, each.distinct or not long_enough)):
+        name, kind, periodic = each.candidate[:3]
+        if long_enough and not each.candidate.distinct:
+            kind, periodic = winner.kind, periodic or winner.periodic
+        if (kind, periodic) != (winner.kind, winner.periodic) and not (long_enough and rules_out(best, each)):
+            rivals.setdefault((kind, periodic), Rival(name, kind, periodic))
+    return list(rivals.values())
+
+
 def judge(cleaned: Cleaned) -> Verdict:
     """The verdict on a sample without its outliers."""
-    field = _field(cleaned)
-    period = field.series.period
+    models = _candidates(cleaned)
+    period = models.series.period
     with collecting():
-        ranked = ranking(field)
-        best, *others = _firsts(ranked, lambda each: (each.kind, each.periodic))
-        leaders, enough = _firsts(ranked, lambda each: each.kind), _long_enough(best, period)
-        close = [Rival(*each.candidate[:3]) for each in others if not (enough and rules_out(best, each))]
+        ranked = ranking(models)
+        best, leaders = ranked[0], _firsts(ranked, lambda each: each.kind)
+        close = _open_rivals(ranked, _long_enough(best, period))
         doubt = _doubt(best, close, len(leaders), period)
 
     winner = best.candidate
@@ -193,12 +235,13 @@ def judge(cleaned: Cleaned) -> Verdict:
             "model": each.candidate.name,
             "periodic": each.candidate.periodic,
             "llf": -float(each.deviances.sum()) / 2,
-            "penalty": each.penalty,
+            "penalty": each.score - float(each.deviances.sum()),
             "score": each.score,
             "behind": each.score - best.score,
             "ruled_out": each.candidate.kind not in left,
+            "near_unit_root": not each.candidate.distinct,
         }
         for each in leaders
     )
-    nobs = len(best.deviances)
-    return Verdict(winner.kind, winner.periodic, doubt, winner.name, winner.model, nobs, rows, tuple(close))
+    found = winner.kind, winner.periodic, doubt, winner.name, winner.model
+    return Verdict(*found, len(best.deviances), rows, tuple(close), winner.differences)

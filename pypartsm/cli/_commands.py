@@ -58,13 +58,17 @@ def _show_version(asked: bool) -> None:
 @app.callback()
 def _top(
     version: Annotated[
-        bool, Option("--version", help="Show the version and the kernels.", callback=_show_version, is_eager=True)
+        bool,
+        Option("--version", help="Show the version and the kernels.", callback=_show_version, is_eager=True),
     ] = False,
 ) -> None:
     """Periodic time series: analysis and forecasts, checked against R."""
 
 
-@_command("analyze --example uk_gas --log", "analyze sales.xlsx --column north --report report.html")
+@_command(
+    "analyze --example uk_gas --log",
+    "analyze sales.xlsx --column north --transform auto --country DE --report report.html",
+)
 def analyze(
     *,
     scale: Scale,
@@ -75,18 +79,32 @@ def analyze(
     level: Level = 0.95,
     report: Annotated[str | None, text("Also write a self-contained HTML page.", "FILE")] = None,
     outliers: Annotated[bool, Option(help="Search for outliers first.")] = True,
+    calendar: Annotated[
+        bool, Option(help="Test months and quarters for effects of weekdays, the leap year and Easter.")
+    ] = True,
+    country: Annotated[
+        str | None,
+        text("Also test this country's holidays, and use its Easter. Such as GR or AU-VIC.", "CODE"),
+    ] = None,
+    autoregression: Annotated[
+        bool,
+        Option(
+            "--autoregression", help="Give the autoregression's tables and forecast, even if it is not best."
+        ),
+    ] = False,
     regressors: Regressors,
     output: Output,
     source: Input,
 ) -> None:
     """Test a series, fit the model it calls for, and forecast.
 
-    With --output, a .json file gets the whole analysis, and the other formats the forecast.
+    With --output, a .json file gets the whole analysis, and the other formats the best model's forecast.
     """
     from ._jobs import analyze as job
 
     choices = {"order": order, "max_order": max_order, "deterministic": deterministic, "steps": steps}
-    job(source, regressors, scale, output, report, level=level, outliers=outliers, **choices)
+    cleaning = {"outliers": outliers, "calendar": calendar, "country": country}
+    job(source, regressors, scale, output, report, autoregression, level=level, **cleaning, **choices)
 
 
 @_command(

@@ -10,7 +10,7 @@ from ..core.errors import InputError
 from ..core.model.fit import Fit
 from ..core.records import labels, records
 from ..core.series.timeseries import TimeSeries, read_values
-from ..core.series.transform import forward
+from ..core.series.transform import checked_transform, forward
 from ..core.summary import text_table
 from ..io.r_data.conversion import from_pandas
 from ..outliers.known import warn_of_unused
@@ -60,7 +60,13 @@ def _forecast_result(forecast: Any, document: Any, text: Any) -> Result:
 
 
 def analyze(
-    source: Input, regressors: Regressors, scale: Scale, output: Output, report: str | None, **choices: Any
+    source: Input,
+    regressors: Regressors,
+    scale: Scale,
+    output: Output,
+    report: str | None,
+    autoregression: bool,
+    **choices: Any,
 ) -> None:
     check_targets(output, source.file, report, read=exog_files(regressors))
     given = read_given(source, regressors)
@@ -73,9 +79,9 @@ def analyze(
         analysis.to_html(report)
         tell("wrote", report)
     result = _forecast_result(
-        analysis.forecast,
+        analysis.forecast if autoregression else analysis.best_forecast,
         lambda: {"command": "analyze", **analysis.to_dict()},
-        lambda: str(analysis.summary()),
+        lambda: str(analysis.summary(autoregression=autoregression)),
     )
     deliver(result, output)
 
@@ -185,7 +191,7 @@ def crosscheck(
 ) -> bool:
     check_targets(output, source.file, rds=False, read=exog_files(regressors))
     given = read_given(source, regressors)
-    series = forward(given.series, transform_of(scale))
+    series = forward(given.series, checked_transform(transform_of(scale)))
     checked = pts.r.crosscheck(series, order, deterministic=terms, exog=given.past)
     about = _about("crosscheck", series) | {"order": order, "versions": checked.versions, "ok": checked.ok}
     table = checked.table

@@ -6,10 +6,11 @@ from typing import Any
 
 _OPTIONS = (
     "column|period|time|sheet|decimal|encoding|start|where|missing|timezone|id|"
-    "max_order|origins|method|rank_by|exog|known"
+    "max_order|origins|method|rank_by|exog|known|country"
 )
 _PHRASES = {
     "dayfirst=True": "--dayfirst",
+    "calendar=False": "--no-calendar",
     "dayfirst=False": "--monthfirst",
     "use forecast_many": "use forecast --id",
     "or give the series a date index": "or add a column of dates",

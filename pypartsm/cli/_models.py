@@ -7,6 +7,7 @@ from typing import Any
 
 import pypartsm as pts
 
+from ..core.checks import one_of
 from ..core.errors import InputError
 from ..core.model.base import Model
 from ..core.model.catalogue import built_in_models, find_model
@@ -18,8 +19,11 @@ from ._options import Protection, Scale
 
 def transform_of(scale: Scale) -> Transform:
     """The transform that the options ask for."""
-    if scale.log + scale.sqrt + (scale.boxcox is not None) > 1:
-        raise InputError("Choose one of --log and --sqrt, or --boxcox alone.")
+    if scale.log + scale.sqrt + (scale.boxcox is not None) + (scale.transform is not None) > 1:
+        raise InputError("Choose one of --log and --sqrt, or --boxcox or --transform alone.")
+    if scale.transform is not None:
+        one_of("--transform", scale.transform, ("none", "log", "sqrt", "boxcox", "auto"))
+        return None if scale.transform == "none" else scale.transform
     if scale.boxcox is None:
         return "log" if scale.log else "sqrt" if scale.sqrt else None
     try:

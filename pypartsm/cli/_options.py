@@ -49,6 +49,10 @@ class Scale:
     boxcox: Annotated[
         str | None, text("Model this Box-Cox power of it, or auto to estimate one.", "POWER")
     ] = None
+    transform: Annotated[
+        str | None,
+        text("The scale by name: none, log, sqrt, boxcox, or auto to choose logs or levels.", "NAME"),
+    ] = None
 
 
 @dataclasses.dataclass(frozen=True)

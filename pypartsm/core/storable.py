@@ -37,6 +37,11 @@ def find_class(name: str) -> Any:
     """The storable class of this name, or None. No module of anyone else's is imported to find it."""
     if name not in _CLASSES and name in public_classes():
         getattr(sys.modules[_PACKAGE], name)
+    for public in public_classes() * (
+        "." not in name
+    ):  # a private class comes with the public one that uses it
+        if name not in _CLASSES:
+            getattr(sys.modules[_PACKAGE], public)
     if name in _CLASSES or "." not in name:
         return _CLASSES.get(name)
     # Someone's own model may have moved since, as from a script to a module.

@@ -17,7 +17,7 @@ from scipy.stats import multivariate_normal
 import pypartsm as pts
 from benchmarks.verdict import franses_row, verdict_of
 from benchmarks.verdict_truths import COLLAPSE, TRUTHS, airline, walk
-from pypartsm.analysis.candidates import KINDS, Field, learning_the_means
+from pypartsm.analysis.candidates import KINDS, Candidates, recursive_residuals
 from pypartsm.core.series.timeseries import prepare
 from r_reference.series import FRANSES, noise
 from tests.support import dataset
@@ -42,9 +42,9 @@ def sentence(analysis, topic):
     return next(each.sentence for each in analysis.conclusions if each.topic == topic)
 
 
-def test_learning_the_means_gives_the_density_of_the_seasonal_differences():
+def test_recursive_residuals_give_the_density_of_the_seasonal_differences():
     errors = noise(19, 0) + np.resize([5, -3, 40], 19)
-    learnt, spread = learning_the_means(errors, 3)
+    learnt, spread = recursive_residuals(errors, 3)
     changes = [np.diff(errors[season::3]) for season in range(3)]
     blocks = [2 * np.eye(len(each)) - np.eye(len(each), k=1) - np.eye(len(each), k=-1) for each in changes]
     expected = multivariate_normal(cov=block_diag(*blocks)).logpdf(np.concatenate(changes))
@@ -57,9 +57,9 @@ def test_regressions_and_arima_models_are_scored_alike():
     from pypartsm.arima.orders import Orders
 
     series = prepare(draw("random walk"))
-    ours = next(each for each in Field(series, None).autoregressions("common") if each.name == "random walk")
+    ours = next(each for each in Candidates(series).autoregressions("common") if each.name == "random walk")
     other = Arima(Orders(0, 1, 0, 0, 1, 1, 4), np.array([-1.0]), np.empty(0), series.values[3:])
-    assert_allclose([ours.errors[3:], ours.spread[3:]], [other.errors, other.spread], atol=1e-7)
+    assert_allclose([ours.errors[3:], ours.variances[3:]], [other.errors, other.spread], atol=1e-7)
 
 
 @pytest.mark.parametrize("truth", TRUTHS)
@@ -97,7 +97,6 @@ def test_a_better_rival_forecasts_and_joins_the_backtest():
     assert isinstance(analysis.model, pts.PIAR | pts.PARI)
     assert "airline model" in analysis.backtest.table.index
     assert "airline model describes the series better" in sentence(analysis, "Model")
-    assert f"{analysis.model!r}; the airline model describes the series better" in str(analysis)
     assert not sentence(analysis, "Periodicity").startswith("The way")
 
 
@@ -143,14 +142,40 @@ def test_a_trend_for_each_season_is_not_periodicity_and_settles_nothing():
 
 
 def test_a_finding_names_the_open_rival_that_would_undo_it():
-    analysis = pts.analyze(dataset("air_passengers"), transform="log")
+    analysis = pts.analyze(dataset("gergnp"), transform="log", calendar=False, outliers=False)
     assert analysis.verdict.periodic
-    assert analysis.verdict.close[0] == ("airline model", "seasonally integrated", False)
-    assert "But the airline model, which is not periodic, is not ruled out" in sentence(
-        analysis, "Periodicity"
-    )
-    assert "logarithms" not in sentence(analysis, "Periodicity")
-    assert "try logarithms" in sentence(pts.analyze(dataset("air_passengers")), "Periodicity")
+    assert analysis.verdict.close[0][1:] == ("seasonally integrated", False)
+    doubt = f"But the {analysis.verdict.close[0].name}, which is not periodic, is not ruled out"
+    assert doubt in sentence(analysis, "Periodicity")
+
+
+def test_swings_that_grow_with_the_level_are_named_as_a_cause_of_periodicity():
+    logs, levels = (pts.analyze(dataset("air_passengers"), transform=each) for each in ("log", None))
+    assert "logarithms" not in sentence(logs, "Periodicity")
+    assert "try logarithms" in sentence(levels, "Periodicity")
+
+
+@pytest.mark.parametrize(
+    ("truth", "differences"),
+    [("AR about a trend", 0), ("random walk", 1), ("PIAR with drift", 1), ("airline model", 2)],
+)
+def test_the_unit_roots_at_frequency_zero_are_counted(truth, differences):
+    assert verdict_of(draw(truth, years=50))[0].differences == differences
+
+
+def test_a_drifting_slope_is_integrated_twice_and_is_forecast_along_its_last_slope():
+    y = draw("trend with a drifting slope", years=50)
+    analysis = analysis_of("trend with a drifting slope")
+    assert (analysis.verdict.kind, analysis.to_dict()["verdict"]["differences"]) == ("integrated", 2)
+    assert "integrated twice" in analysis.verdict.sentence
+    growth = analysis.best_forecast.mean.diff(4).iloc[-1]
+    assert growth == pytest.approx(y.diff(4).iloc[-1], abs=abs(y.diff(4).iloc[-1] - y.diff(4).mean()) / 2)
+
+
+def test_a_model_with_a_second_root_near_one_keeps_periodicity_open():
+    verdict, _ = verdict_of(dataset("johnson_johnson"), outliers=False)
+    assert (verdict.kind, verdict.periodic) == ("seasonally integrated", False)
+    assert "seasonally integrated but periodic" in verdict.doubt
 
 
 def test_slowing_growth_is_not_called_stationary():

@@ -107,10 +107,19 @@ def test_analyze(run, tmp_path):
     captured = run("analyze gas.csv --log --json --report page.html")
     assert json.loads(captured.out) == {"command": "analyze", **analysis.to_dict()}
     assert "uk_gas" in (tmp_path / "page.html").read_text("utf-8")
-    run("analyze gas.csv --log --order 1 --steps 3 -o f.csv")
-    assert_series_equal(
-        pts.read_series("f.csv", "mean"), pts.analyze(GAS, transform="log", order=1, steps=3).forecast.mean
-    )
+    short = pts.analyze(GAS, transform="log", order=1, steps=3)
+    for option, forecast in (("", short.best_forecast), ("--autoregression", short.forecast)):
+        run(f"analyze gas.csv --log --order 1 --steps 3 -o f.csv {option}")
+        assert_series_equal(pts.read_series("f.csv", "mean"), forecast.mean)
+
+
+def test_analyze_takes_the_scale_and_the_calendar(run):
+    line = "analyze --example air_passengers --no-outliers --json"
+    found = json.loads(run(f"{line} --transform auto --country US").out)
+    assert (found["transform"], found["calendar"][0]["effect"]) == ("log", "weekdays")
+    assert json.loads(run(f"{line} --no-calendar").out)["calendar"] == []
+    assert "which --no-calendar turns off" in run(f"{line} --no-calendar --country US", 1).err
+    assert "choose their own scale" in run("crosscheck gas.csv --transform auto", 1).err
 
 
 def test_compare(run):

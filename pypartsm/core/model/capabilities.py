@@ -174,10 +174,3 @@ def null_notes(fit: CovarianceFit[Any]) -> list[str]:
     """A sentence for each kind of parameter that is not tested against zero."""
     kinds = dict.fromkeys((name.partition("[")[0], value) for name, value in fit.null_values().items())
     return [f"Each {stem} is tested against {value:g}, and not against 0." for stem, value in kinds]
-
-
-def coefficient_table(fit: CovarianceFit[Any]) -> pd.DataFrame:
-    """The estimates with their standard errors, t statistics and p-values."""
-    return pd.DataFrame(
-        {"estimate": fit.params, "std. error": fit.bse, "t": fit.tvalues, "p-value": fit.pvalues}
-    )

@@ -1,0 +1,133 @@
+"""A model of the series without its calendar effects, which puts them back in its forecasts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arima.calendar_effects import CalendarEffects, EffectTest
+from ..arima.criteria import default_model, identified
+from ..arima.estimate import estimate
+from ..core.arrays import FloatArray
+from ..core.errors import InputError, collecting
+from ..core.model.base import Estimates, Model
+from ..core.model.diagnostics import Residuals
+from ..core.model.distribution import Predictive
+from ..core.model.fit import Fit
+from ..core.model.sample import Sample, with_values
+from ..core.series.exog import Exog
+from ..core.series.spans import months_per_row
+from ..core.series.timeseries import TimeSeries
+from ..core.summary import Block
+
+
+def effect_sizes(sample: Sample, calendar: Exog) -> FloatArray:
+    """The coefficients of the calendar's columns in a regression with airline errors, as X-13 estimates them.
+
+    A column that the sample cannot tell from the seasons or from the other regressors gets zero.
+    """
+    orders, given = default_model(sample.values, sample.period, sample.exog and sample.exog.values)
+    design = np.hstack([given, calendar.values])
+    kept, sizes = identified(orders, sample.values, design), np.zeros(design.shape[1])
+    sizes[kept] = estimate(sample.values, orders, design[:, kept], covariance=False).beta
+    return sizes[given.shape[1] :]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class WithCalendarFit(Fit["WithCalendar"]):
+    """A fitted ``WithCalendar``. ``inner`` is the model's own fit, to the series without the effects."""
+
+    @property
+    def inner(self) -> Fit[Any]:
+        return self.estimates["fit"]
+
+    @property
+    def sizes(self) -> pd.Series:
+        """The coefficient of each calendar regressor, on the model's scale."""
+        names = self.model.regressors(self.sample.series).names
+        return pd.Series(self.estimates["sizes"], list(names), name="estimate", copy=True)
+
+    @property
+    def errors(self) -> FloatArray:
+        return self.inner.errors
+
+    @property
+    def sigma2(self) -> float:
+        return self.inner.sigma2
+
+    def parameters(self) -> tuple[Sequence[str], FloatArray]:
+        names, values = self.inner.parameters()
+        own = [f"calendar.{name}" if name in names else name for name in self.sizes.index]
+        return [*names, *own], np.r_[values, self.estimates["sizes"]]
+
+    def tables(self) -> list[Block]:
+        return [*self.inner.tables(), ("Calendar effects", self.sizes.to_frame())]
+
+    def tested_residuals(self) -> Residuals:
+        return self.inner.tested_residuals()
+
+    def estimates_for(self, sample: Sample) -> Estimates:
+        adjusted = self.model.adjusted(sample, self.estimates["sizes"])
+        return self.estimates | {"fit": self.inner.apply(adjusted.original, sample.exog)}
+
+    def _ahead_effect(self, steps: int) -> FloatArray:
+        return self.model.regressors(self.sample.series, steps).values[-steps:] @ self.estimates["sizes"]
+
+    def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
+        own = self.inner.predictive(steps, exog)
+        return Predictive(own.mean + self._ahead_effect(steps), own.se)
+
+    def draw_errors(
+        self, errors: Any, start: int, shape: tuple[int, int], rng: np.random.Generator
+    ) -> FloatArray:
+        return self.inner.draw_errors(errors, start, shape, rng)
+
+    def propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
+        return self.inner.propagate(errors, exog, rng) + self._ahead_effect(len(errors))[:, None]
+
+
+@dataclass(frozen=True, repr=False)
+class WithCalendar(Model[WithCalendarFit]):
+    """``y[t] = c[t] b + u[t]``, where c holds calendar regressors and u follows ``model``.
+
+    The effects act on the level. As regressors of an autoregression they would echo through its lags, and what is
+    left of them would pass for periodicity. ``effects`` has the name and the form of each.
+    """
+
+    model: Any
+    effects: tuple[tuple[str, str], ...]
+    country: str | None = None
+
+    takes_exog = True
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "transform", self.model.transform)
+
+    def regressors(self, series: TimeSeries, steps: int = 0) -> Exog:
+        """The calendar's columns for a series and ``steps`` more positions."""
+        kept = tuple(EffectTest(*each, np.nan, (0, 0), np.nan, np.nan, True) for each in self.effects)
+        if months_per_row(series) not in (1, 3):
+            raise InputError(
+                "The model has calendar effects, so it needs a series of dated months or quarters."
+            )
+        with collecting():  # any warning about the country was given when the effects were chosen
+            columns = CalendarEffects(kept, self.country).regressors(series, steps, centred=True)
+        assert columns is not None
+        return columns
+
+    def adjusted(self, sample: Sample, sizes: FloatArray) -> Sample:
+        """The sample without effects of these sizes."""
+        return with_values(sample, sample.values - self.regressors(sample.series).values @ sizes)
+
+    def estimate(self, sample: Sample) -> Estimates:
+        sizes = effect_sizes(sample, self.regressors(sample.series))
+        adjusted = self.adjusted(sample, sizes)
+        return {"fit": self.model.build(adjusted, self.model.estimate(adjusted)), "sizes": sizes}
+
+    def build(self, sample: Sample, estimates: Estimates) -> WithCalendarFit:
+        return WithCalendarFit(self, sample, estimates)
+
+    def __repr__(self) -> str:
+        return f"{self.model!r} with calendar effects"
