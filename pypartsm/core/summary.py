@@ -11,16 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from . import latex
+
 # A paragraph, a list of named facts, or a table with its heading.
 Block = str | Mapping[str, Any] | tuple[str, pd.DataFrame]
 
 _WIDTH = 100
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"}
-    | {"\n": " ", "\r": " "}
-)
+FOOT = "foot"  # in a table's ``attrs``: how many of its last rows stand below a rule
 
 
 def number(value: Any) -> str:
@@ -71,13 +68,6 @@ def html_table(table: pd.DataFrame) -> str:
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
-def _latex_table(rows: list[list[str]], columns: str, header: bool) -> str:
-    lines = [" & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in rows]
-    if header:
-        lines.insert(1, r"\hline")
-    return "\n".join([rf"\begin{{tabular}}{{{columns}}}", r"\hline", *lines, r"\hline", r"\end{tabular}"])
-
-
 @dataclass(frozen=True, repr=False, eq=False)
 class Summary:
     """A title and its paragraphs, facts and tables. ``print`` shows it, and notebooks render it."""
@@ -92,7 +82,10 @@ class Summary:
             if isinstance(block, str):
                 parts.append(textwrap.fill(block, _WIDTH, break_on_hyphens=False))
             elif isinstance(block, tuple):
-                parts.append(f"{block[0]}\n{text_table(_cells(block[1]))}".lstrip("\n"))
+                lines = text_table(_cells(block[1])).split("\n")
+                if foot := block[1].attrs.get(FOOT):
+                    lines.insert(len(lines) - foot, "-" * max(map(len, lines)))
+                parts.append("\n".join([block[0], *lines]).lstrip("\n"))
             else:
                 width = max(map(len, block)) + 1
                 parts.append(
@@ -116,16 +109,18 @@ class Summary:
         return f"<div>{''.join(parts)}</div>"
 
     def as_latex(self) -> str:
-        """A LaTeX fragment that needs no extra package."""
-        parts = [rf"\textbf{{{self.title.translate(_LATEX)}}}"]
+        r"""A LaTeX fragment, with the parameters in Greek letters. The preamble needs ``\usepackage{booktabs}``."""
+        parts = [
+            rf"\par\addvspace{{\bigskipamount}}\noindent\textbf{{{latex.escape(self.title)}}}\par\nopagebreak\medskip"
+        ]
         for block in self.blocks:
             if isinstance(block, str):
-                parts.append(block.translate(_LATEX))
+                parts.append(rf"\noindent {latex.sentence(block)}\par\medskip")
             elif isinstance(block, tuple):
-                parts.append(rf"\textit{{{block[0].translate(_LATEX)}}}")
-                parts.append(_latex_table(_cells(block[1]), "l" + "r" * block[1].shape[1], header=True))
-            else:
-                parts.append(_latex_table([[k, number(v)] for k, v in block.items()], "ll", header=False))
+                header, *rows = _cells(block[1])
+                parts.append(latex.table(block[0], header, rows, block[1].attrs.get(FOOT, 0)))
+            elif block:
+                parts.append(latex.table("", None, [[key, number(value)] for key, value in block.items()]))
         return "\n\n".join(parts) + "\n"
 
     __repr__ = as_text
