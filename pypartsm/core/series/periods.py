@@ -6,8 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import FloatArray
+from ..checks import one_of
+from ..errors import InputError
 from ..numerics.harmonics import without_cycle
+from ..numerics.lstsq import is_exact_fit
 from ..numerics.period_search import EXPECTED, YEAR, Search
+from ..numerics.periodic_correlation import FEWEST_VALUES, correlation_periods
 from .calendars import MonthParts, Retail
 from .folded import Folded
 from .indexes import is_dated
@@ -105,7 +109,26 @@ def _search(series: TimeSeries, values: FloatArray) -> tuple[float, ...]:
     return tuple(map(_tidy, search.distinct(expected)))
 
 
-def find_periods(y: Any, period: int | None = None) -> tuple[float, ...]:
+def _correlation_periods(series: TimeSeries) -> tuple[float, ...]:
+    """The periods of the variances and correlations, once the cycles of the mean are taken off."""
+    series = on_real_days(series)
+    if (count := np.count_nonzero(~np.isnan(series.values))) < FEWEST_VALUES:
+        raise InputError(
+            f"kind='correlation' needs at least {FEWEST_VALUES} values, and the series has {count}. Use more data."
+        )
+    values, cycles = series.values / (np.nanmax(np.abs(series.values)) or 1.0), search_periods(series)
+    rest = without_cycle(values, 1)
+    for period in cycles:
+        rest = without_cycle(rest, period)
+    if is_exact_fit(1e-6 * float(np.nansum(rest**2)), values):
+        return ()
+    expected = {*map(_tidy, calendar_cycles(series).values()), *cycles}
+    if all(abs(period - series.period) >= 1 for period in expected):
+        expected.add(series.period)
+    return tuple(map(_tidy, correlation_periods(rest, sorted(expected), cycles)))
+
+
+def find_periods(y: Any, period: int | None = None, *, kind: str = "mean") -> tuple[float, ...]:
     """The lengths of the cycles in a series, counted in observations, shortest first.
 
     A cycle of period m has all its power at the frequencies ``1/m, 2/m, ...``, so the periodogram at those is
@@ -113,12 +136,19 @@ def find_periods(y: Any, period: int | None = None) -> tuple[float, ...]:
     cycle. The day, the week and the year of the dates are tried first, and then the peaks that remain, which need
     stronger evidence. A cycle must occur twice to be found, and three times where nothing suggests its length.
 
+    With ``kind="correlation"`` the cycles of the mean and a constant autoregression are taken off, and a like test is
+    made of the errors' sizes, and of their products at lags 1 to 4. That finds a period which is only in the
+    variances or correlations, as in a periodic autoregression with mean zero. It must occur five times, and a
+    stationary series gives a false find in under 5% of samples. A period that divides another is not listed.
+
     Parameters
     ----------
     y
         The series, with or without dates. It may have gaps.
     period
         A period that is known, such as 24 for hourly values without dates. It is returned only if it is found.
+    kind
+        ``"mean"`` for cycles in the values, or ``"correlation"`` for those in the variances and correlations.
 
     Returns
     -------
@@ -132,5 +162,9 @@ def find_periods(y: Any, period: int | None = None) -> tuple[float, ...]:
     (48, 336)
     >>> pts.find_periods(pts.datasets.load("air_passengers"))
     (12,)
+    >>> hidden = pts.PeriodicProcess([0.8, 0.5, -0.4, -0.7, 0.1, 0.6]).simulate(600, seed=1)[0].to_numpy()
+    >>> pts.find_periods(hidden), pts.find_periods(hidden, kind="correlation")
+    ((), (6,))
     """
-    return search_periods(prepare(y, period))
+    one_of("kind", kind, ("mean", "correlation"))
+    return (search_periods if kind == "mean" else _correlation_periods)(prepare(y, period))
