@@ -60,6 +60,13 @@ def flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
+def draws(bootstrap: Any, optional: bool = False) -> int:
+    """Return a number of bootstrap draws. With fewer than 19 a test could never reject at 5%."""
+    if optional and _is_number(bootstrap) and bootstrap == 0:
+        return 0
+    return whole_number("bootstrap", bootstrap, 19, MAX_PATHS)
+
+
 def horizon(steps: Any) -> int:
     """Return a number of steps ahead."""
     return whole_number("steps", steps, 1, MAX_STEPS)

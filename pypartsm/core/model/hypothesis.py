@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from ..arrays import FloatArray
 from ..summary import Block, Summarised, Summary
 
 
@@ -47,6 +50,42 @@ class HypothesisTest(Summarised):
         facts["p-value"] = self.pvalue
         verdict = f"The null is {'rejected' if self.pvalue <= 0.05 else 'not rejected'} at 5%."
         return Summary(self.name, (facts, *self._details(), verdict))
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class BootstrapTest(HypothesisTest):
+    """A ``HypothesisTest`` whose p-value may come from a bootstrap.
+
+    Attributes
+    ----------
+    bootstrap
+        The number of draws, and 0 where the p-value is that of a large sample.
+    seed
+        The seed that gives these draws again, also where none was passed. None without draws, or for a generator.
+    """
+
+    bootstrap: int = 0
+    seed: int | None = None
+
+    def _details(self) -> list[Block]:
+        return [{"p-value from": draws_text(self.bootstrap, self.seed)}] if self.bootstrap else []
+
+
+def draws_text(draws: int, seed: int | None) -> str:
+    """Such as ``"999 bootstrap draws with seed 0"``."""
+    return f"{draws:,} bootstrap draws" + ("" if seed is None else f" with seed {seed}")
+
+
+def bootstrap_pvalues(observed: FloatArray | float, draws: FloatArray) -> FloatArray:
+    """``(1 + the draws that are at least as large) / (1 + all draws)``. A draw that is undefined counts as large."""
+    return (1 + np.count_nonzero(~(draws < observed), axis=0)) / (1 + len(draws))
+
+
+def bootstrap_columns(observed: FloatArray, draws: FloatArray) -> dict[str, FloatArray]:
+    """``statistic``, ``critical_5%`` and ``pvalue`` of tests that reject when large. ``draws`` is draws by tests."""
+    finite = np.nan_to_num(draws, nan=np.finfo(float).max)
+    critical = np.quantile(finite, 0.95, axis=0, method="weibull")
+    return {"statistic": observed, "critical_5%": critical, "pvalue": bootstrap_pvalues(observed, draws)}
 
 
 def f_test(

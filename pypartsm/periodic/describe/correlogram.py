@@ -129,7 +129,7 @@ def apply_filter(series: TimeSeries, name: str, alpha: Any) -> FloatArray:
     series.require_length(3 + (period if name in ("sdiff", "fsdiff") else 0), f"the filter {name!r}")
     if name.startswith("perdiff"):
         from ..models.autoregressions import PIAR
-        from ..solvers.integrated import periodic_difference
+        from ..solvers.differences import difference
 
         with inner_fits():
             coefficients = as_floats(PIAR(2).fit(series).alpha if alpha is None else alpha, "alpha")
@@ -137,7 +137,7 @@ def apply_filter(series: TimeSeries, name: str, alpha: Any) -> FloatArray:
             raise InputError(
                 f"alpha needs one number for each of the {period} seasons; got {len(coefficients)}."
             )
-        values = periodic_difference(values, coefficients, series.first_season)[1:]
+        values = difference(values, coefficients[:, None], series.first_season)[1:]
     elif alpha is not None:
         raise InputError(
             "alpha is for the filters 'perdiff' and 'perdiffsd'. Choose one, or leave alpha out."

@@ -10,9 +10,10 @@ from scipy.special import chdtrc
 from ...core.checks import one_of
 from ...core.errors import InputError, warn
 from ...core.model.hypothesis import HypothesisTest, f_test
-from ...core.model.sample import on_calendar
+from ...core.model.sample import Sample, on_calendar
 from ...core.series.exog import Exog, align_exog
 from ...core.series.timeseries import TimeSeries, checked
+from ...core.series.transform import Transform, checked_transform, resolve
 from ..models.base import VARIANCES, Autoregression, fit_as_given
 from ..models.fit import PeriodicFit
 from ..models.regression import Regression
@@ -22,10 +23,15 @@ from .robust import hc_score, welch_james
 FEW_YEARS = 25
 
 
-def read(y: Any, period: int | None, exog: Any) -> tuple[TimeSeries, Exog | None]:
-    """The series and regressors of a test."""
+def read(
+    y: Any, period: int | None, exog: Any, transform: Transform = None
+) -> tuple[TimeSeries, Exog | None]:
+    """The series of a test, on the scale of the transform, and its regressors."""
     series = checked(y, period)
-    return on_calendar(series, align_exog(exog, series), True)
+    series, regressors = on_calendar(series, align_exog(exog, series), True)
+    if transform is None:
+        return series, regressors
+    return Sample(series, regressors, resolve(series, checked_transform(transform))).series, regressors
 
 
 def variance_options(variance: str, robust: bool | str) -> tuple[str, bool | str]:

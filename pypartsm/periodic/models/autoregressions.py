@@ -13,8 +13,9 @@ from ...core.model.base import Estimates, FitT
 from ...core.model.sample import Sample
 from ..solvers import basis, trends
 from ..solvers.design import DETERMINISTIC, MAX_ORDER, Design, Terms
+from ..solvers.differences import to_phi
 from ..solvers.estimate import Estimate, fit_bases
-from ..solvers.integrated import impose_unit_root, to_phi
+from ..solvers.several_roots import MAX_UNKNOWNS, impose_unit_roots
 from .base import Autoregression
 from .fit import PARIFit, PeriodicFit, PIARFit
 
@@ -333,7 +334,7 @@ class PARI(_Integrated[PARIFit]):
         return np.concatenate([[np.nan], values[1:] - self.root * values[:-1]])
 
     def _phi(self, design: Design, estimate: Estimate) -> FloatArray:
-        return to_phi(estimate.coef[:, design.lags], np.full(design.period, float(self.root)))
+        return to_phi(estimate.coef[:, design.lags], np.full((design.period, 1), float(self.root)))
 
     def _lag_bases(self, design: Design) -> list[basis.Basis]:
         return _free_lags(design, "beta")
@@ -341,12 +342,15 @@ class PARI(_Integrated[PARIFit]):
 
 @dataclass(frozen=True, repr=False)
 class PIAR(_Integrated[PIARFit]):
-    """Periodically integrated autoregression: PAR with a unit root, by nonlinear least squares.
+    """Periodically integrated autoregression: PAR with unit roots, by nonlinear least squares.
 
     ``x[t] = beta[1,s] x[t-1] + ... + beta[p-1,s] x[t-p+1] + deterministic terms + e[t]``, where
     ``x[t] = y[t] - alpha[s] y[t-1]`` and the S alphas multiply to one.
 
-    The sum of squares has local minima. The fit descends from at least ``1 + p S`` starts and returns the lowest.
+    With k unit roots, ``x[t] = y[t] - alpha[1,s] y[t-1] - ... - alpha[k,s] y[t-k]`` has ``p - k`` lags, and this
+    difference turns k independent seasonal patterns into zeros. With ``k = S`` it is the seasonal difference.
+
+    The sum of squares has local minima. The fit descends from many starts and returns the lowest.
 
     Parameters
     ----------
@@ -358,6 +362,17 @@ class PIAR(_Integrated[PIARFit]):
         A unit root turns a trend in the equation into a quadratic trend in the series. ``"linear"`` fits
         ``"seasonal_trends"`` under the restriction that it does not, so each season grows along its own line.
         ``"common"`` also gives all those lines one slope. ``trend_test`` tests either restriction.
+    unit_roots
+        The number k of stochastic trends, at most the order and the period. Each is a random walk, so the series is
+        integrated once. ``trend`` needs ``k = 1``.
+
+    See Also
+    --------
+    unit_root_test, multiple_unit_root_test, PARI, PAR
+
+    References
+    ----------
+    Franses (1996), chapter 8. Boswijk, Franses and Haldrup (1997).
 
     Examples
     --------
@@ -365,10 +380,42 @@ class PIAR(_Integrated[PIARFit]):
     >>> fit = pts.PIAR(order=2, transform="log").fit(pts.datasets.load("uk_gas"))
     >>> round(float(fit.alpha.prod()), 9)
     1.0
+    >>> pts.PIAR(order=4, unit_roots=2, transform="log").fit(pts.datasets.load("uk_gas")).alpha.shape
+    (2, 4)
     """
 
     deterministic: str = "seasonal"
     variance: str = "common"
+    unit_roots: int = field(default=1, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        roots = whole_number("unit_roots", self.unit_roots, 1, MAX_ORDER)
+        object.__setattr__(self, "unit_roots", roots)
+        if roots > self.order:
+            raise InputError(
+                f"Each unit root needs a lag, so order {self.order} cannot have {roots}. Raise the order to at "
+                f"least {roots}, or lower unit_roots."
+            )
+        if roots > 1 and self.trend:
+            raise InputError(
+                f"trend={self.trend!r} restricts the trend under a single unit root. With {roots}, leave it out: "
+                "the seasonal intercepts alone give each season a linear trend."
+            )
+
+    def _design(self, sample: Sample, reach: int | None) -> Design:
+        design, roots = super()._design(sample, reach), self.unit_roots
+        if roots > design.period:
+            raise InputError(
+                f"A series with {design.period} seasons that is integrated once has at most {design.period} unit "
+                f"roots, and not {roots}. Lower unit_roots, or difference the series first."
+            )
+        if roots > 1 and roots * design.period > MAX_UNKNOWNS:
+            raise InputError(
+                f"{roots} unit roots in {design.period:,} seasons is above the limit of {MAX_UNKNOWNS} for their "
+                "product. Ask for fewer, or fit PAR to the seasonal difference."
+            )
+        return design
 
     def build(self, sample: Sample, estimates: Estimates) -> PIARFit:
         return PIARFit(self, sample, estimates)
@@ -377,7 +424,7 @@ class PIAR(_Integrated[PIARFit]):
         free = super()._solve(design, values)
         if self.trend:
             return trends.restrict_integrated(design, values, free, self.trend)
-        return impose_unit_root(design, free)[0]
+        return impose_unit_roots(design, free, self.unit_roots)
 
     def _restrictions(self, design: Design, estimate: Estimate) -> FloatArray | None:
         return trends.linearised(design, estimate.coef, self.trend, None) if self.trend else None
@@ -386,4 +433,5 @@ class PIAR(_Integrated[PIARFit]):
         return _free_lags(design, "phi")
 
     def _lag_counts(self, period: int) -> FloatArray:
-        return np.full(period, self.order - 1.0)  # the alphas converge too fast to cost a degree of freedom
+        # The alphas converge too fast to cost a degree of freedom.
+        return np.full(period, float(self.order - self.unit_roots))

@@ -12,9 +12,12 @@ import pandas as pd
 from ...core.arrays import FloatArray
 from ...core.errors import InputError
 from ...core.model.diagnostics import Residuals
-from ..solvers import basis, integrated
+from ...core.numerics.seasonal import seasonal_means
+from ..solvers import basis, differences
 from ..solvers.design import Design
-from ..solvers.estimate import Estimate
+from ..solvers.estimate import Estimate, fit_blocks
+from ..solvers.several_roots import impose_unit_roots
+from ..solvers.trend_cycle import cycle
 from .base import Autoregression
 from .process import PeriodicProcess
 from .recursive import RecursiveFit
@@ -91,7 +94,70 @@ class PeriodicFit(RecursiveFit[Autoregression[Any]]):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class PARIFit(PeriodicFit):
+class _IntegratedFit(PeriodicFit):
+    """What the fits with unit roots share."""
+
+    @property
+    def unit_roots(self) -> int:
+        """The number of unit roots that the model imposes."""
+        return getattr(self.model, "unit_roots", 1)
+
+    def trend_cycle(self) -> pd.DataFrame:
+        """The Beveridge-Nelson decomposition, on the model's scale.
+
+        The trend at t is the limit of the forecast K years ahead, less the deterministic growth over those years.
+        So it holds the seasonal pattern, the effect of any regressors, and the lasting part of each shock so far.
+        The cycle is the rest, which is expected to die out. At order 1 it is zero.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``trend`` and ``cycle``, which add up to the series. They begin with the p-th observation, and are NaN
+            in gaps.
+
+        See Also
+        --------
+        plot_trend_cycle
+
+        References
+        ----------
+        Beveridge and Nelson (1981).
+
+        Examples
+        --------
+        >>> import pypartsm as pts
+        >>> fit = pts.PIAR(order=2, transform="log").fit(pts.datasets.load("uk_gas"))
+        >>> fit.trend_cycle().shape
+        (107, 2)
+        """
+        series, period, design, coef = self.sample.series, self.period, self._design, self._estimate.coef
+        if getattr(self.model, "root", 1) == -1 and period % 2:
+            raise InputError(
+                f"With the odd period {period}, root=-1 makes forecasts alternate from year to year, so they have "
+                "no limit and there is no trend. Use root=1, or PIAR."
+            )
+        # Before the sample and in their gaps, the regressors have their season's mean effect.
+        offsets, place = design.offsets(coef, 0, len(series)), np.arange(len(series)) % period
+        terms = design.deterministic(coef, -2 * period, len(series))
+        usual = seasonal_means(offsets - terms[2 * period :], place, period)[0]
+        offsets = np.where(np.isnan(offsets), terms[2 * period :] + usual[place], offsets)
+        earlier = terms[: 2 * period].reshape(2, period)[::-1] + usual
+        phi, variances = (np.roll(each, -series.first_season, 0) for each in (self._phi, self._variances))
+        found = cycle(phi, self.unit_roots, variances, series.values, offsets, earlier) + 0.0
+        first = int(np.isnan(found).argmin())
+        parts = {"trend": series.values - found, "cycle": found}
+        return pd.DataFrame({name: series.label(part[first:], name, first) for name, part in parts.items()})
+
+    def plot_trend_cycle(self, ax: Any = None) -> "Figure":
+        """Draw the series with its Beveridge-Nelson trend, and below them the cycle, on the model's scale."""
+        from ...plots.responses import plot_trend_cycle
+
+        heading = f"Beveridge-Nelson trend of {self.model!r}"
+        return plot_trend_cycle(self.sample.series.to_series(), self.trend_cycle(), heading, ax)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class PARIFit(_IntegratedFit):
     """A fitted PARI model."""
 
     @property
@@ -101,25 +167,32 @@ class PARIFit(PeriodicFit):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class PIARFit(PeriodicFit):
+class PIARFit(_IntegratedFit):
     """A fitted PIAR model.
 
     ``params`` lists all S alphas, each with a standard error. They multiply to one, so ``df_resid`` and the
-    information criteria count one parameter fewer.
+    information criteria count one parameter fewer. Under k unit roots ``alpha[2,1]`` is lag 2 in season 1, and the
+    k S alphas obey k^2 restrictions. With ``k = S`` none is free, and none is listed.
     """
 
     @property
-    def _alpha(self) -> Any:
-        return self._estimate.alpha
+    def _alpha(self) -> FloatArray:
+        """Seasons by lags."""
+        return np.asarray(self._estimate.alpha).reshape(self.period, self.unit_roots)
 
     @property
     def _beta(self) -> FloatArray:
-        return integrated.to_beta(self._phi, self._alpha)
+        return differences.to_beta(self._phi, self._alpha)
 
     @property
-    def alpha(self) -> pd.Series:
-        """The coefficients of the periodic difference, by season."""
-        return by_season(self._alpha, "alpha")
+    def _fixed_alphas(self) -> int:
+        """How many alphas are left out of ``params``."""
+        return self._alpha.size if self.unit_roots == self.period else 0
+
+    @property
+    def alpha(self) -> Any:
+        """The coefficients of the periodic difference, by season. Under several unit roots, lags by seasons."""
+        return by_season(self._alpha[:, 0], "alpha") if self.unit_roots == 1 else seasons_by_lags(self._alpha)
 
     @property
     def beta(self) -> pd.DataFrame:
@@ -128,62 +201,74 @@ class PIARFit(PeriodicFit):
 
     @property
     def periodic_differences(self) -> pd.Series:
-        """``y[t] - alpha[s] y[t-1]`` on the model's scale, from the second observation."""
-        values = integrated.periodic_difference(
-            self.sample.series.values, self._alpha, self.sample.series.first_season
-        )
-        return self.sample.series.label(values[1:], "periodic difference", 1)
+        """``y[t] - alpha[s] y[t-1]`` on the model's scale, or its form for k unit roots, after the first k values."""
+        series, lost = self.sample.series, self.unit_roots
+        values = differences.difference(series.values, self._alpha, series.first_season)
+        return series.label(values[lost:], "periodic difference", lost)
 
     @property
     def df_model(self) -> int:
-        return super().df_model - 1
+        return super().df_model - self.unit_roots**2
 
     def parameters(self) -> tuple[Sequence[str], FloatArray]:
-        others, seasons = basis.deterministic(self._design), range(1, self.period + 1)
-        names = [f"alpha[{s}]" for s in seasons] + [
-            f"beta[{j},{s}]" for j in range(1, self.model.order) for s in seasons
-        ]
-        values = [self._alpha, self._beta.T.ravel(), basis.parameters_of(others, self._estimate.coef)]
-        return names + basis.names_of(others), np.concatenate(values)
+        others, seasons, roots = basis.deterministic(self._design), range(1, self.period + 1), self.unit_roots
+        stems = ["alpha["] if roots == 1 else [f"alpha[{j + 1}," for j in range(roots)]
+        stems += [f"beta[{j + 1}," for j in range(self.model.order - roots)]
+        names = [f"{stem}{s}]" for stem in stems for s in seasons] + basis.names_of(others)
+        values = [*self._alpha.T, *self._beta.T, basis.parameters_of(others, self._estimate.coef)]
+        return names[self._fixed_alphas :], np.concatenate(values)[self._fixed_alphas :]
 
     def null_values(self) -> dict[str, float]:
-        return {f"alpha[{season + 1}]": 1.0 for season in range(self.period)}
+        return {f"alpha[{season + 1}]": 1.0 for season in range(self.period) if self.unit_roots == 1}
+
+    def _solve(self, values: FloatArray) -> Estimate:
+        """A series resampled from this fit has its unit roots, so the search for several starts from those."""
+        if self.unit_roots == 1:
+            return super()._solve(values)
+        free = fit_blocks(self._design, values, True, self._estimate.seasonal_variance)
+        return impose_unit_roots(self._design, free, self.unit_roots, self._trend_loadings)
+
+    @cached_property
+    def _trend_loadings(self) -> FloatArray:
+        return differences.null_vectors(self._phi, self.unit_roots)[0]
 
     @cached_property
     def _from_phi(self) -> FloatArray:
-        return integrated.from_phi_jacobian(self._beta, self._alpha)
+        return differences.from_phi_jacobian(self._beta, self._alpha)
 
     def _restrictions(self) -> FloatArray:
-        """The alphas' product may not change, and neither may any restriction on the trend."""
+        """The unit roots may not move, and neither may any restriction on the trend."""
         design, trend = self._design, super()._restrictions()
-        product = np.zeros((1, self.period, design.width))
-        product[0, :, design.lags] = (
-            (1 / self._alpha @ self._from_phi[: self.period]).reshape(-1, self.period).T
-        )
-        return product if trend is None else np.concatenate([product, trend])
+        roots = np.zeros((self.unit_roots**2, self.period, design.width))
+        if self.unit_roots == 1:  # the alphas' product, which for a long period is the cheaper form
+            slopes = 1 / self._alpha[:, 0] @ self._from_phi[: self.period]
+            roots[0, :, design.lags] = slopes.reshape(-1, self.period).T
+        else:
+            roots[:, :, design.lags] = differences.unit_root_restrictions(self._phi, self.unit_roots)
+        return roots if trend is None else np.concatenate([roots, trend])
 
     def _influence(self, kind: str) -> Iterator[FloatArray]:
         for part in super()._influence(kind):
-            if self.model.order > 1:  # otherwise the alphas are phi
+            if self.model.order > self.unit_roots:  # otherwise the alphas are phi
                 part[: self._phi.size] = self._from_phi @ part[: self._phi.size]
-            yield part
+            yield part[self._fixed_alphas :]
 
     def vector_form(self, *, difference_only: bool = False) -> VectorForm:
         """The model for the vector of one year's seasons.
 
         With ``difference_only``, that of the periodic difference alone, without the betas, as R gives it.
         """
-        phi = self._alpha[:, None] if difference_only else self._phi
+        phi = self._alpha if difference_only else self._phi
         return VectorForm(phi, tuple(self.sample.series.season_names()))
 
     def plot_differences(self, ax: Any = None) -> "Figure":
         """Draw the periodic differences, their seasonal paths and their subseries."""
         from ...plots.seasonal import plot_seasonal_views
 
-        differences, series = self.periodic_differences, self.sample.series
+        series, lost = self.sample.series, self.unit_roots
         return plot_seasonal_views(
-            differences,
-            series.on_dates(series.seasons(1), 1),
+            self.periodic_differences,
+            series.on_dates(series.seasons(lost), lost),
             series.season_names(),
             "Periodic differences",
             ax,

@@ -235,11 +235,14 @@ class RecursiveFit(RegressionFit[ModelT], WithResponses):
         shocks = errors + self._offsets(self._estimate.coef, end, end + len(errors), exog)[:, None]
         return recursion.run(self._phi, (self._design.first_season + end) % self.period, start[::-1], shocks)
 
+    def _complete_offsets(self, coef: FloatArray) -> FloatArray:
+        """The sample's offsets, with their season's mean where a regressor is missing."""
+        offsets, seasons = self._offsets(coef, 0, len(self.sample)), self.sample.seasons()
+        return np.where(np.isnan(offsets), seasonal_means(offsets, seasons, self.period)[0][seasons], offsets)
+
     def resample(self, count: int, rng: np.random.Generator) -> Iterator[FloatArray]:
         values, seasons = self.sample.values, self.sample.seasons()
-        offsets = self._offsets(self._estimate.coef, 0, len(values))
-        unknown = np.isnan(offsets)  # where a regressor is missing
-        offsets[unknown] = seasonal_means(offsets, seasons, self.period)[0][seasons[unknown]]
+        offsets = self._complete_offsets(self._estimate.coef)
 
         def shocks(positions: IntArray, paths: int) -> FloatArray:
             return offsets[positions, None] + self._shocks("bootstrap", seasons[positions], paths, rng)

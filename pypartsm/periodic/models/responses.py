@@ -13,6 +13,7 @@ from ...core import checks
 from ...core.arrays import FloatArray, Seed
 from ...core.errors import InputError, collecting, listing, warn
 from ...core.model.fit import Fit, require_noise
+from ...core.model.hypothesis import draws_text
 from ...core.progress import progress_bar
 from ...core.summary import Summarised, Summary
 from .vector import season_index
@@ -118,8 +119,7 @@ class ImpulseResponses(Summarised):
     def summary(self) -> Summary:
         """A table for each season, up to twelve. Of several sites, the first one's response to its own shock."""
         tables = self._by_season(None, None, None)
-        note = f"The bands come from {self.bootstrap:,} bootstrap draws"
-        note += "." if self.seed is None else f" with seed {self.seed}."
+        note = f"The bands come from {draws_text(self.bootstrap, self.seed)}."
         if sum(map(len, tables.values())) < self._responses.size:
             note += " to_frame() has the responses that are not shown."
         return Summary(self._heading(), (*tables.items(), note))
@@ -195,7 +195,7 @@ def with_bands(
     of the shock in a frame of sites that has no level for it.
     """
     level = checks.probability("level", level)
-    bootstrap = checks.whole_number("bootstrap", bootstrap, 19, checks.MAX_PATHS)
+    bootstrap = checks.draws(bootstrap)
     if (bootstrap + 1) * (1 - level) < 2 - 1e-9:
         raise InputError(
             f"{bootstrap:,} draws cannot show bands of {100 * level:g}%. Pass bootstrap="

@@ -9,6 +9,7 @@ import pandas as pd
 from ...core.arrays import FloatArray
 from ...core.errors import InputError
 from ...core.summary import Block, Summarised, Summary
+from ..solvers.differences import cyclic_filter, null_vectors
 from ..solvers.floquet import yearly_roots
 from ..solvers.recursion import run
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _UNIT = 1e-7  # a root this close to one is a unit root
+_NO_LIMIT = "Shocks have no long-run limit here: the model is explosive or has further unit roots."
 
 
 def season_index(period: int) -> pd.Index:
@@ -107,24 +109,22 @@ class VectorForm(Summarised):
 
     @property
     def long_run_impact(self) -> FloatArray:
-        """What is left of each shock in the end: zero without a unit root, and of rank one with a single one."""
-        from scipy.linalg import eig
+        """What is left of each shock in the end, ``V (W' A1 V)^-1 W'``. Its rank is the number of unit roots.
 
+        V and W span the right and left null spaces of ``Phi0 - Phi1 - Phi2 - ...``, and ``A1 = Phi1 + 2 Phi2 + ...``.
+        """
         period, roots = len(self._names), self.eigenvalues
         unit = np.abs(roots - 1) < _UNIT
-        if unit.sum() > 1 or (np.abs(roots[~unit]) > 1 - _UNIT).any():
-            raise InputError(
-                "Shocks have no long-run limit here: the model is explosive or has further unit roots."
-            )
-        if not unit.any():
+        count = int(unit.sum())
+        if count > period or (np.abs(roots[~unit]) > 1 - _UNIT).any():
+            raise InputError(_NO_LIMIT)
+        if not count:
             return np.zeros((period, period))
-        gamma = self.gamma
-        carried = gamma.any(axis=0)  # the few values that reach into the next year
-        values, left, right = eig(gamma[np.ix_(carried, carried)], left=True)
-        which = np.abs(values - 1).argmin()
-        weights = np.zeros(len(gamma))
-        weights[carried] = left[:, which].real / (left[:, which].real @ right[:, which].real)
-        return np.outer(gamma[:period, carried] @ right[:, which].real, weights[:period] @ self._shocks)
+        v, w = null_vectors(self._coefficients, count)
+        if np.abs(cyclic_filter(self._coefficients) @ v).max() > np.sqrt(_UNIT):  # integrated twice
+            raise InputError(_NO_LIMIT)
+        mean_lag = sum(lag * matrix for lag, matrix in enumerate(self.phi, 1))
+        return v @ np.linalg.solve(w.T @ (mean_lag @ v), w.T)
 
     def _frame(self, matrix: FloatArray) -> pd.DataFrame:
         return pd.DataFrame(matrix, list(self._names), list(self._names))

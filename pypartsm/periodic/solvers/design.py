@@ -178,6 +178,17 @@ class Design:
             total += np.einsum("tj,tj->t", columns, coef[seasons, self.lags.stop : self.exog.stop])
         return total
 
+    def deterministic(self, coef: FloatArray, start: int, stop: int) -> FloatArray:
+        """The intercepts and trends alone, at any positions, also before the sample."""
+        first = self.lags.stop
+        common = _common_columns(self.terms, self.origin + start, self.origin + stop, None)
+        time = self.origin + np.arange(start + 1.0, stop + 1)[:, None]
+        own = time ** np.flatnonzero([self.terms.intercepts, self.terms.trends])
+        chosen = coef[self.seasons(start, stop)]
+        return (own * chosen[:, : self.terms.own]).sum(axis=1) + (
+            common * chosen[:, first : self.exog.start]
+        ).sum(axis=1)
+
     def errors(self, values: FloatArray, coef: FloatArray) -> FloatArray:
         """The residuals, with NaN in the rows that are not used."""
         errors = values - self.offsets(coef, 0, len(values))

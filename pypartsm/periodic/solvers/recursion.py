@@ -6,6 +6,7 @@
 import numpy as np
 
 from ...core.arrays import FloatArray
+from ...core.errors import InputError
 from ...core.numerics.arma import Arma, State, run_filter, run_paths
 
 
@@ -43,4 +44,8 @@ def complete_windows(values: FloatArray, order: int) -> tuple[int, int]:
     """The first and the last position that follows ``order`` observed values in a row."""
     gaps = np.concatenate([[-1], np.flatnonzero(np.isnan(values)), [len(values)]])
     long_enough = np.flatnonzero(np.diff(gaps) > order)
+    if not len(long_enough):
+        raise InputError(
+            f"The model runs forward from {order:,} values in a row, and the series has no such run. Fill its gaps."
+        )
     return int(gaps[long_enough[0]]) + 1 + order, int(gaps[long_enough[-1] + 1])

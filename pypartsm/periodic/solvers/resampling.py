@@ -40,3 +40,19 @@ def resampled_series(
             for series in sample:
                 yield series
                 bar.update()
+
+
+def seasonal_residuals(
+    design: Design, errors: FloatArray, rng: np.random.Generator
+) -> Callable[[IntArray, int], FloatArray]:
+    """Shocks for ``resampled_series``: centred residuals, each drawn from its own season. Unused rows hold NaN."""
+    rows = design.by_season(errors)
+    pool = np.concatenate([errors[each] - errors[each].mean() for each in rows])
+    counts, seasons = np.array([len(each) for each in rows]), design.seasons(0, len(errors))
+    first = np.cumsum(counts) - counts
+
+    def shocks(positions: IntArray, paths: int) -> FloatArray:
+        own = seasons[positions]
+        return pool[first[own] + (rng.random((paths, len(own))) * counts[own]).astype(np.int64)].T
+
+    return shocks

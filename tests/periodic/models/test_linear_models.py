@@ -174,7 +174,7 @@ Y = stationary()
         (lambda: pts.PAR(2, lags=[3]), "above the limit of 2"),
         (lambda: pts.PAR([1, 2], harmonics=1), "same lags in every season"),
         (lambda: pts.PAR(1, harmonics=3).fit(Y), "limit of 2"),
-        (lambda: pts.PAR(1).fit(Y, exog={"ones": np.ones(len(Y))}), "'ones' is redundant"),
+        (lambda: pts.PAR(1).fit(Y, exog={"wave": np.resize([1, 0], len(Y))}), "'wave' is redundant"),
         (lambda: pts.PAR(1).fit([5.0] * 40, 4), "'lag 1 in season 1' is redundant"),
         (lambda: pts.PIAR(1).fit([1, 5, 2, 7] * 10, 4), "exact seasonal pattern"),
         (lambda: pts.PAR(1).fit(np.arange(40.0), 4).aic, "fits the series exactly"),
