@@ -4,10 +4,6 @@
 """
 
 import argparse
-import os
-import subprocess
-import sys
-import tempfile
 import warnings
 from functools import partial
 
@@ -17,13 +13,6 @@ from r_reference.session import function, ts
 from .common import m3, print_table, seconds
 
 STEPS = 18
-_FIRST_USE = """
-import time
-import pypartsm as pts
-y, start = pts.datasets.load("air_passengers"), time.process_time()
-pts.HoltWinters().fit(y).forecast(12)
-print(time.process_time() - start)
-"""
 
 
 def ours(series, seasonal, **options):
@@ -54,13 +43,6 @@ def statsmodels(series, seasonal):
     return [model.fit().forecast(STEPS) for model in models]
 
 
-def first_use():
-    """The processor time of the first fit and forecast with an empty cache."""
-    with tempfile.TemporaryDirectory() as cache:
-        env = os.environ | {"NUMBA_CACHE_DIR": cache}
-        return float(subprocess.check_output([sys.executable, "-c", _FIRST_USE], env=env))
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--every", type=int, default=1)
@@ -84,7 +66,6 @@ def main():
                 each = 1000 * seconds(partial(job, data, seasonal), repeats) / len(series)
             rows[-1] += [f"{each:.2f}", f"{each / base.setdefault(seasonal, each):.1f}"]
     print_table([f"{len(series):,} series", "additive, ms", "ratio", "multiplicative, ms", "ratio"], rows)
-    print(f"\nFirst use, compilation included: {first_use():.1f} s")
 
 
 if __name__ == "__main__":

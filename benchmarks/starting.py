@@ -1,8 +1,8 @@
-"""How long the command line takes on its first run and on later ones, beside ``import pandas``.
+"""How long whole programs take after a new install, beside ``import pandas``.
 
     python -m benchmarks.starting
 
-Times are by the wall clock, so the machine should be idle. A first run has an empty cache of compiled code.
+It installs the checkout in a temporary folder. Times are by the wall clock, so the machine should be idle.
 """
 
 import os
@@ -10,46 +10,47 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 from .common import print_table
 
 PANDAS = ("-c", "import pandas")
-JOBS = ("analyze --example uk_gas --log", "forecast --example uk_gas")
+SCRIPT = """
+import pypartsm as pts
+y = pts.datasets.load("uk_gas")
+for model in pts.PAR(2, transform="log"), pts.PIAR(2, transform="log"), pts.HoltWinters(), pts.AutoForecast():
+    model.fit(y).forecast(8)
+pts.analyze(y, transform="log")
+"""
+COMMANDS = {"analyze --example uk_gas --log": 2.2, "forecast --example uk_gas": 1.7, "--help": ""}
+JOBS = {f"`pypartsm {each}`": (("-m", "pypartsm", *each.split()), most) for each, most in COMMANDS.items()}
+JOBS["a script that fits PAR, PIAR, Holt-Winters and `AutoForecast`, and calls `analyze`"] = ("-c", SCRIPT), 2.5
 
 
-def run(arguments, cache):
-    """The seconds, and whether the run still found something to compile."""
-    environment = os.environ | {"NUMBA_CACHE_DIR": cache, "PYPARTSM_BACKGROUND": "1"}
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+def run(arguments, folder):
     start = time.perf_counter()
-    done = subprocess.run([sys.executable, *arguments], check=True, capture_output=True, env=environment)
-    return time.perf_counter() - start, b"compiling" in done.stderr
+    environment = os.environ | {"PYTHONPATH": folder}
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True, cwd=folder, env=environment)
+    return time.perf_counter() - start
 
 
-def best(arguments, cache):
-    """Its least time in seven rounds, and that of pandas, in turns."""
-    rounds = [(run(arguments, cache)[0], run(PANDAS, cache)[0]) for _ in range(7)]
-    return tuple(map(min, zip(*rounds, strict=True)))
+def rows(folder):
+    """Later runs and ``import pandas`` take turns, and each keeps its best of seven."""
+    for label, (arguments, target) in JOBS.items():
+        first = run(arguments, folder)
+        rounds = [(run(arguments, folder), run(PANDAS, folder)) for _ in range(7)]
+        later, pandas = map(min, zip(*rounds, strict=True))
+        yield label, f"{later:.2f}", f"{first / pandas:.1f}", f"{later / pandas:.1f}", str(target)
 
 
-def row(label, seconds, pandas):
-    return label, f"{seconds:.2f}", f"{seconds / pandas:.1f}"
-
-
-def rows():
-    for job in ("--help", *JOBS):
-        arguments = ("-m", "pypartsm", *job.split())
-        with tempfile.TemporaryDirectory() as cache:
-            (first, _), (second, compiling) = run(arguments, cache), run(arguments, cache)
-            while compiling:
-                time.sleep(15)
-                compiling = run(arguments, cache)[1]
-            later, pandas = best(arguments, cache)
-        if job in JOBS:
-            yield row(f"`pypartsm {job}`, first run", first, pandas)
-            yield row("again at once, while it compiles in the background", second, pandas)
-        yield row("later runs" if job in JOBS else f"`pypartsm {job}`", later, pandas)
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        install = ("-m", "pip", "install", "--no-deps", "--target", folder, str(Path(__file__).parents[1]))
+        print(f"The install takes {run(install, folder):.0f} s.\n")
+        run(PANDAS, folder)
+        header = ["job", "seconds", "first run, times `import pandas`", "later runs", "target"]
+        print_table(header, rows(folder))
 
 
 if __name__ == "__main__":
-    print_table(["command", "seconds", "times `import pandas`"], rows())
+    main()

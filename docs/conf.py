@@ -15,7 +15,7 @@ NAVIGATION = {
     "Periodic models": "theory periodic inference scenarios",
     "Worked studies": "../vignettes/*",
     "With R": "r-differences r-bridge",
-    "Reference": "performance api development",
+    "Reference": "performance api references development",
 }
 
 project = html_title = "pypartsm"

@@ -1,0 +1,150 @@
+"""Record a call of each kernel, and then repeat it, as it was and spoilt, in Python with every index checked.
+
+``test_kernels.py`` runs this as a program, since it must replace ``@kernel`` before any kernel is defined.
+It prints what it finds as JSON.
+"""
+
+import copy
+import inspect
+import json
+import sys
+import types
+import warnings
+
+import numpy as np
+
+from pypartsm.core.numerics import kernel as marks
+from pypartsm.core.numerics.compiled import kernels
+
+CALLS = {}  # by the kernel's compiled name: its Python source, its compiled form, and some of its arguments
+_kernel = marks.kernel
+
+
+def recording(function):
+    compiled = _kernel(function)
+
+    def recorded(*arguments):
+        size = sum(np.size(each) for each in arguments if isinstance(each, np.ndarray))
+        empty = sum(np.size(each) == 0 for each in arguments if isinstance(each, np.ndarray))
+        known = CALLS.setdefault(compiled.__name__, (function, compiled, {}))[2]
+        if size < known.get(empty, (np.inf,))[0]:  # the smallest, and so the quickest, of each sort
+            known[empty] = size, copy.deepcopy(arguments)
+        return compiled(*arguments)
+
+    return recorded
+
+
+def use_every_kernel():
+    import pypartsm as pts
+
+    y = pts.datasets.load("uk_gas")[-32:]
+    gapped = y.mask(np.arange(len(y)) == 13)
+    models = [
+        pts.PIAR(2, transform="log"),
+        pts.PIAR(2, "seasonal+trend", transform="log"),
+        pts.PARMA(1, 1, transform="log"),
+        pts.SeasonalARIMA((1, 1, 1), transform="log"),
+        pts.HoltWinters(initial="estimated"),
+        pts.HoltWinters(stable=True),
+        pts.BrownSmoothing(),
+        pts.MultiSeasonal((2, 4)),
+        pts.WithoutOutliers(pts.HoltWinters()),
+        pts.AutoForecast(),
+    ]
+    for model in models:
+        for series in (y, gapped):
+            fit = model.fit(series)
+            fit.forecast(3).interval(0.9)
+            fit.simulate(3, 2, seed=0)
+    pts.SeasonalARIMA().fit(pts.datasets.load("air_passengers")[:40]).simulate(3, 2, seed=0)
+    pts.find_outliers(pts.datasets.load("uk_gas")[:60])
+
+
+class Checked(np.ndarray):
+    """An array that refuses a negative index, as NumPy refuses one past the end. In C neither is noticed."""
+
+    def __getitem__(self, index):
+        return super().__getitem__(self.checked(index))
+
+    def __setitem__(self, index, value):
+        super().__setitem__(self.checked(index), value)
+
+    @staticmethod
+    def checked(index):
+        for entry in index if isinstance(index, tuple) else (index,):
+            if isinstance(entry, int | np.integer) and entry < 0:
+                raise IndexError(f"negative index {index}")
+        return index
+
+
+class CheckedNumPy(types.ModuleType):
+    def __getattr__(self, name):
+        found = getattr(np, name)
+        if name in ("empty", "zeros", "ones", "full"):
+            return lambda *arguments: found(*arguments).view(Checked)
+        return found
+
+
+def in_python(function, arguments):
+    """The result, and the arguments afterwards."""
+    given = [
+        np.array(each, order="C").view(Checked) if isinstance(each, np.ndarray) else each
+        for each in arguments
+    ]
+    with np.errstate(all="ignore"):
+        return function(*(np.float64(each) if isinstance(each, float) else each for each in given)), given
+
+
+def spoilt(function, arguments):
+    """The arguments with one changed: an axis shorter, longer or empty, or a whole number or an index off."""
+    for place, (name, value) in enumerate(
+        zip(inspect.signature(function).parameters, arguments, strict=False)
+    ):
+        changes = []
+        if isinstance(value, np.ndarray):
+            for axis, length in enumerate(value.shape):
+                lengths = {0, length - 1, length + 1} - {-1, length}
+                shapes = [(*value.shape[:axis], new, *value.shape[axis + 1 :]) for new in sorted(lengths)]
+                changes += [(f"shape {shape}", np.resize(value, shape)) for shape in shapes]
+            if value.dtype.kind == "i":
+                changes += [(f"all {entry}", np.full_like(value, entry)) for entry in (-1, 300)]
+        elif isinstance(value, int | np.integer) and not isinstance(value, bool):
+            changes += [(number, number) for number in sorted({-1, 0, int(value) + 1, 70} - {value})]
+        for label, changed in changes:
+            yield f"{name}: {label}", (*arguments[:place], changed, *arguments[place + 1 :])
+
+
+def agree(ours, theirs):
+    if isinstance(ours, tuple | list):
+        return all(agree(*pair) for pair in zip(ours, theirs, strict=True))
+    return ours is theirs or np.allclose(np.asarray(ours), theirs, rtol=1e-9, atol=1e-12, equal_nan=True)
+
+
+def findings():
+    with warnings.catch_warnings(action="ignore"):
+        use_every_kernel()
+    for name, module in list(sys.modules.items()):
+        if name.replace(".", "/").removeprefix("pypartsm/") + ".py" in kernels().library.SOURCES:
+            module.np = CheckedNumPy("numpy")
+    names = [
+        name for name, each in vars(kernels().library).items() if inspect.isbuiltin(each) and name[0] != "_"
+    ]
+    found = {"unused": sorted(set(names) - set(CALLS)), "disagree": [], "out of bounds": [], "refused": 0}
+    for name, (function, compiled, known) in CALLS.items():
+        for _, arguments in known.values():
+            given = copy.deepcopy(arguments)
+            if not agree(in_python(function, arguments), (compiled(*given), given)):
+                found["disagree"].append(name)
+            for change, changed in spoilt(function, arguments):
+                try:
+                    in_python(function, changed)
+                except (IndexError, ZeroDivisionError):  # C would go on past both
+                    found["out of bounds"].append(f"{name}, {change}")
+                except ValueError:
+                    found["refused"] += 1
+    return found
+
+
+if __name__ == "__main__":
+    marks.kernel = recording
+    print(json.dumps(findings()))
