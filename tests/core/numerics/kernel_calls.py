@@ -56,7 +56,7 @@ def use_every_kernel():
             fit = model.fit(series)
             fit.forecast(3).interval(0.9)
             fit.simulate(3, 2, seed=0)
-    pts.SeasonalARIMA().fit(pts.datasets.load("air_passengers")[:40]).simulate(3, 2, seed=0)
+    pts.AutoForecast().fit(pts.datasets.load("taylor")[:700:2].to_numpy(), 24).forecast(3)
     pts.find_outliers(pts.datasets.load("uk_gas")[:60])
 
 
