@@ -10,6 +10,7 @@ from ..arima.calendar_effects import CalendarEffects, choose_calendar
 from ..arima.criteria import default_model, identified
 from ..arima.scale import choose_scale
 from ..core.arrays import FloatArray
+from ..core.model.base import Estimates
 from ..core.model.fit import Fit
 from ..core.model.sample import Sample, head, with_values
 from ..core.series.calendar_terms import calendar_groups
@@ -143,9 +144,14 @@ class Cleaned:
         return self.calendar.regressors(self.given.series, centred=True)
 
     @cached_property
+    def _calendar_estimates(self) -> Estimates:
+        assert self.calendar_columns is not None
+        return effect_sizes(self.evidence, self.window(self.calendar_columns))
+
+    @property
     def calendar_sizes(self) -> FloatArray:
-        columns = self.calendar_columns
-        return np.empty(0) if columns is None else effect_sizes(self.evidence, self.window(columns))
+        """The coefficients of ``calendar_columns``."""
+        return self._calendar_estimates["sizes"]
 
     def _without_calendar(self, sample: Sample, start: int) -> Sample:
         if self.calendar_columns is None:
@@ -173,7 +179,7 @@ class Cleaned:
         """A result of ``fit``, with the calendar effects put back."""
         if not self.calendar:
             return fit
-        estimates = {"fit": fit, "sizes": self.calendar_sizes}
+        estimates = self._calendar_estimates | {"fit": fit}
         return self.model_with_calendar(fit.model).build(self.adjusted, estimates)
 
     def forecaster(self, fit: Fit[Any]) -> Fit[Any]:

@@ -26,7 +26,7 @@ _MOST_VALUES, _MOST_CYCLES = 10_000, 12  # a series longer than both is judged b
 HOW_TO_READ = (
     '"Behind" is the loss of fit, as twice the log-likelihood, with a penalty for each model\'s terms. A kind is '
     "ruled out by a loss of 4, or more where the loss rests on a few values. A model that estimates a root too near "
-    "one is ruled out by that root."
+    "one cannot stand for its kind."
 )
 _MEANINGS = {
     STATIONARY: "shocks fade, and it returns to its seasonal means",
@@ -93,8 +93,8 @@ class Verdict(Summarised):
         """The best ``model`` of each kind, the winner first.
 
         ``score`` is ``-2 llf + penalty``, and ``behind`` is its distance from the winner's. A model with a
-        ``near_unit_root`` is of another kind in all but name, and its penalty is raised to keep it behind. A kind
-        that could not be fitted has no row.
+        ``near_unit_root`` is of another kind in all but name. It is listed only if its kind has no other, and its
+        penalty is raised to keep it behind. A kind that could not be fitted has no row.
         """
         return pd.DataFrame(self._rows).set_index("kind")
 
@@ -223,7 +223,8 @@ def judge(cleaned: Cleaned) -> Verdict:
     period = models.series.period
     with collecting():
         ranked = ranking(models)
-        best, leaders = ranked[0], _firsts(ranked, lambda each: each.kind)
+        best, distinct_first = ranked[0], sorted(ranked, key=lambda each: not each.candidate.distinct)
+        leaders = sorted(_firsts(distinct_first, lambda each: each.kind), key=lambda each: each.score)
         close = _open_rivals(ranked, _long_enough(best, period))
         doubt = _doubt(best, close, len(leaders), period)
 

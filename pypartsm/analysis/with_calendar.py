@@ -13,9 +13,9 @@ from ..arima.estimate import estimate
 from ..core.arrays import FloatArray
 from ..core.errors import InputError, collecting
 from ..core.model.base import Estimates, Model
+from ..core.model.capabilities import CovarianceFit, LikelihoodFit
 from ..core.model.diagnostics import Residuals
 from ..core.model.distribution import Predictive
-from ..core.model.fit import Fit
 from ..core.model.sample import Sample, with_values
 from ..core.series.exog import Exog
 from ..core.series.spans import months_per_row
@@ -23,24 +23,32 @@ from ..core.series.timeseries import TimeSeries
 from ..core.summary import Block
 
 
-def effect_sizes(sample: Sample, calendar: Exog) -> FloatArray:
-    """The coefficients of the calendar's columns in a regression with airline errors, as X-13 estimates them.
+def effect_sizes(sample: Sample, calendar: Exog) -> Estimates:
+    """The ``sizes`` of the calendar's columns and their ``covariance``, by a regression with airline errors.
 
-    A column that the sample cannot tell from the seasons or from the other regressors gets zero.
+    This is how X-13 estimates them. A column that the sample cannot tell from the seasons or from the other
+    regressors gets zero, with no standard error.
     """
     orders, given = default_model(sample.values, sample.period, sample.exog and sample.exog.values)
     design = np.hstack([given, calendar.values])
-    kept, sizes = identified(orders, sample.values, design), np.zeros(design.shape[1])
-    sizes[kept] = estimate(sample.values, orders, design[:, kept], covariance=False).beta
-    return sizes[given.shape[1] :]
+    kept, width, own = identified(orders, sample.values, design), design.shape[1], slice(given.shape[1], None)
+    fit = estimate(sample.values, orders, design[:, kept], covariance=False)
+    white = fit.whiten(design[:, kept])[~np.isnan(fit.errors)]
+    sizes, covariance = np.zeros(width), np.diag(np.full(width, np.nan))
+    sizes[kept], covariance[np.ix_(kept, kept)] = fit.beta, fit.sigma2 * np.linalg.inv(white.T @ white)
+    return {"sizes": sizes[own], "covariance": covariance[own, own]}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class WithCalendarFit(Fit["WithCalendar"]):
-    """A fitted ``WithCalendar``. ``inner`` is the model's own fit, to the series without the effects."""
+class WithCalendarFit(LikelihoodFit["WithCalendar"], CovarianceFit["WithCalendar"]):
+    """A fitted ``WithCalendar``. ``inner`` is the model's own fit, to the series without the effects.
+
+    The two sets of estimates are taken to be uncorrelated, as those of a regression and of its errors' dynamics are
+    in large samples.
+    """
 
     @property
-    def inner(self) -> Fit[Any]:
+    def inner(self) -> Any:
         return self.estimates["fit"]
 
     @property
@@ -63,7 +71,29 @@ class WithCalendarFit(Fit["WithCalendar"]):
         return [*names, *own], np.r_[values, self.estimates["sizes"]]
 
     def tables(self) -> list[Block]:
-        return [*self.inner.tables(), ("Calendar effects", self.sizes.to_frame())]
+        table = self.sizes.to_frame()
+        table["std. error"] = np.sqrt(np.diag(self.estimates["covariance"]))
+        return [*self.inner.tables(), ("Calendar effects", table)]
+
+    @property
+    def llf(self) -> float:
+        return self.inner.llf
+
+    @property
+    def parameter_count(self) -> int:
+        return self.inner.parameter_count + len(self.estimates["sizes"])
+
+    @property
+    def df_resid(self) -> float:
+        return self.inner.df_resid - len(self.estimates["sizes"])
+
+    def covariance(self) -> FloatArray:
+        from scipy.linalg import block_diag
+
+        return block_diag(self.inner.covariance(), self.estimates["covariance"])
+
+    def null_values(self) -> dict[str, float]:
+        return self.inner.null_values()
 
     def tested_residuals(self) -> Residuals:
         return self.inner.tested_residuals()
@@ -122,9 +152,9 @@ class WithCalendar(Model[WithCalendarFit]):
         return with_values(sample, sample.values - self.regressors(sample.series).values @ sizes)
 
     def estimate(self, sample: Sample) -> Estimates:
-        sizes = effect_sizes(sample, self.regressors(sample.series))
-        adjusted = self.adjusted(sample, sizes)
-        return {"fit": self.model.build(adjusted, self.model.estimate(adjusted)), "sizes": sizes}
+        effects = effect_sizes(sample, self.regressors(sample.series))
+        adjusted = self.adjusted(sample, effects["sizes"])
+        return effects | {"fit": self.model.build(adjusted, self.model.estimate(adjusted))}
 
     def build(self, sample: Sample, estimates: Estimates) -> WithCalendarFit:
         return WithCalendarFit(self, sample, estimates)

@@ -73,6 +73,15 @@ def test_the_best_fit_keeps_the_effects_through_updates_and_files(tmp_path):
         fit.apply(np.arange(100.0) % 7)
 
 
+def test_the_best_fit_has_the_inference_of_a_joint_regression():
+    plain, effect, analysis = shop()
+    fit = analysis.best_fit
+    joint = fit.inner.model.fit(plain + effect[:240], exog=columns(plain.index))
+    assert ((fit.params - joint.params).abs() < 0.25 * joint.bse).all()
+    assert_allclose(fit.bse, joint.bse, rtol=0.1)
+    assert fit.aicc == pytest.approx(joint.aicc, abs=0.5)
+
+
 def test_the_backtest_allows_for_the_effects():
     table = shop()[2].backtest.table
     assert table.loc[shop()[2].verdict.name, "MAE"] < 0.85 * table.loc["Holt-Winters", "MAE"]
