@@ -27,7 +27,10 @@ def like_x13(case):
     """Our adjustment with the model and the regressors of one of X-13's cases."""
     y = pts.datasets.load(case.series)
     exog = pts.calendar_regressors(y, weekdays=True, leap_year=True, easter=8) if case.calendar else None
-    model, transform = pts.SeasonalARIMA(case.order, case.seasonal_order, case.drift), "log" if case.log else None
+    model, transform = (
+        pts.SeasonalARIMA(case.order, case.seasonal_order, case.drift),
+        "log" if case.log else None,
+    )
     return pts.seasonal_adjust(y, model, transform, False, None, exog, bool(case.level_shift), case.spike)
 
 
@@ -57,37 +60,39 @@ def correlation(first, second):
     return np.corrcoef(np.diff(np.log(first)), np.diff(np.log(second)))[0, 1]
 
 
-def automatic(name, cache):
+def automatic(name, method, cache):
     series, kept = corpus(name), json.loads(cache.read_text()) if cache and cache.exists() else {}
     pts.seasonal_adjust(next(iter(series.values())))
     rows, failures = [], 0
     for key, y in series.items():
-        if key not in kept:
-            kept[key] = {method: by_x13(y, method) for method in METHODS}
+        if (entry := f"{name} {key} {method}") not in kept:
+            kept[entry] = by_x13(y, method)
             if cache:
                 cache.write_text(json.dumps(kept))
-        (seats, their_time), (x11, _) = kept[key]["SEATS"], kept[key]["X-11"]
-        start = time.process_time()
+        (theirs, their_time), start = kept[entry], time.process_time()
         try:
             ours = pts.seasonal_adjust(y).adjusted
         except pts.InputError:
             failures += 1
             continue
         our_time = time.process_time() - start
-        if seats and x11:
-            pairs = (ours, seats), (ours, x11), (x11, seats), (pts.decompose(y).adjusted, seats)
-            rows.append([*(correlation(*pair) for pair in pairs), our_time, their_time])
+        if theirs:
+            classical = pts.decompose(y).adjusted
+            rows.append([correlation(ours, theirs), correlation(classical, theirs), our_time, their_time])
     rows = np.array(rows)
-    names = ["`seasonal_adjust` and SEATS", "`seasonal_adjust` and X-11", "X-11 and SEATS", "`decompose` and SEATS"]
-    quantiles = np.quantile(rows[:, :4], [0.5, 0.1, 0], axis=0).T
+    quantiles = np.quantile(rows[:, :2], [0.5, 0.1, 0], axis=0).T
     print_table(
-        ["correlation of monthly growth", "median", "first decile", "lowest"],
-        ([name, *(f"{each:.3f}" for each in row)] for name, row in zip(names, quantiles, strict=True)),
+        [f"correlation of monthly growth with {method}", "median", "first decile", "lowest"],
+        (
+            [name, *(f"{each:.3f}" for each in row)]
+            for name, row in zip(["`seasonal_adjust`", "`decompose`"], quantiles, strict=True)
+        ),
     )
-    ours, theirs = rows[:, 4:].mean(axis=0)
+    ours, theirs = rows[:, 2:].mean(axis=0)
     print(
         f"\n{len(series)} series; we fail on {failures}, and X-13 on {len(series) - failures - len(rows)}. A series "
-        f"takes us {ours:.2f} s and X-13 with SEATS {theirs:.2f} s, which is {theirs / ours:.1f} times as long.\n"
+        f"takes us {ours:.2f} s and X-13 {theirs:.2f} s, which is {theirs / ours:.1f} times as long. The median ratio "
+        f"is {np.median(rows[:, 3] / rows[:, 2]):.1f}.\n"
     )
 
 
@@ -125,7 +130,10 @@ def rates(draws=200):
 
     cases = {
         "airline": (lambda: airline_series(rng, 180), {}),
-        "with weekday effects, `calendar=False`": (lambda: airline_series(rng, 180) + weekdays, {"calendar": False}),
+        "with weekday effects, `calendar=False`": (
+            lambda: airline_series(rng, 180) + weekdays,
+            {"calendar": False},
+        ),
         "periodic autoregression": (periodic, {}),
         "random walk and noise": (lambda: rng.normal(size=180).cumsum() + rng.normal(size=180), {}),
         "white noise": (lambda: rng.normal(size=180), {}),
@@ -133,7 +141,10 @@ def rates(draws=200):
     for name, (draw, options) in cases.items():
         results = [pts.seasonal_adjust(pd.Series(draw(), dates), **options) for _ in range(draws)]
         rejected = pd.DataFrame([each.diagnostics().to_frame()["pvalue"] < 0.05 for each in results]).mean()
-        yield [name, *(f"{rate:.1%}" for rate in (np.mean([each.has_seasons for each in results]), *rejected))]
+        yield [
+            name,
+            *(f"{rate:.1%}" for rate in (np.mean([each.has_seasons for each in results]), *rejected)),
+        ]
 
 
 def main():
@@ -141,6 +152,7 @@ def main():
     parts = ["same-model", "automatic", "lengths", "rates"]
     parser.add_argument("--only", choices=parts)
     parser.add_argument("--set", default="retail", help="a monthly set of the corpus")
+    parser.add_argument("--method", default="SEATS", choices=list(METHODS))
     parser.add_argument("--cache", type=Path, help="a file that keeps X-13's automatic results and times")
     options = parser.parse_args()
     parts = [options.only] if options.only else parts
@@ -151,7 +163,7 @@ def main():
         if reason := x13.missing() or (not DATA.exists() and f"{DATA} does not exist"):
             print(f"No automatic comparison: {reason}.")
         else:
-            automatic(options.set, options.cache)
+            automatic(options.set, options.method, options.cache)
     if "lengths" in parts:
         print_table(["period", "values", "seconds, airline model", "seconds, automatic"], lengths())
     if "rates" in parts:

@@ -36,6 +36,22 @@ def _checked_scale(transform: Transform, model: ArimaModel | None) -> Transform:
     return model.transform
 
 
+def checked_options(
+    model: Any, transform: Any, calendar: Any, country: Any, outliers: Any, known: Any
+) -> dict[str, Any]:
+    """The arguments that do not depend on the series."""
+    if country is not None:
+        Country.named(country)
+    return {
+        "model": model,
+        "transform": _checked_scale(transform, model),
+        "calendar": flag("calendar", calendar),
+        "country": country,
+        "outliers": flag("outliers", outliers),
+        "known": known_text(known),
+    }
+
+
 def _require_cycles(series: TimeSeries, model: ArimaModel | None) -> None:
     """Refuse a series in which seasons could not be seen if it had any."""
     who, period = "seasonal_adjust", series.period
@@ -47,6 +63,15 @@ def _require_cycles(series: TimeSeries, model: ArimaModel | None) -> None:
     series.require_length(max(2 * period + 1, period + _SHORTEST - 1), who)
     if model is None and period > 1 and not allows_seasonal_difference(series.values, period, period):
         series.require_every_season(who)
+
+
+def _warn_of_unused(request: Request) -> None:
+    warn_of_unused(request.known, request.series)
+    if request.country is not None and not (request.calendar and months_per_row(request.series) in (1, 3)):
+        warn(
+            "country is not used: it needs calendar=True, and dated months or quarters. For other series, pass the "
+            "holidays as exog, from calendar_regressors."
+        )
 
 
 def _why_unchanged(request: Request) -> str:
@@ -128,22 +153,14 @@ def seasonal_adjust(
     >>> result.adjusted.iloc[-3:].round().tolist()
     [496.0, 489.0, 487.0]
     """
-    transform, text = _checked_scale(transform, model), known_text(known)
-    calendar, outliers = flag("calendar", calendar), flag("outliers", outliers)
+    options = checked_options(model, transform, calendar, country, outliers, known)
     real = checked(y, period)
     series, regressors = on_calendar(real, align_exog(exog, real), True)
+    request = Request(series, regressors, **options)
     _require_cycles(series, model)
-    warn_of_unused(text, series)
-    if country is not None:
-        Country.named(country)
-        if not calendar or months_per_row(series) not in (1, 3):
-            warn(
-                "country is not used: it needs calendar=True, and dated months or quarters. For other series, pass "
-                "the holidays as exog, from calendar_regressors."
-            )
-    request = Request(series, regressors, model, transform, calendar, country, outliers, text)
 
     with collecting() as messages:
+        _warn_of_unused(request)
         found = preadjust(request)
         first = fitted(model or choose_orders(found), found)
         notes = []

@@ -67,7 +67,7 @@ def _ar_factors(orders: Orders, coef: FloatArray) -> dict[str, FloatArray]:
     return {name: product(each) for name, each in factors.items()}
 
 
-def _ma_polynomial(orders: Orders, coef: FloatArray) -> FloatArray:
+def ma_polynomial(orders: Orders, coef: FloatArray) -> FloatArray:
     """The whole MA polynomial, with its roots kept off the unit circle, where they would cancel a difference."""
     ordinary, seasonal = (
         _from_roots(roots / np.maximum(np.abs(roots) / _LARGEST_MA_ROOT, 1))
@@ -88,7 +88,7 @@ def canonical(orders: Orders, coef: FloatArray) -> Components | None:
     }
     ar = _ar_factors(orders, coef)
     denominators = [np.convolve(differences[name], ar[name]) for name in Components._fields]
-    numerators = partial_fractions(squared(_ma_polynomial(orders, coef)), denominators)
+    numerators = partial_fractions(squared(ma_polynomial(orders, coef)), denominators)
     trend, seasonal, irregular = (
         Component(differences[name], ar[name], ma)
         for name, ma in zip(Components._fields, numerators, strict=True)

@@ -81,10 +81,14 @@ class AdjustmentDiagnostics(Summarised):
         )
 
     @property
+    def rejected(self) -> list[str]:
+        """The names of the tests that reject at 1%."""
+        return [name for name, test in self._tests().items() if test.pvalue < _ALARM]
+
+    @property
     def findings(self) -> list[str]:
-        """A sentence for each test that rejects at 1%."""
-        tests = self._tests().items()
-        return [_FINDINGS[name].format(p_text(test.pvalue)) for name, test in tests if test.pvalue < _ALARM]
+        """A sentence for each of them."""
+        return [_FINDINGS[name].format(p_text(getattr(self, name).pvalue)) for name in self.rejected]
 
     def _about_revisions(self) -> list[str]:
         if self.revisions.empty:

@@ -4,28 +4,24 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import matmul_toeplitz
 
 from ..arima.estimate import Arima
 from ..arima.model import SeasonalARIMAFit, regression_of
 from ..core.arrays import FloatArray
 from .canonical import Components, canonical
 from .effects import seasonal_part
+from .end_effects import end_effects
 from .extraction import Extractor
-
-
-def _convolved(autocovariances: FloatArray, values: FloatArray) -> FloatArray:
-    """The product of a stationary process's covariance matrix with a vector."""
-    from scipy.linalg import matmul_toeplitz
-
-    return matmul_toeplitz(autocovariances, values)
+from .spectra import Component
 
 
 @dataclass(frozen=True, eq=False)
 class ComponentEstimates:
     """Each component at each position, with its regression effects. In a gap they add up to an interpolation.
 
-    ``noise`` is the canonical white noise in the irregular, and ``evolving`` the seasonal without regression effects.
-    ``variance`` is that of the error in the seasonal and the calendar together.
+    ``filled`` is the ARIMA errors with their gaps filled, ``evolving`` the seasonal in them, and ``noise`` the white
+    noise in them. ``variance`` is that of the error in the seasonal and the calendar together.
     """
 
     fit: SeasonalARIMAFit
@@ -33,6 +29,7 @@ class ComponentEstimates:
     seasonal: FloatArray
     calendar: FloatArray
     irregular: FloatArray
+    filled: FloatArray
     evolving: FloatArray
     noise: FloatArray
     variance: FloatArray
@@ -43,8 +40,14 @@ class ComponentEstimates:
 
     def concurrent(self, positions: list[int]) -> FloatArray:
         """For each position, ``evolving`` just before it and at it, as estimated when it was the last."""
-        extractor = _extractor(self.arima.deviations[:, None], _components(self.arima))
-        return np.array([extractor.concurrent(last) for last in positions])
+        arima, components = self.arima, _components(self.arima)
+        extractor, seasonal = _extractor(arima.deviations[:, None], components), _pairs(components)[:1]
+        return np.array(
+            [
+                extractor.concurrent(last) + end_effects(arima, self.filled[: last + 1], seasonal)[0, -2:]
+                for last in positions
+            ]
+        )
 
 
 def _components(arima: Arima) -> Components:
@@ -55,6 +58,18 @@ def _components(arima: Arima) -> Components:
 
 def _extractor(columns: FloatArray, components: Components) -> Extractor:
     return Extractor(columns, components.seasonal, components.trend.plus(components.irregular))
+
+
+def _pairs(components: Components) -> list[tuple[Component, FloatArray]]:
+    """The seasonal, the irregular and the white noise in it, each with the AR polynomial of all the rest."""
+    trend, seasonal, irregular = (each.denominator for each in components)
+    noise = Component(np.ones(1), np.ones(1), np.array([components.irregular.minimum()]))
+    both = np.convolve(trend, seasonal)
+    return [
+        (components.seasonal, np.convolve(trend, irregular)),
+        (components.irregular, both),
+        (noise, np.convolve(both, irregular)),
+    ]
 
 
 def _shares(fit: SeasonalARIMAFit, design: FloatArray, owners: dict[str, str]) -> dict[str, FloatArray]:
@@ -86,8 +101,11 @@ def estimate_components(fit: SeasonalARIMAFit, owners: dict[str, str]) -> Compon
     arima, design = regression_of(fit)
     components, shares = _components(arima), _shares(fit, design, owners)
     found = _extractor(np.column_stack([arima.deviations, design]), components).smooth()
-    evolving, errors = found.signal[:, 0], found.smoothing_errors[:, 0]
-    irregular = _convolved(components.irregular.autocovariances(len(errors)), errors)
+    filled, errors = found.filled[:, 0], found.smoothing_errors[:, 0]
+    evolving, irregular, noise = end_effects(arima, filled, _pairs(components))
+    evolving += found.signal[:, 0]
+    irregular += matmul_toeplitz(components.irregular.autocovariances(len(errors)), errors)
+    noise += components.irregular.minimum() * errors
     variance = found.variance
     if design.shape[1]:
         white = arima.whiten(design)[~np.isnan(arima.errors)]
@@ -96,11 +114,12 @@ def estimate_components(fit: SeasonalARIMAFit, owners: dict[str, str]) -> Compon
     effects = {name: share @ arima.beta for name, share in shares.items()}
     return ComponentEstimates(
         fit,
-        trend=found.filled[:, 0] - evolving - irregular + effects["trend"],
+        trend=filled - evolving - irregular + effects["trend"],
         seasonal=evolving + effects["seasonal"],
         calendar=effects["calendar"],
         irregular=irregular + effects["irregular"],
+        filled=filled,
         evolving=evolving,
-        noise=components.irregular.minimum() * errors,
+        noise=noise,
         variance=fit.sigma2 * variance,
     )

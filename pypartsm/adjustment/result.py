@@ -94,9 +94,9 @@ class SeasonalAdjustment(Summarised):
         """
         if not self.multiplicative:
             return 0.0, 0.0
-        evolving, noise = self._estimates.evolving, self._estimates.noise
-        whole = len(evolving) - len(evolving) % self.fit.period
-        return np.log(np.exp(evolving[:whole]).mean()), np.log(np.exp(noise).mean())
+        seasonal, noise = self._estimates.seasonal, self._estimates.noise
+        whole = len(seasonal) - len(seasonal) % self.fit.period
+        return np.log(np.exp(seasonal[:whole]).mean()), np.log(np.exp(noise).mean())
 
     @cached_property
     def _columns(self) -> dict[str, FloatArray]:
@@ -136,7 +136,9 @@ class SeasonalAdjustment(Summarised):
 
     def to_frame(self) -> pd.DataFrame:
         """The columns ``observed``, ``adjusted``, ``trend``, ``seasonal``, ``calendar``, ``irregular`` and ``se``."""
-        return pd.DataFrame(self._columns, self._series.labels(), copy=True)
+        frame = pd.DataFrame(self._columns, self._series.labels(), copy=True)
+        frame.attrs = self.observed.attrs
+        return frame
 
     def future_regressors(self, steps: int) -> pd.DataFrame | None:
         """The calendar's and the outliers' regressors at the next dates, as ``exog`` for ``fit.forecast``.
@@ -185,7 +187,8 @@ class SeasonalAdjustment(Summarised):
         """Test for remaining seasonality and weekday effects and for periodic dynamics, and measure the revisions."""
         return self._diagnostics
 
-    def _facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Any]:
+        """The choices made, by name, as they head the summary."""
         request, transform = self._found.request, self.fit.transform
         first, last = labels(self._series.labels()[[0, -1]])
         facts: dict[str, Any] = {} if request.series.name is None else {"Series": str(request.series.name)}
@@ -214,7 +217,7 @@ class SeasonalAdjustment(Summarised):
     def summary(self) -> Summary:
         """The choices made, the last values and the diagnostics; also ``as_html()`` and ``as_latex()``."""
         blocks: list[Block] = [
-            self._facts(),
+            self.facts(),
             *self.notes,
             ("The last values", self.to_frame().tail(_LAST_ROWS)),
         ]
@@ -250,7 +253,7 @@ class SeasonalAdjustment(Summarised):
         """Write the report, one page that needs no other file. Without a path, return it as text."""
         from .report import render
 
-        parts = self._facts(), self.notes, self.to_frame(), self.fit, self._found.calendar, self.outliers
+        parts = self.facts(), self.notes, self.to_frame(), self.fit, self._found.calendar, self.outliers
         page = render(*parts, self.diagnostics(), self.plot)
         if path is None:
             return page

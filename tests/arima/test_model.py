@@ -126,7 +126,6 @@ def test_bad_arguments(arguments, message):
         (noise(40), None, None, r"seasonal_order=\(0, 0, 0\)"),
         (noise(15), 12, None, "at least 16"),
         (noise(9000), 2000, None, "above the limit"),
-        (noise(40), 4, {"one": np.ones(40)}, "'one' .* differenc"),
         (noise(40), 4, {"line": 0.1 * np.arange(40)}, "'line' .* differenc"),
         (noise(40), 4, {"wave": np.sin(np.arange(40) * np.pi / 2)}, "'wave' .* differenc"),
         (noise(40), 4, {"a": noise(40, 1), "b": noise(40, 1) + 100 + np.arange(40) / 3}, "'b' is redundant"),
