@@ -2,23 +2,23 @@
 
 from typing import Any
 
-from ..arima.criteria import allows_seasonal_difference
+import numpy as np
+
 from ..arima.model import ArimaModel
 from ..core.checks import flag
-from ..core.errors import InputError, collecting, warn
+from ..core.errors import InputError, collecting, listing, warn
 from ..core.model.sample import on_calendar
 from ..core.series.exog import align_exog
 from ..core.series.public_holidays import Country
 from ..core.series.spans import months_per_row
-from ..core.series.timeseries import TimeSeries, checked
+from ..core.series.timeseries import checked
 from ..core.series.transform import Transform, checked_transform, is_auto
-from ..outliers.known import known_text, warn_of_unused
+from ..outliers.known import known_runs, known_text, warn_of_unused
 from .estimates import estimate_components
 from .identification import Request, admissible, choose_orders, fitted, preadjust, without_calendar
 from .result import SeasonalAdjustment
 
 _LONGEST_PERIOD = 750  # the filter inverts matrices of three times this size
-_SHORTEST = 8
 
 
 def _checked_scale(transform: Transform, model: ArimaModel | None) -> Transform:
@@ -52,17 +52,26 @@ def checked_options(
     }
 
 
-def _require_cycles(series: TimeSeries, model: ArimaModel | None) -> None:
+def _require_cycles(request: Request) -> None:
     """Refuse a series in which seasons could not be seen if it had any."""
-    who, period = "seasonal_adjust", series.period
+    who, period, values = "seasonal_adjust", request.series.period, request.series.values.copy()
     if period > _LONGEST_PERIOD:
         raise InputError(
             f"{who} takes periods of up to {_LONGEST_PERIOD}, and this one is {period:,}. Sum the values over longer "
             "spans first, or use decompose."
         )
-    series.require_length(max(2 * period + 1, period + _SHORTEST - 1), who)
-    if model is None and period > 1 and not allows_seasonal_difference(series.values, period, period):
-        series.require_every_season(who)
+    for start, stop in known_runs(request.known, request.series):
+        values[start:stop], who = np.nan, "seasonal_adjust without the known dates"
+    if request.exog is not None:
+        values[np.isnan(request.exog.values).any(axis=1)] = np.nan
+    ordinary = request.series.with_values(values)
+    ordinary.require_length(max(2 * period, period + 6) + 1, who)
+    if len(unseen := np.setdiff1d(np.arange(period), ordinary.seasons()[~np.isnan(values)])):
+        names = listing([ordinary.season_names()[season] for season in unseen])
+        raise InputError(
+            f"{who} needs a value in every season, and there is none in season {names}. If nothing happens then, "
+            f"drop those seasons, and pass the other values, without dates, with period={period - len(unseen)}."
+        )
 
 
 def _warn_of_unused(request: Request) -> None:
@@ -157,7 +166,7 @@ def seasonal_adjust(
     real = checked(y, period)
     series, regressors = on_calendar(real, align_exog(exog, real), True)
     request = Request(series, regressors, **options)
-    _require_cycles(series, model)
+    _require_cycles(request)
 
     with collecting() as messages:
         _warn_of_unused(request)

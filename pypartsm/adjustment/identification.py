@@ -13,7 +13,7 @@ from ..arima.estimate import airline
 from ..arima.model import ArimaModel, SeasonalARIMA, SeasonalARIMAFit, as_model, regression_of
 from ..arima.orders import Orders
 from ..arima.scale import choose_scale
-from ..arima.selection import OrderSearch, Specification, first_fit
+from ..arima.selection import OrderSearch, Specification, count_differences, first_fit
 from ..core.arrays import BoolArray, FloatArray
 from ..core.errors import listing, warn
 from ..core.model.sample import Sample
@@ -164,13 +164,14 @@ def preadjust(request: Request) -> Preadjustment:
 def choose_orders(found: Preadjustment) -> SeasonalARIMA:
     """The orders with the lowest BIC, on the series without its regression effects.
 
-    The differences are those of the airline model, or one alone where that model finds no seasons.
+    The differences are those of the airline model, unless that model finds no seasons.
     """
     values, period = found.values, found.series.period
     regressors = columns(found.effects(), len(values))
     first = first_fit(values, period, regressors, longest=period)
     if not first.orders.D:
-        return SeasonalARIMA((0, 1, 1), (0, 0, 0), True, transform=found.transform)
+        d = max(count_differences(first.deviations, period, 0), 1)
+        return SeasonalARIMA((0, d, d), (0, 0, 0), d == 1, transform=found.transform)
     if period > LONGEST_PERIOD:
         return SeasonalARIMA(transform=found.transform)
     search = OrderSearch(first.deviations, regressors[:, :0], "bic")

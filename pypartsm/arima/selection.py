@@ -38,6 +38,10 @@ class Specification(NamedTuple):
         design = np.hstack([self.terms(len(values)), regressors])
         return design[:, identified(self.orders, values, design)] if regressors.shape[1] else design
 
+    def keeps(self, values: FloatArray, regressors: FloatArray) -> bool:
+        """Whether every regressor can be told from these terms after these differences."""
+        return self.design(values, regressors).shape[1] == self.terms(1).shape[1] + regressors.shape[1]
+
     def estimate(self, values: FloatArray, regressors: FloatArray) -> Arima:
         return estimate(values, self.orders, self.design(values, regressors), covariance=False)
 
@@ -79,12 +83,13 @@ def _log_score(fit: Arima, rows: BoolArray) -> float:
 def first_fit(
     values: FloatArray, period: int, regressors: FloatArray, longest: int = LONGEST_PERIOD
 ) -> Arima:
-    """The airline model or ARIMA(0, 1, 1) with a drift, whichever better predicts the values after the first cycle.
+    """The airline model or ARIMA(0, 2, 2), whichever better predicts the values after the first cycle.
 
-    Each has three parameters. The airline model learns the seasons as it goes, so its one-step errors already bear
-    the cost of estimating them, and no penalty is needed. It is not tried for a period above ``longest``.
+    Both have two coefficients and a trend whose level and slope may drift. The airline model learns the seasons as it
+    goes, so its one-step errors already bear the cost of estimating them, and no penalty is needed. It is not tried
+    for a period above ``longest``.
     """
-    plain = Specification(Orders(0, 1, 1, 0, 0, 0, period), True).estimate(values, regressors)
+    plain = Specification(Orders(0, 2, 2, 0, 0, 0, period)).estimate(values, regressors)
     if _is_exact(plain, values) or not allows_seasonal_difference(
         values + regressors.sum(axis=1), period, longest
     ):
@@ -124,6 +129,8 @@ class OrderSearch:
         return self.scores[model]
 
     def _score(self, model: Specification) -> float:
+        if model.drift and not model.keeps(self.values, self.regressors):
+            return math.inf
         try:
             fit = self.fits[model] = model.estimate(self.values, self.regressors)
             if _is_exact(fit, self.values):
@@ -146,7 +153,7 @@ class OrderSearch:
         starts = [
             Specification(Orders(*np.minimum((p, d, q, p, D, q, limits.period), limits).tolist()), drift)
             for p, q in ((0, 0), (0, 1), (1, 0))
-            for drift in ([False, True] if d + D == 1 and not p + q else [d + D == 1])
+            for drift in [False, True][: 1 + (d + D == 1)]
         ]
         best = min(starts, key=self.score)
         while self.score(best) > -math.inf:
@@ -158,6 +165,15 @@ class OrderSearch:
         return best
 
 
+def _residuals_in_levels(fit: Arima, values: FloatArray, regressors: FloatArray) -> FloatArray:
+    """A fit's errors, less the least-squares effects of the regressors that its differences removed."""
+    removed = np.delete(regressors, identified(fit.orders, values, regressors), axis=1)
+    if not removed.shape[1]:
+        return fit.deviations
+    design, rows = np.c_[np.ones(len(values)), removed], ~np.isnan(fit.deviations + removed.sum(axis=1))
+    return fit.deviations - design @ np.linalg.lstsq(design[rows], fit.deviations[rows], rcond=None)[0]
+
+
 def choose_model(
     values: FloatArray,
     period: int,
@@ -166,14 +182,24 @@ def choose_model(
     highest: tuple[int, int],
     differences: tuple[int | None, int | None],
 ) -> Specification:
-    """The differences that are not given, and then the orders. Both pairs are ordinary first, then seasonal."""
+    """The differences that are not given, and then the orders. Both pairs are ordinary first, then seasonal.
+
+    No difference is chosen that would remove a regressor, as a seasonal one does Fourier terms of its period.
+    """
+
+    def differenced(d: int, D: int) -> Specification:
+        return Specification(Orders(0, d, 0, 0, D, 0, period))
+
     d, D = differences
     if d is None or D is None:
-        first = first_fit(values, period, regressors)
+        may_be_seasonal = D is None and allows_seasonal_difference(values, period)
+        may_be_seasonal = may_be_seasonal and differenced(0, 1).keeps(values, regressors)
+        first = first_fit(values, period, regressors, period if D or may_be_seasonal else 0)
         D = first.orders.D if D is None else D
-        # A drift would hide a trend from the test, so only the regressors' effects are taken off.
-        drift = 0.0 if first.orders.D else first.beta[0] * np.arange(1, len(values) + 1)
-        d = count_differences(first.deviations + drift, period, D) if d is None else d
+    if d is None:
+        d = count_differences(_residuals_in_levels(first, values, regressors), period, D)
+        while d and not differenced(d, D).keeps(values, regressors):
+            d -= 1
     # A seasonal coefficient needs pairs of values that lie so many cycles apart, and a cycle's worth of them.
     cycles = np.count_nonzero(~np.isnan(values)) // period - D - 1 if 1 < period <= LONGEST_PERIOD else 0
     p, P = highest[0], max(min(highest[1], int(cycles)), 0)

@@ -21,7 +21,7 @@ _CHOSEN = ("order", "seasonal_order", "drift")
 class AutoARIMA(ArimaModel):
     """A ``SeasonalARIMA`` whose differences, orders and drift are chosen from the data.
 
-    A seasonal difference is taken if the airline model predicts the series better than ARIMA(0,1,1) does. Ordinary
+    A seasonal difference is taken if the airline model predicts the series better than ARIMA(0,2,2) does. Ordinary
     differences follow until the KPSS test accepts stationarity, with at most two differences in all. A stepwise
     search then lowers ``AICc = -2 llf + 2 k n / (n - k - 1)``, for k parameters and n differences. Every fit is by
     exact maximum likelihood, with any regressors and gaps.
@@ -83,7 +83,7 @@ class AutoARIMA(ArimaModel):
         if self.seasonal_differences:
             sample.series.require_period(repr(self))
         lost = (self.differences or 0) + (self.seasonal_differences or 0) * sample.period
-        sample.series.require_length(lost + regressors.shape[1] + 4, repr(self))
+        sample.series.require_length(lost + regressors.shape[1] + 5, repr(self))
         chosen = choose_model(
             sample.values,
             sample.period,

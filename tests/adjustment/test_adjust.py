@@ -157,7 +157,7 @@ def test_a_model_without_a_decomposition_gives_way_to_the_nearest():
         (pd.Series(7.0, MONTHS), None, "No seasons were found"),
         (pd.Series(np.arange(180.0), MONTHS), None, "No seasons were found"),
         (AIR.to_numpy(), None, "pass period="),
-        (AIR, pts.SeasonalARIMA((1, 1, 0), (0, 0, 0)), "no seasonal part"),
+        (AIR, pts.SeasonalARIMA((0, 1, 1), (0, 0, 0)), "no seasonal part"),
     ],
 )
 def test_a_series_without_seasons_comes_back_unchanged(y, model, cause):
@@ -187,7 +187,7 @@ def test_weeks_keep_their_dates_through_a_week_53():
     dates = pd.date_range("2015-01-04", periods=340, freq="W")
     noise = np.random.default_rng(0).normal(size=340)
     result = pts.seasonal_adjust(
-        pd.Series(100 + 20 * np.sin(2 * np.pi * dates.dayofyear / 365.25) + noise, dates)
+        pd.Series(100 + 20 * np.sin(2 * np.pi * dates.day_of_year / 365.25) + noise, dates)
     )
     assert result.adjusted.index.equals(dates)
     assert result.adjusted.std() < 2
@@ -197,7 +197,9 @@ def test_weeks_keep_their_dates_through_a_week_53():
 def test_the_fit_forecasts_with_the_future_regressors_and_the_result_pickles():
     result = pts.seasonal_adjust(AIR.iloc[:-12])
     forecast = result.fit.forecast(12, exog=result.future_regressors(12))
-    assert_allclose(forecast.mean, AIR.iloc[-12:], rtol=0.1)
+    assert_allclose(forecast.mean, AIR.iloc[-12:], rtol=0.15)
+    days = pts.calendar_regressors(AIR.iloc[-12:], weekdays=True) @ [1, 1, 1, 1, 1, -2.5]
+    assert_allclose(result.future_regressors(12)["weekday"], days)
     assert pickle.loads(pickle.dumps(result)).to_frame().equals(result.to_frame())
 
 

@@ -39,8 +39,9 @@ def test_seats_differs_only_in_taking_the_mean_change_for_a_drift(source):
 
 def test_chosen_calendar_effects_give_what_the_same_columns_give_as_exog():
     y = pts.datasets.load("auto_sales")
+    exog = pts.calendar_regressors(y, weekdays=True, leap_year=True, easter=15)
+    y = y * np.exp(exog @ [0.05, -0.05, 0, 0, 0.05, 0, 0.1, 0.3])
     chosen = pts.seasonal_adjust(y, pts.SeasonalARIMA(), "log", outliers=False)
-    assert chosen.facts()["Calendar"] == "weekdays (each day), leap year, Easter (1 day)"
-    exog = pts.calendar_regressors(y, weekdays=True, leap_year=True, easter=1)
+    assert chosen.facts()["Calendar"] == "weekdays (each day), leap year, Easter (15 days)"
     given = pts.seasonal_adjust(y, pts.SeasonalARIMA(), "log", calendar=False, exog=exog, outliers=False)
     assert_allclose(chosen.to_frame(), given.to_frame(), rtol=1e-7)
