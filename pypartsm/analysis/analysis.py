@@ -43,7 +43,18 @@ class Analysis(Findings):
     """The outcome of ``analyze``: its findings, and the report on them."""
 
     def to_html(self, path: str | os.PathLike[str] | None = None) -> str | None:
-        """Write the report, one page that needs no other file. Without a path, return it as text."""
+        """Write the report, one page that needs no other file. It holds the series itself.
+
+        Parameters
+        ----------
+        path
+            The file to write, whole or not at all.
+
+        Returns
+        -------
+        str or None
+            The page, if no path is given.
+        """
         from .report import render
 
         page = render(self)
@@ -166,14 +177,15 @@ def analyze(
     Analysis
         Print it, or write its report with ``to_html``.
 
-    References
-    ----------
-    Franses, P. H. (1996). *Periodicity and Stochastic Trends in Economic Time Series*. Oxford University Press.
-
     See Also
     --------
     AutoForecast : For forecasts alone.
+    seasonal_adjust : For the series without its seasons.
     find_outliers, periodicity_test, unit_root_test : The steps, one at a time.
+
+    References
+    ----------
+    Franses (1996); Proietti (1998), on why other models must compete.
 
     Examples
     --------
@@ -217,12 +229,12 @@ def analyze(
             rival_fit = cleaned.fit(rival)
             chosen.setdefault(found.verdict.name, rival)
     best_name = short_name(model) if rival_fit is None else found.verdict.name
-    swells = searched is not None and searched.chose_scale and searched.transform is not None
+    suits_logs = searched is not None and searched.chose_scale and searched.transform is not None
     findings = [
         *reasons.of_verdict(found.verdict),
         reasons.of_outliers(searched, bool(cleaned.outliers), changes),
         *reasons.of_calendar(cleaned.calendar),
-        *reasons.of_tests(found, fit, rival_fit is not None, swells),
+        *reasons.of_tests(found, fit, rival_fit is not None, suits_logs),
     ]
 
     def attempt(
@@ -265,10 +277,10 @@ def analyze(
         for note in dict.fromkeys(cautions):
             notes.append(note)
             warn(note)
-    contest = attempt(
+    backtested = attempt(
         "Backtest",
         lambda: backtest_of(cleaned, chosen, steps, level),
         lambda result: conclusions.of_backtest(result, best_name, list(chosen), bool(cleaned.outliers)),
     )
-    results = fit, tuple(findings), forecast, checked, contest, tuple(notes), found, cleaned
+    results = fit, tuple(findings), forecast, checked, backtested, tuple(notes), found, cleaned
     return Analysis(*results, searched, tuple(changes), rival_fit, rival_forecast)

@@ -21,7 +21,7 @@ from .cleaning import Cleaned
 _LONG, _WIDE, _HEAVY = 20_000, 200, 200_000
 
 
-class _Trial(NamedTuple):
+class _TestSet(NamedTuple):
     """A series on its real dates, and the positions of the origins."""
 
     series: TimeSeries
@@ -29,7 +29,7 @@ class _Trial(NamedTuple):
     origins: IntArray
 
 
-def _trial(cleaned: Cleaned, horizon: int, wanted: int) -> _Trial:
+def _test_set(cleaned: Cleaned, horizon: int, wanted: int) -> _TestSet:
     """The last origins that follow every shift, and are neither abnormal nor followed by an abnormal value.
 
     The series holds the observed values from the first origin on. If a late shift leaves few origins, those before
@@ -52,12 +52,14 @@ def _trial(cleaned: Cleaned, horizon: int, wanted: int) -> _Trial:
     if len(origins):
         later = (np.arange(len(series)) >= origins[0]) & ~set_aside
         series = series.with_values(np.where(later, observed, series.values))
-    trial = _Trial(series, unfolded_exog(evidence.exog, evidence.original), origins)
+    test_set = _TestSet(series, unfolded_exog(evidence.exog, evidence.original), origins)
     if 2 * len(origins) < wanted and 2 * last_shift > len(given):
         return max(
-            trial, _trial(cleaned.before(last_shift), horizon, wanted), key=lambda each: len(each.origins)
+            test_set,
+            _test_set(cleaned.before(last_shift), horizon, wanted),
+            key=lambda each: len(each.origins),
         )
-    return trial
+    return test_set
 
 
 def backtest_of(cleaned: Cleaned, chosen: dict[str, Any], steps: int, level: float) -> Backtest:
@@ -75,7 +77,7 @@ def backtest_of(cleaned: Cleaned, chosen: dict[str, Any], steps: int, level: flo
     wide = isinstance(model, PIAR) and series.period * model.order > _WIDE
     if len(series) > _LONG or wide or (len(chosen) > 1 and len(series) * series.period > _HEAVY):
         wanted = min(wanted, 3)
-    series, exog, origins = _trial(cleaned, horizon, wanted)
+    series, exog, origins = _test_set(cleaned, horizon, wanted)
     if not len(origins):
         raise InputError(
             f"The later half of the series has no run of {horizon + 1} values that is free of outliers and shifts."

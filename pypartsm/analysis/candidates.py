@@ -35,9 +35,9 @@ KINDS = STATIONARY, TREND, INTEGRATED, PERIODIC, SEASONAL = (
     "periodically integrated",
     "seasonally integrated",
 )
-FADING = (STATIONARY, TREND)  # the kinds without a unit root
+WITHOUT_UNIT_ROOT = (STATIONARY, TREND)
 
-_FEWEST_FADES = 8  # a root counts as one unless its shocks shrink by a factor e this often within the sample
+_LEAST_DECAYS = 8  # a root counts as one unless its shocks shrink by a factor e this often within the sample
 _ORDER = 4
 _EVERY_ORDER = 24  # up to this period PIAR is fitted at every order; beyond, its search is slow
 _MOST_MEANS = (
@@ -70,7 +70,7 @@ class PenalisedTerms(NamedTuple):
     seasonal_trends: bool = False
 
 
-class Candidate(NamedTuple):
+class FittedCandidate(NamedTuple):
     """A fitted model.
 
     ``differences`` counts its unit roots at frequency zero, and ``model`` is the specification that forecasts like
@@ -91,8 +91,8 @@ class Candidate(NamedTuple):
     distinct: bool = True
 
 
-class _Autoregression(NamedTuple):
-    """The fields of a ``Candidate`` that come from least squares, and the fit's coefficients on the levels."""
+class _LeastSquaresFit(NamedTuple):
+    """The fields of a ``FittedCandidate`` that come from least squares, and the fit's coefficients on the levels."""
 
     errors: FloatArray
     parameters: int
@@ -118,8 +118,8 @@ def _about_the_means(table: FloatArray, period: int) -> FloatArray:
     )
 
 
-def _fade(roots: Any, steps: float) -> bool:
-    return bool((np.abs(roots) < math.exp(-_FEWEST_FADES / max(steps, 1))).all())
+def _clear_of_one(roots: Any, steps: float) -> bool:
+    return bool((np.abs(roots) < math.exp(-_LEAST_DECAYS / max(steps, 1))).all())
 
 
 def _arima_name(orders: Orders) -> str:
@@ -127,17 +127,17 @@ def _arima_name(orders: Orders) -> str:
     return _NAMES.get(orders[:6]) or f"ARIMA({orders.p},{orders.d},{orders.q}){seasonal}"
 
 
-def _least_squares(model: Any, reach: int, series: TimeSeries, exog: Exog | None) -> _Autoregression:
-    fit = fit_as_given(model, series, exog, reach)
-    return _Autoregression(fit.errors, fit.df_model - series.period, Regression.of(fit).phi)
+def _least_squares(model: Any, presample: int, series: TimeSeries, exog: Exog | None) -> _LeastSquaresFit:
+    fit = fit_as_given(model, series, exog, presample)
+    return _LeastSquaresFit(fit.errors, fit.df_model - series.period, Regression.of(fit).phi)
 
 
 def _of_differences(
-    model: AR, root: int, reach: int, series: TimeSeries, exog: Exog | None
-) -> _Autoregression:
+    model: AR, root: int, presample: int, series: TimeSeries, exog: Exog | None
+) -> _LeastSquaresFit:
     """The autoregression of ``y[t] - root * y[t-1]``."""
     differences = series.with_values(np.r_[np.nan, series.values[1:] - root * series.values[:-1]])
-    fit = _least_squares(model, reach - 1, differences, exog)
+    fit = _least_squares(model, presample - 1, differences, exog)
     phi = -np.convolve([1, -root], np.r_[1, -fit.phi[0]])[1:]
     return fit._replace(phi=np.tile(phi, (series.period, 1)))
 
@@ -155,7 +155,7 @@ class Candidates:
     exog: Exog | None = None
     effects: FloatArray | None = None
 
-    def fitted(self, variance: str) -> list[Candidate]:
+    def fitted(self, variance: str) -> list[FittedCandidate]:
         """Every model that the data allow. ``variance`` is that with which the autoregressions are fitted."""
         return self.autoregressions(variance) + self._arimas
 
@@ -164,22 +164,22 @@ class Candidates:
         return highest_order(self.series, "seasonal", self.exog)
 
     @cached_property
-    def _reach(self) -> int:
+    def _presample(self) -> int:
         """The lags that every model is given before its sample starts."""
         complete = np.convolve(np.isnan(self.series.values), np.ones(_ORDER + 1), "valid") == 0
         enough = complete.sum() >= max(30, 3 * self.series.period, len(self.series) / 2)
         return _ORDER if enough else self._periodic_order
 
     @cached_property
-    def _late(self) -> FloatArray:
+    def _aligned(self) -> FloatArray:
         """The values that the first difference needs to start with the autoregressions."""
-        values = np.where(np.arange(len(self.series)) < self._reach - 1, np.nan, self.series.values)
+        values = np.where(np.arange(len(self.series)) < self._presample - 1, np.nan, self.series.values)
         return values if self.exog is None else values + 0 * self.exog.values.sum(axis=1)
 
     def _identified(self, *blocks: FloatArray | None) -> FloatArray:
         """The columns that are more than a line and a fixed seasonal pattern."""
         columns = np.hstack([np.empty((len(self.series), 0)), *(each for each in blocks if each is not None)])
-        return columns[:, identified(airline(self.series.period), self._late, columns)]
+        return columns[:, identified(airline(self.series.period), self._aligned, columns)]
 
     @cached_property
     def _in_level(self) -> FloatArray:
@@ -191,7 +191,7 @@ class Candidates:
         if not columns.shape[1]:
             return self.series.values, columns, exog
         design = columns if exog is None else self._identified(columns, exog.values)
-        beta = estimate(self._late, airline(self.series.period), design, covariance=False).beta
+        beta = estimate(self._aligned, airline(self.series.period), design, covariance=False).beta
         return self.series.values - columns @ beta[: columns.shape[1]], columns, exog
 
     @cached_property
@@ -200,11 +200,11 @@ class Candidates:
 
     def _with_effects(
         self,
-        solve: Callable[..., _Autoregression],
+        solve: Callable[..., _LeastSquaresFit],
         values: FloatArray,
         columns: FloatArray,
         exog: Exog | None,
-    ) -> _Autoregression:
+    ) -> _LeastSquaresFit:
         """Fit an autoregression, with one step of Cochrane and Orcutt's iteration for the columns."""
         fit = solve(self.series.with_values(values), exog)
         if not columns.shape[1]:
@@ -220,13 +220,13 @@ class Candidates:
         fit = solve(self.series.with_values(values - columns @ step), exog)
         return fit._replace(parameters=fit.parameters + columns.shape[1])
 
-    def autoregressions(self, variance: str) -> list[Candidate]:
+    def autoregressions(self, variance: str) -> list[FittedCandidate]:
         """The four autoregressions, with and without a trend, at every order."""
         roots = (1, -1)[: 2 - self.series.period % 2]
         jobs = [partial(self._autoregression, model) for model in self._specifications(variance, roots)]
         jobs += [
             partial(self._differenced, AR(lags, deterministic, variance=variance), root)
-            for lags in range(self._reach)
+            for lags in range(self._presample)
             for root, deterministic in [(1, "seasonal_trends"), *((root, "seasonal") for root in roots)]
         ]
         return _allowed([partial(job, form) for job in jobs for form in self._forms])
@@ -234,7 +234,7 @@ class Candidates:
     def _specifications(self, variance: str, roots: tuple[int, ...]) -> Iterator[Any]:
         period = self.series.period
         for deterministic in ("seasonal", "seasonal+trend", "seasonal_trends"):
-            for order in range(1, self._reach + 1):
+            for order in range(1, self._presample + 1):
                 yield AR(order, deterministic, variance=variance)
             for order in range(1, self._periodic_order + 1):
                 yield PAR(order, deterministic, variance)
@@ -247,22 +247,22 @@ class Candidates:
                 yield from (PARI(order, root, variance=variance) for root in roots)
 
     def _candidate(
-        self, name: str, kind: str, differences: int, model: Any, terms: PenalisedTerms, fit: _Autoregression
-    ) -> Candidate:
+        self, name: str, kind: str, differences: int, model: Any, terms: PenalisedTerms, fit: _LeastSquaresFit
+    ) -> FittedCandidate:
         period = self.series.period
         errors, variances = recursive_residuals(fit.errors, period)
-        free_roots = yearly_roots(fit.phi)[int(kind not in FADING) :]
-        distinct = _fade(free_roots, np.count_nonzero(~np.isnan(fit.errors)) / period)
+        free_roots = yearly_roots(fit.phi)[int(kind not in WITHOUT_UNIT_ROOT) :]
+        distinct = _clear_of_one(free_roots, np.count_nonzero(~np.isnan(fit.errors)) / period)
         if terms.seasonal_trends:
             name += " with seasonal trends"
-            model = model if kind in FADING else replace(model, trend="linear")
+            model = model if kind in WITHOUT_UNIT_ROOT else replace(model, trend="linear")
         periodic = terms.periodic > 0 or terms.periodic_root
-        return Candidate(
+        return FittedCandidate(
             name, kind, periodic, differences, model, errors, variances, fit.parameters, terms, distinct
         )
 
-    def _autoregression(self, model: Any, form: Any) -> Candidate:
-        fit = self._with_effects(partial(_least_squares, model, self._reach), *form)
+    def _autoregression(self, model: Any, form: Any) -> FittedCandidate:
+        fit = self._with_effects(partial(_least_squares, model, self._presample), *form)
         name, order = f"{type(model).__name__}({model.order})", model.order
         by_season = model.deterministic == "seasonal_trends"
         terms = PenalisedTerms(order - 1, seasonal_trends=by_season)
@@ -278,9 +278,9 @@ class Candidates:
         name += " with a trend" * (model.deterministic == "seasonal+trend")
         return self._candidate(name, kind, 0, model, terms._replace(free_root=kind), fit)
 
-    def _differenced(self, changes: AR, root: int, form: Any) -> Candidate:
+    def _differenced(self, changes: AR, root: int, form: Any) -> FittedCandidate:
         """An autoregression of ``y[t] - root * y[t-1]`` with the same coefficients in every season."""
-        fit = self._with_effects(partial(_of_differences, changes, root, self._reach), *form)
+        fit = self._with_effects(partial(_of_differences, changes, root, self._presample), *form)
         lags = changes.order
         terms = PenalisedTerms(lags, seasonal_trends=changes.deterministic == "seasonal_trends")
         model: Any = PARI(lags + 1, root, variance=changes.variance)
@@ -293,7 +293,7 @@ class Candidates:
         )
 
     @cached_property
-    def _arimas(self) -> list[Candidate]:
+    def _arimas(self) -> list[FittedCandidate]:
         """Models with a seasonal difference, and those with fixed seasons that could be mistaken for them."""
         period = self.series.period
         jobs = [partial(self._moving_seasons, Orders(p, d, q, 0, 1, Q, period)) for p, d, q, Q in _MOVING]
@@ -307,16 +307,16 @@ class Candidates:
     def _columns(self, trend: bool) -> FloatArray:
         return np.c_[np.arange(len(self.series)), self._in_level] if trend else self._in_level
 
-    def _moving_seasons(self, orders: Orders) -> Candidate:
+    def _moving_seasons(self, orders: Orders) -> FittedCandidate:
         drift = not orders.d
-        fit = estimate(self._late, orders, self._columns(drift), covariance=False)
+        fit = estimate(self._aligned, orders, self._columns(drift), covariance=False)
         terms = PenalisedTerms(orders.size + drift)
         if drift and orders.Q:  # as the seasonal MA root nears one, this is a model about a trend
             terms = PenalisedTerms(orders.size - bool(orders.p), free_root=TREND)
         name = _arima_name(orders) + " with drift" * drift
         model = SeasonalARIMA(orders[:3], orders[3:6], drift)
         parameters = orders.size + len(fit.beta)
-        return Candidate(
+        return FittedCandidate(
             name, SEASONAL, False, orders.d + 1, model, fit.errors, fit.spread, parameters, terms
         )
 
@@ -325,10 +325,10 @@ class Candidates:
             return SeasonalARIMA((orders.p, min(orders.d, 1), orders.q), (orders.P, 1, 1), trend)
         return SeasonalARIMA(orders[:3], orders[3:6], trend or orders.d == 1, seasonal_means=True)
 
-    def _fixed_seasons(self, orders: Orders, trend: bool) -> Candidate:
+    def _fixed_seasons(self, orders: Orders, trend: bool) -> FittedCandidate:
         """ARIMA about seasonal means, written with a seasonal difference and the MA factor that undoes it."""
         columns, period, first = self._columns(trend), orders.period, min(orders.d, 1)
-        table = _about_the_means(np.diff(np.column_stack([self._late, columns]), first, axis=0), period)
+        table = _about_the_means(np.diff(np.column_stack([self._aligned, columns]), first, axis=0), period)
         rough = estimate(table[:, 0], orders._replace(d=orders.d - first), table[:, 1:], covariance=False)
         ar, ma, seasonal_ar, _ = (rough.coef[part] for part in orders.parts)
         if orders.d < 2:
@@ -336,11 +336,13 @@ class Candidates:
         else:  # (1 - B)(1 - B^S) = (1 - B)^2 (1 + B + ... + B^(S-1))
             whole = orders._replace(d=1, D=1, q=orders.q + period - 1)
             coef = np.r_[ar, np.convolve(np.r_[1, ma], np.ones(period))[1:], seasonal_ar]
-        fit = Arima(whole, coef, rough.beta, self._late - columns @ rough.beta)
+        fit = Arima(whole, coef, rough.beta, self._aligned - columns @ rough.beta)
 
-        cancels = orders.d and not _fade(inverse_roots(ma).real.clip(0), fit.nobs)
+        cancels = orders.d and not _clear_of_one(inverse_roots(ma).real.clip(0), fit.nobs)
         distinct = (
-            _fade(inverse_roots(-ar), fit.nobs) and _fade(seasonal_ar, fit.nobs / period) and not cancels
+            _clear_of_one(inverse_roots(-ar), fit.nobs)
+            and _clear_of_one(seasonal_ar, fit.nobs / period)
+            and not cancels
         )
         kind = INTEGRATED if orders.d else TREND if trend else STATIONARY
         count = (
@@ -353,7 +355,7 @@ class Candidates:
         }
         name, model = plain.get(orders[:4]) or (_arima_name(orders), self._with_fixed_seasons(orders, trend))
         name, parameters = name + " with a trend" * trend, orders.size + len(rough.beta)
-        return Candidate(
+        return FittedCandidate(
             name, kind, False, orders.d, model, fit.errors, fit.spread, parameters, terms, distinct
         )
 

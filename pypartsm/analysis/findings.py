@@ -81,7 +81,7 @@ class Findings(Summarised):
         """The fit of the model that the analysis believes, to the series without its outliers.
 
         It is ``rival_fit``, or else ``fit``. If calendar effects were kept, it holds that fit as ``inner`` and their
-        coefficients as ``sizes``, and allows for them in its own forecasts and updates.
+        coefficients as ``sizes``, and allows for them in its own forecasts, updates and criteria.
         """
         return self._cleaned.with_calendar(self.rival_fit or self.fit)
 
@@ -155,6 +155,10 @@ class Findings(Summarised):
         ----------
         autoregression
             Whether to end with the coefficients and the forecast of the autoregression where another model is better.
+
+        Returns
+        -------
+        Summary
         """
 
         def table(name: str, forecast: Forecast | None) -> list[Block]:

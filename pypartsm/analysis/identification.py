@@ -14,7 +14,7 @@ from ..periodic.inference.trends import trend_test
 from ..periodic.inference.unit_root import unit_root_test
 from ..periodic.models.autoregressions import AR, PAR, PARI, PIAR
 from ..periodic.solvers.design import DETERMINISTIC
-from .candidates import FADING, INTEGRATED, PERIODIC, TREND
+from .candidates import INTEGRATED, PERIODIC, TREND, WITHOUT_UNIT_ROOT
 from .verdict import Verdict
 
 SIGNIFICANCE = 0.05
@@ -56,7 +56,7 @@ class Identification:
             self.deterministic = getattr(self.verdict.model, "deterministic", trend)
 
     @property
-    def _bound(self) -> bool:
+    def _follows_verdict(self) -> bool:
         return DETERMINISTIC[self.deterministic].intercepts
 
     def _run(self, key: str, function: Any, **arguments: Any) -> Any:
@@ -99,7 +99,7 @@ class Identification:
         """The order for the tests. On the way it settles the variance."""
         best = self.verdict.model
         settled = order
-        if order is None and self._bound and isinstance(best, PAR | PARI | PIAR):
+        if order is None and self._follows_verdict and isinstance(best, PAR | PARI | PIAR):
             settled = min(best.order, highest)
 
         def select() -> int:
@@ -126,7 +126,7 @@ class Identification:
             if not rejects(self._run(key, pari_test, order=order, root=roots[key], variance=self.variance)):
                 root = roots[key]
                 break
-        if self._bound and (self.verdict.kind in (INTEGRATED, PERIODIC) or isinstance(best, PARI)):
+        if self._follows_verdict and (self.verdict.kind in (INTEGRATED, PERIODIC) or isinstance(best, PARI)):
             root = None if self.verdict.kind == PERIODIC else getattr(best, "root", 1)
         options: dict[str, Any] = {"deterministic": self.deterministic, "variance": self.variance}
         return self._linear(PIAR(order, **options) if root is None else PARI(order, root, **options))
@@ -162,8 +162,8 @@ class Identification:
         robust = {"robust": True} if self.variance == "seasonal" else {}
         periodic = rejects(self._run("periodicity", periodicity_test, order=order, **robust))
         unit_root = self._unit_root(order)
-        if self._bound:
-            periodic, unit_root = self.verdict.periodic, self.verdict.kind not in FADING
+        if self._follows_verdict:
+            periodic, unit_root = self.verdict.periodic, self.verdict.kind not in WITHOUT_UNIT_ROOT
 
         if unit_root:
             return self._integrated(order)

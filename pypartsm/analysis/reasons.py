@@ -10,7 +10,7 @@ from ..outliers.find import Outliers
 from ..periodic.models.autoregressions import PARI, PIAR
 from ..periodic.models.fit import PeriodicFit
 from ..periodic.solvers.design import DETERMINISTIC
-from .candidates import FADING, INTEGRATED, PERIODIC, SEASONAL
+from .candidates import INTEGRATED, PERIODIC, SEASONAL, WITHOUT_UNIT_ROOT
 from .conclusions import Conclusion, short_name, statistic
 from .identification import SIGNIFICANCE, Identification, rejects
 from .verdict import Rival, Verdict
@@ -150,11 +150,13 @@ def _still_open(rivals: Iterable[Rival], because: str) -> str:
     return next((f" But the {rival.name}, {because}, is not ruled out." for rival in rivals), "")
 
 
-def _periodicity(test: Any, verdict: Verdict, swells: bool) -> Conclusion:
+def _periodicity(test: Any, verdict: Verdict, suits_logs: bool) -> Conclusion:
     if rejects(test) and verdict.periodic:
-        doubt = _still_open((rival for rival in verdict.close if not rival.periodic), "which is not periodic")
-        changes = "seems to change" if doubt else "changes"
-        sentence = f"The way the series depends on its past {changes} with the season.{doubt}"
+        caveat = _still_open(
+            (rival for rival in verdict.close if not rival.periodic), "which is not periodic"
+        )
+        changes = "seems to change" if caveat else "changes"
+        sentence = f"The way the series depends on its past {changes} with the season.{caveat}"
     elif verdict.periodic:
         sentence = _overruled("misses any periodic coefficients", verdict, "which has them")
     elif not rejects(test):
@@ -166,21 +168,21 @@ def _periodicity(test: Any, verdict: Verdict, swells: bool) -> Conclusion:
         )
     else:
         sentence = _overruled("suggests periodic coefficients", verdict, "which has none")
-    if swells and (verdict.periodic or rejects(test)):
+    if suits_logs and (verdict.periodic or rejects(test)):
         sentence += " The swings grow with the level, which alone can look periodic, so try logarithms too."
     return Conclusion("Periodicity", sentence, statistic(test))
 
 
 def _unit_root(test: Any, verdict: Verdict) -> Conclusion:
-    fades = verdict.kind in FADING
-    opposed = (rival for rival in verdict.close if (rival.kind in FADING) != fades)
-    if rejects(test) and fades:
-        doubt = _still_open(opposed, "which has one")
-        sentence = f"A unit root is rejected: shocks {'seem to ' * bool(doubt)}fade away.{doubt}"
-    elif not rejects(test) and not fades:
+    stationary = verdict.kind in WITHOUT_UNIT_ROOT
+    opposed = (rival for rival in verdict.close if (rival.kind in WITHOUT_UNIT_ROOT) != stationary)
+    if rejects(test) and stationary:
+        caveat = _still_open(opposed, "which has one")
+        sentence = f"A unit root is rejected: shocks {'seem to ' * bool(caveat)}fade away.{caveat}"
+    elif not rejects(test) and not stationary:
         sentence = "A unit root is not rejected, so shocks are taken to have permanent effects."
         sentence += _still_open(opposed, "in which they fade")
-    elif fades:
+    elif stationary:
         sentence = _overruled("cannot exclude a unit root", verdict, "which has none")
     else:
         sentence = _overruled("speaks against a unit root", verdict, "which has one")
@@ -221,14 +223,14 @@ def _difference(tests: dict[str, Any], verdict: Verdict, model: Any) -> Conclusi
 
 
 def _trend(found: Identification, model: Any) -> list[Conclusion]:
-    """How a quadratic trend was avoided, if one threatened."""
-    threat = "Under a unit root a trend term makes the series' trend quadratic"
+    """How a quadratic trend was avoided, if the model could have had one."""
+    cause = "Under a unit root a trend term makes the series' trend quadratic"
     if model.deterministic != found.deterministic:
-        sentence = f"{threat}, so the model leaves it out. Its intercepts give a linear trend."
+        sentence = f"{cause}, so the model leaves it out. Its intercepts give a linear trend."
         return [Conclusion("Trend", sentence)]
     if (test := found.tests.get("trend")) is None:
         return []
-    sentence = f"{threat}, so the seasonal trends are restricted to keep it linear. "
+    sentence = f"{cause}, so the seasonal trends are restricted to keep it linear. "
     sentence += (
         "The data reject that: growth has changed over the sample, and the forecast does not carry the change on."
         if rejects(test)
@@ -256,12 +258,12 @@ def _meaning(model: Any) -> str:
     return meaning + ", about a trend" * terms.trend
 
 
-def _model(found: Identification, fit: PeriodicFit, outdone: bool) -> Conclusion:
+def _model(found: Identification, fit: PeriodicFit, has_better_rival: bool) -> Conclusion:
     model, verdict = fit.model, found.verdict
     agree = _tests_agree(found.tests, model)
-    lead = "tests point to" if agree else "choice is" if outdone else "verdict points to"
+    lead = "tests point to" if agree else "choice is" if has_better_rival else "verdict points to"
     choice = f"{lead} {short_name(model)}"
-    if outdone:
+    if has_better_rival:
         sentence = (
             f"Among AR, PAR, PARI and PIAR the {choice}, but the {verdict.name} describes the series better."
         )
@@ -278,18 +280,21 @@ def _model(found: Identification, fit: PeriodicFit, outdone: bool) -> Conclusion
     return Conclusion("Model", sentence, f"residual standard deviation = {fit.sigma2**0.5:.4g}")
 
 
-def of_tests(found: Identification, fit: PeriodicFit, outdone: bool, swells: bool) -> list[Conclusion]:
+def of_tests(
+    found: Identification, fit: PeriodicFit, has_better_rival: bool, suits_logs: bool
+) -> list[Conclusion]:
     """From the order to the choice of model.
 
-    ``outdone`` says that a model of another class is better, and ``swells`` that logarithms would suit the series.
+    ``has_better_rival`` says that a model of another class is better, and ``suits_logs`` that the seasonal swings
+    grow with the level.
     """
     tests, verdict = found.tests, found.verdict
     return [
         _order(found, found.calls["periodicity"][1]["order"]),
         _variance(found),
-        _periodicity(tests["periodicity"], verdict, swells),
+        _periodicity(tests["periodicity"], verdict, suits_logs),
         _unit_root(tests["unit_root"], verdict),
         _difference(tests, verdict, fit.model),
         *_trend(found, fit.model),
-        _model(found, fit, outdone),
+        _model(found, fit, has_better_rival),
     ]

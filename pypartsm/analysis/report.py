@@ -52,7 +52,7 @@ def _pictures(analysis: Findings) -> dict[str, str]:
 
 def render(analysis: Findings) -> str:
     """The page. The template escapes all text."""
-    backtest, rival = analysis.backtest, analysis.rival_fit
+    backtest, rival, calendar = analysis.backtest, analysis.rival_fit, analysis._cleaned.calendar
     diagnostics = analysis.diagnostics
     if rival is not None and diagnostics is not None:
         diagnostics = None
@@ -71,7 +71,7 @@ def render(analysis: Findings) -> str:
         leading=analysis._conclusions(*LEADING),
         classical=analysis._classical,
         outliers=analysis.outliers.notes() if analysis.outliers else [],
-        calendar=analysis._cleaned.calendar,
+        calendar=calendar.table.replace({"kept": {True: "yes", False: "no"}}) if calendar.tests else None,
         selections=analysis._found.selections,
         diagnostics=diagnostics,
         ranking=None

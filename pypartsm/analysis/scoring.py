@@ -9,7 +9,7 @@ from scipy.special import chdtri
 
 from ..core.arrays import BoolArray, FloatArray, IntArray
 from ..core.errors import InputError
-from .candidates import SEASONAL, STATIONARY, TREND, Candidate, Candidates, PenalisedTerms
+from .candidates import SEASONAL, STATIONARY, TREND, Candidates, FittedCandidate, PenalisedTerms
 
 # A penalty is the likelihood ratio that a term must reach to count. benchmarks/verdict.py shows what these give.
 # An estimated root must pass about the 5% point of Dickey and Fuller's ratio, and a trend pays for its slope too.
@@ -24,7 +24,7 @@ _VARIANCE_CYCLES = 8  # the fewest for which a variance for each season is tried
 class Scored(NamedTuple):
     """A candidate on the common sample. ``deviances`` is minus twice the log density of each value."""
 
-    candidate: Candidate
+    candidate: FittedCandidate
     deviances: FloatArray
     residuals: FloatArray  # standardised, with NaN outside the common sample
     penalty: float
@@ -49,7 +49,7 @@ def _penalty(terms: PenalisedTerms, nobs: int, period: int) -> float:
     )
 
 
-def _score(candidate: Candidate, rows: BoolArray, groups: IntArray, period: int) -> Scored:
+def _score(candidate: FittedCandidate, rows: BoolArray, groups: IntArray, period: int) -> Scored:
     """Score with one error variance for each group of rows."""
     relative, counts = candidate.variances[rows], np.bincount(groups)
     squares = candidate.errors[rows] ** 2 / relative
@@ -62,7 +62,7 @@ def _score(candidate: Candidate, rows: BoolArray, groups: IntArray, period: int)
     return Scored(candidate, deviances, residuals, _penalty(candidate.terms, len(squares), period) * factor)
 
 
-def _common_rows(candidates: list[Candidate]) -> tuple[list[Candidate], BoolArray]:
+def _common_rows(candidates: list[FittedCandidate]) -> tuple[list[FittedCandidate], BoolArray]:
     """The candidates that the sample can support, and the values that all of them predict."""
     counts = [np.count_nonzero(~np.isnan(each.errors)) for each in candidates]
     kept = [each for each, count in zip(candidates, counts, strict=True) if count >= 3 * each.parameters + 2]

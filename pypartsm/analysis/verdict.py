@@ -14,7 +14,7 @@ from ..core.older_releases import compat
 from ..core.records import records
 from ..core.series.timeseries import TimeSeries
 from ..core.summary import Block, Summarised, Summary
-from .candidates import INTEGRATED, KINDS, PERIODIC, SEASONAL, STATIONARY, TREND, Candidate, Candidates
+from .candidates import INTEGRATED, KINDS, PERIODIC, SEASONAL, STATIONARY, TREND, Candidates, FittedCandidate
 from .cleaning import Cleaned
 from .scoring import Scored, ranking, rules_out
 
@@ -24,8 +24,8 @@ _MISFIT_LAGS = 24  # or two cycles, if that is more
 _MOST_VALUES, _MOST_CYCLES = 10_000, 12  # a series longer than both is judged by its end
 
 HOW_TO_READ = (
-    '"Behind" is the loss of fit, as twice the log-likelihood, with a penalty for each model\'s terms. A kind is '
-    "ruled out by a loss of 4, or more where the loss rests on a few values. A model that estimates a root too near "
+    '"Behind" is the loss of fit, as twice the log-likelihood, with a penalty for each model\'s terms. A loss of 4 '
+    "rules a kind out, but it takes more if the loss rests on a few values. A model that estimates a root too near "
     "one cannot stand for its kind."
 )
 _MEANINGS = {
@@ -48,7 +48,7 @@ class Rival(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Verdict(Summarised):
-    """The kind of model that describes a series best.
+    """The kind of model that describes a series best, by ``-2 llf + penalty`` on a common sample.
 
     Attributes
     ----------
@@ -68,6 +68,10 @@ class Verdict(Summarised):
     differences
         The best model's unit roots at frequency zero: 0, 1 or 2. A seasonal difference holds one of them, so the
         airline model has 2. ``settled`` speaks of ``kind`` and ``periodic``, and not of this number.
+
+    See Also
+    --------
+    analyze : Gives it as ``verdict``.
     """
 
     kind: str
@@ -140,7 +144,7 @@ class Verdict(Summarised):
         return {name: getattr(self, name) for name in names} | {"model": repr(self.model), "rivals": rivals}
 
 
-def _alternatives(best: Candidate, close: list[Rival]) -> str:
+def _alternatives(best: FittedCandidate, close: list[Rival]) -> str:
     """The other kinds that are left, the nearest first, and then the same kind with the other periodicity."""
     names = list(dict.fromkeys(rival.kind for rival in close if rival.kind != best.kind))
     if any(rival.kind == best.kind for rival in close):
@@ -161,7 +165,7 @@ def _long_enough(best: Scored, period: int) -> bool:
     return len(best.deviances) >= max(_FEWEST_CYCLES * period, _FEWEST_VALUES)
 
 
-def _doubt(best: Scored, close: list[Rival], kinds: int, period: int) -> str | None:
+def _why_unsettled(best: Scored, close: list[Rival], kinds: int, period: int) -> str | None:
     if not _long_enough(best, period):
         return "the sample is too short to rule out the other kinds"
     if close:
@@ -193,7 +197,7 @@ def _candidates(cleaned: Cleaned) -> Candidates:
     return Candidates(series, exog, np.hstack(effects) if effects else None)
 
 
-def _firsts(ranked: list[Scored], key: Callable[[Candidate], Hashable]) -> list[Scored]:
+def _firsts(ranked: list[Scored], key: Callable[[FittedCandidate], Hashable]) -> list[Scored]:
     """The best of each group, in order."""
     firsts: dict[Hashable, Scored] = {}
     for each in ranked:
@@ -226,7 +230,7 @@ def judge(cleaned: Cleaned) -> Verdict:
         best, distinct_first = ranked[0], sorted(ranked, key=lambda each: not each.candidate.distinct)
         leaders = sorted(_firsts(distinct_first, lambda each: each.kind), key=lambda each: each.score)
         close = _open_rivals(ranked, _long_enough(best, period))
-        doubt = _doubt(best, close, len(leaders), period)
+        doubt = _why_unsettled(best, close, len(leaders), period)
 
     winner = best.candidate
     left = {winner.kind, *(rival.kind for rival in close)}

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..analysis.candidates import FADING, SEASONAL
+from ..analysis.candidates import SEASONAL, WITHOUT_UNIT_ROOT
 from ..analysis.cleaning import Cleaned
 from ..analysis.verdict import judge
 
@@ -19,7 +19,7 @@ def with_verdict(state: dict[str, Any]) -> dict[str, Any]:
 def with_differences(state: dict[str, Any]) -> dict[str, Any]:
     """A verdict of 938491d gets the differences of its model."""
     kind, model = state["kind"], state["model"]
-    differences = int(kind not in FADING and getattr(model, "root", 1) == 1)
+    differences = int(kind not in WITHOUT_UNIT_ROOT and getattr(model, "root", 1) == 1)
     if kind == SEASONAL and hasattr(model, "seasonal_order"):
         differences += model.order[1]
     rows = tuple(row | {"near_unit_root": False} for row in state["_rows"])

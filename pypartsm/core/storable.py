@@ -5,16 +5,20 @@ from typing import Any
 
 _PACKAGE = __name__.partition(".")[0]
 _CLASSES: dict[str, type] = {}
+_STORED_AS: dict[type, str] = {}
 
 
 class Storable:
     """A dataclass that is saved as its name and its fields, and not as a path, so that its file may move.
 
     Saved fits outlive releases: keep the names of the class and of its fields, and give a new field a default.
+    A class that is renamed keeps its old name with ``class New(Base, stored_as="Old")``.
     """
 
-    def __init_subclass__(cls, **options: Any) -> None:
+    def __init_subclass__(cls, stored_as: str | None = None, **options: Any) -> None:
         super().__init_subclass__(**options)
+        if stored_as is not None:
+            _STORED_AS[cls] = stored_as
         _CLASSES[stored_name(cls)] = cls
 
 
@@ -25,7 +29,8 @@ def is_built_in(kind: type) -> bool:
 
 def stored_name(kind: type) -> str:
     """The name of a class in a saved fit."""
-    return kind.__name__ if is_built_in(kind) else f"{kind.__module__}.{kind.__name__}"
+    name = _STORED_AS.get(kind, kind.__name__)
+    return name if is_built_in(kind) else f"{kind.__module__}.{name}"
 
 
 def public_classes() -> list[str]:

@@ -67,7 +67,13 @@ class Model(Storable, ABC, Generic[FitT]):
         period
             Observations in a cycle, where the dates do not imply it.
         exog
-            Regressors, matched to ``y`` by date when both have dates, and otherwise row by row.
+            Regressors, matched to ``y`` by date when both have dates, and otherwise row by row. One that
+            never changes is dropped with a warning, unless it can serve as the intercept.
+
+        Returns
+        -------
+        Fit
+            The model's own kind of fit.
         """
         series = checked(y, period)
         if exog is not None and not self.takes_exog:

@@ -30,12 +30,12 @@ class LikelihoodFit(Fit[ModelT]):
 
     @property
     def parameter_count(self) -> int:
-        """Hook: the parameters that the criteria charge for. As in R, the error variance counts as one."""
+        """Hook: the parameters that the criteria count. As in R, the error variance counts as one."""
         return len(self.parameters()[0]) + 1
 
     @property
     def aic(self) -> float:
-        """Akaike's criterion."""
+        """Akaike's criterion, ``-2 llf + 2 k`` for k parameters."""
         return -2 * self.llf + 2 * self.parameter_count
 
     @property
@@ -47,7 +47,7 @@ class LikelihoodFit(Fit[ModelT]):
 
     @property
     def bic(self) -> float:
-        """Schwarz's criterion."""
+        """Schwarz's criterion, ``-2 llf + k log(n)``."""
         return -2 * self.llf + math.log(self.nobs) * self.parameter_count
 
     def facts(self) -> dict[str, Any]:
@@ -96,7 +96,18 @@ class CovarianceFit(Fit[ModelT]):
         return (2 * stdtr(self.df_resid, -self.tvalues.abs())).rename("pvalues")
 
     def conf_int(self, alpha: float = 0.05, *, level: float | None = None) -> pd.DataFrame:
-        """The ``lower`` and ``upper`` bounds of intervals that cover ``level``, or else ``1 - alpha``."""
+        """Confidence intervals for ``params``, from Student's t on ``df_resid``.
+
+        Parameters
+        ----------
+        alpha, level
+            The intervals cover ``level``, or else ``1 - alpha``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The ``lower`` and ``upper`` bound of each parameter.
+        """
         from scipy.special import stdtrit
 
         if level is not None:

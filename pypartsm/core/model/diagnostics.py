@@ -26,7 +26,7 @@ class Residuals(NamedTuple):
     errors
         The one-step errors, rescaled if the model gives them unequal variances, with NaN where there is none.
     lost_df
-        The number of autoregressive and moving-average coefficients, which the Ljung-Box test pays for.
+        The number of autoregressive and moving-average coefficients, which Ljung-Box loses as degrees of freedom.
     regressors
         The regressors of the rows used, if they are all fixed, which gives Durbin-Watson an exact law.
     notes
@@ -41,7 +41,29 @@ class Residuals(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Diagnostics(Summarised):
-    """Four tests of a fit's residuals, each a ``HypothesisTest``, and ``notes`` on their limits here."""
+    """Four tests of a fit's residuals, each a ``HypothesisTest``, and ``notes`` on their limits here.
+
+    With n residuals, their autocorrelations r, skewness S and kurtosis K:
+
+    Attributes
+    ----------
+    ljung_box
+        ``Q = n (n + 2) sum r[k]^2 / (n - k)``, against autocorrelation.
+    jarque_bera
+        ``JB = n (S^2 + (K - 3)^2 / 4) / 6``, against errors that are not normal.
+    runs
+        The number of runs of one sign, standardised.
+    durbin_watson
+        ``sum (e[t] - e[t-1])^2 / sum e[t]^2``.
+
+    See Also
+    --------
+    periodic_portmanteau_test : For autocorrelation that differs by season.
+
+    References
+    ----------
+    Ljung and Box (1978); Jarque and Bera (1980).
+    """
 
     ljung_box: HypothesisTest
     jarque_bera: HypothesisTest

@@ -138,6 +138,10 @@ class Fit(Hooks[ModelT], record.Recorded):
         lags
             Lags in the Ljung-Box test. The default is two cycles (10 without seasons), at most a fifth of
             the residuals, and at least three more than the autoregressive order.
+
+        Returns
+        -------
+        Diagnostics
         """
         require_noise(self, "A test of the residuals")
         return diagnose(self.tested_residuals(), self.period, lags)
@@ -152,6 +156,15 @@ class Fit(Hooks[ModelT], record.Recorded):
         ----------
         y, exog
             The series and, if the model has any, its regressors, as for ``fit``.
+
+        Returns
+        -------
+        Fit
+            A new fit of the same kind.
+
+        See Also
+        --------
+        update : For values that follow the sample.
         """
         return self._on(another(self.sample, y, exog, self.model.follows_calendar))
 
@@ -165,6 +178,11 @@ class Fit(Hooks[ModelT], record.Recorded):
             follow the sample.
         exog
             The regressors of the new values, if the model has any.
+
+        Returns
+        -------
+        Fit
+            A new fit of the same kind, which forecasts from the last of them.
         """
         return self._on(extended(self.sample, new_values, exog))
 
@@ -199,7 +217,7 @@ class Fit(Hooks[ModelT], record.Recorded):
         level
             The coverage of the intervals.
         exog
-            The future regressors, if the model has any.
+            The future regressors, if the model has any. One far outside its past range gets a warning.
         method
             Where the standard errors and intervals come from: the model's formula (``"analytic"``), or paths
             simulated with ``"normal"`` or resampled (``"bootstrap"``) errors. ``"refit"`` also
@@ -209,7 +227,21 @@ class Fit(Hooks[ModelT], record.Recorded):
             The number of simulated paths, and an int or NumPy generator.
         bias_adjust
             After a transform, give the mean of the forecast distribution instead of its median.
+
+        Returns
+        -------
+        Forecast
+            The point forecasts, standard errors and intervals, on the original scale.
+
+        See Also
+        --------
+        simulate : For whole paths.
         """
+        if np.ndim(level) == 2 or isinstance(level, pd.Series | dict):
+            raise InputError(
+                f"level must be one coverage; got a {type(level).__name__}. Regressors go in exog=, as in "
+                "forecast(steps, exog=X)."
+            )
         steps, level = checks.horizon(steps), checks.probability("level", level)
         dates, future, shift = self._ahead(steps, exog)
         predictive = self.predictive(dates.steps, future)
@@ -221,7 +253,9 @@ class Fit(Hooks[ModelT], record.Recorded):
             rng = checks.generator(seed)
             drawn: FloatArray
             if method == "refit":
-                drawn = predictive.mean[:, None] + predictive.se[:, None] * self._misses(shape, future, rng)
+                drawn = predictive.mean[:, None] + predictive.se[:, None] * self._studentised_errors(
+                    shape, future, rng
+                )
             else:
                 drawn = self._paths(method, shape, future, rng)
             with np.errstate(over="ignore", invalid="ignore"):
@@ -258,19 +292,19 @@ class Fit(Hooks[ModelT], record.Recorded):
         start_rng = np.random.default_rng(rng.integers(2**63))
         return self.propagate(self.draw_errors(errors, len(self.sample), shape, rng), exog, start_rng)
 
-    def _misses(
+    def _studentised_errors(
         self, shape: tuple[int, int], exog: FloatArray | None, rng: np.random.Generator
     ) -> FloatArray:
         """The bootstrap of studentised forecast errors, steps by paths.
 
-        Each draw plays the whole game again with the fitted model as the truth: it estimates the model on a
-        resampled series, forecasts from the real last observations, and measures the miss in its own standard
-        errors. So the spread includes the error and the bias of the coefficients and of the variances.
+        Each draw takes the fitted model as the truth: it estimates the model on a resampled series, forecasts
+        from the real last observations, and measures the forecast error in its own standard errors.
+        So the intervals include the error and the bias of the coefficients and of the variances.
         """
         require_noise(self, "A bootstrap")
         steps, paths = shape
         series_rng = np.random.default_rng(rng.integers(2**63))
-        misses, failures = self._paths("bootstrap", shape, exog, rng), {}
+        errors, failures = self._paths("bootstrap", shape, exog, rng), {}
         with progress_bar(paths, "bootstrap", None) as bar, collecting():
             for k, values in enumerate(self.resample(paths, series_rng)):
                 try:
@@ -279,8 +313,8 @@ class Fit(Hooks[ModelT], record.Recorded):
                     failures[k] = str(error)
                 else:
                     with np.errstate(invalid="ignore", divide="ignore"):
-                        misses[:, k] = (misses[:, k] - other.mean) / other.se
-                    if not np.isfinite(misses[:, k]).all():
+                        errors[:, k] = (errors[:, k] - other.mean) / other.se
+                    if not np.isfinite(errors[:, k]).all():
                         failures[k] = "The forecast has no finite spread."
                 bar.update()
         if 2 * len(failures) > paths:
@@ -293,12 +327,12 @@ class Fit(Hooks[ModelT], record.Recorded):
                 f"The model could not be fitted to {len(failures):,} of {paths:,} resampled series. The intervals "
                 "rest on the others, and may be too narrow."
             )
-        return np.delete(misses, list(failures), axis=1)
+        return np.delete(errors, list(failures), axis=1)
 
     def simulate(
         self, steps: int, paths: int = 1, errors: Any = "normal", seed: Seed = None, *, exog: Any = None
     ) -> pd.DataFrame:
-        """Simulate futures, each from the end of the sample. The frame has one column for each path.
+        """Simulate futures, each from the end of the sample.
 
         Parameters
         ----------
@@ -311,6 +345,11 @@ class Fit(Hooks[ModelT], record.Recorded):
             An int or a NumPy generator.
         exog
             The future regressors, if the model has any.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each step and a column for each path, on the original scale.
         """
         steps, paths = checks.simulation_size(steps, paths)
         dates, future, shift = self._ahead(steps, exog)
@@ -353,6 +392,19 @@ def load_fit(path: str | os.PathLike[str]) -> Fit[Any]:
     """Read a fit that ``fit.save`` wrote. It forecasts and updates exactly as the original.
 
     The file is JSON, and nothing in it is run or imported. A model of your own must be imported first.
+
+    Parameters
+    ----------
+    path
+        The file, from this release or an earlier one.
+
+    Returns
+    -------
+    Fit
+
+    See Also
+    --------
+    Fit.save, Fit.update
 
     Examples
     --------

@@ -154,7 +154,7 @@ class _OutsideFit(Fit["Outside"]):
         """The errors of forecasts from the last origins, origins by horizons, with NaN where there is none."""
         sample, n = self.sample, len(self.sample)
         count = min(_ORIGINS, n // 2)
-        misses, reason = np.full((count, count), np.nan), "The series is too short."
+        errors, reason = np.full((count, count), np.nan), "The series is too short."
         for row, end in enumerate(range(n - count, n)):
             past = head(sample, end)
             exog = None if sample.exog is None else sample.exog.values[len(past) :]
@@ -165,16 +165,16 @@ class _OutsideFit(Fit["Outside"]):
             except Exception as error:  # too few values for it yet, in whatever words it says so
                 reason = f"{type(error).__name__}: {error}"
             else:
-                misses[row, : n - end] = sample.values[end:] - means[end - len(past) :]
-        if not count or np.isnan(misses[:, 0]).all():
+                errors[row, : n - end] = sample.values[end:] - means[end - len(past) :]
+        if not count or np.isnan(errors[:, 0]).all():
             raise InputError(
                 f"{self.model!r} reports no errors, and they cannot be measured by fitting it to the earlier "
                 f"values. {reason}"
             )
-        return misses
+        return errors
 
     def _measured(self, mean: FloatArray) -> Predictive:
-        """The spread of the past errors, which beyond the horizons measured grows as a random walk's."""
+        """The deviation of the past errors, which beyond the horizons measured grows as a random walk's."""
         counts = np.count_nonzero(~np.isnan(self._past_errors), axis=0)
         known = int(np.argmin(np.r_[counts >= min(_ENOUGH, counts[0]), False]))
         variances = np.maximum.accumulate(np.nanmean(self._past_errors[:, :known] ** 2, axis=0))
@@ -194,7 +194,7 @@ class _OutsideFit(Fit["Outside"]):
 
 
 @dataclass(frozen=True, repr=False)
-class Outside(Model[_OutsideFit]):
+class Outside(Model[_OutsideFit], stored_as="Outside"):
     """Someone's own object as a ``Model``. With ``measured``, one without intervals gets them from its past errors."""
 
     wrapped: Any

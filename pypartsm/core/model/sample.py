@@ -29,7 +29,7 @@ class Sample(Storable):
     exog
         None, or the regressors: ``values`` with a row for each position, and ``names``.
     transform
-        The way from ``original`` to ``series``. An estimated Box-Cox power stands here as a number.
+        The transform from ``original`` to ``series``. An estimated Box-Cox power stands here as a number.
     applied
         Whether the estimates come from another sample, through ``apply`` or ``update``.
     elapsed

@@ -195,14 +195,13 @@ def calendar_regressors(
     pandas.DataFrame
         A row for each date, and a column for each regressor.
 
-    References
-    ----------
-    Bell, W. R. and Hillmer, S. C. (1983). Modeling time series with calendar variation. *Journal of the American
-    Statistical Association* 78, 526-534.
-
     See Also
     --------
     analyze : Tests the calendar effects of months and quarters by itself.
+
+    References
+    ----------
+    Bell and Hillmer (1983).
 
     Examples
     --------

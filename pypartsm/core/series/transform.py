@@ -1,4 +1,4 @@
-"""Fitting on a log, square-root or Box-Cox scale, and the way back."""
+"""Fitting on a log, square-root or Box-Cox scale, and the inverse transforms."""
 
 from numbers import Real
 from typing import Any

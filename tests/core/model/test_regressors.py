@@ -92,3 +92,11 @@ def test_months_do_not_stand_for_quarters():
     months = pd.Series(RNG.normal(size=264), pd.date_range("2000", periods=264, freq="ME"))
     with pytest.raises(pts.InputError, match="none of the dates"):
         pts.AR(1).fit(Y, exog=months)
+
+
+def test_regressors_in_the_place_of_another_argument_are_pointed_to_exog():
+    x = X[["price"]]
+    with pytest.raises(pts.InputError, match=r"fit\(y, exog=X\)"):
+        pts.PAR(1).fit(Y, x)
+    with pytest.raises(pts.InputError, match=r"forecast\(steps, exog=X\)"):
+        pts.PAR(1).fit(Y[:80], exog=x).forecast(8, x[80:])

@@ -1,4 +1,4 @@
-"""Summaries, diagnostics, whole-file writes and the compiler's fallback."""
+"""Summaries, diagnostics and whole-file writes."""
 
 import os
 
@@ -83,3 +83,12 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(pts.InputError, match="No space left"):
         write_whole(target, b"new")
     assert [(path.name, path.read_bytes()) for path in tmp_path.iterdir()] == [("report.html", b"old")]
+
+
+@pytest.mark.parametrize(
+    "model", [pts.PAR(1), pts.PIAR(2), pts.SeasonalARIMA(), pts.SeasonalRegression()], ids=repr
+)
+def test_aicc_corrects_aic_for_the_size_of_the_sample(model):
+    fit = model.fit(pts.datasets.load("uk_gas"))
+    count, n = (fit.aic + 2 * fit.llf) / 2, fit.nobs
+    assert fit.aicc == pytest.approx(-2 * fit.llf + 2 * count * n / (n - count - 1))
