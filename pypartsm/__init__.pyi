@@ -2,12 +2,16 @@ from . import datasets as datasets
 from . import partsm as partsm
 from . import r as r
 from . import testing as testing
+from .adjustment.adjust import seasonal_adjust as seasonal_adjust
+from .adjustment.diagnostics import AdjustmentDiagnostics as AdjustmentDiagnostics
+from .adjustment.result import SeasonalAdjustment as SeasonalAdjustment
 from .analysis.analysis import Analysis as Analysis
 from .analysis.analysis import analyze as analyze
 from .analysis.verdict import Verdict as Verdict
 from .arima.model import SeasonalARIMA as SeasonalARIMA
 from .arima.model import SeasonalARIMAFit as SeasonalARIMAFit
 from .automatic.auto import AutoForecast as AutoForecast
+from .automatic.auto_arima import AutoARIMA as AutoARIMA
 from .automatic.chosen import AutoForecastFit as AutoForecastFit
 from .automatic.combination import Combination as Combination
 from .automatic.combination import CombinationFit as CombinationFit
@@ -40,6 +44,7 @@ from .core.model.forecast import Forecast as Forecast
 from .core.model.hypothesis import HypothesisTest as HypothesisTest
 from .core.model.regression import RegressionFit as RegressionFit
 from .core.model.sample import Sample as Sample
+from .core.model.side_by_side import coefficient_table as coefficient_table
 from .core.series.calendar_terms import calendar_regressors as calendar_regressors
 from .core.series.periods import find_periods as find_periods
 from .core.series.timeseries import as_series as as_series
@@ -86,8 +91,12 @@ from .periodic.inference.ftests import pari_test as pari_test
 from .periodic.inference.ftests import periodicity_test as periodicity_test
 from .periodic.inference.ftests import seasonal_variance_test as seasonal_variance_test
 from .periodic.inference.hegy import hegy_test as hegy_test
+from .periodic.inference.multiple_unit_roots import multiple_unit_root_test as multiple_unit_root_test
 from .periodic.inference.order import OrderSelection as OrderSelection
 from .periodic.inference.order import select_order as select_order
+from .periodic.inference.periodic_cointegration import (
+    periodic_cointegration_test as periodic_cointegration_test,
+)
 from .periodic.inference.portmanteau import PortmanteauTest as PortmanteauTest
 from .periodic.inference.portmanteau import periodic_portmanteau_test as periodic_portmanteau_test
 from .periodic.inference.seasonal_exog import seasonal_exog_test as seasonal_exog_test
@@ -99,6 +108,8 @@ from .periodic.models.autoregressions import AR as AR
 from .periodic.models.autoregressions import PAR as PAR
 from .periodic.models.autoregressions import PARI as PARI
 from .periodic.models.autoregressions import PIAR as PIAR
+from .periodic.models.error_correction import PeriodicECM as PeriodicECM
+from .periodic.models.error_correction import PeriodicECMFit as PeriodicECMFit
 from .periodic.models.fit import PARIFit as PARIFit
 from .periodic.models.fit import PeriodicFit as PeriodicFit
 from .periodic.models.fit import PIARFit as PIARFit

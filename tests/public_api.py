@@ -63,12 +63,19 @@ def commands():
 
 
 def listing():
+    """What a user can reach by documented names."""
+    exported = (getattr(pts, name) for name in pts.__all__)
+    results = {kind for kind in exported if inspect.isclass(kind) and issubclass(kind, RESULTS)}
+    lines = {*names(pts), *commands()}
+    return sorted(lines.union(*map(members, results | descendants(RObject) - {RObject})))
+
+
+def with_internal_classes():
+    """The listing as the releases made it, with the members of every class of result, named or not."""
     for module in pkgutil.walk_packages(pts.__path__, "pypartsm."):
         if not module.name.endswith(("__main__", "dask", "sktime")):
             importlib.import_module(module.name)
-    results = descendants(Summarised) | descendants(RObject) | {Summary, Simulator}
-    results = {kind for kind in results | {pts.Sample} if not kind.__name__.startswith("_")}
-    return sorted({*names(pts), *commands(), *(line for kind in results for line in members(kind))})
+    return set(listing()).union(*map(members, descendants(Summarised) | {RObject}))
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tests.public_api import SNAPSHOT, listing
+from tests.public_api import SNAPSHOT, listing, with_internal_classes
 
 
 def parameters(line):
@@ -47,7 +47,7 @@ def test_what_counts_as_the_same_signature(now, works):
 
 @pytest.mark.parametrize("release", ["ec6cb53", "938491d"])
 def test_every_released_name_and_signature_still_works(release):
-    now = {line.partition("(")[0]: line for line in listing()}
+    now = {line.partition("(")[0]: line for line in with_internal_classes()}
     released = (SNAPSHOT.parent / f"released/public_api_{release}.txt").read_text("utf-8").splitlines()
     assert [line for line in released if not extends(now.get(line.partition("(")[0], ""), line)] == []
 

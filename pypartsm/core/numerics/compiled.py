@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 PACKAGE = Path(__file__).parents[2]
 _MISSING = (
     "they were not compiled for this Python when it was installed. Install a C compiler (gcc, clang or Microsoft's "
-    "build tools), and then pypartsm again with `pip install --force-reinstall --no-deps --no-cache-dir`"
+    "build tools), and then run `pip install --force-reinstall --no-deps --no-cache-dir .` in pypartsm's source"
 )
 
 
@@ -28,7 +28,13 @@ class Kernels(NamedTuple):
     reason: str = ""
 
     def __str__(self) -> str:
-        return f"compiled kernels, {self.kind}" if self.library else f"interpreted kernels, as {self.reason}"
+        if not self.library:
+            return f"interpreted kernels, as {self.reason}"
+        for path in PACKAGE.rglob("*.py"):  # a new file of kernels runs interpreted beside the compiled ones
+            name = path.relative_to(PACKAGE).as_posix()
+            if name not in self.library.SOURCES and b"\n@kernel" in path.read_bytes():
+                return f"partly {stale(name)}"
+        return f"compiled kernels, {self.kind}"
 
 
 def _load(path: Path) -> Any:

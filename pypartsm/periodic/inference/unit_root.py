@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...core import checks
-from ...core.arrays import FloatArray, IntArray, Seed
+from ...core.arrays import FloatArray, Seed
 from ...core.errors import warn
-from ...core.model.hypothesis import HypothesisTest
+from ...core.model.hypothesis import BootstrapTest, draws_text
+from ...core.series.transform import Transform
 from ...core.summary import Block
 from ..models.autoregressions import PAR
 from ..models.fit import PeriodicFit
@@ -20,7 +21,7 @@ from ..solvers.dickey_fuller import WITH_CONSTANT, WITH_TREND, WITHOUT_TERMS
 from ..solvers.estimate import Estimate
 from ..solvers.integrated import best_unit_root, impose_unit_root
 from ..solvers.recursion import complete_windows
-from ..solvers.resampling import resampled_series
+from ..solvers.resampling import resampled_series, seasonal_residuals
 from . import nested
 
 _FEW_YEARS = 14
@@ -28,7 +29,7 @@ _CHECKED_DRAWS = 50
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class UnitRootTest(HypothesisTest):
+class UnitRootTest(BootstrapTest):
     """A ``HypothesisTest`` whose ``statistic`` is LR, and whose p-value is that of ``tau`` in the left tail.
 
     Attributes
@@ -41,18 +42,17 @@ class UnitRootTest(HypothesisTest):
         The 1%, 5% and 10% points of ``tau``, from the bootstrap if there was one.
     asymptotic_pvalue
         The Dickey-Fuller p-value, which is ``pvalue`` too when there was no bootstrap.
-    bootstrap
-        The number of draws.
+    bootstrap, seed
+        The number of draws, and the seed that gives them again.
     """
 
     tau: float
     root: float
     critical_values: dict[str, float]
     asymptotic_pvalue: float
-    bootstrap: int
 
     def _details(self) -> list[Block]:
-        source = f"{self.bootstrap:,} bootstrap draws" if self.bootstrap else "the Dickey-Fuller law"
+        source = draws_text(self.bootstrap, self.seed) if self.bootstrap else "the Dickey-Fuller law"
         facts = {"tau": self.tau, "Yearly root": self.root, "p-value and critical values from": source}
         return [facts | {f"{level} point of tau": value for level, value in self.critical_values.items()}]
 
@@ -79,6 +79,7 @@ def unit_root_test(
     period: int | None = None,
     variance: str = "common",
     progress: bool | None = None,
+    transform: Transform = None,
 ) -> UnitRootTest:
     """Test for a single unit root: PIAR(p) against a periodically stationary PAR(p).
 
@@ -90,11 +91,26 @@ def unit_root_test(
     bootstrap
         Draws for a finite-sample p-value, such as 999. Each resamples the PIAR residuals within their seasons.
     seed
-        An int or a NumPy generator.
+        An int or a NumPy generator. Without one, the result's ``seed`` is the one that was drawn.
     progress
         Whether to show a progress bar. By default a long run shows one in a terminal or a notebook.
-    y, order, deterministic, exog, period, variance
+    y, order, deterministic, exog, period, variance, transform
         As for ``PIAR`` and its ``fit``. To set a unit root against a trend, use ``"seasonal_trends"``.
+
+    Returns
+    -------
+    UnitRootTest
+        A small ``pvalue`` speaks against the unit root.
+
+    See Also
+    --------
+    PIAR : The model under the null.
+    multiple_unit_root_test : How many unit roots there are.
+    pari_test : Whether an ordinary difference removes the root.
+
+    References
+    ----------
+    Boswijk and Franses (1996).
 
     Examples
     --------
@@ -104,15 +120,17 @@ def unit_root_test(
     """
     order = checks.whole_number("order", order, 1, MAX_ORDER)
     bootstrap = checks.whole_number("bootstrap", bootstrap, 0, checks.MAX_PATHS)
-    free = nested.fit_larger(PAR(order, deterministic, variance), *nested.read(y, period, exog))
+    free = nested.fit_larger(PAR(order, deterministic, variance), *nested.read(y, period, exog, transform))
     regression = Regression.of(free)
     ratio, tau, root, restricted = likelihood_ratio(regression.design, regression.estimate)
 
     terms = regression.design.terms
     law = WITH_TREND if terms.trend or terms.trends else WITH_CONSTANT if any(terms) else WITHOUT_TERMS
     pvalue = asymptotic = law.pvalue(tau)
+    reported_seed = None
     if bootstrap:
-        draws = _null_draws(free, restricted, bootstrap, checks.generator(seed), progress)
+        reported_seed, rng = checks.seeded(seed)
+        draws = _null_draws(free, restricted, bootstrap, rng, progress)
         pvalue = (1 + int(np.count_nonzero(draws <= tau))) / (1 + bootstrap)
         points = np.quantile(draws, [0.01, 0.05, 0.1], method="weibull")
     else:
@@ -137,6 +155,7 @@ def unit_root_test(
         critical_values=dict(zip(("1%", "5%", "10%"), points.tolist(), strict=True)),
         asymptotic_pvalue=asymptotic,
         bootstrap=bootstrap,
+        seed=reported_seed,
     )
 
 
@@ -151,18 +170,10 @@ def _null_draws(
     """
     regression = Regression.of(free)
     design, values = regression.design, free.sample.values
-    errors, seasons = design.errors(values, restricted.coef), design.seasons(0, len(values))
-    pool = np.concatenate([errors[rows] - errors[rows].mean() for rows in design.by_season(errors)])
-    counts = restricted.counts
-    first = np.cumsum(counts) - counts
-
-    def shocks(positions: IntArray, paths: int) -> FloatArray:
-        own = seasons[positions]
-        return pool[first[own] + (rng.random((paths, len(own))) * counts[own]).astype(np.int64)].T
-
+    shocks = seasonal_residuals(design, design.errors(values, restricted.coef), rng)
     stop = complete_windows(values, design.order)[0]
     start = stop - design.order
-    path = np.cumprod(np.asarray(restricted.alpha))[seasons[start:stop]]
+    path = np.cumprod(np.asarray(restricted.alpha))[design.seasons(start, stop)]
     template = values.copy()
     template[:start] = np.nan
     template[start:stop] = path * (path @ values[start:stop]) / (path @ path)

@@ -1,4 +1,4 @@
-"""The PIAR estimate, and the way between ``(1 - sum beta L^j)(1 - alpha L)`` and ``1 - sum phi L^i``."""
+"""The least-squares PAR model that has one unit root."""
 
 import math
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from ...core.arrays import FloatArray
 from ...core.errors import InputError
-from ...core.numerics.interruptible import interruptibly
 from .blocks import refit_first
 from .design import Design
 from .estimate import Estimate
@@ -78,44 +77,3 @@ def _search_wider(problem: Problem, common: Common, free: Estimate, found: Minim
             break
         extra = extra[:0]
     return found
-
-
-def to_beta(phi: FloatArray, alpha: FloatArray) -> FloatArray:
-    """The autoregression of the periodic differences, seasons by lags."""
-    beta = np.empty((len(alpha), phi.shape[1] - 1))
-    for j in range(beta.shape[1]):
-        beta[:, j] = phi[:, j] + (beta[:, j - 1] if j else -1.0) * np.roll(alpha, j)
-    return beta
-
-
-def to_phi(beta: FloatArray, alpha: FloatArray) -> FloatArray:
-    """The autoregression of the levels, seasons by lags."""
-    phi = np.column_stack([beta, np.zeros(len(alpha))])
-    for j in range(phi.shape[1]):
-        phi[:, j] -= (beta[:, j - 1] if j else -1.0) * np.roll(alpha, j)
-    return phi
-
-
-def from_phi_jacobian(beta: FloatArray, alpha: FloatArray) -> FloatArray:
-    """The derivative of the alphas and then the betas by phi. Both sides run lag by lag, through the seasons."""
-    period, p = len(alpha), beta.shape[1] + 1
-    seasons = np.arange(period)
-    derivative = np.zeros((p, period, p * period))  # of phi, which is easier
-    for j in range(p):
-        derivative[j, seasons, (seasons - j) % period] = -beta[:, j - 1] if j else 1.0
-        if j:
-            derivative[j - 1, seasons, j * period + seasons] = 1.0
-            derivative[j, seasons, j * period + seasons] = -np.roll(alpha, j)
-    square = derivative.reshape(p * period, -1)
-    try:
-        return square if p == 1 else interruptibly(len(square) ** 3, np.linalg.inv, square)
-    except np.linalg.LinAlgError:
-        raise InputError(
-            "The fit has a second unit root, so its alphas have no standard errors. Difference the series."
-        ) from None
-
-
-def periodic_difference(values: FloatArray, alpha: FloatArray, first_season: int) -> FloatArray:
-    """``y[t] - alpha[s] y[t - 1]``, with NaN in the first place."""
-    seasons = np.arange(first_season + 1, first_season + len(values)) % len(alpha)
-    return np.concatenate([[np.nan], values[1:] - alpha[seasons] * values[:-1]])
