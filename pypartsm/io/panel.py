@@ -1,6 +1,7 @@
 """Read many series from one file."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -98,6 +99,10 @@ def _from_table(
                 f"A regressor cannot be named {label!r}, as another column of the panel is. Rename it."
             )
         frame[label] = read_column(column.take(found.rows), found.table, options)
+    if len(found.others):
+        keys = [each.position + 1 for each in found.keys]
+        rest = replace(found.table.take(found.others), omitted=[])
+        frame = pd.concat([frame, _from_table(rest, keys, exog, options)[0]], ignore_index=True)
     if options.start is None or not len(frame):
         return frame, options.period or index.name
     if found.index is not None:

@@ -12,6 +12,7 @@ from tests.io.samples import read
 
 FOLDER = Path(__file__).parent / "data" / "agencies"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text(encoding="utf-8"))
+WITH_ANNUAL_ROWS = ("bls flat", "energy review")
 
 
 @pytest.mark.parametrize(("file", "expected"), EXPECTED.items(), ids=list(EXPECTED))
@@ -22,7 +23,7 @@ def test_a_sample(file, expected):
     assert found.iloc[:3].tolist() == expected["values"]
     assert found.isna().sum() == expected["missing"]
     assert found.name == expected.get("name", found.name)
-    assert len(warnings) == bool(expected["missing"])
+    assert len(warnings) == bool(expected["missing"]) + expected.get("left out", False)
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
@@ -32,4 +33,5 @@ def test_a_layout(name):
         found = read(text, **options)
     assert list(found.items()) == list(series.items())
     assert found.name == (called or found.name)
-    assert all("legend" in each for each in warnings)
+    said = [each for each in warnings if "legend" not in each]
+    assert ["are left out" in each for each in said] == [True] * (name in WITH_ANNUAL_ROWS)

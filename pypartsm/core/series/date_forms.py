@@ -105,6 +105,7 @@ DATES = (
     rf"{_YEAR}(?:[-:/_p]|\()(?P<season>0{{1,3}})\)?",
     rf"(?P<season>00?)[-/]{_YEAR}",
 )
+NUMERIC_DATE = re.compile(r"[12]\d{3}(\.\d{1,4}|[01]\d([0-3]\d(\d\d){0,2})?|[1-4])?")  # a text, and no shape
 # Numbers unless their column is known to hold dates.
 _NUMERIC_FORMS = (_YEAR, rf"{_YEAR}[., ](?P<season>00?)", rf"(?P<season>00?)[. ]{_YEAR}")
 

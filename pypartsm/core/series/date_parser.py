@@ -130,12 +130,16 @@ def either_way(source: Source, fields: Fields, days: Any, dayfirst: bool | None)
     if not real:
         return min(readings, key=lambda reading: np.isnat(reading).sum())
     regular = [each for each in real if is_regular(pd.DatetimeIndex(each.astype("M8[us]")))] or real
+    if "hour" in fields and np.ptp(fields["hour"]):  # several times a day, on days that follow each other
+        regular = [
+            each for each in regular if np.ptp(each.astype(np.int64)) < len(np.unique(each))
+        ] or regular
     for other in regular[1:]:
         if (differs := other != regular[0]).any():
             row = int(differs.argmax())
             raise DateError(
                 f"The dates in {source.label} can be read two ways: "
-                f"{source.quote(np.arange(len(days)) == row)} may be {regular[0][row]} or {other[row]}.",
+                f"{source.quote(np.arange(len(first)) == row)} may be {regular[0][row]} or {other[row]}.",
                 "Pass dayfirst=True or dayfirst=False.",
             )
     return regular[0]

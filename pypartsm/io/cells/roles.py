@@ -6,11 +6,11 @@ import re
 DATE_PARTS = ("year", "quarter", "month", "week", "day", "day of year", "hour", "minute")
 
 _ROLES = {
-    "year": "year(_nu)?|yr|yy|yyyy|jahr|ann[ée]e|a[ñn]o|anno|jaar|år",
+    "year": "year(_nu)?|yr|yy|yyyy|jahr|ann[ée]e|a[ñn]o|anno|jaar|år|[年년]",
     "quarter": "quarter|qtr|q|quartal|trimestre|kwartaal",
-    "month": "month(_nu)?|mon|mo|mn|mm|monat|mois|m[eê]s|mese|maand",
+    "month": "month(_nu)?|mon|mo|mn|mm|monat|mois|m[eê]s|mese|maand|[月월]",
     "week": "week|wk|woche|semaine|semana",
-    "day": "day(_nu)?|dd|dy|tag|jour|d[ií]a",
+    "day": "day(_nu)?|dd|dy|tag|jour|d[ií]a|[日일]",
     "day of year": "doy|day.?of.?year",
     "hour": "hour|hr|hh|stunde|heure|hora",
     "minute": "minute",
@@ -19,7 +19,7 @@ _ROLES = {
     "remark": r"(.*[\W_])?(flags?|footnotes?|obs.status|conf.status)([\W_]codes?)?|\d.*_cd|.*__q|value_q|status|symbol"
     r"|notes?|comments?|quality|(last.)?updated?(.date)?|(release|publication).date|realtime_(start|end)",
     "date": r"(.*[\W_])?(date|datetime|timestamp|datum|fecha)([\W_].*)?|ds|time|zeit|tid|yyyy-?mm(-?dd)?"
-    r"|year.?(month|quarter)",
+    r"|year.?(month|quarter)|年月日?|日付|日期",
     "id": r"(unique|series|item)[\W_]?(id|name)|id|series",
     # A code describes a series, even where it is a number.
     "code": r".*[\W_](id|code|cd)|(site|station)([\W_](no|number))?|.*station number|code|stn|coordinate|decimals"

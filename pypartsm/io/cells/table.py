@@ -123,7 +123,8 @@ class Table:
 
     ``headers`` holds the rows that label the columns, each after its own name. ``separator`` is
     that of a text file. ``blank`` lists the empty or skipped lines among the data, and ``notes`` holds the text
-    around it. ``title`` and ``period`` are those that the file states.
+    around it. ``omitted`` describes each other row that holds numbers, with their columns. ``title``
+    and ``period`` are those that the file states.
     """
 
     columns: list[Column]
@@ -133,6 +134,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     title: str | None = None
     period: int | None = None
+    omitted: list[tuple[str, set[int]]] = field(default_factory=list)
 
     @property
     def names(self) -> list[str]:

@@ -140,10 +140,27 @@ class Dating:
         if column := next((each for each in numeric if each.role == "year"), None):
             return column
         likely = [
-            each for each in numeric if each in among[:3] or each in numeric[:1] or tells_time(each.role)
+            each
+            for place, each in enumerate(numeric)
+            if each in among[:3]
+            or not place
+            or tells_time(each.role)
+            or (place < 6 and self.follows_days(each))
         ]
         likely = [each for each in likely if each is self.time or not self.is_last_number(each)]
-        return next((each for each in likely if are_years(self.numbers(each))), None)
+        found = [each for each in likely if are_years(self.numbers(each))]
+        return min(
+            found, key=lambda each: len(each.groups[1]) == 1, default=None
+        )  # a site's number is constant
+
+    def follows_days(self, column: Column) -> bool:
+        """Whether the two columns before this one have no names, and may be a day and a month."""
+        before = self.table.columns[max(column.position - 2, 0) : column.position]
+        return len(before) == 2 and all(not each.name and self.counts_to(each, 31) for each in before)
+
+    def counts_to(self, column: Column, highest: int) -> bool:
+        values = self.numbers(column)
+        return values is not None and bool(np.isin(values, np.arange(1, highest + 1)).all())
 
     @cached_property
     def spans(self) -> Column | None:
@@ -164,26 +181,22 @@ class Dating:
 
     def is_last_number(self, column: Column) -> bool:
         """Whether no values would be left if this column held the dates."""
-        rest = (each for each in self.filled if each.position > column.position or tells_time(column.role))
-        return self.value is None and not any(
-            each is not column and each.kind in (Kind.NUMBER, Kind.GARBLED) for each in rest
-        )
+        rest = (each for each in reversed(self.filled) if each.kind in (Kind.NUMBER, Kind.GARBLED))
+        other = next((each for each in rest if each is not column), None)
+        after = other is not None and (other.position > column.position or tells_time(column.role))
+        return self.value is None and not after
 
     def counter_beside(
         self, column: Column, highest: int, needed: bool, taken: Column | None = None
     ) -> Column | None:
         """A column next to this one that counts from 1, where the dates need one more part or its name says so."""
-        for each in self.free:
-            if (
-                abs(each.position - column.position) == 1
-                and each is not taken
-                and (needed or each.role == "count")
-            ):
-                values = self.numbers(each)
-                counts = values is not None and np.isin(values, np.arange(1, highest + 1)).all()
-                if counts and not self.is_last_number(each):
-                    return each
-        return None
+        beside = (
+            each for each in self.free if abs(each.position - column.position) == 1 and each is not taken
+        )
+        wanted = (each for each in beside if needed or each.role == "count")
+        return next(
+            (each for each in wanted if self.counts_to(each, highest) and not self.is_last_number(each)), None
+        )
 
     def seasons(self, year: Column) -> Column | None:
         """The column of quarters, months, weeks or days of the year that goes with the years."""
@@ -197,9 +210,18 @@ class Dating:
         spelled = (each for each in others if each.kind == Kind.SEASON)
         return next(named, None) or next(spelled, None) or self.counter_beside(year, 366, self.repeats(year))
 
+    def unnamed_hour(self, days: pd.DatetimeIndex, used: list[Column]) -> Column | None:
+        """The column after the dates, if it has no name and runs through the hours of each day."""
+        place = max(each.position for each in used) + 1
+        column = next((each for each in self.free if each.position == place and not each.name), None)
+        hours = None if column is None or self.is_last_number(column) else self.numbers(column)
+        if hours is None or not np.isin(hours, np.arange(25)).all() or np.ptp(hours) != 23:
+            return None
+        return column if days.has_duplicates and np.mean(np.diff(hours) == 1) > 0.8 else None
+
     def with_hours(self, days: pd.DatetimeIndex, used: list[Column]) -> Times:
         """Days with the time of day from further columns, if there are any."""
-        hour = self.named("hour")
+        hour = self.named("hour") or self.unnamed_hour(days, used)
         if hour is None:
             return Times(days, used)
         after = next((each for each in self.free if each.position == hour.position + 1), None)
@@ -225,6 +247,13 @@ class Dating:
                 "m8[D]"
             )
             return self.with_hours(pd.DatetimeIndex(days.astype("M8[us]")), [year, season])
+        if season.position == year.position - 1 and self.follows_days(year):
+            first = self.table.columns[season.position - 1]
+            if first in self.free and (numbers.max() > 12 or self.repeats(year, season) or len(labels) == 1):
+                fields = {"first": self.whole(first), "middle": numbers, "year": years}
+                days = dates.either_way(first, fields, np.datetime64("NaT", "D"), self.options.dayfirst)
+                if not np.isnat(days).any():
+                    return self.with_hours(pd.DatetimeIndex(days.astype("M8[us]")), [year, season, first])
         day = self.named("day")
         if day is None and numbers.max() <= 12 and self.repeats(year, season):
             day = self.counter_beside(season, 31, True, year)
@@ -243,8 +272,10 @@ class Dating:
                 )
             return self.with_hours(pd.DatetimeIndex(days.astype("M8[us]")), [year, season, day])
         annual = np.array([bool(_WHOLE_YEAR.match(label) or TOTAL.match(label)) for label in labels])[codes]
-        annual |= (per_year == 12) & (numbers == 13) & (np.roll(numbers, 1) == 12)
-        rows = np.flatnonzero(~annual | annual.all())
+        annual |= (per_year == 12) & (numbers == 13) & np.isin(np.roll(numbers, 1), (12, 13))
+        if annual.all():
+            return Times(pd.Index(years), [year, season])
+        rows = np.flatnonzero(~annual)
         if (wanted := _one_frequency(season.take(rows), kinds[rows], self.options.period)) is not None:
             rows = rows[wanted]
         usual, kept = int(np.median(kinds[rows])), season.take(rows)

@@ -16,6 +16,7 @@ from . import time_index as dates
 from .date_columns import Dating, Times
 from .keys import blocks, find_keys, narrowed, numbered, several_series
 from .missing_values import read_column, warn_of_units
+from .omissions import looks_like_dates, warn_of_columns, warn_of_rows, warn_of_series, warn_of_unused_dates
 from .year_by_season import year_grid
 
 
@@ -29,6 +30,7 @@ class Found:
     index: pd.Index | None
     rows: IntArray
     keys: list[Column]
+    others: IntArray  # the rows of further series, whose dates are of another kind
 
     @property
     def name(self) -> str | None:
@@ -62,11 +64,13 @@ def _value_columns(
             for whole, text in zip(year.texts, column.texts, strict=True)
         )
 
-    for is_other in (
-        describes,
-        lambda each: each.role in ((*DATE_PARTS, "date") if times else ()) or dating.is_row_number(each),
-        restates_year,
-    ):
+    def is_date_part(column: Column) -> bool:
+        if times is None or column.role not in (*DATE_PARTS, "date"):
+            return dating.is_row_number(column)
+        values = dating.numbers(column)
+        return values is None or not (values % 1 > 0).any() or looks_like_dates(column)
+
+    for is_other in (describes, is_date_part, restates_year):
         if len(found) > 1:
             found = [each for each in found if not is_other(each)] or found
     named = [each for each in found if each.role == "value"]
@@ -77,7 +81,10 @@ def _value_columns(
     if not found and not left:
         raise InputError("The file has dates but no values. Put the values in a column beside the dates.")
     numbers = [each for each in found if each.kind == Kind.NUMBER]
-    return (numbers if len(numbers) > 1 else found) or left[-1:]  # whose entries are then reported
+    if len(numbers) > 1:
+        warn_of_columns([each for each in found if each.kind != Kind.NUMBER and not is_constant(each)])
+        return numbers
+    return found or left[-1:]  # whose entries are then reported
 
 
 def _check_undated(table: Table, others: list[Column], options: Options, keyed: bool) -> None:
@@ -109,6 +116,18 @@ def _read(columns: list[Column], table: Table, options: Options) -> FloatArray:
     if len(columns) > 1 and columns[0].role == "series":  # thousands of short rows are quicker read as one
         return read_column(row_by_row(columns), table, options).reshape(-1, len(columns))
     return np.column_stack([read_column(each, table, options) for each in columns])
+
+
+def _other_series(dating: Dating, keys: list[Column], rows: IntArray) -> tuple[list[Column], IntArray]:
+    """The keys, and the rows of the series that have none among ``rows``."""
+    every = np.arange(len(dating.table.columns[0].lines))
+    constant = (
+        each for each in dating.labels if not np.ptp(each.groups[0][rows]) and len(each.groups[1]) > 1
+    )
+    telling = keys or sorted(constant, key=lambda each: each.role != "id")[:1]
+    series = numbered(telling, every)
+    others = np.flatnonzero(~np.isin(series, series[rows]))
+    return telling if len(others) else keys, others
 
 
 def interpret(
@@ -156,25 +175,39 @@ def interpret(
             for each in left
             if each.role in ("id", "key") and len(each.groups[1]) <= max(len(rows) / 2, 1)
         ]
+    dropped = others = np.empty(0, np.int64)
+    if times and not times.values and len(rows) < len(table.columns[0].lines):
+        dropped = np.setdiff1d(np.arange(len(table.columns[0].lines)), rows)
+        keys, lost = (keys, others) if ids is None else _other_series(dating, keys, rows)
+        if options.period is None:
+            others = lost
+        else:  # the user has chosen among the frequencies
+            warn_of_series(keys, lost, options.period)
+            dropped = others
     left = [each for each in left if each not in keys]
 
     chosen = value or (times and times.values)
     columns = [chosen] if chosen else _value_columns(dating, times, left, keys)
     if len(columns) > 1 and (ids is None or keys):
         raise _several_columns(table, columns, ids is not None)
+    read = set(columns)
+    unread = [each for each in left if each not in read and each.role not in ("series", "key", "id")]
     if times is None:
-        others = [each for each in left if each not in columns and each.role not in ("series", "key")]
-        _check_undated(table, others, options, bool(keys))
+        _check_undated(table, unread, options, bool(keys))
+    counted = times is None or (times.index.dtype.kind == "i" and not looks_like_dates(times.columns[0]))
+    if counted and options.start is None and options.time is None:
+        warn_of_unused_dates(unread)
+    warn_of_rows(table, times, columns, np.setdiff1d(dropped, others))
     kept = slice(None) if times is None or times.rows is None or times.values else rows
     values = _read([each.take(kept) for each in columns], table, options)
     if len(columns) == 1 and columns[0] in table.columns:
         beside = [each.take(rows) for each in left if each is not columns[0]]
         warn_of_units(columns[0], beside, numbered(keys, rows), ~np.isnan(values[:, 0]))
     if times is None:
-        return Found(table, columns, values, None, rows, keys)
-    index = times.index
+        return Found(table, columns, values, None, rows, keys, others)
+    index = dates.without_drift(times.index)
     if options.timezone is not None:
         index = dates.in_zone(index, options.timezone, numbered(keys, rows), values)
         real = index.notna()
         index, values, rows = index[real], values[real], rows[real]
-    return Found(table, columns, values, dates.simplest(index), rows, keys)
+    return Found(table, columns, values, dates.simplest(index), rows, keys, others)

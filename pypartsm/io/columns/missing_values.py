@@ -1,7 +1,8 @@
 """Read a column of values, with NaN for every code that stands for a missing one."""
 
+import enum
+import functools
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -26,7 +27,7 @@ _STATED = re.compile(
     rf"(?:=|(?<=value):|(?<=code):|(?:is|are) (?:coded|shown|given) as) ?({_NUMBER})",
     re.IGNORECASE,
 )
-_CODE = re.compile(r"-99+|9{3,}|-?(7{4,}|8{4,})|-3276[78]|-?(1|9+|996921|3402823)e\+[23]\d")
+_CODE = re.compile(r"-99+|9{3,}|-(777|888)|-?(7{4,}|8{4,})|-3276[78]|-?(1|9+|996921|3402823)e\+[23]\d")
 _WITHHELD = (
     "x",
     "X",
@@ -45,6 +46,14 @@ _MULTIPLE = re.compile(
 _TRUTH = {"true": 1.0, "false": 0.0}
 
 
+class Evidence(enum.IntEnum):
+    """How plainly the notes give a number as a code. The less plainly, the further it must lie from the data."""
+
+    MENTIONED = 0
+    IMPLIED = 1  # in a sentence about missing values, which may be those of another column
+    STATED = 2
+
+
 def _looks_like_code(number: float) -> bool:
     """Whether a number is such as -99, 999.9, -8888 or 1e20."""
     digits = f"{number:.7g}".replace(".", "")
@@ -58,19 +67,24 @@ def _number(code: object) -> float | None:
         return None
 
 
-def _declared(notes: list[str]) -> Iterator[tuple[float, bool]]:
-    """The numbers that the notes may give for a missing value, and whether each surely is one."""
+@functools.lru_cache(maxsize=1)  # every column of a table asks
+def _declared(notes: tuple[str, ...]) -> list[tuple[float, Evidence]]:
+    """The numbers that the notes may give for a missing value, the surest and largest first."""
     lines = [plain(note).lstrip("#% ") for note in notes]
+    found: set[tuple[float, Evidence]] = set()
     for line, following in zip(lines, [*lines[1:], ""][: len(lines)], strict=True):
-        if re.fullmatch(_NUMBER, line) and _looks_like_code(code := _number(line) or 0):
-            yield code, True  # on a line of its own, as below the grids of NOAA's PSL
+        alone = re.fullmatch(_NUMBER, line)  # as below the grids of NOAA's PSL
+        for code in filter(None, map(_number, set(re.findall(r"-?\d+(?:[.,]\d+)?(?:e\+?\d+)?", line)))):
+            if _looks_like_code(code):
+                found.add((code, Evidence.STATED if alone else Evidence.MENTIONED))
         if re.search(_ABSENT, line, re.IGNORECASE):
-            for match in _STATED.finditer(line):
-                yield _number(match[1] or match[2]) or 0, True
+            found |= {
+                (_number(match[1] or match[2]) or 0, Evidence.STATED) for match in _STATED.finditer(line)
+            }
             sentence = line if line.endswith(".") or re.search(r"\d", line) else f"{line} {following}"
-            for code in filter(None, map(_number, re.findall(_NUMBER, sentence))):
-                if code < 0 or _looks_like_code(code):
-                    yield code, False
+            codes = filter(None, map(_number, re.findall(_NUMBER, sentence)))
+            found |= {(code, Evidence.IMPLIED) for code in codes if code < 0 or _looks_like_code(code)}
+    return sorted(found, key=lambda each: (-each[1], -abs(each[0])))
 
 
 def _equal(values: FloatArray, code: float) -> BoolArray:
@@ -84,13 +98,25 @@ def _distance(code: float, rest: FloatArray) -> float:
     return max(rest.min() - code, code - rest.max()) if len(rest) else 0.0
 
 
+def _stands_apart(code: float, rest: FloatArray) -> bool:
+    return bool(_distance(code, rest) > np.ptp(rest) * (1 if code < 0 else 2) or code < 0 <= rest.min())
+
+
 def _warn_of_codes(column: Column, values: FloatArray) -> None:
-    """Warn of a lowest or highest value that looks like a code, and stands far from the rest."""
+    """Warn of a lowest or highest value that looks like a code, and stands far from the rest.
+
+    Any negative whole number looks like one, if it is further from zero than the other values, and they are positive.
+    """
     seen = values[~np.isnan(values)]
-    codes = [code for code in {seen.min(), seen.max()} if _looks_like_code(code)] if len(seen) > 3 else []
+    if len(seen) <= 3:
+        return
+    low, high = seen.min(), seen.max()
+    codes = [code for code in {low, high} if _looks_like_code(code)]
+    if low % 1 == 0 and low not in codes and -low > high and not (seen[seen > low] < 0).any():
+        codes.append(low)
     rest = seen[~np.isin(seen, codes)]
     for code in codes if len(rest) and np.abs(rest).max() < 1e18 else ():
-        if _distance(code, rest) > np.ptp(rest) * (1 if code < 0 else 2) or (code < 0 <= rest.min()):
+        if _stands_apart(code, rest) and (_looks_like_code(code) or len(np.unique(rest)) > 2):
             warn(
                 f"{code:.7g} stands far from the other values, and may be a code: {column.quote(values == code)}. "
                 f"If it means that a value is missing, pass missing={code:.7g} to say so."
@@ -166,13 +192,14 @@ def read_column(column: Column, table: Table, options: Options) -> FloatArray:
     for code in map(_number, given):
         if code is not None:
             values[_equal(values, code)] = np.nan
-    for code, sure in sorted(set(_declared(table.notes)), key=lambda each: (not each[1], -abs(each[0]))):
-        coded = _equal(values, code)
-        rest, least = values[~coded & ~np.isnan(values)], 0 if _looks_like_code(code) else abs(code) / 2
-        if coded.any() and (
-            sure or not len(rest) or _distance(code, rest) > least
-        ):  # it may be another column's
-            values[coded] = np.nan
+    for code, evidence in _declared(tuple(table.notes)):
+        if (coded := _equal(values, code)).any():
+            rest, least = values[~coded & ~np.isnan(values)], 0 if _looks_like_code(code) else abs(code) / 2
+            if evidence == Evidence.MENTIONED:
+                missing = len(rest) > 3 and options.missing != [] and _stands_apart(code, rest)
+            else:
+                missing = evidence == Evidence.STATED or not len(rest) or _distance(code, rest) > least
+            values[coded & missing] = np.nan
     if options.missing != []:
         _warn_of_codes(column, values)
     return values

@@ -1,6 +1,7 @@
 """Read a column of numbers, with either decimal mark and any thousands separator."""
 
 import re
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ..cells.kinds import NUMBERS, UNIT, Kind, kind_of_shape, without_flags
 from ..cells.table import Column, Table
 
 _MARKS = 'Pass decimal="." or decimal="," to name the decimal mark.'
+_STYLES: WeakKeyDictionary[Table, tuple[str | None, bool]] = WeakKeyDictionary()  # every column may ask
 
 
 class NotNumbersError(InputError):
@@ -43,6 +45,18 @@ def _readable(texts: np.ndarray) -> tuple[np.ndarray, BoolArray, dict[str, BoolA
     return texts, present, fits
 
 
+def _style(table: Table) -> tuple[str | None, bool]:
+    """The decimal mark that some column proves, and whether semicolons or dates such as 31.01.24 suggest a comma."""
+    for column in table.columns[:50]:
+        if column.kind == Kind.NUMBER and column.written is not None:
+            _, present, fits = _readable(_typed_cells(column)[:1000])
+            proven = [candidate for candidate, good in fits.items() if good[present].all()]
+            if len(proven) == 1:
+                return proven[0], False
+    firsts = (each.written[0] for each in table.columns if each.written is not None)
+    return None, table.separator == ";" or any(re.match(r"\d\d?\.\d\d?\.\d\d", text) for text in firsts)
+
+
 def _settle(column: Column, texts: np.ndarray, table: Table) -> str:
     """The decimal mark of a column that both marks can read, such as one of 1,234 and 5,678."""
     codes, shapes = shapes_of(texts)
@@ -64,16 +78,11 @@ def _settle(column: Column, texts: np.ndarray, table: Table) -> str:
         return mark
     if grouped:
         return other
-    for neighbour in table.columns[:50]:
-        if neighbour is not column and neighbour.kind == Kind.NUMBER and neighbour.written is not None:
-            _, present, fits = _readable(_typed_cells(neighbour)[:1000])
-            proven = [candidate for candidate, good in fits.items() if good[present].all()]
-            if len(proven) == 1:
-                return proven[0]
-    continental = table.separator == ";" or any(
-        each.written is not None and re.match(r"\d\d?\.\d\d?\.\d\d", each.written[0])
-        for each in table.columns
-    )
+    if table not in _STYLES:
+        _STYLES[table] = _style(table)
+    proven, continental = _STYLES[table]
+    if proven:
+        return proven
     if continental == (mark == ",") and (mark == "." or table.separator == ";"):
         return mark
     raise undecided

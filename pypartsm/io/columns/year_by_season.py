@@ -9,6 +9,8 @@ from ..cells.kinds import Kind, season_of
 from ..cells.table import Column, row_by_row
 from .date_columns import Dating, Times, are_years
 
+_MOST_KEYS = 3  # columns before the year, in a table without a header
+
 
 def _named_seasons(columns: list[Column], period: int | None) -> list[Column]:
     """The one full set of columns that are headed by seasons, in the seasons' order. Averages may follow it."""
@@ -29,18 +31,18 @@ def _named_seasons(columns: list[Column], period: int | None) -> list[Column]:
 
 def _unnamed_months(dating: Dating) -> list[Column]:
     """The months of a table without a header, in which each year has twelve values and perhaps their sum or mean."""
-    columns = dating.filled
-    if len(columns) not in (13, 14) or any(each.name for each in columns[1:]):
-        return []
-    numbers = [values for each in columns if (values := dating.numbers(each)) is not None]
-    if len(numbers) < len(columns) or not are_years(numbers[0]) or dating.repeats(columns[0]):
-        return []
-    if len(columns) == 14:
+    for width in (13, 14):
+        keys, columns = dating.filled[:-width], dating.filled[-width:]
+        if len(columns) < width or len(keys) > _MOST_KEYS or any(each.name for each in columns[1:]):
+            continue
+        numbers = [values for each in columns if (values := dating.numbers(each)) is not None]
+        if len(numbers) < width or not are_years(numbers[0]) or dating.repeats(*keys, columns[0]):
+            continue
         total, size = np.sum(numbers[1:13], axis=0), np.abs(numbers[1:13]).sum(axis=0)
-        error = np.minimum(abs(numbers[13] - total), abs(12 * numbers[13] - total))
-        if np.mean(error <= 0.03 * size) < 0.5:
-            return []
-    return columns[1:13]
+        error = np.minimum(abs(numbers[-1] - total), abs(12 * numbers[-1] - total))
+        if width == 13 or np.mean(error <= 0.03 * size) >= 0.5:
+            return columns[1:13]
+    return []
 
 
 def year_grid(dating: Dating) -> Times | None:
@@ -54,6 +56,7 @@ def year_grid(dating: Dating) -> Times | None:
         return None
     edge = min(column.position for column in headed)
     left = [each for each in dating.free if each.kind == Kind.NUMBER and each.position < edge]
+    left = left if headed[0].name else left[-1:]
     year = dating.years(left) or dating.named("year") or dating.spans or next(iter(left), None)
     if year is None:
         return None

@@ -19,6 +19,8 @@ from .series_in_rows import sideways_table
 TABLE = "table"  # the key of where= that chooses among tables that stand one below the other
 _NOTES = 1000  # rows, above the table and again below it, that are searched for what they declare
 _WORDED_VALUE = re.compile(r"\S+ \W?\d[\d.,]*|\W?\d[\d.,]* \S+")  # such as "about 930" or "1.2 million"
+_NOTE = re.compile(r"#|\w+: ")
+_WORD = re.compile(r"[^\W\d_]{3,}")
 _YEAR = re.compile("[12][0-9]{3}")
 
 
@@ -80,7 +82,9 @@ def _extent(grid: Grid, kinds: np.ndarray, anchor: int, kind: Kind, others: list
         if not others:
             return own[row] in (Kind.MISSING, Kind.GARBLED, Kind.NUMBER)
         dated = (
-            len(texts[row]) <= 30 and re.search(r"\d\d", texts[row]) and not re.match(r"#|\w+: ", texts[row])
+            re.search(r"\d\d", texts[row])
+            and not _NOTE.match(texts[row])
+            and len(_WORD.findall(texts[row])) <= len(_WORD.findall(texts[rows[low]])) + (not above)
         )
         return bool(
             valued[row]
@@ -148,6 +152,38 @@ def _restarts(grid: Grid, kinds: np.ndarray, anchor: int) -> list[tuple[int, int
     return found
 
 
+def _preamble(grid: Grid, kinds: np.ndarray, anchor: int) -> int:
+    """How many rows precede the data, where a few dates stand among more rows of words.
+
+    Such dates, as of a gauge's history, are years away from the first of the data, or lack its time of day.
+    """
+    dated = np.isin(kinds[:, anchor], (Kind.NUMBER, Kind.DATE))
+    worded = ~dated & ~(kinds == Kind.NUMBER).any(axis=1)
+    worded[worded] = [not grid.is_comment(row) for row in np.flatnonzero(worded)]
+    balance = np.r_[0, np.cumsum(dated.astype(int) - worded)]
+    count = int(balance[: min(HEADER_ROWS, len(kinds) // 2) + 1].argmin())
+    if not count or dated[count:].mean() < 0.5:
+        return 0
+    count += int(dated[count:].argmax())
+    early, texts = grid.texts[:count, anchor][dated[:count]], grid.texts[count:, anchor]
+    years = [int(found[0]) for text in (*early[-1:], texts[0]) if (found := _YEAR.search(text))]
+    apart = len(years) == 2 and (abs(years[0] - years[1]) > 1 or ":" in set(texts[0]) - set(early[-1]))
+    return count if apart and set(early).isdisjoint(texts) else 0
+
+
+def _omitted(grid: Grid, kinds: np.ndarray, kept: IntArray, anchor: int) -> list[tuple[str, set[int]]]:
+    """The other rows that hold numbers, but for the labels above the data that no digit could date."""
+    others = (kinds == Kind.NUMBER).any(axis=1)
+    others[kept] = False
+    headers = set(map(tuple, grid.texts[max(kept[0] - HEADER_ROWS, 0) : kept[0]]))
+    return [
+        (grid.quote(row), set(np.flatnonzero(kinds[row] == Kind.NUMBER).tolist()))
+        for row in np.flatnonzero(others).tolist()
+        if tuple(grid.texts[row]) not in headers or re.search(r"\d", grid.texts[row, anchor])
+        if not _NOTE.match(grid.texts[row, 0])
+    ]
+
+
 def _chosen_rows(grid: Grid, first: int, restarts: list[tuple[int, int]], wanted: Any) -> slice:
     """The rows of one of several tables, with the words above it."""
     edges = [0, *(before + 1 for before, _ in restarts), len(grid.lines)]
@@ -187,6 +223,7 @@ def find_table(grid: Grid, where: Mapping[Any, Any], keyed: bool = False) -> tup
     anchor = usual.index(kind)  # the column that every row of data fills
     others = [position for position, each in enumerate(usual) if each == Kind.NUMBER and position != anchor]
     first, stop = _extent(grid, kinds, anchor, kind, others)
+    first += _preamble(grid.take(slice(first, stop)), kinds[first:stop], anchor) if others else 0
     notes = [
         *grid.take(slice(min(first, _NOTES))).sentences(),
         *grid.take(slice(stop, stop + _NOTES)).sentences(),
@@ -206,6 +243,5 @@ def find_table(grid: Grid, where: Mapping[Any, Any], keyed: bool = False) -> tup
     names = column_names(above, body, kinds[rows], anchor, others)
     columns = [body.column(position, name) for position, name in enumerate(names)]
     blank = _skipped_lines(grid.lines[span])
-    return Table(columns, labels_of(above), grid.separator, blank, notes, title_of(notes[:first])), dict(
-        where
-    )
+    table = Table(columns, labels_of(above), grid.separator, blank, notes, title_of(notes[:first]))
+    return replace(table, omitted=_omitted(grid, kinds, rows, anchor)), dict(where)

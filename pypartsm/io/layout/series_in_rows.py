@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import IntArray
-from ...core.series.date_forms import plain
+from ...core.series.date_forms import NUMERIC_DATE, plain
 from ..cells.grid import Grid
 from ..cells.kinds import Kind, kind_of, usual_kind, usual_kinds, without_flags
 from ..cells.roles import role_of, tells_time
@@ -15,7 +15,6 @@ from ..cells.table import Table
 from .header import HEADER_ROWS, is_code
 
 _YEAR = re.compile("[12][0-9]{3}")
-_NUMERIC_DATE = re.compile(r"[12]\d{3}(\.\d{1,4}|[01]\d|[01]\d[0-3]\d|[1-4])?")
 _MANY = 20  # numbered columns, from which on they are taken for times whatever else the table looks like
 
 
@@ -23,7 +22,7 @@ def _are_dates(cells: np.ndarray, kinds: np.ndarray) -> bool:
     """Whether a row of numbers and dates is a run of dates, such as 2001, 2001.01, 200101 or 2001-01."""
     cells = np.array([plain(cell).replace(",", ".") for cell in without_flags(cells)[0]], object)
     numbers = cells[kinds == Kind.NUMBER]
-    if len(set(cells)) < len(cells) or not all(map(_NUMERIC_DATE.fullmatch, numbers)):
+    if len(set(cells)) < len(cells) or not all(map(NUMERIC_DATE.fullmatch, numbers)):
         return False
     if len(numbers) < len(cells):
         return all(map(_YEAR.fullmatch, numbers))
@@ -38,16 +37,21 @@ def _are_dates(cells: np.ndarray, kinds: np.ndarray) -> bool:
 
 def _dates_across(grid: Grid, kinds: np.ndarray) -> tuple[list[int], IntArray] | None:
     """The row of dates, or the rows of years and of seasons, and the columns that they head."""
+    least = 3
     for row in range(min(len(kinds) - 1, HEADER_ROWS)):
         data = np.flatnonzero(np.isin(kinds[row], (Kind.NUMBER, Kind.DATE)))
         seasons = np.flatnonzero(kinds[row + 1] == Kind.SEASON)
         years = len(data) > 0 and all(map(_YEAR.fullmatch, without_flags(grid.texts[row, data])[0]))
         if years and len(seasons) >= 3 and 0 < data[0] <= seasons[0] and Kind.NUMBER not in kinds[row + 1]:
             return [row, row + 1], np.arange(data[0], seasons[-1] + 1)
-        if len(data) >= 3 or (years and data.tolist() == [1, 2] and seasons.tolist() == [0]):
+        if len(data) >= least or (years and data.tolist() == [1, 2] and seasons.tolist() == [0]):
             dates_down = Kind.DATE in usual_kinds(kinds[row + 1 :, : data[0]]) and len(data) < 6
             dated = not dates_down and _are_dates(grid.texts[row, data], kinds[row, data])
-            return ([row], data) if dated and usual_kind(kinds[row + 1 :, data]) == Kind.NUMBER else None
+            if dated and usual_kind(kinds[row + 1 :, data]) == Kind.NUMBER:
+                return [row], data
+            if dates_down or data[0] == 0:
+                return None
+            least = 6  # below a row of codes or weights, a few years might be values
     return None
 
 
@@ -148,11 +152,13 @@ def sideways_table(grid: Grid, kinds: np.ndarray) -> Table | None:
     ]
     headers = _label_rows(corner, grid.texts[rows, : columns[0]])
     names = _names(headers, len(rows))
+    beside = np.setdiff1d(np.arange(columns[0], kinds.shape[1]), columns)
     turned = grid.take([*dates, *rows]).turned().take(columns)
     if len(dates) == 2:
         years = pd.Series(turned.texts[:, 0])
         turned.texts[:, 0] = years.mask(years == "").ffill()
-        turned = turned.take(kinds[dates[1], columns] == Kind.SEASON)  # and not the year's total
+        seasons = kinds[dates[1], columns] == Kind.SEASON  # and not the year's total
+        turned, beside = turned.take(seasons), np.union1d(beside, columns[~seasons])
     times = [
         turned.column(position, name)
         for position, name in enumerate(([], ["date"], ["year", "season"])[len(dates)])
@@ -164,4 +170,9 @@ def sideways_table(grid: Grid, kinds: np.ndarray) -> Table | None:
         column.kind = Kind.NUMBER if numeric else Kind.EMPTY
     labels = [(row[0], [""] * len(dates) + row[1:]) for row in headers]
     notes = grid.take(np.setdiff1d(np.arange(len(kinds)), [*dates, *rows])[:1000]).sentences()
-    return Table(times + series, labels, grid.separator, notes=notes)
+    omitted = [
+        (f"column {position + 1}", set((len(dates) + np.flatnonzero(numeric)).tolist()))
+        for position in beside.tolist()
+        if (numeric := kinds[rows, position] == Kind.NUMBER).any()
+    ]
+    return Table(times + series, labels, grid.separator, notes=notes, omitted=omitted)
