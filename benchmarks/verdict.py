@@ -18,7 +18,7 @@ from r_reference.series import FRANSES, series
 from .common import DATA, print_table
 from .verdict_truths import HELD_OUT, TRUTHS, YEARS, calendar_effect
 
-TOURISM = DATA / "tourism_nights.csv"
+TOURISM, RETAIL = DATA / "tourism_nights.csv", DATA / "corpus" / "retail.parquet"
 WHEN = {4: "quarterly", 12: "monthly"}
 MAIN_TRUTHS = (
     "AR",
@@ -138,7 +138,7 @@ def _changes(records, first, last, search):
     counts = collections.Counter()
     for y in records:
         (before, old), (after, new) = (choice_of(y[:end], "log", search) for end in (first, last))
-        differs = before.label != after.label
+        differs = (before.kind, before.periodic) != (after.kind, after.periodic)
         left_open = any(
             (rival.kind, rival.periodic) == (after.kind, after.periodic) for rival in before.close
         )
@@ -173,8 +173,33 @@ def tourism(_):
     print_table(header, ([name, *counts.values()] for name, counts in results.items()))
 
 
+def retail(_):
+    """Every fourth series of Australian retail turnover, with and without the calendar, and less five years."""
+    if not RETAIL.exists():
+        print(f"Skipped: {RETAIL.name} is not in {RETAIL.parent}.")
+        return
+    groups = list(pd.read_parquet(RETAIL).groupby("unique_id", sort=False))[::4]
+    records = [pd.Series(rows["y"].to_numpy(float), pd.DatetimeIndex(rows["ds"])) for _, rows in groups]
+
+    def row(name, calendar):
+        counts = collections.Counter()
+        for y in (y for y in records if len(y) >= 240):
+            whole, earlier = (_cleaned(each, None, "log", True, calendar) for each in (y, y[:-60]))
+            now, before = judge(whole), judge(earlier)
+            differs = (now.kind, now.periodic) != (before.kind, before.periodic)
+            flags = 1, bool(whole.calendar), now.settled, now.periodic, now.periodic and now.settled
+            counts.update(
+                dict(enumerate(map(int, (*flags, differs, differs and now.settled and before.settled))))
+            )
+        return [name, *counts.values()]
+
+    header = ["calendar effects", "settled", "periodic", "periodic and settled", "differs five years earlier"]
+    rows = (row(name, calendar) for name, calendar in (("default", True), ("calendar=False", False)))
+    print_table(["analysis", "series", *header, "and was settled both times"], rows)
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (simulated, held_out, calendar, franses, tourism)}
+    parts = {part.__name__: part for part in (simulated, held_out, calendar, franses, tourism, retail)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("--draws", type=int, default=200, help="series for each truth and period")

@@ -9,6 +9,7 @@ from typer import Option
 from .. import __version__
 from ..core.errors import InputError
 from . import _scenarios
+from . import adjust as _adjust
 from ._input import Id, Input
 from ._options import (
     Deterministic,
@@ -218,6 +219,7 @@ def simulate(
     )
 
 
+_command(*_adjust.EXAMPLES)(_adjust.adjust)
 _command(*_scenarios.EXAMPLES)(_scenarios.scenarios)
 
 
