@@ -60,7 +60,7 @@ def build(root: Path, scratch: Path, only: str | None = None, checked: bool = Fa
     libraries = {}
     for name, job in jobs.items():
         try:
-            libraries[f"{_MODULE}_{name}{sysconfig.get_config_var('EXT_SUFFIX')}"] = job.result()
+            libraries[f"{_MODULE}.{name}{sysconfig.get_config_var('EXT_SUFFIX')}"] = job.result()
         except (CCompilerError, BaseError, OSError) as error:
             print(f"pypartsm: the {name} kernels were not compiled: {error}", file=sys.stderr)
     return libraries
@@ -68,7 +68,7 @@ def build(root: Path, scratch: Path, only: str | None = None, checked: bool = Fa
 
 def put_in_checkout(root: Path, libraries: dict[str, Path]) -> None:
     """Replace the libraries of a developer's install. A running program keeps those that it has loaded."""
-    for old in (root / "pypartsm").glob(f"{_MODULE}_*{sysconfig.get_config_var('EXT_SUFFIX')}"):
+    for old in (root / "pypartsm").glob(f"{_MODULE}*{sysconfig.get_config_var('EXT_SUFFIX')}"):
         old.unlink()
     for name, path in libraries.items():
         (root / "pypartsm" / name).write_bytes(path.read_bytes())

@@ -42,7 +42,7 @@ def usual():
 @pytest.fixture
 def clone(tmp_path):
     """A copy of the source without compiled code."""
-    shutil.copytree(PACKAGE, tmp_path / "pypartsm", ignore=shutil.ignore_patterns("_kernels_*"))
+    shutil.copytree(PACKAGE, tmp_path / "pypartsm", ignore=shutil.ignore_patterns("_kernels*"))
     return tmp_path
 
 
@@ -69,7 +69,7 @@ def test_a_clone_that_shadows_an_installed_copy_runs_at_full_speed(clone, usual)
 
 @compiled
 def test_an_edited_kernel_runs_as_edited_and_says_once_how_to_compile_it(clone):
-    for library in PACKAGE.glob("_kernels_*"):
+    for library in PACKAGE.glob("_kernels*"):
         shutil.copy(library, clone / "pypartsm")
     source = clone / "pypartsm/arima/kernels.py"
     source.write_text(source.read_text().replace("return np.asarray(ar), np", "return -np.asarray(ar), np"))
