@@ -50,3 +50,58 @@ def test_missing_last_values_keep_the_horizon():
     assert wrapped(pts.SeasonalNaive()).fit(y).predict([1]).to_dict() == {
         pd.Period("1961-01"): AIR["1960-01"]
     }
+
+
+def test_whole_numbers_are_times_as_in_sktime():
+    from sktime.forecasting.base import ForecastingHorizon
+    from sktime.forecasting.trend import TrendForecaster
+
+    y = pd.Series(3 + np.arange(0, 100, 5.0), pd.RangeIndex(0, 100, 5))
+    ours, theirs = wrapped(pts.Holt()).fit(y), TrendForecaster().fit(y)
+    for fh in ([5, 15], ForecastingHorizon([100, 120], is_relative=False)):
+        pd.testing.assert_series_equal(ours.predict(fh), theirs.predict(fh))
+    with pytest.warns(pts.InputWarning, match="96, 102 are interpolated"):
+        pd.testing.assert_series_equal(ours.predict([1, 7]), theirs.predict([1, 7]))
+
+
+def test_numbers_that_we_read_as_dates_are_counted_on():
+    y = AIR[:-6].set_axis(AIR.index[:-6].strftime("%Y%m").astype(int))
+    assert wrapped(pts.SeasonalNaive()).fit(y).predict([2]).to_dict() == {196008: AIR["1959-08"]}
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_grid_search_changes_the_arguments_of_the_model():
+    from sktime.forecasting.model_selection import ForecastingGridSearchCV
+    from sktime.split import SingleWindowSplitter
+
+    grid = {"model__order": [1, 13], "model__transform": [None, "log"]}
+    search = ForecastingGridSearchCV(
+        wrapped(pts.AR(1, "constant")), SingleWindowSplitter(range(1, 13)), grid, backend=None
+    )
+    search.fit(AIR)
+    assert search.cv_results_.iloc[:, 0].nunique() == 4
+    best = search.best_forecaster_.model
+    assert best == pts.AR(13, "constant", transform=search.best_params_["model__transform"])
+    assert_allclose(search.predict([1]), best.fit(AIR).forecast(1).mean)
+    assert search.best_forecaster_.get_params()["model__order"] == 13
+    with pytest.raises(pts.InputError, match="no argument 'lags'"):
+        wrapped(best).set_params(model__lags=2)
+
+
+def test_regressors_may_skip_the_times_on_which_no_forecast_depends():
+    x = pd.DataFrame({"x": np.cos(np.arange(144))}, AIR.index)
+    regression, dynamic = (
+        wrapped(each).fit(AIR[:120], x[:120]) for each in (pts.SeasonalARIMA(), pts.PAR(1))
+    )
+    assert_allclose(regression.predict([2, 4], x.iloc[[121, 123]]), regression.predict([2, 4], x))
+    for forecaster, rows in ((dynamic, [121, 123]), (regression, [120, 121, 122])):
+        with pytest.raises(pts.InputError, match="X has no values for 1959-0"):
+            forecaster.predict([2, 4], x.iloc[rows])
+
+
+def test_the_covariances_of_a_random_walk():
+    forecaster, steps = wrapped(pts.Naive()).fit(AIR), np.array([1, 2, 5])
+    found = forecaster.predict_var(steps, cov=True)
+    assert_allclose(found, np.minimum.outer(steps, steps) * forecaster.fit_.sigma2, rtol=0.05)
+    assert_allclose(np.diag(found), forecaster.predict_var(steps).iloc[:, 0])
+    assert found.columns.get_level_values(1).equals(found.index)

@@ -11,7 +11,7 @@ from typing import IO, Any
 
 from .errors import InputError
 
-_FORMULA = re.compile(r"[=+\-@\t\r]")
+_FORMULA = re.compile(r"[=+\-@\t\r\n]")
 
 
 @contextmanager

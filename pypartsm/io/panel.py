@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..core.errors import InputError, listing, warn
 from ..core.series.timeseries import read_values
+from .cells.kinds import Kind
 from .cells.table import Table
 from .columns.interpret import Found, interpret
 from .columns.keys import label_row, numbered, spelling
@@ -27,6 +28,20 @@ def _warn_of_twins(ids: Any) -> None:
         if first != name:
             warn(f"The ids {first!r} and {name!r} are read as two series. If they are one, spell them alike.")
             return
+
+
+def _warn_of_empty(found: Found) -> None:
+    """Name the columns of a wide table that have a name and no value."""
+    unobserved = {
+        each for each, own in zip(found.columns, found.values.T, strict=True) if np.isnan(own).all()
+    }
+    empty = [
+        each.label
+        for each in found.table.columns
+        if each in unobserved or (each.kind == Kind.EMPTY and each.name and each.role in (None, "series"))
+    ]
+    if empty:
+        warn(f"There are no values in {listing(empty)}, which {'is' if len(empty) == 1 else 'are'} left out.")
 
 
 def _distinct(ids: list[str]) -> np.ndarray:
@@ -92,6 +107,8 @@ def _from_table(
         frame = pd.DataFrame({"unique_id": names[0], "ds": index, "y": found.values[:, 0]})
     else:
         frame = _wide(names, index, found.values)
+        if options.column is None and len(frame) and found.columns[0] in found.table.columns:
+            _warn_of_empty(found)
     for name in exog:
         column = found.table.find(name, "exog")
         if (label := column.name or str(name)) in frame:

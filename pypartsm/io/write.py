@@ -54,7 +54,10 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     safe = table.apply(lambda column: column.map(defused) if _is_text(column) else column).rename(
         columns=defused
     )
-    return safe.to_csv(index=False, lineterminator="\n").encode()
+    # A cell is quoted for the characters of the line end only, and a bare carriage return would begin a row.
+    parts = safe.to_csv(index=False, lineterminator="\r\n").split('"')
+    parts[::2] = [unquoted.replace("\r\n", "\n") for unquoted in parts[::2]]
+    return '"'.join(parts).encode()
 
 
 def xlsx_bytes(table: pd.DataFrame) -> bytes:

@@ -93,4 +93,4 @@ def execute(job: Job, frame: Any, executor: Any, progress: bool | None, rows_eac
         warn(
             f"{count:,} of {len(panel):,} series gave warnings, kept in the result's warnings. For {name}: {message}"
         )
-    return Outcome(*(as_kind_of(frame, table) for table in outcome))
+    return Outcome(*(as_kind_of(frame, table, columns.id) for table in outcome))

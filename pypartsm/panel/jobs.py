@@ -119,7 +119,7 @@ class ForecastJob(Job):
             if known < self.steps:
                 raise InputError(
                     f"The regressors run {known:,} dates past the last value, and {self.steps:,} steps were asked "
-                    f"for. Give their future values on rows whose {self.columns.value!r} is missing."
+                    "for. Give their future values on further rows, in which the series' own value is missing."
                 )
             fit = self.model.fit(series, exog=exog.window(0, n))
             forecast = fit.forecast(self.steps, self.level, exog.window(n, n + self.steps))

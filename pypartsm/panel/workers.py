@@ -24,7 +24,7 @@ Report = Callable[[int, Outcome], None]
 
 
 def _batches(panel: Panel, cores: int) -> list[Panel]:
-    """The first series, which pays for loading and compiling, and then many batches for each core."""
+    """The first series, which pays for loading, and then many batches for each core."""
     longest = max(1, *map(len, panel.values))
     size = max(1, min(len(panel) // (16 * cores), _MOST_SERIES, _MOST_ROWS // longest))
     return [panel.part(0, 1), *(panel.part(start, start + size) for start in range(1, len(panel), size))]

@@ -143,3 +143,12 @@ def test_a_format_that_is_not_read_is_named(content, name):
 )
 def test_a_message_names_no_column_that_the_file_lacks(text, words):
     refused(text, words)
+
+
+@pytest.mark.parametrize("cell", ["", "NA", "-999"])
+def test_a_column_without_values_is_named(cell):
+    found, said = heard(
+        pts.read_panel, "month,a,b,c\n" + rows(f"{{t:%Y-%m}},{{v}},{cell},{{w}}"), missing=-999
+    )
+    assert set(found["unique_id"]) == {"a", "c"}
+    assert said == "There are no values in column 'b', which is left out."

@@ -11,6 +11,7 @@ from tests.panel.panels import long_frame, with_short_series
 dd = pytest.importorskip("dask.dataframe", reason="the dask extra is not installed")
 distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
 
+pytestmark = pytest.mark.filterwarnings("ignore:1 of 61 series gave warnings")
 MODEL = pts.HoltWinters()
 FRAME = with_short_series(long_frame(60))
 

@@ -44,7 +44,7 @@ def test_each_series_gets_its_own_regressors_past_and_future():
         assert_allclose(ours.iloc[:, 2:], pts.PAR(0).fit(y, exog=x).forecast(3, exog=x).to_frame())
     assert result.failures["reason"].tolist() == [
         "The regressors run 2 dates past the last value, and 3 steps were asked for. "
-        "Give their future values on rows whose 'y' is missing."
+        "Give their future values on further rows, in which the series' own value is missing."
     ]
 
 

@@ -9,20 +9,13 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import BoolArray
-from ..errors import SHOWN, InputError, listing
+from ..errors import InputError
+from . import date_parser
+from .labels import YEARS, is_dated, show_labels
 
-YEARS = range(1700, 2101)  # whole numbers that are taken for years
+__all__ = ["YEARS", "as_dates", "is_dated", "show_labels"]
+
 _ISO = re.compile(r"\d{4}(-\d\d-\d\d.*)?")
-
-
-def show_labels(labels: pd.Index, total: int | None = None) -> str:
-    """Name the first few labels in a message."""
-    return listing(list(labels[:SHOWN].astype(str)), len(labels) if total is None else total)
-
-
-def is_dated(index: pd.Index) -> bool:
-    """Whether the index holds dates, as opposed to row numbers."""
-    return isinstance(index, pd.PeriodIndex | pd.DatetimeIndex)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +39,9 @@ def as_dates(index: pd.Index) -> pd.Index:
         return index
     if isinstance(index, pd.MultiIndex):
         raise InputError("The series has a MultiIndex. Select one series, or use forecast_many for many.")
-    from .date_parser import DateError  # it needs the calendars, which need this module
-
     try:
         dates, fault = _parsed(index), ""
-    except DateError as error:
+    except date_parser.DateError as error:
         dates, fault = None, f" {error.fault}"
     if dates is None:
         raise InputError(
@@ -61,8 +52,6 @@ def as_dates(index: pd.Index) -> pd.Index:
 
 
 def _parsed(index: pd.Index) -> pd.Index | None:
-    from . import date_parser
-
     if index.dtype.kind in "iuf":
         return _from_numbers(index)
     labels = list(index)
@@ -93,8 +82,6 @@ def _parsed(index: pd.Index) -> pd.Index | None:
 
 def _from_numbers(index: pd.Index) -> pd.Index:
     """Dates for numbers such as 196012 or R's 1960.25. Other whole numbers may be row numbers, and stay."""
-    from . import date_parser
-
     if index.dtype.kind != "f":
         if index.hasnans or index.max() < 10_000 or int(str(index.max())[:4]) not in YEARS:
             return index

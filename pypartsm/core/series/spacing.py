@@ -12,7 +12,7 @@ import pandas as pd
 from ..arrays import BoolArray, IntArray
 from ..errors import InputError, listing, warn
 from .calendars import Holidays, MonthParts, OpenHours, Retail, YearWeeks
-from .indexes import YEARS, is_dated, show_labels
+from .labels import YEARS, is_dated, show_labels
 from .timeline import (
     ANCHORED,
     DAY,
