@@ -187,5 +187,5 @@ def seasonal_adjust(
                 warn(notes[-1])
     for message in dict.fromkeys(messages):
         warn(message)
-    estimates = estimate_components(fit, {effect.name: effect.component for effect in found.effects()})
+    estimates = estimate_components(fit, {effect.name: effect.component for effect in found.regressors})
     return SeasonalAdjustment(found, estimates, tuple(dict.fromkeys([*messages, *notes])))

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -53,6 +54,7 @@ class Preadjustment:
     calendar: CalendarEffects
     outliers: Outliers | None = None
 
+    @cached_property
     def _abnormal(self) -> tuple[BoolArray, BoolArray, BoolArray]:
         """The values that get a regressor of their own, those treated as gaps, and those whose departure lasts."""
         values = self.request.series.values
@@ -69,36 +71,36 @@ class Preadjustment:
     @property
     def set_aside(self) -> BoolArray:
         """The values that do not affect the estimates."""
-        return np.logical_or(*self._abnormal()[:2])
+        return np.logical_or(*self._abnormal[:2])
 
     @property
     def series(self) -> TimeSeries:
         """The series that the model is fitted to, on the original scale."""
         series = self.request.series
-        return series.with_values(np.where(self._abnormal()[1], np.nan, series.values))
+        return series.with_values(np.where(self._abnormal[1], np.nan, series.values))
 
     @property
     def values(self) -> FloatArray:
         return forward(self.series, self.transform).values
 
-    def explained(self, steps: int = 0) -> list[Effect]:
-        """The user's regressors and the calendar's."""
-        own = effects.user_effects(self.request.exog)
-        return own + effects.calendar_effects(self.calendar, self.request.series, steps)
-
-    def unexplained(self, steps: int = 0) -> list[Effect]:
-        """The outliers' regressors."""
-        series, (where, _, lasting) = self.request.series, self._abnormal()
-        events = () if self.outliers is None else self.outliers.found.events
-        return effects.spikes(where, lasting, series, steps) + effects.shocks(events, series, steps)
-
-    def effects(self, steps: int = 0) -> list[Effect]:
-        """Every regressor, under a name of its own."""
+    def effects(self, steps: int) -> list[Effect]:
+        """Every regressor, under a name of its own, for the sample and ``steps`` more: the outliers' come last."""
+        series, (where, _, lasting) = self.request.series, self._abnormal
+        every = [
+            *effects.user_effects(self.request.exog),
+            *effects.calendar_effects(self.calendar, series, steps),
+            *effects.spikes(where, lasting, series, steps),
+            *effects.shocks(() if self.outliers is None else self.outliers.found.events, series, steps),
+        ]
         named: dict[str, Effect] = {}
-        for effect in self.explained(steps) + self.unexplained(steps):
+        for effect in every:
             name = f"{effect.name} ({effect.component})" if effect.name in named else effect.name
             named[name] = effect._replace(name=name)
         return list(named.values())
+
+    @cached_property
+    def regressors(self) -> list[Effect]:
+        return self.effects(0)
 
 
 def _specification(model: SeasonalARIMA, period: int) -> Specification:
@@ -125,19 +127,22 @@ def _scale_and_calendar(earlier: Preadjustment) -> Preadjustment:
     if is_auto(transform):
         positive = np.nanmin(request.series.values) > 0
         transform = (
-            choose_scale(series.values, series.period, design(earlier.effects()), orders)
+            choose_scale(series.values, series.period, design(earlier.regressors), orders)
             if positive
             else None
         )
     transform = resolve(series, transform)
     if request.calendar:
-        others = design(effects.user_effects(request.exog) + earlier.unexplained())
+        others = design([each for each in earlier.regressors if each.component != "calendar"])
         calendar = choose_calendar(forward(series, transform), others, request.country, orders=orders)
     return replace(earlier, transform=transform, calendar=calendar)
 
 
 def _with_outliers(earlier: Preadjustment) -> Preadjustment:
-    request, regressors = earlier.request, earlier.explained()
+    request, regressors = (
+        earlier.request,
+        [each for each in earlier.regressors if each.component in ("exog", "calendar")],
+    )
     exog = _as_exog(regressors, len(request.series))
     return replace(
         earlier, outliers=outliers_of(Sample(request.series, exog, earlier.transform), request.known)
@@ -167,7 +172,7 @@ def choose_orders(found: Preadjustment) -> SeasonalARIMA:
     The differences are those of the airline model, unless that model finds no seasons.
     """
     values, period = found.values, found.series.period
-    regressors = columns(found.effects(), len(values))
+    regressors = columns(found.regressors, len(values))
     first = first_fit(values, period, regressors, longest=period)
     if not first.orders.D:
         d = max(count_differences(first.deviations, period, 0), 1)
@@ -180,7 +185,7 @@ def choose_orders(found: Preadjustment) -> SeasonalARIMA:
 
 def fitted(model: ArimaModel, found: Preadjustment) -> SeasonalARIMAFit:
     """The fit with every regressor that the model can tell from its own terms and from the earlier ones."""
-    series, regressors = found.series, found.effects()
+    series, regressors = found.series, found.regressors
     matrix = columns(regressors, len(series))
     given = _specification(model if isinstance(model, SeasonalARIMA) else SeasonalARIMA(), series.period)
     terms = given.terms(len(series))

@@ -1,6 +1,7 @@
 """The choice of calendar effects for months and quarters, after X-13's ``aictest``."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -52,7 +53,9 @@ class CalendarEffects:
         """The columns of the effects kept, for the positions of a series and ``steps`` more."""
         if not self:
             return None
-        forms = _candidates(series, steps, self.country, centred)
+        used = {test.form for test in self.kept}
+        windows = [days for days, form in EASTER_WINDOWS.items() if form in used]
+        forms = _candidates(series, steps, self.country, centred, windows or [1])
         kept = [forms[test.effect, test.form] for test in self.kept]
         return Exog(np.hstack([each.values for each in kept]), sum((each.names for each in kept), ()))
 
@@ -64,13 +67,13 @@ class CalendarEffects:
 
 
 def _candidates(
-    series: TimeSeries, steps: int, country: str | Country | None, centred: bool
+    series: TimeSeries, steps: int, country: str | Country | None, centred: bool, windows: Iterable[int]
 ) -> dict[tuple[str, str], Exog]:
-    """The columns of each effect in each of its forms."""
+    """The columns of each effect in each of its forms, with these windows for Easter."""
     by_window = {
-        days: calendar_groups(series, steps, country, easter=days, centred=centred) for days in EASTER_WINDOWS
+        days: calendar_groups(series, steps, country, easter=days, centred=centred) for days in windows
     }
-    if not (groups := by_window[8]):
+    if not (groups := next(iter(by_window.values()))):
         return {}
     # Mondays to Fridays less 5/2 of the Saturdays and Sundays, X-13's td1coef.
     contrast = groups["weekdays"].values @ np.array([[1, 1, 1, 1, 1, -2.5]]).T
@@ -79,7 +82,7 @@ def _candidates(
         ("weekdays", "against weekends"): Exog(contrast, ("weekday",)),
         ("leap year", "February"): groups["leap_year"],
     }
-    candidates |= {("Easter", form): by_window[days]["easter"] for days, form in EASTER_WINDOWS.items()}
+    candidates |= {("Easter", EASTER_WINDOWS[days]): each["easter"] for days, each in by_window.items()}
     return candidates | ({("holidays", "on weekdays"): groups["holidays"]} if "holidays" in groups else {})
 
 
@@ -102,7 +105,9 @@ def choose_calendar(
     Without ``orders`` the default model is used. With them, ``regressors`` must hold any constant or drift.
     """
     values = series.values
-    candidates = {key: each.values for key, each in _candidates(series, 0, country, False).items()}
+    candidates = {
+        key: each.values for key, each in _candidates(series, 0, country, False, EASTER_WINDOWS).items()
+    }
     if not candidates or np.count_nonzero(~np.isnan(values)) < _LEAST_YEARS * series.timeline.period:
         return CalendarEffects((), country)
     try:
