@@ -146,7 +146,8 @@ def _tabulars(header: list[str] | None, rows: list[list[str]], foot: int, size: 
     """The pieces of a table in type of this size."""
     natural = [max(map(_width, column)) for column in zip(*([header] if header else []), *rows, strict=True)]
     gap, body = size.gap + _STARS * bool(foot), len(rows) - foot
-    widths = _wrapped(natural, size, gap)
+    room = size._replace(width=size.width - size.gap * bool(foot))  # stars also follow the last column
+    widths = _wrapped(natural, room, gap)
 
     def line(row: list[str], group: list[int]) -> str:
         text = " & ".join(
@@ -159,7 +160,7 @@ def _tabulars(header: list[str] | None, rows: list[list[str]], foot: int, size: 
 
     pieces, right = [], rf"r@{{\hspace{{{gap / 2:.2f}em}}}}" if foot else "r"
     may_begin = [bool(row[0]) and number < body for number, row in enumerate(rows)]
-    for group in _panels(widths, size, gap):
+    for group in _panels(widths, room, gap):
         layout = "".join("l" if not (k and header) or natural[k] > _WRAPPED else right for k in group)
         heights = [max(math.ceil(_width(row[k]) / (widths[k] or 1)) for k in group) or 1 for row in rows]
         for page in _pages(heights, may_begin, size):

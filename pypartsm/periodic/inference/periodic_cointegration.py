@@ -26,8 +26,8 @@ from ..solvers.estimate import Estimate, fit_blocks
 from ..solvers.integrated import impose_unit_root
 from .integrated_null import IntegratedProcess, significant_drift
 
-_MAX_PERIODIC_ORDER = 4
-_MAX_LAGS = 13  # a year of months and one more
+_MAX_ORDER = 3
+_MAX_YEARLY_LAGS = 3  # enough to stand in for the airline model's moving average
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -39,7 +39,7 @@ class PeriodicCointegrationTest(BootstrapTest):
     fit
         The error-correction model.
     difference
-        That of y in the bootstrap's series: ``"seasonal"``, ``"first"``, ``"first and seasonal"`` or ``"periodic"``.
+        That of y in the bootstrap's series: ``"seasonal"``, ``"first and seasonal"`` or ``"periodic"``.
     """
 
     fit: PeriodicECMFit = field(compare=False)
@@ -54,7 +54,7 @@ class PeriodicCointegrationTest(BootstrapTest):
     def _details(self) -> list[Block]:
         blocks: list[Block] = [*super()._details(), ("Each season on its own", self._table)]
         notes = [f"The series were drawn from an autoregression in y's {self.difference} difference."]
-        if self.difference in ("first", "periodic"):
+        if self.difference == "periodic":
             notes.append("A series with a single stochastic trend cointegrates in all seasons or in none.")
         wrong = self._table.index[(self._table["pvalue"] <= 0.05) & ~self._table["adjustment"].between(-2, 0)]
         if len(wrong):
@@ -71,36 +71,63 @@ class _Difference(NamedTuple):
 
     name: str
     alpha: FloatArray
-    lags: int
-    periodic: bool = False  # whether the lags' coefficients change with the season
+    periodic_lags: int = 0  # lags from 1 with a coefficient for each season
+    common_lags: tuple[int, ...] = ()
 
 
 class _Autoregression(NamedTuple):
-    """A fitted autoregression of a difference."""
+    """A fitted autoregression of a difference. Its common columns are the regressors, and then the common lags."""
 
     difference: _Difference
     design: Design
     estimate: Estimate
     response: FloatArray
 
+    @property
+    def beta(self) -> FloatArray:
+        """The coefficients on the lags of the difference, seasons by lags."""
+        lags, coef = np.array(self.difference.common_lags, int), self.estimate.coef
+        beta = np.zeros((len(coef), lags.max(initial=self.design.order)))
+        beta[:, : self.design.order], beta[:, lags - 1] = (
+            coef[:, self.design.lags],
+            coef[:, coef.shape[1] - len(lags) :],
+        )
+        return beta
 
-def _candidates(design: Design, values: FloatArray, least_lags: int) -> Iterator[_Difference]:
-    """The seasonal difference, the first, both together and those of PIAR models, each with some numbers of lags."""
-    period = design.period
-    lags = range(max(min(period + 1, _MAX_LAGS, len(values) // 10), least_lags) + 1)
-    yield from (_Difference("seasonal", differences.seasonal_difference(period), each) for each in lags)
-    yield from (_Difference("first", np.ones((period, 1)), each) for each in lags)
-    both = differences.to_phi(np.ones((period, 1)), differences.seasonal_difference(period))
-    yield from (_Difference("first and seasonal", both, each) for each in lags)
-    for order in range(1, min(_MAX_PERIODIC_ORDER, len(values) // period // 5) + 1):
+
+def _lag_sets(period: int, most: int, years: int) -> list[tuple[int, ...]]:
+    """The lags of each product of an autoregression of up to ``most`` lags and one of up to ``years`` yearly lags."""
+    products = (
+        {lag + period * year for lag in range(order + 1) for year in range(yearly + 1)} - {0}
+        for order in range(most + 1)
+        for yearly in range(years + 1)
+    )
+    return list(dict.fromkeys(tuple(sorted(each)) for each in products))
+
+
+def _candidates(design: Design, values: FloatArray, lags: int) -> Iterator[_Difference]:
+    """The seasonal difference, that times the first, and the periodic ones of PIAR models, each with sets of lags.
+
+    The first difference is a periodic one. On its own it would often be chosen for alphas that are near 1, and the
+    test would then reject too often.
+    """
+    period, years = design.period, len(values) // design.period
+    seasonal = differences.seasonal_difference(period)
+    both = differences.to_phi(np.ones((period, 1)), seasonal)
+    for each in _lag_sets(period, max(lags, _MAX_ORDER - 1), min(_MAX_YEARLY_LAGS, years // 8)):
+        yield _Difference("seasonal", seasonal, 0, each)
+        yield _Difference("first and seasonal", both, 0, each)
+    for order in range(1, min(_MAX_ORDER, max(years // 5, 2)) + 1):
         levels = replace(design, order=order, reach=order)
         with suppress(InputError):
             alpha = np.asarray(impose_unit_root(levels, fit_blocks(levels, values, True, False))[0].alpha)[
                 :, None
             ]
-            yield _Difference("periodic", alpha, order - 1, True)
+            yield _Difference("periodic", alpha, order - 1)
             if order == 2:
-                yield from (_Difference("periodic", alpha, each) for each in lags[1:])
+                yield from (
+                    _Difference("periodic", alpha, 0, each) for each in _lag_sets(period, _MAX_ORDER - 1, 1)
+                )
 
 
 def _best_autoregression(
@@ -108,17 +135,21 @@ def _best_autoregression(
 ) -> _Autoregression:
     """The candidate with the lowest BIC for each observation, given seasonal intercepts and these regressors."""
     bare = Design(design.period, design.first_season, 0, 0, Terms(intercepts=True), columns[:, :0], ())
-    names = tuple(f"a difference of x, column {j + 1}" for j in range(columns.shape[1]))
     best, lowest, penalty = None, math.inf, math.log(len(values)) / len(values)
     for each in _candidates(bare, values, lags):
-        own = replace(bare, order=each.lags, reach=each.lags, common=columns, exog_names=names)
         response = differences.difference(values, each.alpha, design.first_season)
+        common = np.column_stack([columns, *(lagged(response, lag) for lag in each.common_lags)])
+        order, names = each.periodic_lags, ("a difference",) * common.shape[1]
+        own = replace(bare, order=order, reach=order, common=common, exog_names=names)
         with suppress(InputError):
-            estimate = fit_blocks(own, response, each.periodic, False)
-            count = each.lags * (design.period if each.periodic else 1) + (each.name == "periodic") * (
-                design.period - 1
+            estimate = fit_blocks(own, response, True, False)
+            count = (
+                order * design.period
+                + len(each.common_lags)
+                + (each.name == "periodic") * (design.period - 1)
             )
-            if (bic := estimate.deviance / estimate.counts.sum() + count * penalty) < lowest:
+            bic = estimate.deviance / estimate.counts.sum() + count * penalty
+            if bic < lowest and 2 * estimate.counts.sum() >= np.count_nonzero(~np.isnan(response)):
                 best, lowest = _Autoregression(each, own, estimate, response), bic
     if best is None:
         raise InputError(
@@ -147,9 +178,11 @@ def _null_process(fit: PeriodicECMFit) -> tuple[IntegratedProcess, str]:
         for each in zip(fit.equation.x.T.copy(), fit.filled_exog.T.copy(), strict=True)
     ]
     columns = np.column_stack([lagged(each, lag) for each in changes for lag in range(lags + 1)])
-    difference, own, estimate, response = _best_autoregression(design, fit.sample.values, columns, lags)
-    alpha, beta = difference.alpha, estimate.coef[:, own.lags]
-    offsets = np.where(np.isnan(columns), np.nanmean(columns, axis=0), columns) @ estimate.coef[0, own.exog]
+    difference, own, estimate, response = best = _best_autoregression(
+        design, fit.sample.values, columns, lags
+    )
+    alpha, beta, slopes = difference.alpha, best.beta, estimate.coef[0, own.exog][: columns.shape[1]]
+    offsets = np.where(np.isnan(columns), np.nanmean(columns, axis=0), columns) @ slopes
     if not (design.terms.trend or design.terms.trends):
         drift = significant_drift(
             differences.to_phi(beta, alpha), alpha.shape[1], estimate.coef[:, 0], estimate
@@ -176,8 +209,8 @@ def periodic_cointegration_test(
     In ``PeriodicECM``, let ``d1[s] = lambda[s]`` and ``d2[s] = -lambda[s] theta[s]`` be the coefficients of ``y[t-S]``
     and ``x[t-S]``. Wald's statistic tests ``d1[s] = d2[s] = 0``, for one season or for all.
 
-    Its law depends on how the series are integrated. So BIC chooses a difference for each: the seasonal, the first,
-    both, or a periodic one. The p-values come from series of y drawn from an autoregression in those differences, with
+    Its law depends on how the series are integrated. So BIC chooses a difference for each: the seasonal one, that times
+    the first, or a periodic one. The p-values come from series of y drawn from an autoregression in those differences, with
     x held fixed. That takes both series as integrated, and x as unaffected by y's earlier errors.
 
     Parameters

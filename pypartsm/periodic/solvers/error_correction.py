@@ -15,7 +15,8 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from .design import Design
 
-_REWEIGHTINGS = 2
+_MAX_REWEIGHTINGS = 30
+_SETTLED = 1e-5  # the relative change of the weights at which the likelihood counts as maximised
 _STARTS = 4  # of the seasons' own long-run coefficients, beside the pooled ones
 _STEPS = 8
 
@@ -117,10 +118,12 @@ class Statistics:
     def __init__(self, equation: Equation, triangles: FloatArray, counts: IntArray, seasonal: bool) -> None:
         self._equation, own = equation, equation.design.terms.own
         self._common = [*range(own, equation.level), *range(equation.levels.stop, equation.design.width)]
-        rows = triangles
-        for _ in range(_REWEIGHTINGS * seasonal):
-            rows = rows * np.sqrt(counts / self._fit(rows, rows[..., equation.levels]).rss)[..., None, None]
-        self._rows, self._free = rows, self._fit(rows, rows[..., equation.levels])
+        self._rows, self._free = triangles, self._fit(triangles, triangles[..., equation.levels])
+        for _ in range(_MAX_REWEIGHTINGS * seasonal):
+            if np.abs((weights := counts / self._free.rss) - 1).max() < _SETTLED:
+                break
+            self._rows = self._rows * np.sqrt(weights)[..., None, None]
+            self._free = self._fit(self._rows, self._rows[..., equation.levels])
         self.df_resid = int(counts.sum()) - self._free.own[0].size - len(self._common)
         self._variance = self._free.rss.sum(axis=1) / self.df_resid
 

@@ -18,8 +18,8 @@ from .objective import common_of, common_units, problem_of
 from .subspace_descent import descend
 
 MAX_UNKNOWNS = 400  # entries of V
-_STARTS = 64  # of each kind, and in each round
-_MAX_ROUNDS = 12
+_STARTS = 32  # of each kind, and in each round
+_IDLE_RESTARTS = 6
 _STEPS = 30  # in a usual descent
 
 
@@ -78,27 +78,35 @@ class Search:
         years = trace(self._phi, vectors.T)[1:].reshape(order, period, period)
         chosen = itertools.combinations(range(min(order, roots + 2)), roots)
         firsts = range(0, period, -(-period // 12))
-        pairs = itertools.islice(itertools.product(chosen, firsts), _STARTS)
+        pairs = itertools.islice(itertools.product(chosen, firsts), 2 * _STARTS)
         return np.array([years[list(subset), first].T for subset, first in pairs])
 
+    def _improved(self, best: Subspace, rng: np.random.Generator) -> Subspace:
+        """Descend from changed copies of the best V, for as long as that gains anything."""
+        while _is_lower(found := self.lowest(_changed(best.v, rng)), best):
+            best = found
+        return best
+
     def overall(self) -> Subspace:
-        """The lowest minimum from many starts, and then from rounds of changes to the best V until two gain nothing."""
+        """The lowest minimum from the free estimate's vectors, and from random ones until those gain nothing."""
         period, roots, rng = len(self._phi), self._roots, np.random.default_rng(0)
         if roots == period:
             return self.lowest(np.eye(period)[None])
-        scatter = rng.standard_normal((_STARTS, period, roots))
-        scatter[::2, :, 0] = self._nearest()[:, 0]
-        best = self.lowest(
-            np.concatenate([self._nearest()[None, :, :roots], self._eigenvector_starts(), scatter])
+        nearest, scatter = self._nearest()[None, :, :roots], rng.standard_normal((_STARTS, period, roots))
+        scatter[:, :, 0] = nearest[:, :, 0]
+        best = self._improved(
+            self.lowest(np.concatenate([nearest, self._eigenvector_starts(), scatter])), rng
         )
         idle = 0
-        for _ in range(_MAX_ROUNDS):
-            found = self.lowest(_changed(best.v, rng))
-            idle = 0 if found.minimum < best.minimum - 1e-9 * abs(best.minimum) else idle + 1
-            best = found if found.minimum < best.minimum else best
-            if idle == 2:
-                break
+        while idle < min(period - 1, _IDLE_RESTARTS):
+            found = self._improved(self.lowest(rng.standard_normal((_STARTS // 2, period, roots))), rng)
+            best, idle = (found, 0) if _is_lower(found, best) else (best, idle + 1)
         return best
+
+
+def _is_lower(found: Subspace, best: Subspace) -> bool:
+    """Whether it is another minimum, and a lower one."""
+    return found.minimum < best.minimum - 1e-9 * abs(found.minimum)
 
 
 def _changed(v: FloatArray, rng: np.random.Generator) -> FloatArray:
