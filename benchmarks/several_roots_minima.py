@@ -13,7 +13,7 @@ from scipy.optimize import least_squares
 
 import pypartsm as pts
 from pypartsm.periodic.models.regression import Regression
-from pypartsm.periodic.solvers.several_roots import Search
+from pypartsm.periodic.solvers.several_roots import SubspaceSearch
 
 from .common import m3, print_table
 
@@ -54,7 +54,9 @@ def ratio_to_peer(item, order, roots, starts, rng):
 def ratio_to_random_starts(item, order, roots, rng):
     values = np.log(item.train)
     free = Regression.of(pts.PAR(order).fit(values, item.period))
-    found = Search(free.design, free.estimate, roots).lowest(rng.standard_normal((1000, item.period, roots)))
+    found = SubspaceSearch(free.design, free.estimate, roots).lowest(
+        rng.standard_normal((1000, item.period, roots))
+    )
     return pts.PIAR(order, unit_roots=roots).fit(values, item.period).ssr / found.minimum
 
 

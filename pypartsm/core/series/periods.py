@@ -155,6 +155,14 @@ def find_periods(y: Any, period: int | None = None, *, kind: str = "mean") -> tu
     tuple
         Whole periods as ints, and others as floats: a year is 52.18 weeks, or 365.25 days. Empty if there is none.
 
+    See Also
+    --------
+    MultiSeasonal, periodicity_test
+
+    References
+    ----------
+    Gladyshev (1961), for ``kind="correlation"``.
+
     Examples
     --------
     >>> import pypartsm as pts

@@ -185,6 +185,19 @@ def acf(
     alpha
         The coefficients of the periodic difference. The default is those of ``PIAR(order=2)``.
 
+    Returns
+    -------
+    Correlogram
+        With ``values`` by lag, ``band()``, ``pvalues`` and ``plot()``.
+
+    See Also
+    --------
+    periodic_acf, periodic_pacf
+
+    References
+    ----------
+    Box and Jenkins (1970).
+
     Examples
     --------
     >>> import pypartsm as pts

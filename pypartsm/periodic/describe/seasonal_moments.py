@@ -84,6 +84,20 @@ class SeasonalStatistics(Summarised):
 def seasonal_statistics(y: Any, period: int | None = None) -> SeasonalStatistics:
     """Describe each season: its mean, variance and quartiles, with box plots.
 
+    Parameters
+    ----------
+    y, period
+        The series, as for ``as_series``.
+
+    Returns
+    -------
+    SeasonalStatistics
+        With ``to_frame()``, ``means``, ``variances``, ``plot()`` and ``plot_paths()``.
+
+    See Also
+    --------
+    periodic_acf, seasonal_variance_test
+
     Examples
     --------
     >>> import pypartsm as pts
@@ -215,6 +229,19 @@ def periodic_acf(y: Any, lags: int | None = None, *, period: int | None = None) 
     lags
         The last lag. The default is the period, up to 24.
 
+    Returns
+    -------
+    PeriodicCorrelogram
+        With ``values``, lags by seasons, and ``band()``, ``significant()`` and ``plot()``.
+
+    See Also
+    --------
+    periodic_pacf, periodic_portmanteau_test, acf
+
+    References
+    ----------
+    McLeod (1994).
+
     Examples
     --------
     >>> import pypartsm as pts
@@ -254,6 +281,19 @@ def periodic_pacf(y: Any, lags: int | None = None, *, period: int | None = None)
         The last lag, at most the number of years less two. The default is the period, up to 24 and up to a
         third of the years.
 
+    Returns
+    -------
+    PeriodicCorrelogram
+        With ``values``, lags by seasons, and ``band()``, ``significant()`` and ``plot()``.
+
+    See Also
+    --------
+    periodic_acf, select_order
+
+    References
+    ----------
+    McLeod (1994).
+
     Examples
     --------
     >>> import pypartsm as pts
@@ -286,6 +326,19 @@ def periodic_yule_walker(y: Any, order: Any, *, period: int | None = None) -> Pe
     order
         The number of lags, or a list with one for each season. Stationarity is certain for a single order.
 
+    Returns
+    -------
+    PeriodicProcess
+        With the estimated ``phi``, ``intercepts`` and ``variances``.
+
+    See Also
+    --------
+    PAR, periodic_acf
+
+    References
+    ----------
+    McLeod (1994).
+
     Examples
     --------
     >>> import pypartsm as pts
@@ -304,12 +357,12 @@ def periodic_yule_walker(y: Any, order: Any, *, period: int | None = None) -> Pe
     correlations, pairs, squares = _correlations(series, max(orders))
     matrices = _matrices(correlations)
     _cholesky(matrices)
-    spread, means = np.sqrt(squares / pairs[0]), SeasonalStatistics(series).means.to_numpy()
-    phi, intercepts, variances = np.zeros((max(orders), series.period)), means.copy(), spread**2
+    deviations, means = np.sqrt(squares / pairs[0]), SeasonalStatistics(series).means.to_numpy()
+    phi, intercepts, variances = np.zeros((max(orders), series.period)), means.copy(), deviations**2
     for season, p in enumerate(orders):
         matrix, earlier = matrices[season, : p + 1, : p + 1], (season - 1 - np.arange(p)) % series.period
         standardised = np.linalg.solve(matrix[1:, 1:], matrix[1:, 0])
-        phi[:p, season] = standardised * spread[season] / spread[earlier]
+        phi[:p, season] = standardised * deviations[season] / deviations[earlier]
         intercepts[season] -= phi[:p, season] @ means[earlier]
         variances[season] *= 1 - standardised @ matrix[1:, 0]
     return PeriodicProcess(phi, intercepts, variances)

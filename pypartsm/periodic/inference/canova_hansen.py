@@ -8,6 +8,7 @@ import numpy as np
 from ...core.arrays import FloatArray
 from ...core.checks import one_of, whole_number
 from ...core.errors import InputError, warn
+from ...core.series.transform import Transform
 from ..models.autoregressions import AR
 from ..models.base import VARIANCES
 from ..solvers.design import MAX_ORDER
@@ -31,7 +32,7 @@ def _bartlett(tables: FloatArray, bandwidth: int) -> FloatArray:
     return half + half.swapaxes(1, 2)
 
 
-def _waves(period: int) -> FloatArray:
+def _fourier_terms(period: int) -> FloatArray:
     """A cosine and a sine for each seasonal frequency. The last sine of an even period is zero, and left out."""
     angles = 2 * np.pi * np.outer(np.arange(period), np.arange(1, period // 2 + 1)) / period
     return np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(period, -1)[:, : period - 1]
@@ -45,8 +46,8 @@ def _statistics(tables: FloatArray, length: int, bandwidth: int, form: str) -> F
     sums = period * _bartlett(tables.cumsum(axis=1), period - 1)
     groups = [slice(season, season + 1) for season in range(period)]
     if form == "trigonometric":
-        waves = _waves(period)
-        covariance, sums = waves.T @ covariance @ waves, waves.T @ sums @ waves
+        fourier = _fourier_terms(period)
+        covariance, sums = fourier.T @ covariance @ fourier, fourier.T @ sums @ fourier
         groups = [slice(first, first + 2) for first in range(0, period - 1, 2)]
     return np.column_stack(
         [
@@ -71,11 +72,11 @@ def _null(length: int, bandwidth: int, form: str, scales: tuple[float, ...]) -> 
     return simulate(statistics, np.tile(scales, len(present)), draws, present.size + period**2)
 
 
-def _pvalues(statistics: FloatArray, null: FloatArray, alike: int) -> list[float]:
-    """The right tails. The first ``alike`` statistics have one law, so their draws are pooled."""
+def _pvalues(statistics: FloatArray, null: FloatArray, identical: int) -> list[float]:
+    """The right tails. The first ``identical`` statistics have one law, so their draws are pooled."""
     statistics, null = -np.cbrt(statistics), -np.cbrt(null)
-    pooled = left_tail(null[:, :alike], statistics[:alike]).tolist() if alike else []
-    return pooled + [float(left_tail(null[:, k], statistics[k])) for k in range(alike, len(statistics))]
+    pooled = left_tail(null[:, :identical], statistics[:identical]).tolist() if identical else []
+    return pooled + [float(left_tail(null[:, k], statistics[k])) for k in range(identical, len(statistics))]
 
 
 def _warn_of_persistence(errors: FloatArray, order: int) -> None:
@@ -96,6 +97,7 @@ def canova_hansen_test(
     exog: Any = None,
     period: int | None = None,
     variance: str = "common",
+    transform: Transform = None,
 ) -> SeasonalRootTest:
     """Test that the seasonal means are stable, against means that wander.
 
@@ -115,8 +117,21 @@ def canova_hansen_test(
     variance
         ``"seasonal"`` allows an error variance for each season, which the dummy form does in any case. It
         changes the p-values alone.
-    y, exog, period
+    y, exog, period, transform
         As for ``AR.fit``.
+
+    Returns
+    -------
+    SeasonalRootTest
+        Its ``table`` has a row for each season or frequency, and for the joint test.
+
+    See Also
+    --------
+    hegy_test
+
+    References
+    ----------
+    Canova and Hansen (1995).
 
     Examples
     --------
@@ -128,7 +143,7 @@ def canova_hansen_test(
     order = whole_number("order", order, 0, MAX_ORDER)
     one_of("form", form, ("dummy", "trigonometric"))
     one_of("variance", variance, VARIANCES)
-    series, regressors = nested.read(y, period, exog)
+    series, regressors = nested.read(y, period, exog, transform)
     series.require_period("canova_hansen_test")
     series.require_length(_FEWEST_CYCLES * series.period + order, "canova_hansen_test")
     fit, period = nested.fit_larger(AR(order), series, regressors), series.period
@@ -141,8 +156,8 @@ def canova_hansen_test(
 
     padded = np.pad(np.nan_to_num(errors / np.nanmax(np.abs(errors))), (seasons[0], period - 1 - seasons[-1]))
     share = min(_MOST_CYCLES * period / length, 1.0)
-    weighed = variance == "seasonal" and form == "trigonometric"
-    deviations = tuple(np.roll(scales, -seasons[0]).tolist()) if weighed else (1.0,) * period
+    weighted = variance == "seasonal" and form == "trigonometric"
+    deviations = tuple(np.roll(scales, -seasons[0]).tolist()) if weighted else (1.0,) * period
     try:
         statistics = _statistics(padded.reshape(1, -1, period), length, bandwidth, form)[0]
     except np.linalg.LinAlgError:
@@ -150,8 +165,8 @@ def canova_hansen_test(
             "The test is undefined: the residuals' covariance is singular. Use more data."
         ) from None
     null = _null(round(share * length), round(share * bandwidth), form, deviations)
-    alike = period if form == "dummy" else 0 if weighed else (period - 1) // 2
-    pvalues = _pvalues(statistics, null, alike)
+    identical = period if form == "dummy" else 0 if weighted else (period - 1) // 2
+    pvalues = _pvalues(statistics, null, identical)
 
     hypotheses = [(name, "a stable mean") for name in series.season_names()]
     if form == "trigonometric":

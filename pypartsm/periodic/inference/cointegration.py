@@ -9,11 +9,12 @@ import pandas as pd
 from ...core import checks
 from ...core.arrays import FloatArray, Seed
 from ...core.errors import InputError
-from ...core.model.hypothesis import HypothesisTest
+from ...core.model.hypothesis import BootstrapTest
 from ...core.numerics.interruptible import showing_time
 from ...core.numerics.lstsq import triangle
 from ...core.series.exog import Exog
 from ...core.series.timeseries import TimeSeries
+from ...core.series.transform import Transform
 from ...core.summary import Block
 from ..models.base import VARIANCES
 from ..solvers.design import DETERMINISTIC, MAX_ORDER, Terms
@@ -25,8 +26,8 @@ _BATCH = 1_000_000  # values resampled at a time
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class RankTest(HypothesisTest):
-    """A ``HypothesisTest`` of rank 0, with the tests of every other rank.
+class RankTest(BootstrapTest):
+    """A ``BootstrapTest`` of rank 0, with the tests of every other rank.
 
     Attributes
     ----------
@@ -51,6 +52,7 @@ class RankTest(HypothesisTest):
     def _details(self) -> list[Block]:
         roots = f"{self.unit_roots} unit root{'' if self.unit_roots == 1 else 's'}"
         return [
+            *super()._details(),
             (f"Each rank against full rank, on {self.nobs} years", self._table),
             f"Testing upwards at 5% gives rank {self.rank}, which is {roots}.",
         ]
@@ -69,28 +71,28 @@ def error_correction(
 ) -> tuple[ErrorCorrection, FloatArray]:
     """The regression and its years, once the sample is known to be long enough."""
     period, years = series.period, _whole_years(series, series.values)
-    outside = np.ones((len(years), int(any(terms))))
+    unrestricted = np.ones((len(years), int(any(terms))))
     if exog is not None:
-        outside = np.hstack([outside, _whole_years(series, exog.values)])
-    inside = np.arange(len(years), dtype=float)[:, None][:, : int(terms.trend or terms.trends)]
+        unrestricted = np.hstack([unrestricted, _whole_years(series, exog.values)])
+    restricted = np.arange(len(years), dtype=float)[:, None][:, : int(terms.trend or terms.trends)]
     complete = ~np.isnan(years).any(axis=1)
-    used = ~np.isnan(outside).any(axis=1) & (np.arange(len(years)) >= order)
+    used = ~np.isnan(unrestricted).any(axis=1) & (np.arange(len(years)) >= order)
     for lag in range(order + 1):
         used &= np.roll(complete, lag)
     # Below two spare years for each season, the canonical correlations are near one whatever the truth.
-    needed = order + period * (order + 2) + outside.shape[1] + inside.shape[1]
+    needed = order + period * (order + 2) + unrestricted.shape[1] + restricted.shape[1]
     if used.sum() + order < needed:
         raise InputError(
             f"The series is too short for Johansen's test on {period} seasons with order {order}: it needs at least "
             f"{needed} complete years, and has {min(used.sum() + order, complete.sum())} that can be used. "
             "Use unit_root_test, which tests for a single unit root."
         )
-    model = ErrorCorrection(order, used, inside[used], outside[used])
+    model = ErrorCorrection(order, used, restricted[used], unrestricted[used])
     names = ["intercept"] * any(terms) + [
         f"{name} in a season" for name in (exog.names if exog else ())
     ] * period
     names += ["an earlier change"] * (period * (order - 1)) + [f"season {s + 1}" for s in range(period)]
-    names += ["trend"] * inside.shape[1] + [f"the change in season {s + 1}" for s in range(period)]
+    names += ["trend"] * restricted.shape[1] + [f"the change in season {s + 1}" for s in range(period)]
     triangle(np.concatenate(model.columns(years[None]), axis=2)[0], names)
     return model, years
 
@@ -119,6 +121,7 @@ def cointegration_rank_test(
     seed: Seed = 0,
     years: int | None = None,
     variance: str = "common",
+    transform: Transform = None,
 ) -> RankTest:
     """Count the unit roots, by Johansen's trace test on the vector ``Y[T]`` of each year's seasons.
 
@@ -141,8 +144,22 @@ def cointegration_rank_test(
         trend inside the cointegrating relations.
     bootstrap, seed
         The number of draws for each rank, and an int or a NumPy generator.
-    y, exog, period
+    y, exog, period, transform
         As for ``PAR.fit``. Only complete years are used, and each regressor enters once for each season.
+
+    Returns
+    -------
+    RankTest
+        With the ``rank``, the number of ``unit_roots``, and a ``table`` by rank.
+
+    See Also
+    --------
+    multiple_unit_root_test : The same question, with far fewer parameters.
+    periodic_cointegration_test : Cointegration between different series.
+
+    References
+    ----------
+    Johansen (1991).
 
     Examples
     --------
@@ -158,13 +175,13 @@ def cointegration_rank_test(
     elif years is not None:
         raise InputError("order and years both count the yearly lags. Pass only years.")
     order = checks.whole_number("order", order, 1, MAX_ORDER)
-    bootstrap = checks.whole_number("bootstrap", bootstrap, 19, checks.MAX_PATHS)
-    series, regressors = nested.read(y, period, exog)
+    bootstrap = checks.draws(bootstrap)
+    series, regressors = nested.read(y, period, exog, transform)
     series.require_period("cointegration_rank_test")
     seasons = checks.whole_number("The period, for Johansen's test,", series.period, 2, _MAX_SEASONS)
     model, sample = error_correction(series, regressors, order, DETERMINISTIC[deterministic])
     eigenvalues, vectors = model.eigenvalues(sample[None]), model.vectors(sample)
-    traces, rng = model.traces(eigenvalues)[0], checks.generator(seed)
+    traces, (seed, rng) = model.traces(eigenvalues)[0], checks.seeded(seed)
     with showing_time(bootstrap * sample.size * (seasons * order) ** 2 * 10, "Johansen's bootstrap"):
         draws = np.array(
             [null_traces(model, sample, vectors[:, :rank], bootstrap, rng) for rank in range(seasons)]
@@ -182,6 +199,8 @@ def cointegration_rank_test(
         f"rank 0: {seasons} unit roots, which the seasonal difference removes",
         "fewer unit roots",
         "trace",
+        bootstrap=bootstrap,
+        seed=seed,
         rank=rank,
         unit_roots=seasons - rank,
         nobs=int(model.used.sum()),

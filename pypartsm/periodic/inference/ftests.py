@@ -9,6 +9,7 @@ from ...core.checks import flag, whole_number
 from ...core.errors import InputError, warn
 from ...core.model.fit import Fit
 from ...core.model.hypothesis import HypothesisTest, f_test
+from ...core.series.transform import Transform
 from ..models.autoregressions import AR, PAR, PARI, PIAR
 from ..models.base import fit_as_given
 from ..models.regression import Regression, residuals_of
@@ -26,6 +27,7 @@ def periodicity_test(
     period: int | None = None,
     robust: bool | str = False,
     variance: str = "common",
+    transform: Transform = None,
 ) -> HypothesisTest:
     """Test whether the autoregressive coefficients differ by season: AR(p) against PAR(p).
 
@@ -33,13 +35,26 @@ def periodicity_test(
 
     Parameters
     ----------
-    y, order, deterministic, exog, period
+    y, order, deterministic, exog, period, transform
         As for ``PAR`` and its ``fit``.
     variance
         ``"seasonal"`` allows an error variance for each season, and weights the seasons by it.
     robust
         True is the same as ``variance="seasonal"``. ``"HC"`` allows any pattern of variances, by a score test
         with White's covariance.
+
+    Returns
+    -------
+    HypothesisTest
+        With the F ``statistic``, its ``df`` and ``pvalue``.
+
+    See Also
+    --------
+    PAR, select_order, seasonal_variance_test
+
+    References
+    ----------
+    Boswijk and Franses (1996). Franses (1996), chapter 7.
 
     Examples
     --------
@@ -50,7 +65,7 @@ def periodicity_test(
     """
     order = whole_number("order", order, 1, MAX_ORDER)
     variance, robust = nested.variance_options(variance, robust)
-    larger = nested.fit_larger(PAR(order, deterministic, variance), *nested.read(y, period, exog))
+    larger = nested.fit_larger(PAR(order, deterministic, variance), *nested.read(y, period, exog, transform))
     null, regression = AR(order, deterministic), Regression.of(larger)
     design = regression.design
     later_seasons = np.arange(design.period) > 0
@@ -70,6 +85,7 @@ def next_lag_test(
     period: int | None = None,
     robust: bool | str = False,
     variance: str = "common",
+    transform: Transform = None,
 ) -> HypothesisTest:
     """Test whether one more lag is needed: order p against p + 1, both on the sample of the latter.
 
@@ -79,8 +95,21 @@ def next_lag_test(
     ----------
     periodic
         True for PAR models, False for AR.
-    y, order, deterministic, exog, period, robust, variance
+    y, order, deterministic, exog, period, robust, variance, transform
         As for ``periodicity_test``.
+
+    Returns
+    -------
+    HypothesisTest
+        With the F ``statistic``, its ``df`` and ``pvalue``.
+
+    See Also
+    --------
+    select_order, periodic_portmanteau_test
+
+    References
+    ----------
+    Franses (1996), chapter 7.
 
     Examples
     --------
@@ -92,7 +121,7 @@ def next_lag_test(
     null = kind(whole_number("order", order, 0, MAX_ORDER - 1), deterministic)
     variance, robust = nested.variance_options(variance, robust)
     model = kind(null.order + 1, deterministic, variance=variance)
-    larger = nested.fit_larger(model, *nested.read(y, period, exog))
+    larger = nested.fit_larger(model, *nested.read(y, period, exog, transform))
     kept = Regression.of(larger).bases(model)
     tested = [kept.pop(null.order)]
     return nested.compare("Test of one more lag", null, larger, robust, tested, kept)
@@ -107,6 +136,7 @@ def pari_test(
     exog: Any = None,
     period: int | None = None,
     variance: str = "common",
+    transform: Transform = None,
 ) -> HypothesisTest:
     """Given a unit root, test whether an ordinary difference removes it: PARI(p) against PIAR(p).
 
@@ -116,9 +146,22 @@ def pari_test(
     ----------
     root
         The null is that every alpha equals this: 1, or -1 for an even period.
-    y, order, deterministic, exog, period, variance
+    y, order, deterministic, exog, period, variance, transform
         As for ``PIAR`` and its ``fit``. With ``variance="seasonal"``, the ratio of the two sums of squares
         gives way to that of the geometric means of the seasons' variances.
+
+    Returns
+    -------
+    HypothesisTest
+        With the F ``statistic``, its ``df`` and ``pvalue``.
+
+    See Also
+    --------
+    unit_root_test, PARI, PIAR
+
+    References
+    ----------
+    Boswijk and Franses (1996).
 
     Examples
     --------
@@ -127,7 +170,7 @@ def pari_test(
     (3, 95)
     """
     null = PARI(order, root, deterministic, variance=variance)
-    series, regressors = nested.read(y, period, exog)
+    series, regressors = nested.read(y, period, exog, transform)
     larger = nested.fit_larger(PIAR(order, deterministic, variance), series, regressors)
     if root == -1 and series.period % 2:
         raise InputError(
@@ -150,6 +193,19 @@ def seasonal_variance_test(fit: Fit) -> HypothesisTest:
     ----------
     fit
         Any fitted model of a seasonal series.
+
+    Returns
+    -------
+    HypothesisTest
+        With the F ``statistic``, its ``df`` and ``pvalue``.
+
+    See Also
+    --------
+    periodic_portmanteau_test, seasonal_statistics
+
+    References
+    ----------
+    Franses (1996), chapter 7.
 
     Examples
     --------

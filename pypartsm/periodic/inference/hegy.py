@@ -9,11 +9,12 @@ from ...core.arrays import BoolArray, FloatArray
 from ...core.checks import one_of, whole_number
 from ...core.errors import InputError
 from ...core.numerics.lstsq import is_exact_fit, triangle
+from ...core.series.transform import Transform
 from ..models.base import VARIANCES
 from ..solvers.design import DETERMINISTIC, MAX_ORDER
 from . import nested
-from .hegy_null import OnWalks, plain_null, pvalues_of, searched_null, stand_in
-from .hegy_regression import SPARE, Layout, as_ratios, lowest_criterion, root_statistics
+from .hegy_null import NullRegression, plain_null, pvalues_of, reduced_layout, searched_null
+from .hegy_regression import MIN_RESIDUAL_DF, Layout, as_ratios, lowest_criterion, root_statistics
 from .simulated_null import SeasonalRootTest, frequency_name, seasonal_scales
 
 _MOST_CELLS = 50_000_000
@@ -22,7 +23,7 @@ _SHORT = 150  # up to this length, choosing the lags makes rejections likelier, 
 
 def _columns(values: FloatArray, fixed: FloatArray, layout: Layout) -> tuple[FloatArray, BoolArray]:
     """The regression's complete rows, with the response last, and which rows they are."""
-    width, needed = fixed.shape[1] + layout.reach, fixed.shape[1] + 2 * layout.reach + SPARE
+    width, needed = fixed.shape[1] + layout.reach, fixed.shape[1] + 2 * layout.reach + MIN_RESIDUAL_DF
     if layout.length < needed:
         raise InputError(
             f"The series is too short for hegy_test with {layout.lags} lags: it needs at least {needed:,} "
@@ -30,10 +31,10 @@ def _columns(values: FloatArray, fixed: FloatArray, layout: Layout) -> tuple[Flo
         )
     windows = sliding_window_view(values, layout.reach + 1)
     rows = ~np.isnan(windows.sum(axis=1) + fixed[layout.reach :].sum(axis=1))
-    if rows.sum() < width + SPARE:
+    if rows.sum() < width + MIN_RESIDUAL_DF:
         raise InputError(
-            f"The gaps leave {rows.sum():,} complete rows, and hegy_test needs {width + SPARE:,}. Fill the gaps, "
-            "or use fewer lags."
+            f"The gaps leave {rows.sum():,} complete rows, and hegy_test needs {width + MIN_RESIDUAL_DF:,}. "
+            "Fill the gaps, or use fewer lags."
         )
     return np.hstack([fixed[layout.reach :][rows], windows[rows] @ layout.weights()]), rows
 
@@ -62,7 +63,10 @@ def _usual_lags(values: FloatArray, fixed: FloatArray, period: int) -> int:
     gaps = np.cumsum(np.r_[0, np.isnan(values + fixed.sum(axis=1))])
     for lags in range(min(period + int(4 * (len(values) / 100) ** 0.25), MAX_ORDER), 0, -1):
         span = period + lags + 1
-        if np.count_nonzero(gaps[span:] == gaps[:-span]) - fixed.shape[1] - period - SPARE >= 4 * lags:
+        if (
+            np.count_nonzero(gaps[span:] == gaps[:-span]) - fixed.shape[1] - period - MIN_RESIDUAL_DF
+            >= 4 * lags
+        ):
             return lags
     return 0
 
@@ -85,6 +89,7 @@ def hegy_test(
     exog: Any = None,
     period: int | None = None,
     variance: str = "common",
+    transform: Transform = None,
 ) -> SeasonalRootTest:
     """Test for each unit root of the seasonal difference ``d[t] = y[t] - y[t-S]``.
 
@@ -102,8 +107,21 @@ def hegy_test(
         By default a cycle and about four more, or fewer in a short sample.
     variance
         ``"seasonal"`` allows an error variance for each season. It changes the p-values alone.
-    y, deterministic, exog, period
+    y, deterministic, exog, period, transform
         As for ``AR`` and its ``fit``.
+
+    Returns
+    -------
+    SeasonalRootTest
+        Its ``table`` has a row for each root or pair of roots, and for the joint tests.
+
+    See Also
+    --------
+    canova_hansen_test, multiple_unit_root_test
+
+    References
+    ----------
+    Hylleberg, Engle, Granger and Yoo (1990).
 
     Examples
     --------
@@ -115,7 +133,7 @@ def hegy_test(
     one_of("deterministic", deterministic, DETERMINISTIC)
     one_of("criterion", criterion, ("aic", "bic"))
     one_of("variance", variance, VARIANCES)
-    series, regressors = nested.read(y, period, exog)
+    series, regressors = nested.read(y, period, exog, transform)
     series.require_period("hegy_test")
     values, layout = series.values, Layout(series.period, len(series), 0, DETERMINISTIC[deterministic])
     if 4 * layout.length * layout.period > _MOST_CELLS:
@@ -143,7 +161,7 @@ def hegy_test(
     if plain and widest is not None and layout.length <= _SHORT and rows.all():
         simulated, null = widest, searched_null(widest, criterion)
     elif plain:
-        simulated = stand_in(layout, len(columns), df)
+        simulated = reduced_layout(layout, len(columns), df)
         null = plain_null(simulated)
     else:
         scales: FloatArray = np.ones(layout.period)
@@ -152,7 +170,7 @@ def hegy_test(
             scales = seasonal_scales(
                 errors, (layout.reach + np.flatnonzero(rows)) % layout.period, layout.period
             )
-        simulated, null = layout, OnWalks(layout, fixed, rows).null(scales)
+        simulated, null = layout, NullRegression(layout, fixed, rows).null(scales)
     pvalues = pvalues_of(as_ratios(statistics, layout, df)[0], layout, null, simulated, plain)
 
     results = zip(_hypotheses(layout), statistics[0].tolist(), pvalues.tolist(), strict=True)

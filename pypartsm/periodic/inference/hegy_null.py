@@ -9,15 +9,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import gammaincc
 
 from ...core.arrays import BoolArray, FloatArray, IntArray
-from .hegy_regression import SPARE, Layout, as_ratios, lowest_criterion, root_statistics
+from .hegy_regression import MIN_RESIDUAL_DF, Layout, as_ratios, lowest_criterion, root_statistics
 from .simulated_null import left_tail, simulate
 
 _DRAWS, _FEWEST_DRAWS, _WORK = 6_000, 500, 5e9  # fewer draws where they would pass this many multiplications
-# The null hardly depends on a period or a number of rows beyond these, so smaller samples stand in.
-_STAND_IN_PERIOD, _STAND_IN_ROWS = 12, 960
+# The null hardly depends on a period or a number of rows beyond these, so a smaller regression is simulated.
+_REDUCED_PERIOD, _REDUCED_ROWS = 12, 960
 
 
-class OnWalks:
+class NullRegression:
     """The regression with these columns and rows, for batches of simulated seasonal random walks."""
 
     def __init__(self, layout: Layout, fixed: FloatArray, rows: BoolArray) -> None:
@@ -26,7 +26,7 @@ class OnWalks:
         self.df = len(self.basis) - self.basis.shape[1] - layout.reach
 
     @classmethod
-    def plain(cls, layout: Layout) -> "OnWalks":
+    def plain(cls, layout: Layout) -> "NullRegression":
         return cls(layout, layout.fixed(), np.ones(layout.length - layout.reach, bool))
 
     def _factors(self, shocks: FloatArray, weights: FloatArray) -> FloatArray:
@@ -60,13 +60,13 @@ class OnWalks:
 
 @functools.lru_cache(maxsize=64)
 def plain_null(layout: Layout) -> FloatArray:
-    return OnWalks.plain(layout).null(np.ones(layout.period))
+    return NullRegression.plain(layout).null(np.ones(layout.period))
 
 
 @functools.lru_cache(maxsize=64)
 def searched_null(widest: Layout, criterion: str) -> FloatArray:
     """The ratios where each walk gets the lags that the criterion chooses for it."""
-    by_lags = [OnWalks.plain(widest._replace(lags=lags)) for lags in range(widest.lags + 1)]
+    by_lags = [NullRegression.plain(widest._replace(lags=lags)) for lags in range(widest.lags + 1)]
 
     def ratios(shocks: FloatArray) -> FloatArray:
         chosen = by_lags[-1].best_lags(shocks, criterion)
@@ -75,12 +75,12 @@ def searched_null(widest: Layout, criterion: str) -> FloatArray:
     return by_lags[-1].draw(ratios, np.ones(widest.period))
 
 
-def stand_in(layout: Layout, nobs: int, df: int) -> Layout:
+def reduced_layout(layout: Layout, nobs: int, df: int) -> Layout:
     """A smaller regression with the same shares of lags and of degrees of freedom."""
-    period = min(layout.period, _STAND_IN_PERIOD + layout.period % 2)
-    share = min(period / layout.period, _STAND_IN_ROWS / nobs)
+    period = min(layout.period, _REDUCED_PERIOD + layout.period % 2)
+    share = min(period / layout.period, _REDUCED_ROWS / nobs)
     small = layout._replace(period=period, length=1, lags=round(layout.lags * share))
-    rows = max(round(nobs * share), small.fixed().shape[1] + small.reach + min(df, SPARE))
+    rows = max(round(nobs * share), small.fixed().shape[1] + small.reach + min(df, MIN_RESIDUAL_DF))
     return small._replace(length=rows + small.reach)
 
 

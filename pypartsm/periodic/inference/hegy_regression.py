@@ -8,7 +8,7 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ..solvers.design import Terms
 
-SPARE = 5  # residual degrees of freedom
+MIN_RESIDUAL_DF = 5  # residual degrees of freedom
 
 
 class Layout(NamedTuple):
@@ -88,5 +88,5 @@ def as_ratios(statistics: FloatArray, layout: Layout, df: int) -> FloatArray:
 def lowest_criterion(factors: FloatArray, most: int, nobs: int, criterion: str) -> IntArray:
     """The number of lags with the lowest criterion, from triangles that end with the lags and the response."""
     rss = np.cumsum(factors[:, ::-1, -1][:, : most + 1] ** 2, axis=1)[:, ::-1]
-    price = 2 if criterion == "aic" else math.log(nobs)
-    return np.argmin(nobs * np.log(rss) + price * np.arange(most + 1), axis=1)
+    penalty = 2 if criterion == "aic" else math.log(nobs)
+    return np.argmin(nobs * np.log(rss) + penalty * np.arange(most + 1), axis=1)

@@ -20,7 +20,7 @@ from ..models.base import fit_as_given
 from ..models.regression import Regression
 from ..solvers import differences
 from ..solvers.design import MAX_ORDER
-from ..solvers.several_roots import Search
+from ..solvers.several_roots import SubspaceSearch
 from . import nested
 from .integrated_null import IntegratedProcess, significant_drift
 
@@ -81,7 +81,7 @@ def _ratios(free: Regression, series: Iterator[FloatArray], v: FloatArray) -> It
         except InputError:
             yield math.nan
         else:
-            rss = Search(free.design, estimate, v.shape[1]).near(v).rss
+            rss = SubspaceSearch(free.design, estimate, v.shape[1]).near(v).rss
             yield estimate.deviance_with(rss) - estimate.deviance
 
 

@@ -1,7 +1,7 @@
 """Choose the order by an information criterion."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from ...core.checks import flag, one_of, whole_number
 from ...core.errors import InputError
 from ...core.series.exog import Exog
 from ...core.series.timeseries import TimeSeries
+from ...core.series.transform import Transform
 from ...core.summary import Summarised, Summary
 from ..models.autoregressions import AR, PAR
 from ..models.base import VARIANCES, fit_as_given
@@ -73,6 +74,7 @@ def select_order(
     variance: str = "common",
     by_season: bool = False,
     min_order: int = 0,
+    transform: Transform = None,
 ) -> OrderSelection:
     """Find the order with the lowest ``-2 log L + c k``, where c is 2 for AIC and ``log n`` for BIC.
 
@@ -91,8 +93,21 @@ def select_order(
     by_season
         Choose an order for each season. The optimum is exact when no term is common to the seasons.
         Otherwise the search alternates between the orders and the common coefficients until it settles.
-    y, deterministic, exog, period, variance
+    y, deterministic, exog, period, variance, transform
         As for ``PAR`` and its ``fit``.
+
+    Returns
+    -------
+    OrderSelection
+        With the best ``order``, its ``model``, and the ``table`` of criteria.
+
+    See Also
+    --------
+    next_lag_test, periodic_pacf
+
+    References
+    ----------
+    Franses (1996), chapter 7. McLeod (1994).
 
     Examples
     --------
@@ -110,7 +125,7 @@ def select_order(
         raise InputError(f"{option} needs periodic=True, since an AR model has one order.")
     if criterion == "bic_season":
         by_season, variance = True, "seasonal"
-    series, regressors = nested.read(y, period, exog)
+    series, regressors = nested.read(y, period, exog, transform)
     kind: Any = PAR if periodic else AR
 
     def fit(order: Any) -> PeriodicFit:
@@ -137,7 +152,8 @@ def select_order(
     table = pd.DataFrame([(f.llf, f.aic, f.bic) for f in fits.values()], list(fits), ["llf", "aic", "bic"])
     if criterion == "bic_season":
         table[criterion] = [score(each) for each in fits.values()]
-    return OrderSelection(best.model.order, best.model, criterion, largest.nobs, table.rename_axis("order"))
+    model = replace(best.model, transform=transform)
+    return OrderSelection(model.order, model, criterion, largest.nobs, table.rename_axis("order"))
 
 
 def _orders_by_season(

@@ -75,7 +75,7 @@ class _Difference(NamedTuple):
     common_lags: tuple[int, ...] = ()
 
 
-class _Autoregression(NamedTuple):
+class _DifferenceFit(NamedTuple):
     """A fitted autoregression of a difference. Its common columns are the regressors, and then the common lags."""
 
     difference: _Difference
@@ -132,7 +132,7 @@ def _candidates(design: Design, values: FloatArray, lags: int) -> Iterator[_Diff
 
 def _best_autoregression(
     design: Design, values: FloatArray, columns: FloatArray, lags: int
-) -> _Autoregression:
+) -> _DifferenceFit:
     """The candidate with the lowest BIC for each observation, given seasonal intercepts and these regressors."""
     bare = Design(design.period, design.first_season, 0, 0, Terms(intercepts=True), columns[:, :0], ())
     best, lowest, penalty = None, math.inf, math.log(len(values)) / len(values)
@@ -150,7 +150,7 @@ def _best_autoregression(
             )
             bic = estimate.deviance / estimate.counts.sum() + count * penalty
             if bic < lowest and 2 * estimate.counts.sum() >= np.count_nonzero(~np.isnan(response)):
-                best, lowest = _Autoregression(each, own, estimate, response), bic
+                best, lowest = _DifferenceFit(each, own, estimate, response), bic
     if best is None:
         raise InputError(
             "No integrated autoregression could be fitted to draw from. Use more data, fill the gaps, or drop a "
@@ -209,9 +209,9 @@ def periodic_cointegration_test(
     In ``PeriodicECM``, let ``d1[s] = lambda[s]`` and ``d2[s] = -lambda[s] theta[s]`` be the coefficients of ``y[t-S]``
     and ``x[t-S]``. Wald's statistic tests ``d1[s] = d2[s] = 0``, for one season or for all.
 
-    Its law depends on how the series are integrated. So BIC chooses a difference for each: the seasonal one, that times
-    the first, or a periodic one. The p-values come from series of y drawn from an autoregression in those differences, with
-    x held fixed. That takes both series as integrated, and x as unaffected by y's earlier errors.
+    Its law depends on how the series are integrated. So BIC chooses a difference for each: the seasonal one,
+    that times the first, or a periodic one. The p-values come from series of y drawn from an autoregression in those
+    differences, with x held fixed. That takes both series as integrated, and x as unaffected by y's earlier errors.
 
     Parameters
     ----------

@@ -48,6 +48,19 @@ def periodic_portmanteau_test(fit: Fit, lags: int | None = None) -> PortmanteauT
     lags
         The last lag. The default is the order plus a quarter of the years, from 3 to 20.
 
+    Returns
+    -------
+    PortmanteauTest
+        The chi-squared test of all seasons, with each season's in ``by_season``.
+
+    See Also
+    --------
+    periodic_acf, Fit.diagnostics
+
+    References
+    ----------
+    McLeod (1994).
+
     Examples
     --------
     >>> import pypartsm as pts

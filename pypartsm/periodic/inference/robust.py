@@ -80,8 +80,8 @@ def hc_score(
         score += errors[positions] @ rows @ own
         remainder = 1 - ((rows @ np.linalg.qr(null.T)[1].T) ** 2).sum(axis=1)
         moments.append(rows * (errors[positions] / np.sqrt(np.maximum(remainder, 1e-12)))[:, None])
-        spread = np.linalg.qr(moments[-1])[1] @ own
-        cov += spread.T @ spread
+        cov_root = np.linalg.qr(moments[-1])[1] @ own
+        cov += cov_root.T @ cov_root
     cov += 1e-14 * np.trace(cov) * np.eye(q)
     precision = interruptibly(q**3, lambda: np.linalg.inv(np.linalg.cholesky(cov)).T)  # its root
     leverages = np.concatenate(

@@ -7,6 +7,7 @@ import numpy as np
 from ...core.checks import whole_number
 from ...core.errors import InputError
 from ...core.model.hypothesis import HypothesisTest
+from ...core.series.transform import Transform
 from ..models.autoregressions import PAR
 from ..models.regression import Regression
 from ..solvers import basis
@@ -24,6 +25,7 @@ def seasonal_exog_test(
     variance: str = "common",
     robust: bool | str = False,
     annual: bool = False,
+    transform: Transform = None,
 ) -> HypothesisTest:
     """Test whether the regressors' coefficients differ by season: PAR(p) against ``seasonal_exog=True``.
 
@@ -31,10 +33,23 @@ def seasonal_exog_test(
 
     Parameters
     ----------
-    y, order, exog, deterministic, period, annual
+    y, order, exog, deterministic, period, annual, transform
         As for ``PAR`` and its ``fit``.
     variance, robust
         As for ``periodicity_test``.
+
+    Returns
+    -------
+    HypothesisTest
+        With the F ``statistic``, its ``df`` and ``pvalue``.
+
+    See Also
+    --------
+    PAR, periodicity_test
+
+    References
+    ----------
+    Franses (1996), chapter 7, for the same test of the lags.
 
     Examples
     --------
@@ -46,7 +61,7 @@ def seasonal_exog_test(
     ((3, 107), True)
     """
     null = PAR(whole_number("order", order, 0, MAX_ORDER), deterministic, annual=annual)
-    series, regressors = nested.read(y, period, exog)
+    series, regressors = nested.read(y, period, exog, transform)
     if regressors is None:
         raise InputError("seasonal_exog_test needs regressors. Pass them as exog.")
     variance, robust = nested.variance_options(variance, robust)

@@ -5,6 +5,7 @@ from typing import Any
 
 from ...core.checks import one_of
 from ...core.model.hypothesis import HypothesisTest, f_test
+from ...core.series.transform import Transform
 from ..models.autoregressions import PARI, PIAR
 from ..models.base import fit_as_given
 from . import nested
@@ -21,8 +22,9 @@ def trend_test(
     exog: Any = None,
     period: int | None = None,
     variance: str = "common",
+    transform: Transform = None,
 ) -> HypothesisTest:
-    """Given a unit root, test that the trend is linear, or common to all seasons (Paap and Franses, 1999).
+    """Given a unit root, test that the trend is linear, or common to all seasons.
 
     ``F = ((RSS_restricted - RSS_free) / q) / (RSS_free / (n - k))``, where the free model is PIAR(p) with an
     intercept and a trend for each season. Its series has a quadratic trend.
@@ -34,8 +36,21 @@ def trend_test(
         also grow at one rate (q = S).
     root
         1 or -1 tests within the PARI model of that root, in place of PIAR.
-    y, order, exog, period, variance
+    y, order, exog, period, variance, transform
         As for ``PIAR`` and its ``fit``.
+
+    Returns
+    -------
+    HypothesisTest
+        With the F ``statistic``, its ``df`` and ``pvalue``.
+
+    See Also
+    --------
+    PIAR, unit_root_test
+
+    References
+    ----------
+    Paap and Franses (1999).
 
     Examples
     --------
@@ -50,7 +65,7 @@ def trend_test(
         if root is None
         else PARI(order, root, variance=variance, trend=trend)
     )
-    series, regressors = nested.read(y, period, exog)
+    series, regressors = nested.read(y, period, exog, transform)
     larger = nested.fit_larger(replace(null, trend=None), series, regressors)
     if variance == "common":
         nested.warn_of_unequal_variances(larger, "Use variance='seasonal'.")

@@ -46,6 +46,14 @@ class AR(Autoregression[PeriodicFit]):
     transform
         None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
 
+    See Also
+    --------
+    PAR, SeasonalARIMA, periodicity_test
+
+    References
+    ----------
+    Box and Jenkins (1970).
+
     Examples
     --------
     >>> import pypartsm as pts
@@ -87,13 +95,21 @@ class PAR(Autoregression[PeriodicFit]):
     lags
         The lags to keep, such as ``[1, 12]``, or one such list for each season. The others are zero.
     harmonics
-        Makes each lag's coefficient, and each seasonal intercept and trend, a mean plus this many sine and
-        cosine waves over the cycle. That is ``2 * harmonics + 1`` parameters each, whatever the period.
+        Makes each lag's coefficient, and each seasonal intercept and trend, a mean plus this many pairs of
+        Fourier terms. That is ``2 * harmonics + 1`` parameters each, whatever the period.
     annual
         Adds ``annual[s]`` times the mean of the last S values: the PAR(p)-A model of hydropower planning,
         which lets wet and dry years persist. The fit's ``phi`` spreads that term over lags 1 to S.
     seasonal_exog
         Gives each regressor a coefficient for each season. ``seasonal_exog_test`` says whether that is needed.
+
+    See Also
+    --------
+    PIAR, PARMA, PeriodicVAR, select_order, periodicity_test
+
+    References
+    ----------
+    Franses (1996), chapter 7. McLeod (1994).
 
     Examples
     --------
@@ -283,6 +299,14 @@ class PARI(_Integrated[PARIFit]):
         As for ``AR``.
     trend
         As for ``PIAR``. With ``root=1``, a common trend is the same as seasonal intercepts alone.
+
+    See Also
+    --------
+    PIAR, pari_test
+
+    References
+    ----------
+    Franses (1996), chapter 8.
 
     Examples
     --------

@@ -216,6 +216,14 @@ class PARMA(Model[PARMAFit]):
     transform
         None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
 
+    See Also
+    --------
+    PAR, PeriodicProcess
+
+    References
+    ----------
+    Vecchia (1985).
+
     Examples
     --------
     >>> import pypartsm as pts

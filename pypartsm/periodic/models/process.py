@@ -59,6 +59,14 @@ class PeriodicProcess(Summarised):
     theta
         Lags by seasons, like ``phi``. With it, ``phi`` may be None.
 
+    See Also
+    --------
+    PAR, PARMA, periodic_yule_walker
+
+    References
+    ----------
+    Gladyshev (1961).
+
     Examples
     --------
     >>> import pypartsm as pts
@@ -197,12 +205,12 @@ class PeriodicProcess(Summarised):
     def autocorrelations(self, lags: int) -> pd.DataFrame:
         """``Corr(y[t], y[t - lag])`` for t in each season: lags from 0, by seasons."""
         table = self.autocovariances(lags)
-        spread = np.sqrt(table.iloc[0].to_numpy())
-        if not spread.all():
+        deviations = np.sqrt(table.iloc[0].to_numpy())
+        if not deviations.all():
             raise InputError(
                 "A season has no variance, so its correlations are undefined. Use autocovariances."
             )
-        return table / np.array([spread * np.roll(spread, lag) for lag in table.index])
+        return table / np.array([deviations * np.roll(deviations, lag) for lag in table.index])
 
     def impulse_responses(self, steps: int) -> pd.DataFrame:
         """The effect of a unit shock in the column's season, from 0 to ``steps`` observations later."""
@@ -233,6 +241,11 @@ class PeriodicProcess(Summarised):
             until it has forgotten them. Any other starts from zero, by default with no burn-in.
         start
             The date of the first observation kept, such as ``"1960Q1"``. The default is season 1.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Steps by paths.
         """
         steps, paths = checks.simulation_size(steps, paths)
         (period, p), q = self._phi.shape, self._theta.shape[1]

@@ -45,6 +45,14 @@ def seasons_by_lags(values: FloatArray) -> pd.DataFrame:
 class VectorForm(Summarised):
     """``Phi0 Y[T] = Phi1 Y[T-1] + ... + PhiP Y[T-P] + e[T]``, where ``Y[T]`` holds the S seasons of year T.
 
+    See Also
+    --------
+    PeriodicFit.vector_form, cointegration_rank_test
+
+    References
+    ----------
+    Franses (1996), chapter 7.
+
     Examples
     --------
     >>> import numpy as np, pypartsm as pts

@@ -34,14 +34,18 @@ def seasonal(column: int, free: BoolArray, stem: str, *lag: int) -> Basis:
 
 
 def harmonic(column: int, period: int, harmonics: int, stem: str, *lag: int) -> Basis:
-    """A mean and ``harmonics`` waves in the season's number."""
+    """A mean and ``harmonics`` pairs of Fourier terms in the season's number."""
     angle = 2 * np.pi * np.arange(1, period + 1) / period
-    waves = {"mean": np.ones(period)}
+    fourier_terms = {"mean": np.ones(period)}
     for k in range(1, harmonics + 1):
-        waves[f"cos{k}"] = np.cos(k * angle)
+        fourier_terms[f"cos{k}"] = np.cos(k * angle)
         if 2 * k < period:
-            waves[f"sin{k}"] = np.sin(k * angle)
-    return Basis(column, [_label(stem, *lag, wave) for wave in waves], np.column_stack(list(waves.values())))
+            fourier_terms[f"sin{k}"] = np.sin(k * angle)
+    return Basis(
+        column,
+        [_label(stem, *lag, term) for term in fourier_terms],
+        np.column_stack(list(fourier_terms.values())),
+    )
 
 
 def varying(column: int, period: int, harmonics: int | None, stem: str) -> Basis:

@@ -39,16 +39,19 @@ class Influence:
         own, shared = factor.whiten(restrictions.transpose(1, 0, 2))
         own, count = own.transpose(0, 2, 1), len(restrictions)
         size = own.shape[0] * own.shape[1]
-        barred = np.vstack([own.reshape(size, count), shared.sum(axis=0).T])
-        barred = np.linalg.qr(barred)[0] if count else barred
-        self._barred_own, self._barred_shared = barred[:size].reshape(own.shape), barred[size:]
-        self._barred_moves = factor.parameters(self._barred_own, self._barred_shared)
+        restricted = np.vstack([own.reshape(size, count), shared.sum(axis=0).T])
+        restricted = np.linalg.qr(restricted)[0] if count else restricted
+        self._restricted_own, self._restricted_shared = (
+            restricted[:size].reshape(own.shape),
+            restricted[size:],
+        )
+        self._restricted_moves = factor.parameters(self._restricted_own, self._restricted_shared)
         self._df = int(estimate.counts.sum()) - len(factor.names) + count
 
     def _whiten(self, rows: FloatArray, seasons: slice) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """The rows' own and shared coordinates, and their parts along the barred directions."""
+        """The rows' own and shared coordinates, and their parts along the restricted directions."""
         own, shared = self._factor.whiten(rows, seasons)
-        return own, shared, own @ self._barred_own[seasons] + shared @ self._barred_shared
+        return own, shared, own @ self._restricted_own[seasons] + shared @ self._restricted_shared
 
     def parts(self, values: FloatArray, kind: str) -> Iterator[FloatArray]:
         """The columns of F, some at a time."""
@@ -63,9 +66,9 @@ class Influence:
             yield interruptibly(work, self._part, rows[seasons], seasons)
 
     def _part(self, rows: FloatArray, seasons: slice) -> FloatArray:
-        own, shared, barred = self._whiten(rows, seasons)
+        own, shared, restricted = self._whiten(rows, seasons)
         part = self._factor.influence(own, shared, seasons)
-        return part - self._barred_moves @ np.concatenate(barred).T if barred.size else part
+        return part - self._restricted_moves @ np.concatenate(restricted).T if restricted.size else part
 
     def _robust_rows(self, values: FloatArray, kind: str) -> FloatArray:
         """For each season, a triangle with the cross-products of its rows times their errors."""
@@ -84,8 +87,8 @@ class Influence:
     def _remainders(self, rows: FloatArray, season: int, kind: str) -> FloatArray:
         """One less the leverage of each row."""
         parts = interruptibly(rows.size * rows.shape[1], self._whiten, rows[None], slice(season, season + 1))
-        own, shared, barred = ((part[0] ** 2).sum(axis=1) for part in parts)
-        remainders = 1 - own - shared + barred
+        own, shared, restricted = ((part[0] ** 2).sum(axis=1) for part in parts)
+        remainders = 1 - own - shared + restricted
         if (remainders < 1e-9).any():
             raise InputError(f"{kind} is undefined, since the model fits one observation exactly. Use HC1.")
         return remainders

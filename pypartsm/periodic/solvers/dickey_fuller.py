@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 
-class Law(NamedTuple):
+class DickeyFuller(NamedTuple):
     """Polynomials have the constant first."""
 
     lowest: float  # outside these two the polynomials turn back
@@ -26,7 +26,7 @@ class Law(NamedTuple):
         return math.erfc(-sum(c * tau**k for k, c in enumerate(polynomial)) / math.sqrt(2)) / 2
 
 
-WITHOUT_TERMS = Law(
+WITHOUT_TERMS = DickeyFuller(
     lowest=-19.04,
     highest=math.inf,
     split=-1.04,
@@ -34,7 +34,7 @@ WITHOUT_TERMS = Law(
     body=(0.4797, 0.93557, -0.06999, 0.033066),
     critical_values=(-2.56574, -1.941, -1.61682),
 )
-WITH_CONSTANT = Law(
+WITH_CONSTANT = DickeyFuller(
     lowest=-18.83,
     highest=2.74,
     split=-1.61,
@@ -42,7 +42,7 @@ WITH_CONSTANT = Law(
     body=(1.7339, 0.93202, -0.12745, -0.010368),
     critical_values=(-3.43035, -2.86154, -2.56677),
 )
-WITH_TREND = Law(
+WITH_TREND = DickeyFuller(
     lowest=-16.18,
     highest=0.7,
     split=-2.89,

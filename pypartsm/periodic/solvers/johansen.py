@@ -9,15 +9,15 @@ from ...core.arrays import BoolArray, FloatArray
 
 @dataclass(frozen=True, eq=False)
 class ErrorCorrection:
-    """``dY[T] = Pi (Y[T-1], inside[T]) + lagged dY + outside[T] + e[T]``, for years ``order`` and later.
+    """``dY[T] = Pi (Y[T-1], restricted[T]) + lagged dY + unrestricted[T] + e[T]``, for years ``order`` and later.
 
-    ``inside`` and ``outside`` hold the deterministic terms and regressors of the ``used`` years.
+    ``restricted`` and ``unrestricted`` hold the deterministic terms and regressors of the ``used`` years.
     """
 
     order: int
     used: BoolArray
-    inside: FloatArray
-    outside: FloatArray
+    restricted: FloatArray
+    unrestricted: FloatArray
 
     def columns(self, years: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Short-run regressors, lagged levels and changes, for samples by years by seasons."""
@@ -27,8 +27,8 @@ class ErrorCorrection:
             return np.broadcast_to(columns, (len(years), *columns.shape))
 
         changes = [years[:, rows - lag] - years[:, rows - lag - 1] for lag in range(self.order)]
-        short_run = np.concatenate([fixed(self.outside), *changes[1:]], axis=2)
-        return short_run, np.concatenate([years[:, rows - 1], fixed(self.inside)], axis=2), changes[0]
+        short_run = np.concatenate([fixed(self.unrestricted), *changes[1:]], axis=2)
+        return short_run, np.concatenate([years[:, rows - 1], fixed(self.restricted)], axis=2), changes[0]
 
     def _factor(self, years: FloatArray) -> tuple[FloatArray, FloatArray]:
         """With the short run taken out: the levels' triangle, and their cosines with the changes."""
@@ -69,12 +69,14 @@ class ErrorCorrection:
         resid -= resid.mean(axis=0)
         period = years.shape[1]
         pull = (vectors @ coef[short_run.shape[1] :])[:period]
-        momentum = coef[self.outside.shape[1] : short_run.shape[1]].reshape(self.order - 1, period, period)
+        lag_matrices = coef[self.unrestricted.shape[1] : short_run.shape[1]].reshape(
+            self.order - 1, period, period
+        )
         sample = resid[rng.integers(len(resid), size=(draws, len(years)))]
         sample[:, : self.order] = 0.0
         for year in range(self.order, len(years)):
             np.clip(sample[:, year - 1], -1e150, 1e150, out=sample[:, year - 1])  # the fit may be explosive
             sample[:, year] += sample[:, year - 1] + sample[:, year - 1] @ pull
-            for lag, matrix in enumerate(momentum, 1):
+            for lag, matrix in enumerate(lag_matrices, 1):
                 sample[:, year] += (sample[:, year - lag] - sample[:, year - lag - 1]) @ matrix
         return sample

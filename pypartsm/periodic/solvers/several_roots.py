@@ -33,7 +33,7 @@ class Subspace(NamedTuple):
     phi: FloatArray
 
 
-class Search:
+class SubspaceSearch:
     """Descents for one free estimate."""
 
     def __init__(self, design: Design, free: Estimate, roots: int) -> None:
@@ -131,7 +131,7 @@ def impose_unit_roots(design: Design, free: Estimate, roots: int, near: FloatArr
     """
     if roots == 1:
         return impose_unit_root(design, free)[0]
-    search = Search(design, free, roots)
+    search = SubspaceSearch(design, free, roots)
     found = search.overall() if near is None else search.near(near)
     if not np.isfinite(found.minimum):
         raise InputError(f"No model with {roots} unit roots fits this series. Ask for fewer.")

@@ -13,7 +13,7 @@ from benchmarks.integration import filtered, integrated
 from benchmarks.several_roots_minima import peer_minimum
 from pypartsm.periodic.models.regression import Regression
 from pypartsm.periodic.solvers import differences
-from pypartsm.periodic.solvers.several_roots import Search
+from pypartsm.periodic.solvers.several_roots import SubspaceSearch
 from tests.periodic.dense import DETERMINISTIC, design, ols, seasons_of
 from tests.support import dataset
 
@@ -54,7 +54,7 @@ def test_a_general_optimiser_finds_nothing_lower(order, roots):
 def test_the_descent_for_one_root_agrees_with_the_search_for_one(deterministic, variance):
     y = np.log(dataset("uk_gas"))
     free = Regression.of(pts.PAR(2, deterministic, variance).fit(y))
-    found = Search(free.design, free.estimate, 1).overall()
+    found = SubspaceSearch(free.design, free.estimate, 1).overall()
     assert_allclose(found.phi.T, pts.PIAR(2, deterministic, variance).fit(y).phi, atol=1e-5)
 
 
