@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..core.model.diagnostics import Residuals
 from ..core.model.distribution import Predictive
 from ..core.model.sample import Sample, with_values
 from ..core.series.exog import Exog
+from ..core.series.public_holidays import Country
 from ..core.series.spans import months_per_row
 from ..core.series.timeseries import TimeSeries
 from ..core.summary import Block
@@ -99,7 +101,8 @@ class WithCalendarFit(LikelihoodFit["WithCalendar"], CovarianceFit["WithCalendar
         return self.inner.tested_residuals()
 
     def estimates_for(self, sample: Sample) -> Estimates:
-        adjusted = self.model.adjusted(sample, self.estimates["sizes"])
+        effect = self.model.regressors(sample.series).values @ self.estimates["sizes"]
+        adjusted = with_values(sample, sample.values - effect)
         return self.estimates | {"fit": self.inner.apply(adjusted.original, sample.exog)}
 
     def _ahead_effect(self, steps: int) -> FloatArray:
@@ -135,25 +138,26 @@ class WithCalendar(Model[WithCalendarFit]):
     def __post_init__(self) -> None:
         object.__setattr__(self, "transform", self.model.transform)
 
+    @cached_property
+    def _calendar(self) -> CalendarEffects:
+        kept = tuple(EffectTest(*each, np.nan, (0, 0), np.nan, np.nan, True) for each in self.effects)
+        with collecting():  # any warning about the country was given when the effects were chosen
+            return CalendarEffects(kept, None if self.country is None else Country.named(self.country))
+
     def regressors(self, series: TimeSeries, steps: int = 0) -> Exog:
         """The calendar's columns for a series and ``steps`` more positions."""
-        kept = tuple(EffectTest(*each, np.nan, (0, 0), np.nan, np.nan, True) for each in self.effects)
         if months_per_row(series) not in (1, 3):
             raise InputError(
                 "The model has calendar effects, so it needs a series of dated months or quarters."
             )
-        with collecting():  # any warning about the country was given when the effects were chosen
-            columns = CalendarEffects(kept, self.country).regressors(series, steps, centred=True)
+        columns = self._calendar.regressors(series, steps, centred=True)
         assert columns is not None
         return columns
 
-    def adjusted(self, sample: Sample, sizes: FloatArray) -> Sample:
-        """The sample without effects of these sizes."""
-        return with_values(sample, sample.values - self.regressors(sample.series).values @ sizes)
-
     def estimate(self, sample: Sample) -> Estimates:
-        effects = effect_sizes(sample, self.regressors(sample.series))
-        adjusted = self.adjusted(sample, effects["sizes"])
+        columns = self.regressors(sample.series)
+        effects = effect_sizes(sample, columns)
+        adjusted = with_values(sample, sample.values - columns.values @ effects["sizes"])
         return effects | {"fit": self.model.build(adjusted, self.model.estimate(adjusted))}
 
     def build(self, sample: Sample, estimates: Estimates) -> WithCalendarFit:

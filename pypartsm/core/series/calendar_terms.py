@@ -1,6 +1,7 @@
 """Regressors that the calendar gives for any dates, past or future."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any
 
@@ -254,12 +255,24 @@ def calendar_regressors(
     return pd.DataFrame(columns, index, dtype=float)
 
 
-def _same_season(spans: Spans, years: range) -> tuple[Spans, Any]:
-    """Rows like these through whole ``years``, and for each of these rows its season among them."""
-    months = spans.first.astype("M8[M]").astype(np.int64)
-    start = (years.start - 1970) * 12 + months[0] % spans.months
-    rows = start + spans.months * np.arange(len(years) * 12 // spans.months)
-    return month_spans(rows.astype("M8[M]"), spans.months), months % 12 // spans.months
+def _holidays_off(spans: Spans, country: Country | None) -> FloatArray:
+    assert country is not None
+    return spans.covered(country.days_off(spans.years))
+
+
+@lru_cache(maxsize=64, typed=True)
+def _long_run_means(
+    easter: bool | int | None, country: Country | None, first: int, months: int
+) -> FloatArray:
+    """Each season's mean of the Easter column or, if ``easter`` is None, of the holidays.
+
+    The seasons have this many ``months``, and the first begins ``first`` months after New Year.
+    """
+    years = _WEEKDAY_CYCLE if easter is None else _EASTER_YEARS
+    rows = (years.start - 1970) * 12 + first + months * np.arange(len(years) * 12 // months)
+    spans = month_spans(rows.astype("M8[M]"), months)
+    column = _holidays_off(spans, country) if easter is None else _easter(easter, spans, country)
+    return column.reshape(len(years), -1).mean(axis=0)
 
 
 def calendar_groups(
@@ -281,20 +294,22 @@ def calendar_groups(
         return {}
     spans = month_spans(first_months(series.labels(0, len(series) + steps), step), step)
 
-    def column(effect: Any, years: range) -> Any:
-        if not centred:
-            return effect(spans)
-        reference, seasons = _same_season(spans, years)
-        return effect(spans) - effect(reference).reshape(len(years), -1).mean(axis=0)[seasons]
+    months = spans.first.astype("M8[M]").astype(np.int64)
+
+    def means(easter: bool | int | None) -> Any:
+        return (
+            _long_run_means(easter, place, int(months[0] % step), step)[months % 12 // step]
+            if centred
+            else 0.0
+        )
 
     groups = {
         "weekdays": _weekday_contrasts(spans),
         "leap_year": {"leap_year": _leap_year(spans)},
-        "easter": {"easter": column(lambda rows: _easter(easter, rows, place), _EASTER_YEARS)},
+        "easter": {"easter": _easter(easter, spans, place) - means(easter)},
     }
     if place is not None:
-        days_off = column(lambda rows: rows.covered(place.days_off(rows.years)), _WEEKDAY_CYCLE)
-        groups["holidays"] = {"holidays": days_off}
+        groups["holidays"] = {"holidays": _holidays_off(spans, place) - means(None)}
     return {
         name: Exog(np.column_stack(list(group.values())).astype(float), tuple(group))
         for name, group in groups.items()

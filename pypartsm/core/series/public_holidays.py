@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -118,8 +119,7 @@ class Country:
 
     def days_off(self, years: range) -> Any:
         """The holidays that do not fall on the weekend, rising."""
-        calendar = self._calendar(years)
-        return _as_days(day for day in list(calendar) if not calendar.is_weekend(day))
+        return _days_off(self, years)
 
     def working_days(self, years: range) -> Any:
         """The working days, rising. Weekends change over the years, and some weekend days are worked."""
@@ -142,3 +142,12 @@ class Country:
         if others := set(calendar).difference(*recurring.values()):
             recurring[_OTHER] = others
         return {name: _as_days(each) for name, each in recurring.items()}
+
+
+@lru_cache(maxsize=64)
+def _days_off(country: Country, years: range) -> Any:
+    """Cached, since a backtest asks for the same years at every origin."""
+    calendar = country._calendar(years)
+    days = _as_days(day for day in list(calendar) if not calendar.is_weekend(day))
+    days.flags.writeable = False
+    return days
