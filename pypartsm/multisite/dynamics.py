@@ -1,22 +1,21 @@
 """The linear recursion of a periodic vector autoregression, on arrays."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..core.arrays import FloatArray
 
-Step = Callable[[int, FloatArray, FloatArray], FloatArray]  # season, conditional mean, draw -> value
-TILE = 16  # columns in one matrix product
+_TILE = 16  # columns in one matrix product
 
 
 def _product(matrix: FloatArray, columns: FloatArray) -> FloatArray:
     """``matrix @ columns`` in tiles of one width, so that a column's digits do not depend on how many there are."""
     sites, count = columns.shape
-    padded = np.zeros((sites, count + -count % TILE))
+    padded = np.zeros((sites, count + -count % _TILE))
     padded[:, :count] = columns
-    tiles = matrix @ padded.reshape(sites, -1, TILE).swapaxes(0, 1)
+    tiles = matrix @ padded.reshape(sites, -1, _TILE).swapaxes(0, 1)
     return tiles.swapaxes(0, 1).reshape(sites, -1)[:, :count]
 
 
@@ -105,8 +104,8 @@ class Dynamics:
             means[rows] = np.transpose(self.mean(season, list(terms[rows].transpose(1, 2, 0))))
         return means
 
-    def run(self, past: FloatArray, season: int, draws: FloatArray, step: Step | None = None) -> FloatArray:
-        """The paths that follow the last ``reach`` values. The draws are added, unless ``step`` says otherwise."""
+    def run(self, past: FloatArray, season: int, draws: FloatArray) -> FloatArray:
+        """The paths that follow the last ``reach`` values. The draws are the errors."""
         reach, order, period = self.reach, self.order, self.period
         paths = np.empty((reach + len(draws), *draws.shape[1:]))
         paths[:reach] = past
@@ -117,7 +116,7 @@ class Dynamics:
             for t, draw in enumerate(draws, reach):
                 terms = [paths[t - lag] for lag in range(1, order + 1)]
                 mean = self.mean(season, terms if annual is None else [*terms, annual])
-                paths[t] = mean + draw if step is None else step(season, mean, draw)
+                paths[t] = mean + draw
                 if annual is not None:
                     annual += (paths[t] - paths[t - period]) / period
                 season = (season + 1) % period

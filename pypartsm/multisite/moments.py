@@ -89,3 +89,20 @@ def root(covariance: FloatArray) -> FloatArray:
 def square(factor: FloatArray) -> FloatArray:
     """``R R'``."""
     return factor @ factor.swapaxes(-1, -2)
+
+
+def raised_to_deviation(
+    table: FloatArray, wanted: FloatArray, steps: int = 14, weights: FloatArray | float = 1.0
+) -> FloatArray:
+    """Values that are not negative, raised to a power and scaled, so that they have mean 1 and this deviation.
+
+    The deviation is that over n, and not n - 1. The power lies between 1/55 and 55, and is found by bisection.
+    Any ``weights`` on the rows have mean 1.
+    """
+    table = ratio(table, np.nanmax(table, axis=0), 1.0) + 0 * table
+    log_power, step = np.zeros_like(wanted), 2.0
+    for _ in range(steps):
+        factors = table ** np.exp(log_power)
+        factors /= mean(weights * factors)
+        log_power, step = log_power + step * np.sign(wanted**2 + 1 - mean(weights * factors**2)), step / 2
+    return factors

@@ -11,7 +11,7 @@ from .dynamics import Dynamics, by_cycle
 _RANK = 1e-9  # directions of the standardised terms that are weaker than this count as absent
 
 
-class Regression(NamedTuple):
+class SeasonalRegressions(NamedTuple):
     """The estimates, and their ``rows`` and residual degrees of freedom ``df``, which are seasons by sites.
 
     ``unscaled`` is ``(X'X)^-1`` with the intercept first, for each season and design: one design for each site, or
@@ -25,7 +25,7 @@ class Regression(NamedTuple):
     collinear: bool = False
 
 
-class _Design(NamedTuple):
+class _ScaledTerms(NamedTuple):
     """Centred and scaled terms as ``u diag(d) vt``, with zeros in the rows that are not used."""
 
     used: np.ndarray
@@ -58,7 +58,7 @@ class _Design(NamedTuple):
         return inverse
 
 
-def _design(x: FloatArray, y: FloatArray) -> _Design:
+def _design(x: FloatArray, y: FloatArray) -> _ScaledTerms:
     """``x`` and ``y`` are seasons by designs by cycles by columns."""
     used = ~np.isnan(np.concatenate([x, y], axis=-1).sum(axis=-1, keepdims=True))
     x = np.where(used, x, 0.0)
@@ -67,7 +67,7 @@ def _design(x: FloatArray, y: FloatArray) -> _Design:
     length = np.linalg.norm(centred, axis=-2)
     scale = moments.ratio(1.0, np.where(length > moments.FLAT * np.linalg.norm(x, axis=-2), length, 0.0))
     u, d, vt = np.linalg.svd(centred * scale[..., None, :], full_matrices=False)
-    return _Design(used, centre, scale, u, np.where(d > _RANK, d, 0.0), vt)
+    return _ScaledTerms(used, centre, scale, u, np.where(d > _RANK, d, 0.0), vt)
 
 
 def _stacked(terms: FloatArray, values: FloatArray, cross_lags: bool) -> tuple[FloatArray, FloatArray]:
@@ -85,7 +85,7 @@ def _weights(slopes: FloatArray, sites: int, cross_lags: bool) -> FloatArray:
 
 def least_squares(
     terms: FloatArray, values: FloatArray, first_season: int, period: int, annual: bool, cross_lags: bool
-) -> Regression:
+) -> SeasonalRegressions:
     """Regress a record on its ``past_terms``, over the rows that have them all.
 
     A term that is constant in a season, as the flow of a dry month is, gets the weight 0.
@@ -95,7 +95,7 @@ def least_squares(
     intercept, slopes = design.solve(y, moments.ratio(1.0, design.d))
     rank = np.count_nonzero(design.d, axis=-1)
     rows = np.broadcast_to(design.rows[..., 0], (period, sites)).astype(float)
-    return Regression(
+    return SeasonalRegressions(
         Dynamics(intercept.reshape(period, sites), _weights(slopes, sites, cross_lags), annual),
         rows,
         rows - 1 - rank,
@@ -105,8 +105,8 @@ def least_squares(
 
 
 def with_shrunk_cross_lags(
-    own: Regression, terms: FloatArray, values: FloatArray, first_season: int
-) -> Regression:
+    own: SeasonalRegressions, terms: FloatArray, values: FloatArray, first_season: int
+) -> SeasonalRegressions:
     """Add a ridge regression of the residuals on every site's past, for when least squares has too few rows.
 
     Each season takes the penalty with the least generalised cross-validation error, among those that use up at
@@ -132,12 +132,14 @@ def with_shrunk_cross_lags(
         own.dynamics.annual,
     )
     rows = np.broadcast_to(design.rows[..., 0], (period, sites)).astype(float)
-    return Regression(dynamics, rows, own.df - (own.rows - rows) - spent[np.arange(period), best, None], None)
+    return SeasonalRegressions(
+        dynamics, rows, own.df - (own.rows - rows) - spent[np.arange(period), best, None], None
+    )
 
 
 def regress(
     terms: FloatArray, values: FloatArray, first_season: int, period: int, annual: bool, cross_lags: bool
-) -> Regression:
+) -> SeasonalRegressions:
     """Least squares, with shrinkage where the cross lags are too many for it. ``df`` under 1 means too few rows."""
     if cross_lags and terms.shape[1] and values.shape[1] > 1:
         whole = ~(np.isnan(terms).any(axis=(1, 2)) | np.isnan(values).any(axis=1))

@@ -50,9 +50,16 @@ def test_the_moments_of_awkward_records_are_kept(name):
     assert missed(AWKWARD[name]) == {}
 
 
-@pytest.mark.parametrize("kind", ["skewed", "intermittent"])
-def test_the_moments_of_skewed_rivers_are_kept(kind):
-    assert missed(river(kind, seed=1)) == {}
+def test_the_moments_of_a_skewed_river_are_kept():
+    assert missed(river("skewed", seed=1)) == {}
+
+
+def test_an_intermittent_river_keeps_its_persistence_first():
+    record = river("intermittent", seed=1)
+    assert set(missed(record)) <= {"sites"}
+    table = pts.scenarios(record, 25, 1200, seed=1).check().table
+    assert table.loc["correlation between sites", "misses"] <= 0.03 * 36
+    assert table.loc["yearly deviation", "preserved"]
 
 
 def test_repeated_gauges_stay_together():
@@ -209,7 +216,7 @@ def test_more_sites_than_years():
 def test_a_model_that_never_forgets_is_replaced_or_refused(monkeypatch):
     monkeypatch.setattr(calibration, "_LONGEST_WARM_UP", 2)
     assert pts.scenarios(persistent(0.97), 1, 1).model.order == 0
-    with pytest.raises(pts.InputError, match="no stationary law"):
+    with pytest.raises(pts.InputError, match="no stationary distribution"):
         pts.scenarios(persistent(0.97), 1, 1, pts.PeriodicVAR(1))
 
 
@@ -230,7 +237,8 @@ def test_a_doubtful_record_gets_a_warning(record, message):
         (FLOWS.set_axis(FLOWS.index.astype(str)).reset_index(), {}, r"set_index\('index'\)"),
         (FLOWS[:36], {}, "too short"),
         (FLOWS.to_numpy(), {}, "period=12"),
-        (FLOWS.set_axis(pd.date_range("2000", periods=360)), {}, "not a year"),
+        (FLOWS.set_axis(pd.date_range("2000", periods=360, freq="h")), {}, "not a year"),
+        (FLOWS.set_axis(pd.date_range("2000", periods=360)), {}, "daily record is too short"),
         (river("intermittent"), {"marginal": "log"}, "takes dry months"),
         (FLOWS[:60], {"marginal": "bootstrap"}, "needs 5 years"),
         (FLOWS, {"marginal": "gamma"}, "marginal"),

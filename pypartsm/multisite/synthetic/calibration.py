@@ -1,13 +1,12 @@
-"""Set a linear model so that its stationary means, covariances and yearly persistence are those of the record.
+"""Set a named model so that its stationary means, covariances and yearly persistence are those of the record.
 
 The covariances of the model's last values follow an exact recursion, which is run through cycle after cycle. In
 each season the errors take what the conditional mean leaves of the record's covariance, and the weights are
-weakened where it would leave less than nothing. After each cycle the annual weights move towards the persistence.
+shrunk where it would leave less than nothing. After each cycle the annual weights move towards the persistence.
 """
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,77 +14,18 @@ from ...core.arrays import FloatArray
 from .. import moments
 from ..dynamics import Dynamics, past_terms, weighted
 from ..regression import least_squares
+from .limits import Floors, first_lag_only, largest_step, most_explained
 from .record import Record
+from .state import StateCovariance
 
-MOST_EXPLAINED = 0.995  # the share of a variance that the conditional mean may take
 _SLACK = 0.02  # how far the correlations may miss, where there are as many sites as years
 _TOLERATED = 1.05  # times the record's variance of a combination of sites, before their means are blended
-_SAFE_DEPTH = 0.95  # the share of the room above the floor that the first lag alone may use
-_FORGOTTEN = 0.05  # the share of a start that may be left after the warm-up
-_GAIN = 0.3  # the nudge that follows a miss of 1 in the persistence
-_LARGEST_NUDGE = 0.6
+_LEFT_OF_START = 0.05  # the share of a start that may be left after the warm-up
+_GAIN = 0.3  # the adjustment that follows a miss of 1 in the persistence
+_LARGEST_ADJUSTMENT = 0.6
 _MOST_CYCLES = 40
 _CLOSE = 0.003  # the change in a correlation, from one cycle to the next, at which the recursion has settled
 _LONGEST_WARM_UP = 200  # cycles
-
-
-class Floors(NamedTuple):
-    """How far below each season's mean lie the lowest conditional mean allowed, and the bound of the flows.
-
-    ``dry`` is the share of the factors that will be zero.
-    """
-
-    depth: FloatArray
-    height: FloatArray
-    dry: FloatArray
-
-
-class _State:
-    """The covariances of the last values. A value's slot is its time modulo their number.
-
-    ``with_slot[i]`` is sites by (slots and sites): the covariances of slot i with every value in the state. One
-    more slot holds the total of the previous cycle.
-    """
-
-    def __init__(self, dynamics: Dynamics, covariance: FloatArray) -> None:
-        self.order, self.annual, self.reach = dynamics.order, dynamics.annual, dynamics.reach
-        self.time, sites = 0, dynamics.sites
-        self.blocks = np.zeros((self.reach, sites, self.reach + 1, sites))
-        for slot in range(self.reach):
-            self.blocks[slot, :, slot] = covariance[(slot - self.reach) % len(covariance)]
-        self.total = self.blocks.sum(axis=0)
-
-    def _terms(self, slots: FloatArray, total: FloatArray) -> list[FloatArray]:
-        lags = [slots[(self.time - lag) % self.reach] for lag in range(1, self.order + 1)]
-        return [*lags, total / self.reach] if self.annual else lags
-
-    def of_mean(self, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The covariances of the conditional mean: with the state, and with itself."""
-        terms = [term.reshape(len(term), -1) for term in self._terms(self.blocks, self.total)]
-        with_state = weighted(weights, terms).reshape(self.total.shape)
-        slots = with_state[:, :-1].transpose(1, 2, 0)
-        return with_state, weighted(weights, self._terms(slots, slots.sum(axis=0)))
-
-    def advance(self, with_state: FloatArray, covariance: FloatArray) -> None:
-        """Put a new value, with these covariances, in the slot of the oldest."""
-        slot = self.time % self.reach
-        with_state[:, slot] = covariance
-        self.total += with_state - self.blocks[slot]
-        self.blocks[slot], self.blocks[:, :, slot] = with_state, with_state[:, :-1].transpose(1, 2, 0)
-        self.total[:, slot] = self.blocks[:, :, slot].sum(axis=0)
-        self.time += 1
-
-    def close_cycle(self) -> FloatArray:
-        """Each site's correlation between the totals of this cycle and the last, where the state is one cycle."""
-        lagged = moments.diagonal(self.total[:, -1]).copy()
-        self.blocks[:, :, -1] = self.blocks[:, :, :-1].sum(axis=2)
-        self.total[:, -1] = self.total[:, :-1].sum(axis=1)
-        return moments.ratio(lagged, moments.diagonal(self.total[:, -1]))
-
-
-def _room(depth: FloatArray, swings: FloatArray) -> FloatArray:
-    """The factor, at most 1, that keeps every row of swings from going down by more than ``depth``."""
-    return np.clip(np.where(swings < 0, moments.ratio(depth, -swings, 1.0), 1.0), 0, 1).min(axis=0)
 
 
 class _Limits:
@@ -98,10 +38,7 @@ class _Limits:
     def __init__(self, record: Record, season: int, floors: Floors | None, mix: bool) -> None:
         terms = record.terms_by_cycle[:, season]
         self.terms = list(np.where(np.isnan(terms).any(axis=1, keepdims=True), 0.0, terms).transpose(1, 2, 0))
-        self.most = MOST_EXPLAINED * record.deviation[season] ** 2
-        if floors is not None:  # zero factors make some variance by themselves, which must be left to them
-            dry = floors.dry[season]
-            self.most = np.maximum((1 - dry) * self.most - dry * floors.height[season] ** 2, 0)
+        self.most = most_explained(record, floors)[season]
         self.depth = None if floors is None else floors.depth[season]
         self.unit = record.deviation[season] if floors is None else floors.height[season]
         self.per_unit, self.mix = moments.ratio(1.0, self.unit), mix
@@ -132,7 +69,7 @@ class _Limits:
         if mixing is None:
             mixing = np.eye(len(explained))
         elif self.depth is not None:
-            mixing *= _room(self.depth, (mixing @ weighted(weights, self.terms)).T)[:, None]
+            mixing *= largest_step(self.depth, (mixing @ weighted(weights, self.terms)).T)[:, None]
         room = moments.ratio(self.most, (mixing @ explained * mixing).sum(axis=1), 1.0)
         return mixing * np.sqrt(np.minimum(room, 1))[:, None]
 
@@ -146,8 +83,8 @@ def _annual_direction(dynamics: Dynamics, record: Record) -> FloatArray:
     lags, annual = record.terms[:, :-1], record.terms[:, -1]
     on_lags = least_squares(lags, annual, record.first_season, record.period, False, False).dynamics
     weights = np.concatenate([-on_lags.weights, np.ones_like(record.mean[:, None])], axis=1)
-    noise = moments.deviation(record.by_cycle(record.anomalies) - record.swings(dynamics))
-    own = moments.deviation(record.swings(replace(dynamics, weights=weights)))
+    noise = moments.deviation(record.by_cycle(record.anomalies) - record.fitted_anomalies(dynamics))
+    own = moments.deviation(record.fitted_anomalies(replace(dynamics, weights=weights)))
     own = np.where(own > 1e-6 * moments.deviation(record.by_cycle(annual)), own, 0.0)
     return weights * moments.ratio(noise, own)[:, None] * math.sqrt(12 / record.period)
 
@@ -157,21 +94,10 @@ def _own(weights: FloatArray, like: Dynamics) -> FloatArray:
     return weights[..., None] * np.eye(like.sites) if like.cross_lags else weights
 
 
-def _first_lag_only(estimated: Dynamics, record: Record, depth: FloatArray) -> Dynamics:
-    """The regression on each site's last value alone, weakened where it falls by more than ``depth``."""
-    weights = np.zeros(estimated.weights.shape[:3])
-    if estimated.order:
-        first = record.terms[:, :1]
-        alone = least_squares(first, record.anomalies, record.first_season, record.period, False, False)
-        weights[:, :1] = alone.dynamics.weights
-        weights *= _room(depth, record.swings(replace(estimated, weights=weights)))[:, None]
-    return replace(estimated, weights=_own(weights, estimated))
-
-
 def _kept_above(wanted: Dynamics, safe: Dynamics, record: Record, depth: FloatArray) -> Dynamics:
     """The weights that lie as far from the safe ones towards those wanted as ``depth`` allows."""
-    start, change = record.swings(safe), wanted.weights - safe.weights
-    room = _room(np.maximum(depth + np.nan_to_num(start), 0), record.swings(wanted) - start)
+    start, change = record.fitted_anomalies(safe), wanted.weights - safe.weights
+    room = largest_step(np.maximum(depth + np.nan_to_num(start), 0), record.fitted_anomalies(wanted) - start)
     return replace(
         wanted, weights=safe.weights + change * room.reshape(len(room), 1, -1, *[1] * wanted.cross_lags)
     )
@@ -188,29 +114,31 @@ def calibrated(
     if not estimated.reach:
         return estimated, record.covariance
     limits = [_Limits(record, season, floors, mix) for season in range(record.period)]
-    state = _State(estimated, record.covariance)
+    state = StateCovariance(estimated, record.covariance)
     direction = _annual_direction(estimated, record) if estimated.annual else None
     units, eye = moments.outer(moments.ratio(1.0, record.deviation)), np.eye(estimated.sites)
     mixing, explained = np.empty_like(record.covariance), np.zeros_like(record.covariance)
-    safe = None if floors is None else _first_lag_only(estimated, record, _SAFE_DEPTH * floors.depth)
-    weights, nudge = estimated.weights, np.zeros(estimated.sites)
+    safe = None
+    if floors is not None:
+        safe = replace(estimated, weights=_own(first_lag_only(estimated, record, floors).weights, estimated))
+    weights, adjustment = estimated.weights, np.zeros(estimated.sites)
     for cycle in range(_MOST_CYCLES):
         before = explained.copy()
         if direction is not None:
-            weights = estimated.weights + _own(nudge * direction, estimated)
+            weights = estimated.weights + _own(adjustment * direction, estimated)
         if floors is not None and safe is not None:
             weights = _kept_above(replace(estimated, weights=weights), safe, record, floors.depth).weights
         for season, limit in enumerate(limits):
             with_state, own = state.of_mean(weights[season])
             mixing[season] = mixed = limit.mixing(weights[season], own)
             explained[season] = mixed @ own @ mixed.T
-            with_state = (mixed @ with_state.reshape(len(mixed), -1)).reshape(with_state.shape)
-            state.advance(with_state, record.covariance[season])
+            state.advance(mixed @ with_state.reshape(len(mixed), -1), record.covariance[season])
         moved = np.abs((explained - before) * units).max()
         if direction is not None:
-            miss = np.nan_to_num(record.persistence - state.close_cycle()) * (cycle > 1)
-            moved = max(moved, np.abs(miss * (np.abs(nudge) < _LARGEST_NUDGE)).max())
-            nudge = np.clip(nudge + _GAIN * miss, -_LARGEST_NUDGE, _LARGEST_NUDGE)
+            variance, lagged = map(moments.diagonal, state.close_cycle())
+            miss = np.nan_to_num(record.persistence - moments.ratio(lagged, variance)) * (cycle > 1)
+            moved = max(moved, np.abs(miss * (np.abs(adjustment) < _LARGEST_ADJUSTMENT)).max())
+            adjustment = np.clip(adjustment + _GAIN * miss, -_LARGEST_ADJUSTMENT, _LARGEST_ADJUSTMENT)
         if cycle > 1 and moved < _CLOSE * (cycle - 1):
             break
     if estimated.cross_lags or (mixing * (1 - eye)).any():
@@ -228,13 +156,13 @@ def with_means(dynamics: Dynamics, mean: FloatArray) -> Dynamics:
     return replace(dynamics, intercept=mean - dynamics.centred().fitted(terms, 0))
 
 
-def cycles_to_forget(dynamics: Dynamics, deviation: FloatArray) -> int | None:
+def warm_up_cycles(dynamics: Dynamics, deviation: FloatArray) -> int | None:
     """After how many cycles, if ever, next to nothing is left of a start one standard deviation off at every site."""
     period, reach = dynamics.period, dynamics.reach
     past = deviation[np.arange(-reach, 0) % period][..., None]
     for cycles in range(1, _LONGEST_WARM_UP):
         later = dynamics.centred().run(past, 0, np.zeros((period, dynamics.sites, 1)))
-        if (np.abs(later[..., 0]) <= _FORGOTTEN * deviation + 1e-9 * deviation.max(axis=0)).all():
+        if (np.abs(later[..., 0]) <= _LEFT_OF_START * deviation + 1e-9 * deviation.max(axis=0)).all():
             return cycles
         past = np.concatenate([past, later])[period:]
     return None

@@ -1,5 +1,6 @@
 """What scenarios keep of their record, and what they do not."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -37,13 +38,19 @@ class ScenarioCheck(Summarised):
     _comparison: Comparison
     _sites: pd.Index
     _seasons: list[str]
+    _advise: Callable[[pd.DataFrame, pd.DataFrame], tuple[str, ...]] | None = None
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each statistic, site (or pair of sites) and season. Seasons are counted from 1."""
+        """A row for each statistic, site (or pair of sites) and season. Seasons are counted from 1.
+
+        Daily scenarios add the column ``exceeded``: the share of days above a point of the flow duration curve.
+        """
         return self._comparison.rows.copy()
 
     def _place(self, row: pd.Series) -> str:
-        sites = " and ".join(map(str, row[["site", "other site"]].dropna()))
+        sites = " and ".join(map(str, row[["site", "other site"]].dropna())) or "all sites"
+        if pd.notna(row.get("exceeded")):
+            return f"{sites}, {100 * row['exceeded']:g}% of days"
         if pd.isna(row["season"]) or len(self._seasons) == 1:
             return sites
         return f"{sites}, {self._seasons[row['season'] - 1]}"
@@ -54,10 +61,10 @@ class ScenarioCheck(Summarised):
         miss = rows["scenarios"] - rows["record"]
         room = np.where(miss > 0, rows["scenarios"] - rows["low"], rows["high"] - rows["scenarios"])
         room = np.where(rows["statistic"].isin(DROUGHTS), room, rows["high"] - rows["record"])
-        strain = (miss.abs() / np.maximum(room, 1e-300)).fillna(0)
+        severity = (miss.abs() / np.maximum(room, 1e-300)).fillna(0)
         for name, part in rows.groupby("statistic", sort=False):
             failed = part.index[~part["preserved"].fillna(True)]
-            worst = rows.loc[strain[failed if len(failed) else part.index].idxmax()]
+            worst = rows.loc[severity[failed if len(failed) else part.index].idxmax()]
             preserved = pd.NA if part["preserved"].isna().all() else not len(failed)
             table[name] = (
                 preserved,
@@ -81,8 +88,16 @@ class ScenarioCheck(Summarised):
         """The statistics that miss at some site or in some season."""
         return list(self._table.index[self._table["misses"] > 0])
 
+    @cached_property
+    def advice(self) -> tuple[str, ...]:
+        """Sentences on what to do about the misses.
+
+        Other models and marginals are tried on up to 20,000 years of paths, and named only if they miss less.
+        """
+        return () if self._advise is None else self._advise(self._comparison.rows, self._table)
+
     def summary(self) -> Summary:
-        """The verdict, the table and the notes."""
+        """The verdict, the table, the advice and the notes."""
         table, years = self.table, self._comparison.years
         missed = [
             f"{name} ({table.loc[name, 'misses']:,} of {table.loc[name, 'of']:,})"
@@ -102,10 +117,15 @@ class ScenarioCheck(Summarised):
             droughts = "A site has no year without a gap, so droughts and storage were not compared."
         elif len(self._comparison.droughts) < FEWEST_PIECES:
             droughts += f" Judging them takes {FEWEST_PIECES} paths."
-        return Summary("The record against the scenarios", (verdict, ("", table), droughts, *self.notes))
+        return Summary(
+            "The record against the scenarios", (verdict, ("", table), *self.advice, droughts, *self.notes)
+        )
 
     def plot(self, ax: Any = None, *, site: Any = None) -> "Figure":
-        """Draw nine panels for one site, by default the first: its moments, its correlations and its droughts."""
+        """Draw nine panels for one site, by default the first: its moments, its correlations and its droughts.
+
+        Daily scenarios add the flow duration curve and the low flows.
+        """
         from ...plots.scenarios import plot_check
 
         site, rows = chosen_sites(self._sites, site)[0], self._comparison.rows

@@ -1,7 +1,7 @@
 """Scenarios of flows at several sites."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -10,31 +10,30 @@ import numpy as np
 import pandas as pd
 
 from ...core import checks
-from ...core.arrays import FloatArray, Seed
-from ...core.errors import InputError
+from ...core.arrays import FloatArray
+from ...core.errors import InputError, listing
 from ...core.files import write_whole
 from ...core.progress import progress_bar
 from ...core.summary import Summarised, Summary
 from .. import moments
 from ..dynamics import by_cycle
-from ..sites import Sites, read_sites
+from ..sites import Sites
 from ..var.model import PeriodicVAR
 from ..var.results import chosen_sites
 from . import batches, statistics, writing
+from .advice import ENOUGH_YEARS, advise
 from .check import ScenarioCheck
-from .choice import checked_model, make_generator, require_yearly_cycle
-from .comparison import compare
+from .choice import Choices, make_generator, negative_flows_note
+from .comparison import FEWEST_PIECES, Comparison, compare
 from .generator import Generator
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MARGINALS = ("positive", "log", "bootstrap")
 MOST_HELD = 250_000_000  # values, which is 2 GB
-_MOST_IN_A_PATH = 50_000_000
 _CHECKED_YEARS = 10  # the length of the stationary paths that stand in for conditional or one-year ones
-_ENOUGH_YEARS = 20_000  # of all paths together; with fewer, chance alone moves a skewed month's mean by 3%
 _PLOTTED = 2_000  # paths that the bands of a plot rest on
+_PLOTTED_VALUES = 1_500_000  # at one site, which means fewer paths of days
 _PLOTTED_YEARS = 10
 
 
@@ -50,6 +49,8 @@ class Scenarios(Summarised):
         The numbers of the paths.
     seed
         The whole number that makes these paths again, also where none was given.
+    stress
+        The factors on the ``mean`` and the ``deviation`` by season, or None.
     """
 
     model: PeriodicVAR
@@ -63,6 +64,9 @@ class Scenarios(Summarised):
     _generator: Generator
     _executor: Any = None
     _values: FloatArray | None = None
+    stress: pd.DataFrame | None = None
+    _stressed: FloatArray | None = None
+    _choices: Choices | None = None  # None in the pickles of release 938491d
     _checks: dict[float, ScenarioCheck] = field(default_factory=dict, init=False)
 
     @property
@@ -76,23 +80,44 @@ class Scenarios(Summarised):
         return self._record.clock.period
 
     @property
+    def monthly(self) -> "Scenarios | None":
+        """The scenarios of the monthly means of daily paths. Monthly ones give themselves, and others None."""
+        return self if self.period == 12 else None
+
+    @property
     def shape(self) -> tuple[int, int, int]:
         """The numbers of paths, steps and sites."""
         return len(self.numbers), self.years * self.period, len(self.sites)
 
     @property
+    def _start(self) -> int:
+        """The position of the first step, counted from the start of the record."""
+        clock = self._record.clock
+        return len(clock) + (self._generator.season - clock.first_season - len(clock)) % clock.period
+
+    @property
     def index(self) -> pd.Index:
         """The dates of the steps, or their numbers from 0 where pandas has no dates that late."""
-        clock = self._record.clock
-        start = len(clock) + (self._generator.season - clock.first_season - len(clock)) % self.period
         try:
-            return clock.labels(start, start + self.shape[1]).rename("time")
+            return self._record.clock.labels(self._start, self._start + self.shape[1]).rename("time")
         except InputError:
             return pd.RangeIndex(self.shape[1], name="time")
 
     @property
     def _table(self) -> FloatArray:
-        return by_cycle(self._record.values, self._record.clock.first_season, self.period)
+        """The record that the paths are to resemble, after any stress, as cycles by seasons by sites."""
+        clock, values = self._record.clock, self._record.values if self._stressed is None else self._stressed
+        return by_cycle(values, clock.first_season, clock.period)
+
+    @property
+    def _observed(self) -> Sites:
+        """The record as it was given."""
+        return self._record
+
+    @property
+    def _maker(self) -> Callable[[range], FloatArray]:
+        """What makes the paths of given numbers. It holds no more than an executor needs."""
+        return partial(self._generator.paths, self.seed, self.years * self._record.clock.period)
 
     def batches(self) -> Iterator[tuple[range, FloatArray]]:
         """The paths in order, a few megabytes at a time: their numbers, and their values."""
@@ -101,7 +126,7 @@ class Scenarios(Summarised):
         if (held := self._values) is not None:
             yield from ((part, held[part.start - first : part.stop - first]) for part in parts)
             return
-        made = batches.made(partial(self._generator.paths, self.seed, steps), parts, steps, self._executor)
+        made = batches.made(self._maker, parts, self._executor)
         with progress_bar(count, "Paths", None) as bar:
             for part, values in zip(parts, made, strict=True):
                 yield part, values
@@ -126,7 +151,7 @@ class Scenarios(Summarised):
     def path(self, number: int) -> pd.DataFrame:
         """The path of any number, steps by sites."""
         number = checks.whole_number("number", number, 0, 2**62)
-        values = self._generator.paths(self.seed, self.shape[1], range(number, number + 1))[0]
+        values = self._maker(range(number, number + 1))[0]
         return pd.DataFrame(values, self.index, self.sites)
 
     def to_frame(self) -> pd.DataFrame:
@@ -146,8 +171,8 @@ class Scenarios(Summarised):
     def coefficients(self) -> pd.DataFrame:
         """The equation of each season and site's conditional mean, for a dispatch program.
 
-        The columns are ``intercept``, the weights, and the ``error deviation``. Unless the model is of the logs,
-        ``lower bound`` is that of the flow, and ``least mean`` the floor under the conditional mean.
+        The columns are ``intercept``, the weights, and the ``error deviation``. Unless the model is of logs or of
+        normal scores, ``lower bound`` is that of the flow, and ``least mean`` the floor under the conditional mean.
         """
         generator, names = self._generator, self.sites.to_flat_index()
         weights = np.moveaxis(generator.dynamics.coefficients(), 2, 0)
@@ -155,18 +180,39 @@ class Scenarios(Summarised):
         columns["error deviation"] = np.sqrt(np.maximum(moments.diagonal(generator.covariance), 0))
         if generator.bounds is not None:
             columns |= {"lower bound": generator.bounds.lower, "least mean": generator.bounds.least}
-        index = pd.MultiIndex.from_product([range(1, self.period + 1), names], names=["season", "site"])
-        return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
+        return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, self._equations)
+
+    @property
+    def _equations(self) -> pd.MultiIndex:
+        seasons = range(1, self._record.clock.period + 1)
+        return pd.MultiIndex.from_product([seasons, self.sites.to_flat_index()], names=["season", "site"])
+
+    @property
+    def error_correlations(self) -> pd.DataFrame:
+        """The correlations between the sites' errors, with the rows of ``coefficients``: ``.loc[season]`` is a matrix.
+
+        An error is a flow less its conditional mean, on the model's scale. Each matrix is
+        positive semidefinite, and a site without an error has 0 with the others.
+        """
+        covariance = moments.square(moments.root(self._generator.covariance))
+        found = moments.ratio(covariance, moments.outer(np.sqrt(moments.diagonal(covariance))))
+        found = np.where(np.eye(len(self.sites), dtype=bool), 1.0, np.clip(found, -1, 1))
+        names = self.sites.to_flat_index().rename(None)
+        return pd.DataFrame(found.reshape(-1, len(names)), self._equations, names)
 
     def droughts(self, draft: float = 0.7) -> pd.DataFrame:
         """The ``longest drought``, ``deepest drought`` and ``storage`` of each site and path.
 
         A drought is a run of steps below the record's mean for the season, and its depth is the water that it
         lacks. The storage is what a reservoir that starts full needs to release ``draft`` times the record's mean
-        flow at every step. Depth and storage are in steps of that mean flow.
+        flow at every step. Depth and storage are in steps of that mean flow, and NaN where it is not positive.
+
+        The means are the record's own also under a stress, which changes the river and not the demand. Daily paths
+        are measured by their months.
         """
-        draft = checks.probability("draft", draft)
-        usual = np.tile(np.roll(moments.mean(self._table), -self._generator.season, 0), (self.years, 1))
+        draft, clock = checks.probability("draft", draft), self._record.clock
+        means = moments.mean(by_cycle(self._record.values, clock.first_season, clock.period))
+        usual = np.tile(np.roll(means, -self._generator.season, 0), (self.years, 1))
         found = np.concatenate([statistics.droughts(values, usual, draft) for _, values in self.batches()])
         index = pd.MultiIndex.from_product([self.sites.to_flat_index(), self.numbers], names=["site", "path"])
         return pd.DataFrame(found.swapaxes(0, 1).reshape(len(index), -1), index, list(statistics.DROUGHTS))
@@ -178,66 +224,111 @@ class Scenarios(Summarised):
                 f"{why if self.conditional else 'One year is too few'}, so the check is of as many stationary "
                 f"paths of {checked.years} years from the same model."
             )
-        if (total := checked.years * len(self.numbers)) < _ENOUGH_YEARS:
-            yield f"The paths have {total:,} years in all. With under {_ENOUGH_YEARS:,}, a miss may be chance."
+        if (total := checked.years * len(self.numbers)) < ENOUGH_YEARS:
+            yield f"The paths have {total:,} years in all. With under {ENOUGH_YEARS:,}, a miss may be chance."
         if np.isnan(self._record.values).any():
             yield (
                 "The record has gaps. Its yearly figures and droughts fill in up to a quarter of a year from the "
                 "rest of that year, and leave out years that lack more."
             )
-        if self.marginal == "positive" and (self._table == 0).any():
-            yield "The record has zero flows. The marginal 'bootstrap' keeps their share."
+        if self.stress is not None:
+            yield (
+                "The record was stressed as the paths were, and the check's droughts and draft follow its stressed "
+                "means. Those of droughts() follow the observed ones."
+            )
+        table = self._table
+        signed, losing = (table < 0).any(axis=(0, 1)), moments.mean(table).mean(axis=0) <= 0
+        if signed.any():
+            yield negative_flows_note(list(self.sites[signed]))
+        if losing.any():
+            yield f"The mean flow of {listing(list(self.sites[losing]))} is not positive, so it has no storage."
+        if self.marginal == "positive" and (table == 0)[..., ~signed].any():
+            yield "The record has zero flows, which the marginals 'empirical' and 'bootstrap' keep."
+
+    def _compare(self, draft: float) -> Comparison:
+        return compare(self._table, self.sites, (values for _, values in self.batches()), self.years, draft)
+
+    def _with_generator(self, generator: Generator) -> "Scenarios":
+        return replace(self, _stationary=generator, _generator=generator)
+
+    def _trial(self, choices: Choices, draft: float, change: dict[str, Any]) -> pd.Series:
+        """The misses of each statistic under other choices, in about as many years of paths, up to a limit."""
+        flows = self._record.values if self._stressed is None else self._stressed
+        generator = make_generator(self._record, flows, choices._replace(**change))[2]
+        years = min(self.years, len(self._table))
+        count = min(len(self.numbers) * (self.years // years), max(ENOUGH_YEARS // years, FEWEST_PIECES))
+        other = replace(self._with_generator(generator), years=years, numbers=range(count))
+        rows = other._compare(draft).rows
+        return (~rows["preserved"].fillna(True)).groupby(rows["statistic"]).sum()
 
     def check(self, draft: float = 0.7) -> ScenarioCheck:
-        """Set the record against the scenarios, and say what is not preserved.
+        """Set the record, after any stress, against the scenarios, and say what is not preserved.
 
         Parameters
         ----------
         draft
             The share of the mean flow that the storage must deliver.
+
+        Returns
+        -------
+        ScenarioCheck
+            With ``table``, ``not_preserved``, ``advice``, ``to_frame()`` and ``plot()``.
         """
         draft, checked = checks.probability("draft", draft), self
         if draft not in self._checks:
             if self.conditional or self.years < 2:
                 years = max(self.years, _CHECKED_YEARS)
-                checked = replace(self, years=years, _generator=self._stationary, _values=None)
-            paths = (values for _, values in checked.batches())
-            comparison = compare(self._table, self.sites, paths, checked.years, draft)
+                checked = replace(
+                    self, years=years, conditional=False, _generator=self._stationary, _values=None
+                )
+            adviser = None
+            if choices := self._choices:
+                trial = partial(replace(checked, _values=None, _executor=None)._trial, choices, draft)
+                adviser = partial(advise, choices=choices, trial=trial)
             notes, seasons = tuple(self._notes(checked)), self._record.clock.season_names()
-            self._checks[draft] = ScenarioCheck(draft, notes, comparison, self.sites, seasons)
+            self._checks[draft] = ScenarioCheck(
+                draft, notes, checked._compare(draft), self.sites, seasons, adviser
+            )
         return self._checks[draft]
 
     def summary(self) -> Summary:
         """How the paths were made."""
-        blended = self._generator.dynamics.cross_lags and not self.model.cross_lags
+        linked = self._generator.dynamics.cross_lags and not self.model.cross_lags
         facts = {
-            "Record": self._record.span(),
+            "Record": self._observed.span(),
             "Sites": len(self.sites),
             "Paths": f"{len(self.numbers):,}, numbered from {self.numbers.start}",
             "Steps": f"{self.shape[1]:,}, from {' to '.join(self.index[[0, -1]].astype(str))}",
-            "Start": "the end of the record" if self.conditional else "the stationary law",
-            "Model": repr(self.model) + ", blended across sites" * blended,
+            "Start": "the end of the record" if self.conditional else "the stationary distribution",
+            "Model": repr(self.model) + ", linked across sites" * linked,
             "Marginal": self.marginal,
             "Seed": str(self.seed),
         }
+        if self.stress is not None:
+            ranges = {name: dict.fromkeys([f.min(), f.max()]) for name, f in self.stress.items()}
+            said = (f"{name} times {' to '.join(f'{x:g}' for x in ends)}" for name, ends in ranges.items())
+            facts["Stress"] = ", ".join(said)
+        if (signed := (self._observed.values < 0).any(axis=0)).any():
+            facts["May be negative"] = listing(list(self.sites[signed]))
         return Summary("Scenarios", (facts,))
 
     def plot(self, ax: Any = None, *, sites: Any = None) -> "Figure":
         """Draw the record's last years, and up to ten of the scenarios' with their median, bands and first path.
 
-        There is a panel for each of ``sites``, by default the first six. The bands rest on the first 2,000 paths.
+        There is a panel for each of ``sites``, by default the first six. The bands rest on up to 2,000 paths.
         """
         from ...plots.scenarios import plot_fan
         from ...plots.sites import plot_each
 
         chosen, years = chosen_sites(self.sites, sites), min(self.years, _PLOTTED_YEARS)
-        shown = replace(self, years=years, numbers=self.numbers[:_PLOTTED], _values=None)
+        count = min(_PLOTTED, _PLOTTED_VALUES // (years * self.period))
+        shown = replace(self, years=years, numbers=self.numbers[:count], _values=None)
         columns = [self.sites.get_loc(site) for site in chosen]
         if self._values is not None:
-            values = self._values[:_PLOTTED, : shown.shape[1], columns]
+            values = self._values[:count, : shown.shape[1], columns]
         else:
             values = np.concatenate([batch[..., columns] for _, batch in shown.batches()])
-        record = self._record.on_dates(self._record.values).iloc[-max(years, 3) * self.period :]
+        record = self._observed.on_dates(self._observed.values).iloc[-max(years, 3) * self.period :]
 
         def draw(site: Any, panel: Any) -> None:
             plot_fan(record[site], pd.DataFrame(values[..., chosen.index(site)].T, shown.index), panel)
@@ -252,85 +343,3 @@ class Scenarios(Summarised):
         if path is not None:
             write_whole(path, page.encode())
         return page
-
-
-def _entropy(seed: Seed) -> int:
-    """The seed as one whole number. A generator gives one, and moves on."""
-    rng = checks.generator(seed)
-    return int(seed) if isinstance(seed, int | np.integer) else int(rng.integers(2**53))
-
-
-def scenarios(
-    frame: Any,
-    years: int,
-    paths: int,
-    model: PeriodicVAR | None = None,
-    marginal: str = "positive",
-    conditional: bool = False,
-    seed: Seed = None,
-    *,
-    period: int | None = None,
-    executor: Any = None,
-    lazy: bool = False,
-    first_path: int = 0,
-) -> Scenarios:
-    """Synthetic flows at one or many sites, always positive, with the record's moments.
-
-    ``y[t] = bound[s] + (m[t] - bound[s]) * factor[t]``, where the conditional mean ``m[t]`` is linear in past flows,
-    and the factors have mean 1 and are independent from one step to the next. Their covariances, the intercepts and
-    the annual weights are solved for, so that the paths have the record's seasonal means, deviations and
-    correlations between sites, and its correlation between successive years.
-
-    Parameters
-    ----------
-    frame
-        The record: a column for each site, a long frame from ``read_panel``, or one series. It may have zeros and gaps.
-    years, paths
-        The length and the number of the paths.
-    model
-        A ``PeriodicVAR``, not yet fitted. The default has each site's two lags and annual mean, or fewer terms for a
-        short record, and blends the sites' conditional means where their correlations need it.
-    marginal
-        ``"positive"`` for lognormal factors above a lower bound; ``"log"`` for a normal model of the logs, which
-        keeps the flows' means and the logs' other moments; ``"bootstrap"`` to resample the record's factors, a whole
-        vector of sites at a time.
-    conditional
-        False starts from the stationary law, in the first season of the next year. True goes on from the last flows.
-    seed
-        An int or a NumPy generator. A path depends only on the seed and its number.
-    period
-        Observations in a year, where the dates do not imply it.
-    executor
-        A number of cores, a ``concurrent.futures`` executor or a Dask client, to share the work.
-    lazy
-        Hold no paths. They are made batch by batch whenever they are written or checked.
-    first_path
-        The number of the first path, for adding to a set or sharing one among machines.
-
-    Examples
-    --------
-    >>> import pypartsm as pts
-    >>> made = pts.scenarios(pts.datasets.load("delaware"), years=10, paths=200, seed=1)
-    >>> made.values.shape, bool(made.values.min() > 0)
-    ((200, 120, 4), True)
-    """
-    years = checks.whole_number("years", years, 1, checks.MAX_STEPS)
-    first = checks.whole_number("first_path", first_path, 0, 2**61)
-    numbers = range(first, first + checks.whole_number("paths", paths, 1, checks.MAX_PATHS))
-    checks.one_of("marginal", marginal, MARGINALS)
-    conditional, lazy = checks.flag("conditional", conditional), checks.flag("lazy", lazy)
-    logs, executor = checked_model(model) or marginal == "log", checks.executor(executor)
-    sites = read_sites(frame, period)
-    if period is None and "period" not in getattr(frame, "attrs", {}):
-        require_yearly_cycle(sites)
-    if years * sites.clock.period * len(sites.names) > _MOST_IN_A_PATH:
-        raise InputError(
-            f"One path would have over {_MOST_IN_A_PATH:,} values. Ask for more paths of fewer years."
-        )
-    used, record, stationary = make_generator(sites, model, logs, marginal == "bootstrap")
-    generator = stationary.after(record) if conditional else stationary
-    marginal = "log" if logs and marginal == "positive" else marginal
-    made = Scenarios(
-        used, marginal, conditional, years, numbers, _entropy(seed), sites, stationary, generator, executor
-    )
-    return made if lazy else replace(made, _executor=None, _values=made.values)

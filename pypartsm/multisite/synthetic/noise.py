@@ -1,4 +1,4 @@
-"""The random part of a scenario. Each kind draws cycles by seasons by sites by paths, with a generator a path."""
+"""The random part of a scenario. Each kind draws paths by cycles by seasons by sites, with a generator a path."""
 
 import functools
 from collections.abc import Sequence
@@ -35,10 +35,10 @@ class Normal:
         mixed = scores.transpose(2, 0, 1, 3) @ np.ascontiguousarray(
             self.root.swapaxes(1, 2)[:, None], np.float32
         )
-        return np.ascontiguousarray(mixed.transpose(2, 0, 3, 1))
+        return np.ascontiguousarray(mixed.transpose(1, 2, 0, 3))
 
 
-def _bent(scores: FloatArray, sigma: FloatArray, bend: FloatArray) -> FloatArray:
+def _johnson_sb(scores: FloatArray, sigma: FloatArray, bend: FloatArray) -> FloatArray:
     """``exp(sigma z)`` well below the score ``bend``, half of that at it, and level far above it."""
     return 1 / (np.exp(-sigma * scores) + np.exp(-sigma * bend))
 
@@ -53,31 +53,29 @@ class Lognormal:
     scale: FloatArray
 
     def draw(self, generators: Generators, cycles: int) -> FloatArray:
-        sigma, bend, scale = (
-            each[..., None].astype(np.float32) for each in (self.sigma, self.bend, self.scale)
-        )
+        sigma, bend, scale = (each.astype(np.float32) for each in (self.sigma, self.bend, self.scale))
         with np.errstate(over="ignore"):
-            return scale * _bent(self.scores.draw(generators, cycles), sigma, bend)
+            return scale * _johnson_sb(self.scores.draw(generators, cycles), sigma, bend)
 
 
 @functools.cache
 def _shapes() -> tuple[FloatArray, FloatArray]:
     """The log of the factors' standard deviation, and their skewness, bends by sigmas."""
-    factors = _bent(_SCORES, _SIGMAS[:, None], _BENDS[:, None, None])
+    factors = _johnson_sb(_SCORES, _SIGMAS[:, None], _BENDS[:, None, None])
     centred = factors / (factors @ _DENSITY)[..., None] - 1
     squares = centred * centred
     variance = squares @ _DENSITY
     return np.log(variance) / 2, (squares * centred) @ _DENSITY / variance**1.5
 
 
-def _shape(spread: FloatArray, skewness: FloatArray) -> tuple[FloatArray, FloatArray]:
+def _shape(deviation: FloatArray, skewness: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The sigma and the bend that give this standard deviation, and the nearest skewness."""
-    wanted, sigmas, misses = np.log(np.maximum(spread, 1e-300)), [], []
-    for spreads, skews in zip(*_shapes(), strict=True):
+    wanted, sigmas, misses = np.log(np.maximum(deviation, 1e-300)), [], []
+    for deviations, skews in zip(*_shapes(), strict=True):
         sigmas.append(
-            np.exp(np.interp(wanted, spreads, np.log(_SIGMAS)) + np.minimum(wanted - spreads[0], 0))
+            np.exp(np.interp(wanted, deviations, np.log(_SIGMAS)) + np.minimum(wanted - deviations[0], 0))
         )
-        misses.append(np.abs(np.interp(wanted, spreads, skews, right=np.inf) - skewness))
+        misses.append(np.abs(np.interp(wanted, deviations, skews, right=np.inf) - skewness))
     too_high = np.maximum(np.array(sigmas) * _BENDS[:, None, None] - np.log(_CEILING), 0)
     best = np.argmin(np.array(misses) + 1e6 * too_high, axis=0)
     return np.take_along_axis(np.array(sigmas), best[None], 0)[0], _BENDS[best]
@@ -105,11 +103,11 @@ def _score_correlations(factors: FloatArray, wanted: FloatArray) -> FloatArray:
 
 
 def lognormal(
-    mean: FloatArray, spread: FloatArray, skewness: FloatArray, correlations: FloatArray
+    mean: FloatArray, deviation: FloatArray, skewness: FloatArray, correlations: FloatArray
 ) -> Lognormal:
     """The factors with this mean and coefficient of variation, and as nearly the rest as their law allows."""
-    sigma, bend = _shape(spread, skewness)
-    factors = _bent(_SCORES, sigma[..., None], bend[..., None])
+    sigma, bend = _shape(deviation, skewness)
+    factors = _johnson_sb(_SCORES, sigma[..., None], bend[..., None])
     scale = 1 / (factors @ _DENSITY)
     scores = _score_correlations(factors * scale[..., None], correlations)
     return Lognormal(Normal(moments.root(scores)), sigma, bend, mean * scale)
@@ -125,7 +123,7 @@ class Resampled:
     def draw(self, generators: Generators, cycles: int) -> FloatArray:
         period = len(self.rows)
         picks = np.array([generator.random((cycles, period)) for generator in generators]) * self.rows
-        return np.ascontiguousarray(np.moveaxis(self.pool[picks.astype(np.int64), np.arange(period)], 0, -1))
+        return self.pool[picks.astype(np.int64), np.arange(period)]
 
 
 def whole_rows(table: FloatArray) -> tuple[FloatArray, IntArray]:
@@ -145,22 +143,11 @@ def with_covariance(errors: FloatArray, covariance: FloatArray) -> FloatArray:
 
     With fewer rows than sites, the variances are met and the correlations approached.
     """
-    spread = np.sqrt(np.maximum(moments.diagonal(covariance), 0))
-    root = moments.root(moments.ratio(covariance, moments.outer(spread)))
+    deviation = np.sqrt(np.maximum(moments.diagonal(covariance), 0))
+    root = moments.root(moments.ratio(covariance, moments.outer(deviation)))
     u, d, vt = np.linalg.svd(np.nan_to_num(_standardised(errors)).swapaxes(0, 1) @ root, full_matrices=False)
     nearest = (u * (d > 1e-6 * d[:, :1])[:, None]) @ vt @ root.swapaxes(1, 2)
-    return spread * _standardised(nearest.swapaxes(0, 1) + 0 * errors)
-
-
-def _raised_to_spread(ratios: FloatArray, spread: FloatArray) -> FloatArray:
-    """A pool of ratios with mean 1, raised to the power that gives it this standard deviation."""
-    ratios = moments.ratio(ratios, np.nanmax(ratios, axis=0), 1.0) + 0 * ratios
-    log_power, step = np.zeros_like(spread), 2.0
-    for _ in range(14):  # bisection
-        factors = ratios ** np.exp(log_power)
-        factors /= moments.mean(factors)
-        log_power, step = log_power + step * np.sign(spread**2 + 1 - moments.mean(factors**2)), step / 2
-    return factors
+    return deviation * _standardised(nearest.swapaxes(0, 1) + 0 * errors)
 
 
 def factors_with_covariance(ratios: FloatArray, covariance: FloatArray) -> FloatArray:
@@ -168,12 +155,12 @@ def factors_with_covariance(ratios: FloatArray, covariance: FloatArray) -> Float
 
     The zeros stay, and no other factor falls far below the least of its season and site.
     """
-    spread = np.sqrt(np.maximum(moments.diagonal(covariance), 0))
-    factors = _raised_to_spread(ratios, spread)
+    deviation = np.sqrt(np.maximum(moments.diagonal(covariance), 0))
+    factors = moments.raised_to_deviation(ratios, deviation)
     least = np.where(factors > 0, factors, 1.0).min(axis=0) / 2
     for _ in range(_PROJECTIONS):
         factors = np.maximum(1 + with_covariance(factors, covariance), least) * (ratios > 0)
-    return _raised_to_spread(factors, spread)
+    return moments.raised_to_deviation(factors, deviation)
 
 
 Noise = Normal | Lognormal | Resampled

@@ -5,11 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.arrays import FloatArray
+from ...core.arrays import BoolArray, FloatArray
 from .. import moments
 from ..dynamics import Dynamics, by_cycle, past_terms
 
 _MOST_FILLED = 0.25  # the share of a year that may be filled in
+
+
+def typical_flow(table: FloatArray) -> FloatArray:
+    """Each site's mean absolute flow, from cycles by seasons by sites."""
+    return moments.mean(np.abs(table)).mean(axis=0)
 
 
 def with_short_gaps_filled(table: FloatArray) -> FloatArray:
@@ -48,6 +53,11 @@ class Record:
         return moments.mean(self.table)
 
     @cached_property
+    def signed(self) -> BoolArray:
+        """Whether each site has negative values."""
+        return (self.values < 0).any(axis=0)
+
+    @cached_property
     def deviation(self) -> FloatArray:
         return moments.deviation(self.table)
 
@@ -74,9 +84,13 @@ class Record:
         yearly = with_short_gaps_filled(self.table).mean(axis=1)
         return moments.correlation(yearly[:-1], yearly[1:])
 
+    @property
+    def means_by_time(self) -> FloatArray:
+        return self.mean[(self.first_season + np.arange(len(self.values))) % self.period]
+
     @cached_property
     def anomalies(self) -> FloatArray:
-        return self.values - self.mean[(self.first_season + np.arange(len(self.values))) % self.period]
+        return self.values - self.means_by_time
 
     @cached_property
     def terms(self) -> FloatArray:
@@ -93,8 +107,8 @@ class Record:
     def terms_by_cycle(self) -> FloatArray:
         return self.by_cycle(self.terms)
 
-    def swings(self, dynamics: Dynamics) -> FloatArray:
+    def fitted_anomalies(self, dynamics: Dynamics) -> FloatArray:
         """How far the conditional mean lies from the season's mean, cycles by seasons by sites."""
         rule = "stij,cstj->csi" if dynamics.weights.ndim == 4 else "sti,csti->csi"
-        swings = np.einsum(rule, dynamics.weights, self.terms_by_cycle)
-        return swings if dynamics.mixing is None else np.einsum("sij,csj->csi", dynamics.mixing, swings)
+        fitted = np.einsum(rule, dynamics.weights, self.terms_by_cycle)
+        return fitted if dynamics.mixing is None else np.einsum("sij,csj->csi", dynamics.mixing, fitted)

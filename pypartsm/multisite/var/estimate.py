@@ -12,11 +12,24 @@ from ...core.model.base import Estimates
 from ...core.series.timeseries import TimeSeries
 from .. import moments
 from ..dynamics import by_cycle, past_terms
-from ..regression import Regression, least_squares, regress, residual_covariance
+from ..regression import SeasonalRegressions, least_squares, regress, residual_covariance
 from .system import log_likelihood
 
 CRITERIA = ("aic", "bic", "bic_season")
+MAX_SITES = 1_000
+_MOST_ENTRIES = 100_000_000  # in all the matrices of sites by sites, which is 800 MB
 _USUAL_MAX_ORDER = 4
+
+
+def require_size(sites: int, period: int, cross_terms: int) -> None:
+    """Refuse more sites than memory allows. Each season has a matrix for the errors, and for each cross term."""
+    most = min(MAX_SITES, math.isqrt(_MOST_ENTRIES // (period * (1 + cross_terms))))
+    if sites > most:
+        fewer = ", or use cross_lags=False or a lower order" * (cross_terms > 0 and sites <= MAX_SITES)
+        raise InputError(
+            f"There are {sites:,} sites, and the limit for this model and period is {most:,}. Split them into "
+            f"groups, such as basins{fewer}. forecast_many takes any number of separate series."
+        )
 
 
 def require_room(order: int, annual: bool, period: int) -> None:
@@ -31,7 +44,7 @@ def require_room(order: int, annual: bool, period: int) -> None:
         )
 
 
-def require_rows(found: Regression, names: Any, who: str) -> None:
+def require_rows(found: SeasonalRegressions, names: Any, who: str) -> None:
     """Refuse a regression that leaves a season without a residual degree of freedom."""
     if (short := found.df.min(axis=0) < 1).any():
         raise InputError(
@@ -52,6 +65,7 @@ def estimate(model: Any, values: FloatArray, clock: TimeSeries, names: Any) -> E
     """What a fit stores. ``values`` are times by sites, and have the seasons of ``clock``."""
     first_season, period, order = clock.first_season, clock.period, order_of(model, values, clock)
     require_room(order, model.annual, period)
+    require_size(values.shape[1], period, (order + model.annual) * model.cross_lags)
     terms = past_terms(values, order, period * model.annual)
     found = regress(terms, values, first_season, period, model.annual, model.cross_lags)
     require_rows(found, names, repr(model))
@@ -100,6 +114,7 @@ def compare_orders(
     """
     first_season, period = clock.first_season, clock.period
     require_room(max_order or 0, annual, period)
+    require_size(values.shape[1], period, 0)
     if max_order is None:
         max_order = _highest_order(values, first_season, period, cross_lags, annual)
     terms, sites = past_terms(values, max_order, period * annual), values.shape[1]
