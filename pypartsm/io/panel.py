@@ -205,6 +205,11 @@ def read_panel(
     distinct = frame["unique_id"].unique()
     opened.warn_of_guess(distinct)
     _warn_of_twins(distinct)
+    if len(again := frame[frame.duplicated(["unique_id", "ds"])]):
+        warn(
+            f"The series {again['unique_id'].iloc[0]!r} has several values for {again['ds'].iloc[0]}, so it cannot "
+            "be fitted. Keep one, or add a column that tells the series apart."
+        )
     if period is not None:
         frame.attrs["period"] = period
     return frame

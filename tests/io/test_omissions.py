@@ -9,6 +9,7 @@ import pytest
 
 import pypartsm as pts
 from pypartsm.core.errors import collecting
+from pypartsm.io.write import xlsx_bytes
 from tests.io.layouts import DAYS, HOURS, MONTHS, rows
 from tests.io.samples import read, refused
 from tests.io.test_samples import FOLDER
@@ -87,14 +88,18 @@ def test_sites_before_the_years_of_a_grid():
         ("{m} {t.day} {y} {v}", DAYS),
         ("2021 {t.day} {m} {y} {v}", DAYS.set_axis(DAYS.index - pd.Timedelta(days=40))),
         ("1 {m} {y} {v}", MONTHS),
-        ("{m} 1 {y} {v}", MONTHS),
+        ("15221 17 5 {y} {m} {t.day} {v}", DAYS),
+        ("15221 17 5 {y} {m} {v}", MONTHS),
+        ("{t:%y} {m} {t.day} {v}", DAYS),
+        ("{y} {t.day_of_year} {v}", DAYS.set_axis(DAYS.index - pd.Timedelta(days=40))),
+        ("4711 3 {t:%Y%m%d} {v}", DAYS),
+        ("{t:%Y%m%d%H%M%S} {v}", HOURS),
         ("{y} {m} {t.day} {t.hour} {v}", HOURS),
         ("{t.day} {m} {y} {t.hour} {v}", HOURS),
     ],
 )
 def test_parts_of_dates_without_a_header(form, series):
-    options = {"dayfirst": form[0] == "1"} if series is MONTHS else {}
-    found = read(rows(form, series), len(form.split()), **options)
+    found = read(rows(form, series), len(form.split()))
     assert list(found.items()) == list(series.items())
 
 
@@ -137,12 +142,14 @@ def test_a_format_that_is_not_read_is_named(content, name):
     [
         ("shop,2024-01,2024-02,2024-13\nNorth,5,7,6\n", "The row of dates holds"),
         ("shop,2024-01,2024-02,2024-03\nNorth,5,seven,6\n", "Row 'North' holds"),
+        ("shop,2024-01,2024-02,2024-03\nNorth,5,7,6\nSouth,5,seven,6\n", "Row 'South' holds"),
         ("year,Q1,Q2,Q3,Q4\n2020,1,2,3,4\n2021,5,six,7,8\n", "from column 'Q1' to column 'Q4' holds"),
         ("@attribute name string\n@data\nT1:1,two,3\n", "The file holds"),
     ],
 )
 def test_a_message_names_no_column_that_the_file_lacks(text, words):
-    refused(text, words)
+    with pytest.raises(pts.InputError, match=words):
+        pts.read_panel(io.StringIO(text))
 
 
 @pytest.mark.parametrize("cell", ["", "NA", "-999"])
@@ -152,3 +159,70 @@ def test_a_column_without_values_is_named(cell):
     )
     assert set(found["unique_id"]) == {"a", "c"}
     assert said == "There are no values in column 'b', which is left out."
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "about 3459.6"])
+def test_a_faulty_first_value_is_no_second_header(cell):
+    refused(f"flow\n{cell}\n1.5\n2.5\n3.5\n", "not numbers", cell)
+
+
+def test_a_header_alone():
+    refused("date,sales\n", "no data", "date,sales")
+
+
+def test_a_panel_with_two_values_for_a_date():
+    said = heard(pts.read_panel, "month,y\n" + 2 * rows("{t:%Y-%m},{v}"))[1]
+    assert "several values for 2001-01" in said
+
+
+def test_numpy_s_savetxt():
+    np.savetxt(text := io.StringIO(), np.column_stack([MONTHS.index.year, MONTHS.index.month, MONTHS]))
+    assert list(read(text.getvalue()).items()) == list(MONTHS.items())
+
+
+def test_an_accent_that_is_stored_in_two_ways_is_one_id():
+    frame = pd.DataFrame({"shop": ["Caf\u00e9", "Cafe\u0301"] * 2, "year": range(2001, 2005), "y": 1.5})
+    found = pts.read_panel(io.BytesIO(xlsx_bytes(frame)), "shop")
+    assert set(found["unique_id"]) == {"Caf\u00e9"}
+
+
+@pytest.mark.parametrize(
+    "text", ["shop,2019 10,2019 11,2019 12\nNorth,5,7,6\n", "2019-12,2019-11,2019-10,shop\n6,7,5,North\n"]
+)
+def test_series_in_rows_keep_their_dates_and_labels(text):
+    found = pts.read_panel(io.StringIO(text)).astype({"ds": str}).to_numpy().tolist()
+    assert found == [["North", "2019-10", 5], ["North", "2019-11", 7], ["North", "2019-12", 6]]
+
+
+@pytest.mark.parametrize("label", ["2015=100", "0", ""])
+def test_a_row_of_weights_above_date_codes(label):
+    found, said = heard(
+        pts.read_series, f"Item,A,B\n{label},1000,35\n" + rows("{t:%Y%m},{v},{w}"), column="A"
+    )
+    assert list(found.items()) == list(MONTHS.items())
+    assert "numbers in line 2" in said
+
+
+@pytest.mark.parametrize(
+    ("text", "series"),
+    [
+        ("dzien;miesiac;rok;opad\n" + rows("{t.day};{m};{y};{c}", DAYS), DAYS),
+        ("Vuosi,Kk,Pv,Sade\n" + rows("{y},{m},{t.day},{v}", DAYS), DAYS),
+        ("年,月,値\n" + rows("{y}年,{m}月,{v}"), MONTHS),
+        ("시점,값\n" + rows("{y}. {m:02},{v}"), MONTHS),
+        (
+            "week,y\n200101,1\n200102,2\n",
+            pd.Series([1, 2], pd.date_range("2001-01-01", periods=2, freq="7D")),
+        ),
+        ("YYYYMM,y\n200113,1\n200213,2\n", pd.Series([1, 2], [2001, 2002])),
+    ],
+    ids=lambda each: each[:4].encode("unicode_escape").decode() if isinstance(each, str) else "",
+)
+def test_parts_of_dates_under_any_names(text, series):
+    assert list(read(text).items()) == list(series.items())
+
+
+def test_numbered_shops_are_no_days():
+    lines = [f"{t.year},{t.month},{shop},{v}\n" for t, v in MONTHS.items() for shop in range(1, 29)]
+    found = pts.read_panel(io.StringIO("rok,mesic,obchod,trzby\n" + "".join(lines)))
+    assert found.groupby("unique_id").size().tolist() == [len(MONTHS)] * 28

@@ -98,7 +98,7 @@ def test_a_faulty_row_is_named_and_never_skipped(old, new, fragment):
     ("content", "fragment"),
     [
         (" \n", "empty"),
-        ("date,value\n", "No column of numbers"),
+        ("date,value\n", "holds no data"),
         ("date\n1960Q1\n1960Q2\n", "no values"),
         ("date,y\n1960Q1,\n1960Q2,\n", "no values"),
         ("y\n1\n2\n3x\n", "'3x' (line 4)"),

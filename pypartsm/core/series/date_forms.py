@@ -100,12 +100,12 @@ DATES = (
     rf"{_YEAR}jj00",
     rf"{_QUARTER}(?P<quarter>0)[-/ ']{{1,2}}(?P<year>00)",
     *(rf"{season}[-/.,:_ ]{{1,2}}{_YEAR}" for season in SEASONS),
-    rf"{_YEAR}-(?P<month>00)",
+    rf"{_YEAR}(?:-|\. )(?P<month>00)\.?",
     rf"{_YEAR}[年년] ?(?P<month>00?)[月월]",
     rf"{_YEAR}(?:[-:/_p]|\()(?P<season>0{{1,3}})\)?",
     rf"(?P<season>00?)[-/]{_YEAR}",
 )
-NUMERIC_DATE = re.compile(r"[12]\d{3}(\.\d{1,4}|[01]\d([0-3]\d(\d\d){0,2})?|[1-4])?")  # a text, and no shape
+NUMERIC_DATE = re.compile(r"[12]\d{3}(\.\d{1,4}|[01]\d([0-3]\d(\d\d){0,3})?|[1-4])?")  # a text, and no shape
 # Numbers unless their column is known to hold dates.
 _NUMERIC_FORMS = (_YEAR, rf"{_YEAR}[., ](?P<season>00?)", rf"(?P<season>00?)[. ]{_YEAR}")
 

@@ -114,7 +114,7 @@ def is_regular(index: pd.Index) -> bool:
     return True
 
 
-def either_way(source: Source, fields: Fields, days: Any, dayfirst: bool | None) -> Any:
+def _either_way(source: Source, fields: Fields, days: Any, dayfirst: bool | None) -> Any:
     """Fill in dates such as 01/02/2024, in the one order that gives real and evenly spaced days."""
     first, middle, last = fields["first"], fields["middle"], fields["year"]
     open_, year = first >= 0, full_years(last)
@@ -243,7 +243,7 @@ def from_fields(source: Source, fields: Fields, hints: Hints) -> pd.Index:
     if per_year == 365:
         days = from_days(year, fields["month"], fields["day"])
         if (fields["first"] >= 0).any():
-            days = either_way(source, fields, days, hints.dayfirst)
+            days = _either_way(source, fields, days, hints.dayfirst)
         _refuse(source, np.isnat(days), "are not dates in the order of the rest", "Correct them.")
         return _with_clock(source, fields, days, hints.timezone)
     if per_year == 1:
@@ -277,16 +277,16 @@ def from_digits(whole: IntArray) -> pd.Index | None:
     if scale in (10, 100) and season.min() >= 1 and season.max() <= (4 if scale == 10 else 12):
         per_year = 4 if scale == 10 else int(season.max()) if season.max() in (2, 4) and np.ptp(year) else 12
         return from_ordinals(year * per_year + season - 1, per_year)
-    if scale == 100 and season.min() >= 1 and season.max() <= 53 and np.ptp(year):
+    if scale == 100 and season.min() >= 1 and season.max() <= 53 and np.ptp(year) and np.ptp(season):
         mondays = _mondays(year, season)
         return mondays if (mondays.isocalendar().week == season).all() else None
-    if scale not in (10**4, 10**6, 10**8):
+    if scale not in (10**4, 10**6, 10**8, 10**10):
         return None
-    within, clock = divmod(season * (10**8 // scale), 10**4)
-    days, (hour, minute) = from_days(year, *divmod(within, 100)), divmod(clock, 100)
-    if np.isnat(days).any() or hour.max() > 24 or minute.max() > 59:
+    month, day, hour, minute, second = (season * (10**10 // scale) // 100**k % 100 for k in range(4, -1, -1))
+    days = from_days(year, month, day)
+    if np.isnat(days).any() or hour.max() > 24 or max(minute.max(), second.max()) > 59:
         return None
-    return pd.DatetimeIndex(days.astype("M8[us]") + (60 * hour + minute).astype("m8[m]"))
+    return pd.DatetimeIndex(days.astype("M8[us]") + (3600 * hour + 60 * minute + second).astype("m8[s]"))
 
 
 def from_fractions(source: Source, values: FloatArray, period: int | None) -> pd.Index | None:

@@ -31,12 +31,14 @@ _MISSING = re.compile(
 _FLAG = (
     r" ?(?:[*#†‡§ᵖʳᵉᴱ]{1,3}|@[A-Z]|(?i:[(\[](?:[b-fprsu]{1,2}|0{1,2}|prov\w*\.?|est\.?|rev\.?|yr0000)[)\]]))"
     r"| (?i:(?!bn)[a-fiprsuvz][b-finprsuvz]{0,2}|n)/?|(?<=0)(?i:[a-eprs]{1,2})|(?<=:) ?[a-z]{1,3}"
+    r"|(?<=0000)[年년]"
 )
 _FLAGGED = re.compile(
     rf"(?:(?i:[epr]{{1,2}} |\([epr]\) ?)(?=[-+]?0)|\*(?=[-+]?0))?(?P<bare>.+?)(?:{_FLAG}){{0,3}}"
 )
 # Letters that could be flags, but may change the value: billions, crores, credit and debit.
 _SIZE = re.compile(r"0\.?(?:b| ?(?:B|D[Rr]|(?i:bi|cr)))\b|[$€£¥₹].*0 b\b")
+_GARBLED = re.compile(r"\W{0,2}0(?!.*[^\W\d]{4})|[-+]?inf$|#[a-z/0]+[!?]$", re.IGNORECASE)
 _ZONE = r"(?: \([A-Z]{3,4}\))?"
 _RANGE = re.compile(rf"(?P<start>.+?){_ZONE}(?: - | to |(?<=:00)/|(?<=Z)/)(?P<end>.+?){_ZONE}")
 
@@ -50,7 +52,7 @@ class Kind(enum.IntEnum):
     DATE = 3
     SEASON = 4
     CLOCK = 5
-    GARBLED = 6  # begins like a number, and is none
+    GARBLED = 6  # begins like a number and is none, or is a spreadsheet's error
     TEXT = 7
 
 
@@ -83,7 +85,7 @@ def _unflagged_kind(shape: str) -> Kind:
         return Kind.SEASON
     if match_form(shape, (CLOCK,)):
         return Kind.CLOCK
-    return Kind.GARBLED if re.match(r"\W{0,2}0(?!.*[^\W\d]{4})|[-+]?inf$", shape, re.I) else Kind.TEXT
+    return Kind.GARBLED if _GARBLED.match(shape) else Kind.TEXT
 
 
 @functools.lru_cache(maxsize=16384)

@@ -1,5 +1,6 @@
 """A table as found in a file, before any column is given a meaning."""
 
+import unicodedata
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -20,7 +21,7 @@ EDGES = " \t\r\n\u00a0\u202f\u3000\u200b\u200e\u200f\ufeff"
 def cell_text(value: Any) -> str:
     """A cell of any type as text, without the spaces around it."""
     if isinstance(value, str):
-        return value.replace("\0", "").strip(EDGES)
+        return unicodedata.normalize("NFC", value.replace("\0", "").strip(EDGES))
     if value is None or value is pd.NA or value is pd.NaT or (isinstance(value, float) and value != value):
         return ""
     return str(value).removesuffix(".0")

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,14 @@ import pandas as pd
 from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.errors import InputError, collecting
 from ...core.series import date_parser as dates
+from ...core.series.date_forms import match_date, shape_of
 from ..cells.kinds import Kind, season_of, without_flags
 from ..cells.roles import TOTAL, tells_time
 from ..cells.table import Column, Table
 from ..choices import offer
 from ..options import Options
 from . import fiscal_years
+from .date_parts import looks_like_dates, name_date_parts
 from .keys import numbered
 from .numbers import read_numbers
 from .time_index import simplest
@@ -79,7 +82,12 @@ class Dating:
         for column in self.filled:
             if column is not self.time and self.belies_name(column):
                 column.role = None
+            if column.kind == Kind.GARBLED and match_date(shape_of(column.texts[0][:64])):  # as 2019 01
+                column.kind = Kind.DATE
         self.free = [each for each in self.filled if each.role not in _NO_DATES or each is self.time]
+        undecided = self.time is None and options.period not in (365, 366)
+        if undecided and not any(each.kind == Kind.DATE for each in self.filled):
+            name_date_parts([each for each in self.free if not self.is_last_number(each)], self.numbers)
         self.labels = [
             each
             for each in self.filled
@@ -140,23 +148,13 @@ class Dating:
         if column := next((each for each in numeric if each.role == "year"), None):
             return column
         likely = [
-            each
-            for place, each in enumerate(numeric)
-            if each in among[:3]
-            or not place
-            or tells_time(each.role)
-            or (place < 6 and self.follows_days(each))
+            each for each in numeric if each in among[:3] or each in numeric[:1] or tells_time(each.role)
         ]
         likely = [each for each in likely if each is self.time or not self.is_last_number(each)]
         found = [each for each in likely if are_years(self.numbers(each))]
         return min(
             found, key=lambda each: len(each.groups[1]) == 1, default=None
         )  # a site's number is constant
-
-    def follows_days(self, column: Column) -> bool:
-        """Whether the two columns before this one have no names, and may be a day and a month."""
-        before = self.table.columns[max(column.position - 2, 0) : column.position]
-        return len(before) == 2 and all(not each.name and self.counts_to(each, 31) for each in before)
 
     def counts_to(self, column: Column, highest: int) -> bool:
         values = self.numbers(column)
@@ -236,9 +234,12 @@ class Dating:
     def from_parts(self, year: Column, season: Column) -> Times:
         """Dates from a column of years and one of seasons, with any days and hours."""
         years = self.whole(year, carry=True)
-        years = dates.full_years(years) if years.min() > 12 or np.ptp(years) > 90 else years
+        short = years.min() > 12 or np.ptp(years) > 90 or year.texts[0].startswith("0")  # and no count
+        years = dates.full_years(years) if short else years
         codes, labels = season.groups
         numbers, kinds = np.array([season_of(label) or (-1, -1) for label in labels])[codes].T
+        if (numbers < 0).all() and self.counts_to(season, 366):  # such as 1.00 or 1.0e+00
+            numbers, kinds = self.whole(season), np.zeros_like(kinds)
         rows = np.arange(len(years))
         if season.role == "day of year":
             numbers = self.whole(season)
@@ -247,13 +248,6 @@ class Dating:
                 "m8[D]"
             )
             return self.with_hours(pd.DatetimeIndex(days.astype("M8[us]")), [year, season])
-        if season.position == year.position - 1 and self.follows_days(year):
-            first = self.table.columns[season.position - 1]
-            if first in self.free and (numbers.max() > 12 or self.repeats(year, season) or len(labels) == 1):
-                fields = {"first": self.whole(first), "middle": numbers, "year": years}
-                days = dates.either_way(first, fields, np.datetime64("NaT", "D"), self.options.dayfirst)
-                if not np.isnat(days).any():
-                    return self.with_hours(pd.DatetimeIndex(days.astype("M8[us]")), [year, season, first])
         day = self.named("day")
         if day is None and numbers.max() <= 12 and self.repeats(year, season):
             day = self.counter_beside(season, 31, True, year)
@@ -319,9 +313,13 @@ class Dating:
         values = self.numbers(column)
         if values is None:
             return self.from_text(column) if role in ("date", "year") else None
+        if role == "week" and values.min() > 100_000 and values.max() < 300_000:
+            return Times(dates.from_seasons(column, *divmod(self.whole(column), 100), 52, None), [column])
         if role not in (None, "week") and 100_000 < values.min() < 300_000 and (values % 100).max() == 13:
             rows = np.flatnonzero(values % 100 != 13)  # month 13 is the year's total, unless these are weeks
-            if len(rows) and (np.ptp(values) > 100 or "mm" in column.name.lower()):
+            if not len(rows):
+                return Times(pd.Index(self.whole(column) // 100), [column])
+            if np.ptp(values) > 100 or "mm" in column.name.lower():
                 index = dates.from_numbers(column, values[rows], self.options.hints, True)
                 return None if index is None else Times(index, [column], rows)
         index = dates.from_numbers(column, values, self.options.hints, role not in (None, "count"))
@@ -377,7 +375,8 @@ class Dating:
         leading = numeric[: 2 if numeric and self.is_row_number(numeric[0]) else 1]
         named = [each for each in numeric if tells_time(each.role) and each.role != "count"]
         counts = [each for each in numeric if each.role == "count" and "period" in each.name.lower()]
-        for column in (*named, *filter(None, [year]), *reversed(leading), *counts):
+        codes = (each for each in numeric[:20] if len(each.take([0]).texts[0]) > 5 and looks_like_dates(each))
+        for column in chain(named, filter(None, [year]), reversed(leading), counts, codes):
             if times := self.from_numbers(column):
                 return times
         return None

@@ -14,9 +14,10 @@ from ..choices import offer
 from ..options import Options
 from . import time_index as dates
 from .date_columns import Dating, Times
+from .date_parts import looks_like_dates
 from .keys import blocks, find_keys, narrowed, numbered, several_series
 from .missing_values import read_column, warn_of_units
-from .omissions import looks_like_dates, warn_of_columns, warn_of_rows, warn_of_series, warn_of_unused_dates
+from .omissions import warn_of_columns, warn_of_rows, warn_of_series, warn_of_unused_dates
 from .year_by_season import year_grid
 
 
@@ -114,7 +115,12 @@ def _several_columns(table: Table, columns: list[Column], many: bool) -> InputEr
 
 def _read(columns: list[Column], table: Table, options: Options) -> FloatArray:
     if len(columns) > 1 and columns[0].role == "series":  # thousands of short rows are quicker read as one
-        return read_column(row_by_row(columns), table, options).reshape(-1, len(columns))
+        try:
+            return read_column(row_by_row(columns), table, options).reshape(-1, len(columns))
+        except InputError:
+            for each in columns:  # a fault within one row names that row
+                read_column(each, table, options)
+            raise
     return np.column_stack([read_column(each, table, options) for each in columns])
 
 

@@ -8,6 +8,7 @@ from ...core.series.date_forms import NUMERIC_DATE
 from ..cells.kinds import Kind, kinds_of
 from ..cells.table import Column, Table
 from .date_columns import Times
+from .date_parts import looks_like_dates
 
 
 def warn_of_rows(table: Table, times: Times | None, columns: list[Column], dropped: IntArray) -> None:
@@ -39,23 +40,14 @@ def warn_of_series(keys: list[Column], rows: IntArray, period: int) -> None:
         )
 
 
-def looks_like_dates(column: Column) -> bool:
-    """Whether most cells are dates, or numbers that could be dates and run in one direction."""
-    if column.kind != Kind.NUMBER or len(column.groups[1]) < 2:
-        return column.kind == Kind.DATE and len(column.groups[1]) > 1
-    texts = [text.replace(",", ".") for text in column.texts[:1000]]
-    numbers = np.array([text for text in texts if NUMERIC_DATE.fullmatch(text)], float)
-    steps = np.diff(numbers)
-    ordered = max(np.sum(steps >= 0), np.sum(steps <= 0)) >= 0.9 * len(steps)
-    return len(numbers) >= max(3, 0.7 * len(texts)) and bool(ordered)
-
-
 def warn_of_unused_dates(columns: list[Column]) -> None:
     """Name the first of these columns that looks like dates, in a table that is read without any."""
     if column := next(filter(looks_like_dates, columns[:20]), None):
+        odd = np.array([not NUMERIC_DATE.fullmatch(text.replace(",", ".")) for text in column.texts])
+        faults = f", but for {column.quote(odd)}" if column.kind == Kind.NUMBER and odd.any() else ""
         warn(
-            f"{column.subject} looks like dates, such as {column.quote(np.arange(len(column.lines)) == 0)}, but "
-            f"the values are read without them. If it holds the dates, pass time={column.position + 1}."
+            f"{column.subject} looks like dates{faults}. The values are read in order, without them. If it holds "
+            f"the dates, correct any faults and pass time={column.position + 1}."
         )
 
 

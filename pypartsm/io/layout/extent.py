@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.arrays import BoolArray, IntArray
 from ...core.errors import InputError, listing
+from ...core.series.date_forms import NUMERIC_DATE
 from ..cells.grid import Grid
 from ..cells.kinds import Kind, kind_of, season_of, usual_kinds
 from ..cells.roles import TOTAL
@@ -80,7 +81,8 @@ def _extent(grid: Grid, kinds: np.ndarray, anchor: int, kind: Kind, others: list
                 and not (above and (row == 0 or filled[row - 1] < max(filled[row], 2)))
             )
         if not others:
-            return own[row] in (Kind.MISSING, Kind.GARBLED, Kind.NUMBER)
+            worded = row > 0 and texts[row][0].islower() and _WORDED_VALUE.fullmatch(texts[row])
+            return own[row] in (Kind.MISSING, Kind.GARBLED, Kind.NUMBER) or bool(worded)
         dated = (
             re.search(r"\d\d", texts[row])
             and not _NOTE.match(texts[row])
@@ -171,11 +173,23 @@ def _preamble(grid: Grid, kinds: np.ndarray, anchor: int) -> int:
     return count if apart and set(early).isdisjoint(texts) else 0
 
 
-def _omitted(grid: Grid, kinds: np.ndarray, kept: IntArray, anchor: int) -> list[tuple[str, set[int]]]:
+def _before_codes(texts: np.ndarray) -> int:
+    """How many rows, of a few, precede an unbroken run of dates such as 201101."""
+    coded = [text.isdecimal() and len(text) > 5 and bool(NUMERIC_DATE.fullmatch(text)) for text in texts[:30]]
+    count = coded.index(True) if True in coded else 0
+    run = texts[count:30].tolist()
+    ordered = (
+        all(coded[count:]) and sorted(set(run)) in (run, run[::-1]) and len({text[:4] for text in run}) <= 8
+    )
+    return count if ordered and len(run) >= max(6, 4 * count) else 0
+
+
+def _omitted(
+    grid: Grid, kinds: np.ndarray, kept: IntArray, anchor: int, headers: set[Any]
+) -> list[tuple[str, set[int]]]:
     """The other rows that hold numbers, but for the labels above the data that no digit could date."""
     others = (kinds == Kind.NUMBER).any(axis=1)
     others[kept] = False
-    headers = set(map(tuple, grid.texts[max(kept[0] - HEADER_ROWS, 0) : kept[0]]))
     return [
         (grid.quote(row), set(np.flatnonzero(kinds[row] == Kind.NUMBER).tolist()))
         for row in np.flatnonzero(others).tolist()
@@ -210,6 +224,8 @@ def find_table(grid: Grid, where: Mapping[Any, Any], keyed: bool = False) -> tup
     if not len(grid.texts):
         raise InputError("The file holds no data.")
     kinds = grid.kinds()
+    if len(kinds) == 1 and Kind.NUMBER not in kinds:
+        raise InputError(f"The file holds no data, but only {grid.quote(0)}. Export it again with its rows.")
     if table := sideways_table(grid, kinds):
         return table, dict(where)
     _years_carried(grid, kinds)
@@ -223,7 +239,10 @@ def find_table(grid: Grid, where: Mapping[Any, Any], keyed: bool = False) -> tup
     anchor = usual.index(kind)  # the column that every row of data fills
     others = [position for position, each in enumerate(usual) if each == Kind.NUMBER and position != anchor]
     first, stop = _extent(grid, kinds, anchor, kind, others)
-    first += _preamble(grid.take(slice(first, stop)), kinds[first:stop], anchor) if others else 0
+    headers = set(map(tuple, grid.texts[max(first - HEADER_ROWS, 0) : first]))
+    if others:
+        first += _preamble(grid.take(slice(first, stop)), kinds[first:stop], anchor)
+        first += _before_codes(grid.texts[first:stop, anchor])
     notes = [
         *grid.take(slice(min(first, _NOTES))).sentences(),
         *grid.take(slice(stop, stop + _NOTES)).sentences(),
@@ -244,4 +263,4 @@ def find_table(grid: Grid, where: Mapping[Any, Any], keyed: bool = False) -> tup
     columns = [body.column(position, name) for position, name in enumerate(names)]
     blank = _skipped_lines(grid.lines[span])
     table = Table(columns, labels_of(above), grid.separator, blank, notes, title_of(notes[:first]))
-    return replace(table, omitted=_omitted(grid, kinds, rows, anchor)), dict(where)
+    return replace(table, omitted=_omitted(grid, kinds, rows, anchor, headers)), dict(where)

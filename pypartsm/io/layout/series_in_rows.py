@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import IntArray
-from ...core.series.date_forms import NUMERIC_DATE, plain
+from ...core.series.date_forms import NUMERIC_DATE, match_date, plain, shape_of
 from ..cells.grid import Grid
 from ..cells.kinds import Kind, kind_of, usual_kind, usual_kinds, without_flags
 from ..cells.roles import role_of, tells_time
@@ -39,14 +39,19 @@ def _dates_across(grid: Grid, kinds: np.ndarray) -> tuple[list[int], IntArray] |
     """The row of dates, or the rows of years and of seasons, and the columns that they head."""
     least = 3
     for row in range(min(len(kinds) - 1, HEADER_ROWS)):
-        data = np.flatnonzero(np.isin(kinds[row], (Kind.NUMBER, Kind.DATE)))
+        own = kinds[row].copy()
+        for position in np.flatnonzero(own == Kind.GARBLED):  # 2019 01 is no number
+            own[position] = (
+                Kind.DATE if match_date(shape_of(grid.texts[row, position][:64])) else Kind.GARBLED
+            )
+        data = np.flatnonzero(np.isin(own, (Kind.NUMBER, Kind.DATE)))
         seasons = np.flatnonzero(kinds[row + 1] == Kind.SEASON)
         years = len(data) > 0 and all(map(_YEAR.fullmatch, without_flags(grid.texts[row, data])[0]))
         if years and len(seasons) >= 3 and 0 < data[0] <= seasons[0] and Kind.NUMBER not in kinds[row + 1]:
             return [row, row + 1], np.arange(data[0], seasons[-1] + 1)
         if len(data) >= least or (years and data.tolist() == [1, 2] and seasons.tolist() == [0]):
             dates_down = Kind.DATE in usual_kinds(kinds[row + 1 :, : data[0]]) and len(data) < 6
-            dated = not dates_down and _are_dates(grid.texts[row, data], kinds[row, data])
+            dated = not dates_down and _are_dates(grid.texts[row, data], own[data])
             if dated and usual_kind(kinds[row + 1 :, data]) == Kind.NUMBER:
                 return [row], data
             if dates_down or data[0] == 0:
@@ -146,11 +151,15 @@ def sideways_table(grid: Grid, kinds: np.ndarray) -> Table | None:
     rows = first + np.flatnonzero(valued)
     if not len(rows):
         return None
+    after = range(columns[-1] + 1, kinds.shape[1])
+    labelling = list(range(columns[0])) or [
+        each for each in after if (kinds[rows, each] >= Kind.SEASON).all()
+    ]
     corner = [
         next(filter(None, grid.texts[:first, position][::-1][: len(dates) or 1]), "")
-        for position in range(columns[0])
+        for position in labelling
     ]
-    headers = _label_rows(corner, grid.texts[rows, : columns[0]])
+    headers = _label_rows(corner, grid.texts[rows][:, labelling])
     names = _names(headers, len(rows))
     beside = np.setdiff1d(np.arange(columns[0], kinds.shape[1]), columns)
     turned = grid.take([*dates, *rows]).turned().take(columns)
