@@ -13,7 +13,7 @@ from ..core.errors import InputError
 from ..core.model.sample import Sample, on_calendar
 from ..core.records import labels, records
 from ..core.series.exog import align_exog
-from ..core.series.periods import calendar_cycles, may_have_longer_cycles, search_periods
+from ..core.series.periods import calendar_cycles, may_have_longer_cycles
 from ..core.series.timeseries import TimeSeries, checked, folded, unfolded
 from ..core.series.transform import Transform, backward, checked_transform, forward, resolve, scale_name
 from ..core.summary import Block, Summarised, Summary
@@ -204,10 +204,11 @@ class Outliers(Summarised):
         return plot_outliers(self.series.to_series(), self.adjusted.rename(label), self.table, ax)
 
 
-def _cycle(series: TimeSeries) -> int:
-    """The week, if the series has one beyond its day, since weekends are no outliers. Else its period."""
-    week = calendar_cycles(series).get("weekly", 0) if may_have_longer_cycles(series) else 0
-    return int(week) if week > series.period and week in search_periods(series) else series.period
+def _cycles(series: TimeSeries) -> list[float]:
+    """The week, the month and the year in positions, for a series that is finer than they are."""
+    cycles = calendar_cycles(series) if may_have_longer_cycles(series) else {}
+    year = cycles.get("yearly", 0)
+    return [cycle for cycle in (cycles.get("weekly", 0), year / 12, year) if cycle > 4]
 
 
 def outliers_of(
@@ -217,13 +218,13 @@ def outliers_of(
 
     They are sought on the sample's scale. With ``choose_scale``, one without a transform may be logged.
     """
-    series, transform, cycle = sample.original, sample.transform, _cycle(sample.series)
+    series, transform, period = sample.original, sample.transform, sample.period
     options = critical, known_runs(known, series), None if sample.exog is None else sample.exog.values
     if choose_scale := choose_scale and transform is None:
-        found, logged = search_either_scale(sample.values, cycle, *options)
+        found, logged = search_either_scale(sample.values, period, *options, _cycles(series))
         transform = "log" if logged else None
     else:
-        found = search(sample.values, cycle, *options)
+        found = search(sample.values, period, *options, _cycles(series))
     if found.unfilled.any() and known:
         raise InputError(
             f"known leaves too few ordinary values to stand in for those at {series.describe(found.unfilled)}. "

@@ -1,132 +1,135 @@
-"""How large ordinary errors are, where that may differ by season and drift over time."""
+"""The distribution of ordinary errors: a variance for each season and each stretch of time, and Student's tails."""
+
+from functools import cache
 
 import numpy as np
 
-from ..core.numerics.kernel import (
-    Matrix,
-    MutableMatrix,
-    MutableVector,
-    Vector,
-    inner,
-    isnan,
-    kernel,
-    log,
-    require,
-    sqrt,
-)
-from .baseline import Baseline
-from .smoother import FADING, SEASONAL, SPIKE
+from ..core.arrays import BoolArray, FloatArray
 
-_CAP = 9 / 0.455  # three standard deviations, squared, over the median of a squared normal value
-_MOST_TRUST = 200.0  # in degrees of freedom: equal variances are never certain
-_WINDOW = 24  # values on each side from which the local variance comes
-_ERRORS = 3  # the row of the one-step errors, after those of the statistics
+_EXTREME = 3.5**2  # variances. A larger square is left out of a variance, and may be an outlier
+_MEDIAN_SQUARE = 0.455  # of a standard normal value
+_MOST_PRIOR_DF = 200.0  # equal variances are never certain
+_STRETCH = 36  # values that share a local variance, at least
+_TAIL_DF = np.array([1e6, 20, 12, 8, 6, 4.5, 3.5, 2.7, 2, 1.5])
+_TAIL_SCALES = 2.0 ** (np.arange(-12, 13) / 4)  # of the squares
+_EDGES = np.arange(-6, 10.1, 0.25)  # of the bins for the logarithms of the squares
+_NORMALITY = 12.0  # the likelihood ratio that rejects it
 
 
-@inner
-def _median(ordered: Vector) -> float:
-    """The median of sorted values that end in NaN where some are missing, and 0 if all are."""
-    count = len(ordered)
-    while count and isnan(ordered[count - 1]):
-        count -= 1
-    return ordered[count // 2] if count else 0.0
+def medians(table: FloatArray) -> FloatArray:
+    """Along the last axis, without the missing values: the upper of two middle ones, and NaN if there are none."""
+    rows = np.sort(table).reshape(-1, table.shape[-1])
+    return rows[np.arange(len(rows)), (rows == rows).sum(axis=1) // 2].reshape(table.shape[:-1])
 
 
-@inner
-def _trust(sums: Vector, counts: Vector) -> float:
-    """The degrees of freedom that the groups' common variance is worth beside their own (Smyth, 2004).
+def _pieces(squares: FloatArray, length: int) -> FloatArray:
+    """The rows cut into pieces of this length, kinds by pieces by members."""
+    padding = np.full((len(squares), -squares.shape[1] % length), np.nan)
+    return np.hstack([squares, padding]).reshape(len(squares), -1, length)
 
-    It is small where their own variances differ by more than chance explains. ``sums`` are of squares with mean 1.
+
+def _ordinary(table: FloatArray) -> BoolArray:
+    """Which squares are not extreme both for their group and among all, kinds by groups by members."""
+    middle = np.fmax(medians(table), medians(table.reshape(len(table), 1, -1)))
+    return table <= _EXTREME / _MEDIAN_SQUARE * middle[..., None]
+
+
+def robust_variance(squares: FloatArray, period: int) -> float:
+    """The mean of the squares, without the missing ones and those that are extreme for their season."""
+    table = _pieces(squares[None], period).transpose(0, 2, 1)
+    kept = table[_ordinary(table)]
+    return float(kept.sum()) / max(len(kept), 1)
+
+
+def variance_floor(values: FloatArray, period: int) -> float:
+    """The least error variance of a series that often stands still, as sparse counts do, and 0 for others.
+
+    Its moves are ordinary, though most of its errors are near zero.
     """
-    groups = total = squares = chance = 0.0
-    for g in range(len(sums)):
-        if counts[g] > 1:
-            logged = log(sums[g] / counts[g] + 0.01)
-            groups, total, squares = groups + 1, total + logged, squares + logged * logged
-            chance += 2 / (counts[g] - 1)
-    if groups < 2:
-        return _MOST_TRUST
-    chance *= (1 + 0.6 / sqrt(groups)) / groups  # the scatter of equal variances, and a margin
-    excess = (squares - total * total / groups) / (groups - 1) - chance
-    return 2 / excess if excess > 2 / _MOST_TRUST else _MOST_TRUST
+    if np.count_nonzero(values[1:] == values[:-1]) < len(values) / 4:
+        return 0.0
+    changes = [np.abs(values[lag:] - values[:-lag]) for lag in (1, period) if lag <= len(values) // 2]
+    moves = [each[each > 0] for each in changes]
+    return min(float(np.quantile(each, 0.75)) ** 2 / 2 if len(each) > 4 else 0.0 for each in moves)
 
 
-@kernel
-def _by_season(
-    table: MutableMatrix, by_season: Matrix, overall: Vector, shares: MutableVector, df: MutableVector
-) -> float:
-    """Fill in each season's share of the variance and its degrees of freedom, and give the mean square.
+def _shares(table: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """For each square, the variance of the others in its group over that of all, and its degrees of freedom.
 
-    ``table`` holds squares, seasons by cycles, and is left with each capped and divided by its variance.
-    ``by_season`` and ``overall`` are the same squares, sorted. ``shares`` and ``df`` are zeros.
+    ``table`` is kinds by groups by members. Each group's variance is shrunk towards the common one, the less the
+    more the groups differ beyond chance (the empirical Bayes estimate of Smyth, 2004).
     """
-    require(len(table) == len(by_season) == len(shares) == len(df))
-    sums, counts, total, count, middle = shares, df, 1e-200, 1e-9, _median(overall)
-    for s in range(len(table)):
-        own = _median(by_season[s])
-        cap = _CAP * (own if own > middle else middle)
-        for k in range(table.shape[1]):
-            if table[s, k] > cap:
-                table[s, k] = cap
-            if table[s, k] >= 0:
-                sums[s] += table[s, k]
-                counts[s] += 1
-        total, count = total + sums[s], count + counts[s]
-    for s in range(len(table)):
-        sums[s] *= count / total
-    trust = _trust(sums, counts)
-    for s in range(len(table)):
-        df[s] = trust + counts[s]
-        shares[s] = (trust + sums[s]) / df[s]
-        for k in range(table.shape[1]):
-            table[s, k] /= shares[s] * total / count
-    return total / count
+    used = _ordinary(table)
+    squares = np.where(used, table, 0.0)
+    squares *= (used.sum(axis=(1, 2)) / (squares.sum(axis=(1, 2)) + 1e-200))[:, None, None]
+    sums, counts = squares.sum(axis=2), used.sum(axis=2)
+    several = counts > 1
+    groups = np.maximum(several.sum(axis=1), 2)
+    logs = np.log(sums / np.maximum(counts, 1) + 0.01) * several
+    scatter = ((logs**2).sum(axis=1) - logs.sum(axis=1) ** 2 / groups) / (groups - 1)
+    chance = (several * 2 / np.maximum(counts - 1, 1)).sum(axis=1) / groups * (1 + 2 / np.sqrt(groups))
+    prior = 2 / np.maximum(scatter - chance, 2 / _MOST_PRIOR_DF)[:, None, None]
+    df = prior + counts[..., None] - used
+    return (prior + sums[..., None] - squares) / df, df
 
 
-@kernel
-def _by_time(
-    squares: Vector, half: int, sums: MutableVector, counts: MutableVector, drift: MutableVector
-) -> None:
-    """Fill in how far the variance around each time exceeds 1. ``sums`` and ``counts`` are zeros, one a stretch."""
-    n = len(drift)
-    require(len(squares) >= n and half >= 0 and len(sums) == len(counts) > 0)
-    for t in range(n):
-        if squares[t] >= 0:
-            sums[t * len(sums) // n] += squares[t]
-            counts[t * len(sums) // n] += 1
-    total = count = _trust(sums, counts)
-    for t in range(-half, n):
-        if t + half < n and squares[t + half] >= 0:
-            total, count = total + squares[t + half], count + 1
-        if t > half and squares[t - half - 1] >= 0:
-            total, count = total - squares[t - half - 1], count - 1
-        if t >= 0:
-            drift[t] = total / count if total > count else 1.0
+@cache
+def _bin_probabilities() -> FloatArray:
+    """The chance that the square of a t variate falls in each bin, degrees of freedom by scales by bins."""
+    df, ratios = _TAIL_DF[:, None, None], np.exp(_EDGES + 0.125) / _TAIL_SCALES[:, None]
+    density = np.sqrt(ratios) * (1 + ratios / df) ** (-(df + 1) / 2)
+    density[..., 0] /= 1 - np.exp(-0.125)  # the first bin takes all that is smaller
+    return density / density.sum(axis=2, keepdims=True)
+
+
+def _declustered(squares: FloatArray, reach: int) -> FloatArray:
+    """Without the missing squares and those near a larger, extreme one, since one event may cause both."""
+    kept, large = squares == squares, np.flatnonzero(squares > _EXTREME)[:, None]
+    near = np.clip(large + np.arange(-reach, reach + 1), 0, len(squares) - 1)
+    kept[near[squares[near] < squares[large]]] = False
+    return squares[kept]
+
+
+def student_tails(squares: FloatArray) -> tuple[float, float]:
+    """The degrees of freedom and the squared scale of the t distribution that fits the largest squares.
+
+    The likelihood is that of a mixture, in which ``sqrt(n) / 2`` values are outliers of any order of magnitude.
+    So values that stand apart from the rest leave the tails normal, and values that thin out gradually make them
+    heavy. The ``4 sqrt(n)`` largest squares enter by their size, and the others by their count.
+    """
+    n, bins = len(squares), np.searchsorted(np.exp(_EDGES[1:]), squares)
+    counts = np.bincount(bins, minlength=len(_EDGES))
+    outlying = (np.exp(_EDGES + 0.125) > _EXTREME) * np.exp(-0.3 * _EDGES)
+    chances = _bin_probabilities() + 0.5 / np.sqrt(max(n, 1)) * outlying / outlying.sum()
+    first = max(int(np.searchsorted(np.cumsum(counts), n - 4 * np.sqrt(n))), 1)
+    seen = first + np.flatnonzero(counts[first:])
+    fit = counts[:first].sum() * np.log(chances[..., :first].sum(axis=2))
+    fit += np.log(chances[..., seen] + 1e-300) @ counts[seen]
+    fit -= 10 / _TAIL_DF[:, None]  # a prior that favours light tails
+    row, column = np.unravel_index(fit.argmax(), fit.shape)
+    if 2 * (fit[row, column] - fit[0, len(_TAIL_SCALES) // 2]) < _NORMALITY:
+        return float(_TAIL_DF[0]), 1.0
+    return float(_TAIL_DF[row]), float(_TAIL_SCALES[column])
 
 
 class Noise:
-    """The variance of each kind's statistic and its degrees of freedom, as kinds by time.
+    """The ``variances`` and the degrees of freedom ``df`` of the t distribution of each statistic, kinds by time.
 
-    Each season's and each stretch's own variance is drawn towards the ``common`` one, as far as the data allow.
-    Squares are capped, so that outliers still in the series do not hide one another.
+    ``squares`` has those of the scores of a spike, a fading shock and a level shift, and then those of the
+    residuals. ``df`` is the model's, and no variance is below ``least``.
     """
 
-    def __init__(self, baseline: Baseline, floor: float = 0.0) -> None:
-        n, period, floor = len(baseline.values), baseline.period, max(floor, baseline.least_variance)
-        squares = np.full((_ERRORS + 1, n + -n % period), np.nan)
-        squares[:_ERRORS, :n] = baseline.savings[:SEASONAL]
-        squares[_ERRORS, :n][baseline.counted] = baseline.residuals**2
-        tables = squares.reshape(len(squares), -1, period).transpose(0, 2, 1).copy()
-        shares, df = np.zeros((2, len(squares), period))
-        means = list(map(_by_season, tables, np.sort(tables), np.sort(squares), shares, df))
-
-        half, drift = max(_WINDOW, period), np.empty(n)
-        _by_time(tables[_ERRORS].T.flatten(), half, *np.zeros((2, max(n // half, 1))), drift)
-        most, seasons = max(baseline.df - 2, 1), np.arange(n) % period
-        for kind in (SPIKE, FADING):  # where the model is wrong, these may vary more than its errors
-            shares[kind] *= max(means[kind] / max(means[_ERRORS], floor), 1.0)
+    def __init__(self, squares: FloatArray, period: int, df: int, least: float) -> None:
+        n, df = squares.shape[1], max(df - 2, min(df, 4), 1)
+        common = max(robust_variance(squares[-1], period) * (df + 2) / df, least)
+        by_season = _shares(_pieces(squares, period).transpose(0, 2, 1))
+        shares, dfs = (each.transpose(0, 2, 1).reshape(len(squares), -1)[:, :n] for each in by_season)
+        stretch = -(-n // max(n // max(_STRETCH, period), 1))
+        local = np.maximum(_shares(_pieces(squares[-1:] / shares[-1], stretch))[0].ravel()[:n], 1.0)
+        standardised = squares[-1] / np.maximum(common * shares[-1] * local, least)
+        tail_df, scale = student_tails(_declustered(standardised, period + 2))
         # A seasonal shift draws on every season, and most on the noisy ones.
-        shares[SEASONAL], df[SEASONAL] = shares[SPIKE] @ shares[SPIKE] / shares[SPIKE].sum(), most
-        self.common = max(means[_ERRORS] * baseline.nobs / most, floor)
-        self.variances = np.maximum(self.common * shares[:, seasons] * drift, floor)
-        self.df = np.minimum(df, most)[:, seasons]
+        shares[-1], dfs[-1] = shares[0] @ shares[0] / shares[0].sum(), df
+        dfs, shares = np.where(shares > 1, dfs, df), np.maximum(shares, 1)  # no season counts as quiet
+        self.variances = np.maximum(common * scale * shares * local, least)
+        self.df = np.clip(dfs, _TAIL_DF[-1], min(df, tail_df))

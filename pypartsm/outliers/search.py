@@ -3,29 +3,21 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from statistics import NormalDist
 
 import numpy as np
 
 from ..core.arrays import BoolArray, FloatArray
-from ..core.progress import progress_bar
-from .awkward import (
-    LONGEST_PERIOD,
-    far_ending,
-    fixed_seasons,
-    has_few_cycles,
-    launch,
-    least_variance,
-    may_be_season,
-)
-from .baseline import Baseline
-from .events import FEW, IDLE, Event, in_order, spoilt
+from .cycles import moving_seasons, recurs
+from .events import BEFORE_LAUNCH, FEW, Event, in_order, replaced
+from .launch import launch
+from .noise import variance_floor
+from .null_model import NullModel
+from .proposals import Proposals
 from .stepwise import Stepwise
 
 _FALSE_ALARMS = 0.012  # the chance, for each kind, that a clean normal series shows one
-_DAY_OF_WEEK = {168: 24, 336: 48}  # a week of hours is fixed, but the shape of its days may still drift
-_STRETCH = 600  # values searched at a time, at least, which keeps the time linear in the length
+_FILTER_BUDGET = 2e6  # the most values times the squared period, for a filter with more than 12 seasons
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +51,7 @@ def search(
     critical: float | None = None,
     known: Sequence[tuple[int, int]] = (),
     regressors: FloatArray | None = None,
+    cycles: Sequence[float] = (),
 ) -> Found:
     """Find the outliers of ``values``, which has NaN in its gaps.
 
@@ -69,33 +62,36 @@ def search(
     usual = default_critical(int(present.sum()))
     critical = critical or usual
     given = [Event("known", max(a, 0), min(b, n)) for a, b in known if present[max(a, 0) : max(b, 0)].any()]
-    usable = present & ~spoilt(given, n)
+    usable = present & ~replaced(given, n)
     nothing = Found(
         (), values.copy(), np.zeros(n), np.zeros(n, bool), np.zeros(n, bool), present & ~usable, critical
     )
     if not usable.any():
         return nothing
-    if opening := launch(np.where(usable, values, np.nan), period):
-        given.append(Event(IDLE, 0, opening))
-        usable[:opening] = False
+    ordinary = np.where(usable, values, np.nan)
+    if (opening := launch(ordinary)) and not variance_floor(ordinary[opening:], period):
+        given.append(Event(BEFORE_LAUNCH, 0, opening))
 
-    whole, unit = _baseline(values, period, given, regressors)
-    floor = least_variance(np.where(usable, values, np.nan) / unit, period)
-    fit = _by_stretches(whole, Stepwise(whole.period, min(critical, usual), critical, floor))
-    ending = None if floor or regressors is not None else far_ending(np.where(usable, values, np.nan))
-    if ending and ending.statistic > critical and all(event.stop <= ending.start for event in fit.events):
-        fit = fit.with_events([*fit.events, ending]).fitted()
-    if has_few_cycles(int(usable.sum()), period):
-        fit = fit.without(*(event for event in fit.found if may_be_season(event, values, period)))
-    return _taken_out(fit, values, unit, critical) if fit.events else nothing
+    start, unit, modelled = _null_model(values, period, given, regressors, cycles)
+    bare = start.fitted()
+    longest = min(max(4 * period if period <= 24 else 3 * period, 16), 200, n // 2)
+    fit = Stepwise(Proposals(bare.period, min(critical, usual), longest), critical).run(bare)
+    if not fit.events:
+        return nothing
+    least = 3 * math.sqrt(fit.variance)
+    others = [cycle for cycle in {period, *cycles} if cycle > modelled + 0.5]
+    events = [e for e in fit.events if e in given or not (others and recurs(e, bare.scores, least, others))]
+    return _removed(fit, events, values, unit, critical)
 
 
 def deviance(
-    values: FloatArray, period: int, found: Found, regressors: FloatArray | None
+    values: FloatArray, period: int, found: Found, regressors: FloatArray | None, cycles: Sequence[float]
 ) -> tuple[float, BoolArray]:
     """Minus twice the log-likelihood of a series with these events, but for a constant, and the values in it."""
     events = [event for event in found.events if not event.is_shock or not found.set_aside[event.start - 1]]
-    start, unit = _baseline(np.where(found.set_aside, np.nan, values), period, events, regressors)
+    start, unit, _ = _null_model(
+        np.where(found.set_aside, np.nan, values), period, events, regressors, cycles
+    )
     fit = start.fitted()
     return fit.deviance + 2 * fit.nobs * math.log(unit), fit.counted
 
@@ -104,12 +100,16 @@ def _present(values: FloatArray, regressors: FloatArray | None) -> BoolArray:
     return ~np.isnan(values) if regressors is None else ~np.isnan(values + regressors.sum(axis=1))
 
 
-def _baseline(
-    values: FloatArray, period: int, events: Sequence[Event], regressors: FloatArray | None
-) -> tuple[Baseline, float]:
-    """The model of the series, which is centred and scaled for it, and the unit of that scale."""
+def _null_model(
+    values: FloatArray,
+    period: int,
+    events: Sequence[Event],
+    regressors: FloatArray | None,
+    cycles: Sequence[float],
+) -> tuple[NullModel, float, int]:
+    """The model of the series, which is centred and scaled for it, the unit of that scale, and its seasons."""
     present = _present(values, regressors)
-    usable = present & ~spoilt(events, len(values))
+    usable = present & ~replaced(events, len(values))
     if regressors is not None:
         regressors = np.where(present[:, None], regressors, 0.0)
         regressors = regressors / np.maximum(np.abs(regressors).max(axis=0), 1e-300)
@@ -117,35 +117,13 @@ def _baseline(
     centre = ordered[len(ordered) // 2]
     unit = float(max(ordered[-1] - centre, centre - ordered[0])) or 1.0
     scaled = np.where(present, (values - centre) / unit, np.nan)
-    if has_few_cycles(len(ordered), period):
-        period = 1
-    elif period > LONGEST_PERIOD:
-        scaled = scaled - fixed_seasons(np.where(usable, scaled, np.nan), period)
-        period = _DAY_OF_WEEK.get(period, 1)
-    return Baseline(scaled, period, events, regressors), unit
-
-
-def _by_stretches(whole: Baseline, stepwise: Stepwise) -> Baseline:
-    """Search a long series in overlapping stretches, each of which answers for its middle."""
-    n, period = len(whole.values), whole.period
-    length, margin = max(_STRETCH, 16 * period), max(4 * period, 50)
-    if n <= 2 * length:
-        return stepwise.run(whole)
-    edges, events = np.linspace(0, n, n // length + 1).astype(int).tolist(), list(whole.events)
-    values, point, reached = np.where(spoilt(events, n), np.nan, whole.values), whole.point, 0
-    with progress_bar(len(edges) - 1, "outliers", None) as bar:
-        for low, high in pairwise(edges):
-            first = max(low - margin, 0)
-            rows = slice(first, high + margin)
-            regressors = None if whole.regressors is None else whole.regressors[rows]
-            fit = stepwise.run(Baseline(values[rows], period, (), regressors, point))
-            point = fit.point
-            for event in fit.found:
-                if max(low, reached) <= event.start + first < high:
-                    events.append(event._replace(start=event.start + first, stop=event.stop + first))
-            reached = max((event.stop for event in events[len(whole.events) :]), default=0)
-            bar.update()
-    return Baseline(whole.values, period, events, whole.regressors, point).fitted() if events else whole
+    floor = variance_floor(scaled[usable], period)
+    whole = [int(cycle) for cycle in (period, *cycles) if cycle % period == 0 and cycle <= 7 * period]
+    period = max((cycle for cycle in whole if len(ordered) >= max(2.5 * cycle, cycle + 8)), default=1)
+    if period <= 12 or (period <= 60 and len(values) * period**2 <= _FILTER_BUDGET):
+        return NullModel(scaled, period, events, regressors, floor=floor), unit, period
+    scaled -= moving_seasons(np.where(usable, scaled, np.nan), period)
+    return NullModel(scaled, 1, events, regressors, floor=floor), unit, period
 
 
 def _unresolved(events: Sequence[Event], present: BoolArray) -> list[Event]:
@@ -162,27 +140,31 @@ def _unresolved(events: Sequence[Event], present: BoolArray) -> list[Event]:
     return events
 
 
-def _taken_out(fit: Baseline, values: FloatArray, unit: float, critical: float) -> Found:
+def _removed(
+    fit: NullModel, kept: Sequence[Event], values: FloatArray, unit: float, critical: float
+) -> Found:
     """Measure the events of a fit, and remove them from the series."""
     n, times, present = len(values), np.arange(len(values)), ~np.isnan(fit.values)
-    set_aside = spoilt(fit.events, n) & present
+    set_aside = replaced(kept, n) & present
     misses = np.where(set_aside, fit.values - fit.expected(), 0.0) * unit
     unfilled = set_aside & fit.undetermined()
     set_aside &= ~unfilled
     adjusted = np.where(set_aside, values - misses, values)
     events, doubt = [], 0.0
-    for event in _unresolved(fit.events, present):
+    for event in _unresolved(kept, present):
         run = slice(event.start, event.stop)
         if not event.is_shock:
             own = misses[run][present[run]]
             size = float(own.mean())
             if event.kind == "unresolved":
                 doubt = float(own[-FEW:].mean())
-                marked = np.abs(own) >= np.abs(own).max() / 4
-                if marked[:-FEW].any():  # too long to be dismissed: the values stay
+                sizes = np.abs(own) / (np.abs(own).max() or 1.0)
+                if (sizes[:-FEW] > 1 / 4).any() and sizes[
+                    -1
+                ] > 1 / 8:  # it is long and goes on: the values stay
                     adjusted[run], set_aside[run] = values[run], False
                     doubt = -float(np.median(own[-max(fit.period, FEW) :]))
-            elif event.kind == IDLE:
+            elif event.kind == BEFORE_LAUNCH:
                 event, size = Event("level shift", event.stop, event.stop + 1), -size
         else:
             jump = fit.jump(event) * unit

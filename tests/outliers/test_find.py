@@ -82,6 +82,7 @@ def test_a_regressor_s_effect_is_no_outlier_and_stays():
     ids=str,
 )
 @pytest.mark.parametrize("stamps", [None, "MS", "ME"])
+@pytest.mark.filterwarnings("ignore:known has (2031|1990)")
 def test_known_dates_in_any_form(known, stamps):
     y = monthly(stamps and pd.date_range("2015-01", periods=96, freq=stamps))
     outliers = pts.find_outliers(y, known=known)

@@ -101,9 +101,7 @@ def test_the_end_of_a_collapse_in_a_noisy_season_is_no_lasting_shift():
         assert np.abs(search(y, 12).adjusted[:96] - y[:96]).mean() < 0.1
 
 
-@pytest.mark.parametrize(
-    "count", [4, pytest.param(6, marks=pytest.mark.xfail(strict=True, reason="so many pass for the noise"))]
-)
+@pytest.mark.parametrize("count", [4, 6])
 def test_outliers_do_not_hide_one_another_in_a_short_series(count):
     starts = [5, 18, 31, 44, 57, 70][:count]
     y = noise(72) + 12 * np.isin(np.arange(72), starts)

@@ -5,9 +5,9 @@ import pytest
 from scipy.linalg import null_space, toeplitz
 from scipy.signal import lfilter
 
-from pypartsm.outliers import baseline
-from pypartsm.outliers.baseline import Baseline
+from pypartsm.outliers import null_model
 from pypartsm.outliers.events import Event
+from pypartsm.outliers.null_model import NullModel
 
 N, POINT = 41, (6, 5)
 TIMES = np.arange(N)
@@ -21,7 +21,7 @@ def precision(period, free=()):
     """The inverse covariance of the airline model, once its start and the columns ``free`` are unknown."""
     lag = np.r_[np.zeros(period), 1.0]
     one = np.r_[1.0, np.zeros(period)]
-    ma = np.convolve([1, baseline._LEVEL[POINT[0]] - 1], one + (baseline._SEASONAL[POINT[1]] - 1) * lag)
+    ma = np.convolve([1, null_model._LEVEL[POINT[0]] - 1], one + (null_model._SEASONAL[POINT[1]] - 1) * lag)
     weights = np.tril(toeplitz(lfilter(ma, np.convolve([1, -1], one - lag), TIMES == 0)))
     unknown = [TIMES, *(step(0, period, season) for season in range(period)), *free]
     contrasts = null_space(np.array(unknown, float))
@@ -41,7 +41,7 @@ def y():
 @pytest.mark.parametrize("period", [1, 2, 4, 7])
 def test_every_saving_is_that_of_least_squares_given_gaps_events_and_regressors(y, period):
     events, gappy = [Event("level shift", 12, 13), Event("episode", 30, 33)], np.where(TIMES == 5, np.nan, y)
-    fit = Baseline(gappy, period, events, point=POINT)
+    fit = NullModel(gappy, period, events, point=POINT)
     q = precision(period, [step(12, period), *(t == TIMES for t in (5, 30, 31, 32))])
     assert fit.ssr == pytest.approx(y @ q @ y, rel=1e-5)
     for t in (9, 20, 27):
@@ -51,25 +51,20 @@ def test_every_saving_is_that_of_least_squares_given_gaps_events_and_regressors(
             step(t, period),
             [step(t, period, season) for season in range(period)],
         ]
-        assert fit.savings[:, t] == pytest.approx([saving(q, y, each) for each in shapes], rel=1e-3, abs=1e-7)
+        assert fit.scores[:, t] ** 2 == pytest.approx(
+            [saving(q, y, each) for each in shapes], rel=1e-3, abs=1e-7
+        )
     runs = np.cumsum(fit.run_savings(range(18, 21), 4), axis=1)
     assert runs[1, 2] == pytest.approx(saving(q, y, [t == TIMES for t in (19, 20, 21)]), rel=1e-4)
     x = np.sin(TIMES**2.0)
-    with_x = Baseline(gappy, period, events, x[:, None], POINT)
+    with_x = NullModel(gappy, period, events, x[:, None], POINT)
     assert with_x.ssr == pytest.approx(y @ q @ y - saving(q, y, x), rel=1e-5)
 
 
 def test_sizes_and_stand_ins_are_those_of_least_squares(y):
     events = [Event("spike", 7, 8), Event("fading shock", 12, 13), Event("seasonal shift", 24, 25)]
-    fit, q = Baseline(y, 4, events, point=POINT), precision(4)
+    fit, q = NullModel(y, 4, events, point=POINT), precision(4)
     x = np.array([TIMES == 7, step(12, 4) * fit.decay ** (TIMES - 12), *(step(24, 4, s) for s in range(4))]).T
     sizes = np.linalg.solve(x.T @ q @ x, x.T @ q @ y)
     ours = [y[7] - fit.expected()[7], fit.jump(events[1])[0], *fit.jump(events[2])]
     assert ours == pytest.approx(sizes, abs=1e-5)
-
-
-def test_a_seasonal_shift_that_keeps_the_level_is_restricted_least_squares(y):
-    event, q = Event("seasonal shift", 20, 21, keeps_level=True), precision(4)
-    x = np.array([step(20, 4, s) - step(20, 4, 3) for s in range(3)]).T
-    sizes = np.linalg.solve(x.T @ q @ x, x.T @ q @ y)
-    assert Baseline(y, 4, [event], point=POINT).jump(event) == pytest.approx([*sizes, -sizes.sum()], abs=1e-5)
