@@ -1,17 +1,14 @@
-"""Kernels that find the basins on a grid of weights, and descend into one by Newton's method in a trust region."""
+"""Kernels that descend to a local minimum of the sum of squares, by Newton's method in a trust region."""
 
 import numpy as np
 
 from ..core.numerics.kernel import (
     INF,
-    IntegerMatrix,
     Integers,
     MutableMatrix,
     MutableVector,
     Vector,
     inner,
-    kernel,
-    nogil,
     require,
 )
 from .recursions import PHI
@@ -63,7 +60,7 @@ class _Quadratic:
 
 
 @inner
-class _Descent:
+class Descent:
     """Newton's method in the ``free`` weights, with derivatives by differences that all come from one pass."""
 
     objective: SquaredErrors
@@ -154,39 +151,3 @@ class _Descent:
             if not promised > 1e-12 * best or radius < 1e-9:
                 break
         return best
-
-
-@kernel
-def descend(
-    values: Vector,
-    state: Vector,
-    form: int,
-    warmup: int,
-    learn_until: int,
-    count_from: int,
-    free: Integers,
-    low: Vector,
-    x: MutableVector,
-) -> float:
-    """Move the ``free`` weights of x to the local minimum of an ``objective.Problem``, and return it."""
-    require(len(x) == 4)
-    descent = _Descent(SquaredErrors(values, state, form, warmup, learn_until, count_from), free, low)
-    with nogil():
-        total = descent.run(x)
-    return total
-
-
-@kernel
-def keep_basins(sums: Vector, neighbours: IntegerMatrix) -> Vector:
-    """The sums of the grid points that no neighbour beats, and infinity elsewhere. Of equals, the first stands."""
-    require(len(neighbours) == len(sums))
-    depths: MutableVector = np.empty(len(sums))
-    for cell in range(len(sums)):
-        depths[cell] = sums[cell]
-        for k in range(neighbours.shape[1]):
-            other = neighbours[cell, k]
-            require(0 <= other < len(sums))
-            if sums[other] < sums[cell] or (sums[other] == sums[cell] and other < cell):
-                depths[cell] = INF
-                break
-    return np.asarray(depths)

@@ -5,14 +5,12 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.numerics.interruptible import showing_time
 from . import starts
-from .objective import Problem, pass_work
+from .objective import SmoothingProblem, pass_work
 from .recursions import PHI
-from .search import Fixed, best_weights, lower_bounds, tidy
+from .search import USUAL_PASSES, Fixed, best_weights, lower_bounds, tidy
 from .squared_errors import BROWN, MULTIPLICATIVE
 from .stability import stable_weights
 from .starts import Form, Start
-
-_USUAL_PASSES = 200  # over the data, in a search
 
 
 def _units(values: FloatArray, state: FloatArray, form: int) -> tuple[float, float]:
@@ -38,7 +36,7 @@ def estimate_weights(
     if None not in fixed and not stable:
         return np.array(fixed, float)
     origin, scale = _units(values, start.state, form)
-    problem = Problem(
+    problem = SmoothingProblem(
         (values[start.first :] - origin) / scale,
         _rescale(start.state, form, origin, scale),
         form,
@@ -46,7 +44,7 @@ def estimate_weights(
         split - start.first,
         start.warmup if split == len(values) else split - start.first,
     )
-    with showing_time(_USUAL_PASSES * pass_work(problem), "Fitting the smoother"):
+    with showing_time(USUAL_PASSES * pass_work(problem), "Fitting the smoother"):
         weights = best_weights(problem, fixed)
         return stable_weights(problem, fixed, weights) if stable else weights
 
@@ -66,7 +64,9 @@ def estimate_jointly(values: FloatArray, shape: Form, form: int, fixed: Fixed) -
     scaled = (values - origin) / scale
     # The level can absorb a change common to all indices, so the last of them is held.
     free_states = [*range(4, 5 + shape.trended), *range(6, 5 + period)]
-    problems = [Problem(scaled, _rescale(state, form, origin, scale), form, 0, n, 0) for state in states]
+    problems = [
+        SmoothingProblem(scaled, _rescale(state, form, origin, scale), form, 0, n, 0) for state in states
+    ]
     low = lower_bounds(form >= BROWN)
 
     def minimum(fixed: Fixed) -> tuple[float, FloatArray, FloatArray]:
@@ -78,7 +78,7 @@ def estimate_jointly(values: FloatArray, shape: Form, form: int, fixed: Fixed) -
         least = min(result[0] for result in results)
         return next(result for result in results if result[0] <= least * (1 + 1e-8))
 
-    with showing_time(_USUAL_PASSES * (pass_work(problems[0]) + n * period**2), "Fitting the smoother"):
+    with showing_time(USUAL_PASSES * (pass_work(problems[0]) + n * period**2), "Fitting the smoother"):
         _, weights, state = minimum(fixed)
     mean = state[2:].mean()
     if form == MULTIPLICATIVE:

@@ -5,13 +5,13 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.numerics.interruptible import interruptibly
 from .marquardt import minimise
-from .objective import Problem
+from .objective import SmoothingProblem
 
 _USUAL_STEPS = 20
 
 
 def refine(
-    problem: Problem, weights: FloatArray, free: list[int], low: FloatArray
+    problem: SmoothingProblem, weights: FloatArray, free: list[int], low: FloatArray
 ) -> tuple[float, FloatArray, FloatArray]:
     """The sum of squares, weights and state at the minimum near these weights and the problem's state.
 

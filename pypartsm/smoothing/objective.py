@@ -10,7 +10,7 @@ from .squared_errors import LANES, squared_errors
 _WORK_PER_CALL = 500_000_000  # about a tenth of a second, after which Python can answer Ctrl-C
 
 
-class Problem(NamedTuple):
+class SmoothingProblem(NamedTuple):
     """Values of about unit size, and the state before the first of them.
 
     The first ``warmup`` values build the indices. The state learns from the values before ``learn_until``,
@@ -25,12 +25,12 @@ class Problem(NamedTuple):
     count_from: int
 
 
-def pass_work(problem: Problem) -> int:
+def pass_work(problem: SmoothingProblem) -> int:
     """About how many multiplications one pass of ``LANES`` points takes."""
     return 4 * LANES * len(problem.values)
 
 
-def sums_of_squares(problem: Problem, points: FloatArray) -> FloatArray:
+def sums_of_squares(problem: SmoothingProblem, points: FloatArray) -> FloatArray:
     """The sum of squares at each row of weights in ``points``, a few rows at a time if the series is long."""
     size = LANES * (1 + _WORK_PER_CALL // pass_work(problem))
     if len(points) <= size:

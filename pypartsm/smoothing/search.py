@@ -12,8 +12,8 @@ import numpy as np
 
 from ..core.arrays import FloatArray, IntArray
 from ..core.numerics.interruptible import interruptibly
-from .descent import descend, keep_basins
-from .objective import Problem, pass_work, sums_of_squares
+from .basins import search_basins
+from .objective import SmoothingProblem, pass_work
 from .recursions import ALPHA, BETA, GAMMA, PHI
 from .squared_errors import BROWN
 
@@ -43,13 +43,10 @@ _LARGE = (
     (1,),
 )
 _HIDDEN = {0.0: BETA, 1.0: GAMMA}  # the weight that has no effect, by alpha
-_BETTER = 1 - 1e-11  # closer sums of squares tie
-_BASINS = 10
-_USUAL_STEPS = 10  # of a descent
-_PROMISING = 1.6  # a basin is skipped when its grid point is this many times the best minimum so far
+USUAL_PASSES = 200  # over the data, in a search
 
 
-class Plan(NamedTuple):
+class Grid(NamedTuple):
     """Which weights are free, their bounds, and the grid over them with each point's neighbours."""
 
     free: IntArray
@@ -65,8 +62,8 @@ def lower_bounds(brown: bool) -> FloatArray:
 
 
 @functools.lru_cache(maxsize=64)
-def plan(fixed: Fixed, brown: bool, grid: tuple[tuple[float, ...], ...] = _AXES) -> Plan:
-    """The search for the weights that are None, on a grid with these axes."""
+def grid_of(fixed: Fixed, brown: bool, grid: tuple[tuple[float, ...], ...] = _AXES) -> Grid:
+    """The grid with these axes over the weights that are None."""
     low = lower_bounds(brown)
     axes = [
         np.maximum(axis, least) if value is None else [value]
@@ -82,7 +79,7 @@ def plan(fixed: Fixed, brown: bool, grid: tuple[tuple[float, ...], ...] = _AXES)
     ]
     free = np.flatnonzero([value is None for value in fixed]).astype(np.int64)
     usual = np.array([u if value is None else value for u, value in zip(_USUAL, fixed, strict=True)])
-    return Plan(free, low, points, np.column_stack(neighbours or [cells.ravel()]).astype(np.int64), usual)
+    return Grid(free, low, points, np.column_stack(neighbours or [cells.ravel()]).astype(np.int64), usual)
 
 
 def tidy(weights: FloatArray, fixed: Fixed) -> FloatArray:
@@ -93,79 +90,27 @@ def tidy(weights: FloatArray, fixed: Fixed) -> FloatArray:
     return weights
 
 
-class _Search:
-    """The best weights so far for one problem, and the steps that look for better ones."""
-
-    def __init__(self, problem: Problem, fixed: Fixed, start: FloatArray | None) -> None:
-        self.problem, self.fixed, self.grid = problem, fixed, plan(fixed, problem.form >= BROWN)
-        self.descent_work, self.setting = (
-            _USUAL_STEPS * pass_work(problem),
-            (*problem, self.grid.free, self.grid.low),
-        )
-        self.best, self.least = self.grid.usual.copy() if start is None else start, np.inf
-
-    def descend(self, start: FloatArray) -> None:
-        """Alpha 0 hides beta and alpha 1 hides gamma, but each decides whether leaving that edge pays."""
-        x = start.copy()
-        for edge in (1.0, 0.0, None):
-            total = interruptibly(self.descent_work, descend, *self.setting, x)
-            if total < self.least * _BETTER:
-                self.least, self.best = total, x.copy()
-            hidden = _HIDDEN.get(x[ALPHA])
-            if hidden is None or self.fixed[hidden] is not None or edge is None:
-                break
-            x[hidden] = edge
-
-    def descend_into_basins(
-        self, points: FloatArray, neighbours: IntArray, count: int, promising: float
-    ) -> None:
-        """Start from the deepest grid points that no neighbour beats, while they are close to the best minimum."""
-        depths = keep_basins(sums_of_squares(self.problem, points), neighbours)
-        for _ in range(count):
-            cell = depths.argmin()
-            if not depths[cell] < promising * self.least:
-                break
-            self.descend(points[cell])
-            depths[cell] = np.inf
-
-    def search_finer_grids(self) -> None:
-        """They matter only with seasons, where the sum of squares is roughest."""
-        if len(self.problem.state) == 3 or (self.fixed[BETA] is not None and self.fixed[GAMMA] is not None):
-            return
-        small = plan(self.fixed, False, _SMALL)
-        points = small.points.copy()
-        points[:, ALPHA], points[:, PHI] = self.best[ALPHA], self.best[PHI]
-        self.descend_into_basins(points, small.neighbours, 3, 1.0)
-        if self.fixed[BETA] is None and self.fixed[PHI] is not None:
-            large = plan(self.fixed, False, _LARGE)
-            self.descend_into_basins(large.points, large.neighbours, 3, 1.3)
-
-    def try_a_constant_trend(self) -> None:
-        """A ridge finer than the grids can fence it off."""
-        if self.fixed[BETA] is None and self.best[BETA] > 0:
-            x = self.best.copy()
-            x[BETA] = 0.0
-            self.descend(x)
-
-    def snap_to_the_bounds(self) -> None:
-        """An estimate that stopped a hair from 0 or 1 is that number, if it fits as well."""
-        for j, weight in enumerate(self.best.tolist()):
-            if self.fixed[j] is None and 0 < min(weight, 1 - weight) < 1e-5:
-                x = self.best.copy()
-                x[j] = round(weight)
-                if sums_of_squares(self.problem, x[None])[0] * _BETTER <= self.least:
-                    self.best = x
+@functools.lru_cache(maxsize=64)
+def _grids(fixed: Fixed, brown: bool, seasonal: bool) -> tuple[np.ndarray, ...]:
+    """The points and neighbours of the three grids. The finer ones are empty unless seasons make the surface rough."""
+    small = seasonal and None in (fixed[BETA], fixed[GAMMA])
+    large = small and fixed[BETA] is None and fixed[PHI] is not None
+    arrays: list[np.ndarray] = []
+    for axes, wanted in ((_AXES, True), (_SMALL, small), (_LARGE, large)):
+        grid, rows = grid_of(fixed, brown, axes), slice(None if wanted else 0)
+        arrays += grid.points[rows], grid.neighbours[rows]
+    return tuple(arrays)
 
 
-def best_weights(problem: Problem, fixed: Fixed) -> FloatArray:
+def best_weights(problem: SmoothingProblem, fixed: Fixed) -> FloatArray:
     """The weights with the least sum of squares. An estimated phi never fits worse than phi 1."""
     if None not in fixed:
         return np.array(fixed, float)
-    undamped = best_weights(problem, (*fixed[:PHI], 1.0)) if fixed[PHI] is None else None
-    search = _Search(problem, fixed, undamped)
-    search.descend(search.best)
-    search.descend_into_basins(search.grid.points, search.grid.neighbours, _BASINS, _PROMISING)
-    search.search_finer_grids()
-    search.try_a_constant_trend()
-    search.snap_to_the_bounds()
-    return tidy(search.best, fixed)
+    brown = problem.form >= BROWN
+    grid = grid_of(fixed, brown)
+    best = best_weights(problem, (*fixed[:PHI], 1.0)) if fixed[PHI] is None else grid.usual.copy()
+    grids = _grids(fixed, brown, len(problem.state) > 3)
+    interruptibly(
+        USUAL_PASSES * pass_work(problem), search_basins, *problem, grid.free, grid.low, *grids, best
+    )
+    return tidy(best, fixed)

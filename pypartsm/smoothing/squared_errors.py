@@ -30,7 +30,7 @@ ADDITIVE, MULTIPLICATIVE, BROWN, BROWN_LAGGED = range(4)
 
 @inner
 class SquaredErrors:
-    """The sum of squares of one ``objective.Problem``."""
+    """The sum of squares of one ``objective.SmoothingProblem``."""
 
     values: Vector
     state: Vector

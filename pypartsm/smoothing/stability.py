@@ -11,10 +11,10 @@ import numpy as np
 
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
-from .objective import Problem, sums_of_squares
+from .objective import SmoothingProblem, sums_of_squares
 from .recursions import BETA
 from .schur_cohn import make_stable
-from .search import Fixed, plan, tidy
+from .search import Fixed, grid_of, tidy
 
 MAX_STABLE_PERIOD = 400
 _STARTS = 3
@@ -25,7 +25,7 @@ def is_stable(weights: FloatArray, period: int) -> bool:
     return bool(make_stable(np.array([weights], float), False, period)[0])
 
 
-def stable_weights(problem: Problem, fixed: Fixed, unrestricted: FloatArray) -> FloatArray:
+def stable_weights(problem: SmoothingProblem, fixed: Fixed, unrestricted: FloatArray) -> FloatArray:
     """The stable weights with the least sum of squares, given the best of all weights.
 
     The minimum usually lies on the region's curved edge, so the search needs no derivatives: it shrinks a small
@@ -34,7 +34,7 @@ def stable_weights(problem: Problem, fixed: Fixed, unrestricted: FloatArray) -> 
     period = len(problem.state) - 2
     if is_stable(unrestricted, period):
         return unrestricted
-    grid = plan(fixed, False)
+    grid = grid_of(fixed, False)
     moves = np.zeros((3 ** len(grid.free), 4))
     moves[:, grid.free] = list(itertools.product((0, -1, 1), repeat=len(grid.free)))
 
