@@ -110,7 +110,7 @@ def estimate_components(fit: SeasonalARIMAFit, owners: dict[str, str]) -> Compon
     if design.shape[1]:
         white = arima.whiten(design)[~np.isnan(arima.errors)]
         sensitivity = shares["seasonal"] + shares["calendar"] - found.signal[:, 1:]
-        variance = variance + np.sum(np.linalg.solve(np.linalg.qr(white, "r").T, sensitivity.T) ** 2, axis=0)
+        variance = variance + np.sum(np.linalg.solve(np.linalg.qr(white).R.T, sensitivity.T) ** 2, axis=0)
     effects = {name: share @ arima.beta for name, share in shares.items()}
     return ComponentEstimates(
         fit,

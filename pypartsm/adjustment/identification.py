@@ -28,7 +28,7 @@ from .canonical import canonical
 from .effects import Effect, columns
 
 _MOST_SPIKES = 60  # more are treated as gaps, whose cost is linear in the length however many they are
-_HIGHEST_ORDERS = {"p": 3, "q": 2, "P": 1, "Q": 1}
+_HIGHEST_ORDERS = 3, 1  # of p + q, and of P and Q
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,7 +180,7 @@ def choose_orders(found: Preadjustment) -> SeasonalARIMA:
     if period > LONGEST_PERIOD:
         return SeasonalARIMA(transform=found.transform)
     search = OrderSearch(first.deviations, regressors[:, :0], "bic")
-    return as_model(search.stepwise(airline(period)._replace(**_HIGHEST_ORDERS)), found.transform)
+    return as_model(search.stepwise(airline(period), *_HIGHEST_ORDERS), found.transform)
 
 
 def fitted(model: ArimaModel, found: Preadjustment) -> SeasonalARIMAFit:

@@ -1,6 +1,7 @@
 """The choice of calendar effects for months and quarters, after X-13's ``aictest``."""
 
 import math
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -138,7 +139,7 @@ class _Regression:
         candidates: dict[tuple[str, str], FloatArray],
     ) -> None:
         self.nobs, self.fixed = noise.nobs, noise.orders.size + given.shape[1] + 1
-        self.floor = max(ROUNDING * np.nansum(values**2), np.finfo(float).tiny)
+        self.floor = max(ROUNDING * float(np.nansum(values**2)), sys.float_info.min)
         white = noise.whiten(np.column_stack([given, values, *candidates.values()]))[~np.isnan(noise.errors)]
         basis, white = np.linalg.qr(white[:, : given.shape[1]])[0], white[:, given.shape[1] :]
         white = white - basis @ (basis.T @ white)

@@ -9,9 +9,8 @@ from .criteria import default_model
 from .estimate import estimate
 from .orders import Orders
 
-_FAVOURS_LOGS = (
-    2.0  # X-13's default: levels must win by this much, since most positive series grow in proportion
-)
+# X-13's default: levels must win by this much, since most positive series grow in proportion.
+_FAVOURS_LOGS = 2.0
 
 
 def choose_scale(

@@ -1,7 +1,7 @@
 """The choice of differences and orders, after Hyndman and Khandakar (2008)."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -144,23 +144,30 @@ class OrderSearch:
             return math.inf
         return self.penalty(len(fit.coef) + len(fit.beta) + 1, fit.nobs) - 2 * fit.llf
 
-    def stepwise(self, limits: Orders) -> Specification:
-        """From the best of three simple models, move to a better neighbour until there is none.
+    def stepwise(self, orders: Orders, highest: int, highest_seasonal: int) -> Specification:
+        """From the best of a few simple models with the differences of ``orders``, move to a better neighbour until there is none.
 
-        ``limits`` holds the differences and the highest orders.
+        ``highest`` bounds ``p + q``, and ``highest_seasonal`` each of P and Q.
         """
-        d, D = limits.d, limits.D
+
+        def allowed(models: Iterable[Specification]) -> Iterator[Specification]:
+            return (
+                each
+                for each in models
+                if each.orders.p + each.orders.q <= highest
+                and max(each.orders.P, each.orders.Q) <= highest_seasonal
+            )
+
+        seasonal = min(highest_seasonal, 1)
         starts = [
-            Specification(Orders(*np.minimum((p, d, q, p, D, q, limits.period), limits).tolist()), drift)
+            Specification(orders._replace(p=p, q=q, P=p * seasonal, Q=q * seasonal), drift)
             for p, q in ((0, 0), (0, 1), (1, 0))
-            for drift in [False, True][: 1 + (d + D == 1)]
+            for drift in [False, True][: 1 + (orders.d + orders.D == 1)]
         ]
-        best = min(starts, key=self.score)
-        while self.score(best) > -math.inf:
-            allowed = (each for each in neighbours(best) if np.less_equal(each.orders, limits).all())
-            better = next((each for each in allowed if self.score(each) < self.score(best)), None)
-            if better is None:
-                break
+        best = min(allowed(starts), key=self.score)
+        while better := next(
+            (each for each in allowed(neighbours(best)) if self.score(each) < self.score(best)), None
+        ):
             best = better
         return best
 
@@ -202,5 +209,5 @@ def choose_model(
             d -= 1
     # A seasonal coefficient needs pairs of values that lie so many cycles apart, and a cycle's worth of them.
     cycles = np.count_nonzero(~np.isnan(values)) // period - D - 1 if 1 < period <= LONGEST_PERIOD else 0
-    p, P = highest[0], max(min(highest[1], int(cycles)), 0)
-    return OrderSearch(values, regressors, criterion).stepwise(Orders(p, d, p, P, D, P, period))
+    seasonal = max(min(highest[1], int(cycles)), 0)
+    return OrderSearch(values, regressors, criterion).stepwise(differenced(d, D).orders, highest[0], seasonal)

@@ -31,8 +31,10 @@ class AutoARIMA(ArimaModel):
 
     Parameters
     ----------
-    max_order, max_seasonal_order
-        The highest AR order and the highest MA order to try, in lags and in cycles.
+    max_order
+        The highest sum of the AR and MA orders, ``p + q``, to try.
+    max_seasonal_order
+        The highest seasonal AR order and the highest seasonal MA order to try.
     differences, seasonal_differences
         Their numbers, from 0 to 2, where they are not to be chosen.
     criterion

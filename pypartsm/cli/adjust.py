@@ -26,9 +26,6 @@ def adjust(
         ),
     ] = None,
     scale: Scale,
-    levels: Annotated[
-        bool, Option("--levels", help="Model the series as it is. Default: logs or levels.")
-    ] = False,
     calendar: Annotated[bool, Option(help="Test for weekdays, the leap year and Easter.")] = True,
     country: Annotated[
         str | None,
@@ -67,7 +64,7 @@ def adjust(
     from .adjust_job import adjust_many, adjust_one, arguments
 
     choices = arguments(
-        model, scale, levels, calendar=calendar, country=country, outliers=outliers, known=known or None
+        model, scale, calendar=calendar, country=country, outliers=outliers, known=known or None
     )
     if keys:
         adjust_many(source, keys, exog, output, report, choices)

@@ -19,13 +19,11 @@ from ._output import Result, check_targets, deliver, timed
 from ._regressors import exog_columns, exog_files, read_given
 
 
-def arguments(spec: str | None, scale: Scale, levels: bool, **choices: Any) -> dict[str, Any]:
+def arguments(spec: str | None, scale: Scale, **choices: Any) -> dict[str, Any]:
     """The arguments of ``seasonal_adjust`` that the options ask for, checked before any series is read."""
     transform = transform_of(scale)
-    if levels and transform is not None:
-        raise InputError("--levels does not go with --log, --sqrt or --boxcox. Keep one.")
     model = None if spec in (None, "auto") else make_model(spec, None)
-    return checked_options(model, "auto" if transform is None and not levels else transform, **choices)
+    return checked_options(model, "auto" if scale == Scale() else transform, **choices)
 
 
 def _for_r(result: SeasonalAdjustment) -> RValue:
@@ -65,7 +63,7 @@ def _each(
                     series = calendar.series(values, key)
                     exog = (
                         calendar.regressors(panel.exog[k], names, series).window(0, len(series))
-                        if names
+                        if panel.exog
                         else None
                     )
                     results[key] = seasonal_adjust(series, exog=exog, **choices)

@@ -29,7 +29,7 @@ def test_the_search_finds_the_lowest_aicc_of_all_orders():
     y = np.log(AIR)
     every = itertools.product(range(2), repeat=4)
     lowest = min(pts.SeasonalARIMA((p, 1, q), (P, 1, Q)).fit(y).aicc for p, q, P, Q in every)
-    assert pts.AutoARIMA(max_order=1).fit(y).aicc == pytest.approx(lowest)
+    assert pts.AutoARIMA(max_order=2).fit(y).aicc == pytest.approx(lowest)
 
 
 @pytest.mark.parametrize(

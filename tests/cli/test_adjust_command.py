@@ -29,9 +29,7 @@ def test_the_summary_the_table_and_the_report(run):
 
 
 def test_every_choice_reaches_the_function(run):
-    choices = (
-        "--levels --no-calendar --no-outliers --known 1970Q3:1970Q4 -m 'SeasonalARIMA((0,1,2))' --exog heat"
-    )
+    choices = "--transform none --no-calendar --no-outliers --known 1970Q3:1970Q4 -m 'SeasonalARIMA((0,1,2))' --exog heat"
     document = json.loads(run(f"adjust heat.csv --column y {choices} --json").out)
     model = pts.SeasonalARIMA((0, 1, 2))
     expected = pts.seasonal_adjust(GAS, model, None, False, None, {"heat": HEAT}, False, "1970Q3:1970Q4")
@@ -63,7 +61,7 @@ def test_many_series_and_one_that_fails(run):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("gas.csv --log --levels", "Keep one"),
+        ("gas.csv --log -m SeasonalARIMA(transform=sqrt)", "Keep one"),
         ("gas.csv -m holt-winters", "must be a SeasonalARIMA"),
         ("gas.csv -o gas.csv", "overwritten"),
         ("shops.csv --id shop --column y --country Atlantis", "Atlantis"),
