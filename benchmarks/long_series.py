@@ -1,14 +1,18 @@
 """How time and memory grow with the length of one series.
 
     python -m benchmarks.long_series
+    python -m benchmarks.long_series local
 
-Each cell fits, takes the residuals and forecasts one cycle, in a process of its own. Memory is that process's
-peak above what it held once the imports were done and the kernels loaded; it includes the series itself.
+In the first, each cell fits, takes the residuals and forecasts one cycle, in a process of its own.
+Memory is that process's peak above what it held once the imports were done and the kernels loaded;
+it includes the series itself.
 """
 
 import functools
+import sys
 
 import numpy as np
+import pandas as pd
 
 import pypartsm as pts
 
@@ -47,5 +51,19 @@ def rows():
             yield name, period, *(f"{taken:.3f} s, {memory:.0f} MB" for taken, memory in cells)
 
 
-if __name__ == "__main__":
+def local_time_rows():
+    """SeasonalARIMA on quarter hours, in UTC and on a clock that changes, which leaves a gap each spring."""
+    for years in (1, 2, 4, 8):
+        rng, length = np.random.default_rng(0), 35_040 * years
+        noise, row = rng.normal(size=length) + 0.2 * rng.normal(size=length).cumsum(), [years]
+        for zone in ("Europe/Berlin", "UTC"):
+            times = pd.date_range("2015", periods=length, freq="15min", tz=zone)
+            y = pd.Series(10 * np.sin((times.hour + times.minute / 60) * np.pi / 12) + noise, times)
+            row.append(f"{seconds(functools.partial(pts.SeasonalARIMA().fit, y)):.1f}")
+        yield row
+
+
+if __name__ == "__main__" and sys.argv[1:] == ["local"]:
+    print_table(["years of quarter hours", "local time, s", "UTC, s"], local_time_rows())
+elif __name__ == "__main__":
     print_table(["model", "period", *(f"{length:,} values" for length in LENGTHS)], rows())

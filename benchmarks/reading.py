@@ -1,5 +1,6 @@
-"""The time and memory of read_series as files grow, and the start-up time of the command line."""
+"""The time and memory of the readers as files grow, and the start-up time of the command line."""
 
+import io
 import os
 import subprocess
 import sys
@@ -33,6 +34,17 @@ def child_seconds(*arguments):
     return f"{min(times):.2f}"
 
 
+def wide_rows():
+    for width in (1000, 4000, 16_000):
+        values = np.random.default_rng(0).normal(5000, 2000, (120, width)).round(2)
+        frame = pd.DataFrame(values, pd.period_range("2000", periods=120, freq="M")).add_prefix("s")
+        text = frame.to_csv()
+        times = (
+            seconds(lambda r=read, t=text: r(io.StringIO(t)), 2) for read in (pts.read_panel, pd.read_csv)
+        )
+        yield [f"{width:,}", *(f"{each:.2f}" for each in times)]
+
+
 def main():
     rows = []
     with tempfile.TemporaryDirectory() as folder:
@@ -47,6 +59,8 @@ def main():
                 [f"{length:,}", f"{seconds(ours, 3):.2f}", megabytes(ours), f"{seconds(peer, 3):.2f}"]
             )
     print_table(["rows", "`read_series`, s", "peak MB", "`pandas.read_csv`, s"], rows)
+    print()
+    print_table(["columns of 120 rows", "`read_panel`, s", "`pandas.read_csv`, s"], wide_rows())
     print()
     start = [
         ["`pypartsm --help`", child_seconds("-m", "pypartsm", "--help")],

@@ -107,6 +107,10 @@ class PypartsmForecaster(BaseForecaster):
     fit_
         Our own fit, for its summary, diagnostics and plots.
 
+    See Also
+    --------
+    pypartsm.backtest : Cross-validation without sktime.
+
     Examples
     --------
     >>> import pypartsm as pts
@@ -209,7 +213,9 @@ class PypartsmForecaster(BaseForecaster):
         )
         with collecting():
             means = [each.pick(each.forecast().mean, 0.0) for each in (low, high)]
-        if skipped[np.ceil(horizon.steps).astype(int) - 1].any() or not np.allclose(*means, 1e-12, 0):
+        if skipped[np.ceil(horizon.steps).astype(int) - 1].any() or not np.allclose(
+            means[0], means[1], 1e-12, 0
+        ):
             raise InputError(
                 f"X has no values for {show_labels(exog.index[skipped])}, on which these forecasts depend. "
                 "Give X a row for every time up to the last of the horizon."

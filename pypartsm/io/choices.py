@@ -9,10 +9,10 @@ from typing import Any
 
 from ..core.errors import InputError, listing
 
-_OFFERED = 12  # choices that a message lists
+_LISTED = 12  # choices that a message lists
 
 
-def folded(name: str) -> str:
+def caseless(name: str) -> str:
     """A name without regard to case or spacing."""
     return " ".join(name.casefold().split())
 
@@ -23,28 +23,28 @@ def printed(name: str) -> str:
     return f'"{name}"' if "'" in name and '"' not in name else f"'{name}'"
 
 
-def offer(names: Sequence[str], among: Sequence[int] | None = None) -> str:
+def list_choices(names: Sequence[str], among: Sequence[int] | None = None) -> str:
     """List the first choices, or those at some positions. One that its name would not select gets its number."""
     among = range(len(names)) if among is None else among
-    counts = Counter(map(folded, names))
+    counts = Counter(map(caseless, names))
     shown = []
-    for position in among[:_OFFERED]:
+    for position in among[:_LISTED]:
         name = names[position]
         if not name or len(name) > 200 or not " ".join(name.split()).isprintable():
             shown.append(str(position + 1))
         else:
             shown.append(
-                printed(name) if counts[folded(name)] == 1 else f"{position + 1} (for {printed(name)})"
+                printed(name) if counts[caseless(name)] == 1 else f"{position + 1} (for {printed(name)})"
             )
-    return ", ".join(shown) + (f" and {len(among) - _OFFERED:,} more" if len(among) > _OFFERED else "")
+    return ", ".join(shown) + (f" and {len(among) - _LISTED:,} more" if len(among) > _LISTED else "")
 
 
 def matching(names: Sequence[str], wanted: Any) -> list[int]:
     """The positions of a name, matched exactly, or else in any case and spacing."""
     text = unicodedata.normalize("NFC", str(wanted).strip())
     exact = [position for position, name in enumerate(names) if name == text]
-    text = folded(text)
-    return exact or [position for position, name in enumerate(names) if folded(name) == text]
+    text = caseless(text)
+    return exact or [position for position, name in enumerate(names) if caseless(name) == text]
 
 
 def choose(names: Sequence[str], wanted: Any, what: str, option: str) -> int:
@@ -62,5 +62,5 @@ def choose(names: Sequence[str], wanted: Any, what: str, option: str) -> int:
             f"Pass one of these numbers as {option}=."
         )
     raise InputError(
-        f"There is no {what} {wanted!r}. Pass one of {offer(names)} as {option}=, by name or by number from 1."
+        f"There is no {what} {wanted!r}. Pass one of {list_choices(names)} as {option}=, by name or by number from 1."
     )

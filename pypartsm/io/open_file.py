@@ -36,16 +36,16 @@ class Opened:
 
     def warn_of_guess(self, names: Iterable[str | None]) -> None:
         """Warn if the code page was guessed, and one of these names depends on it."""
-        doubtful = [name for name in names if name and not name.isascii()] if self.guess else []
-        if doubtful:
+        affected = [name for name in names if name and not name.isascii()] if self.guess else []
+        if affected:
             warn(
-                f"The file is not valid UTF-8, and was read as {self.guess}. If {doubtful[0]!r} is misspelled, "
+                f"The file is not valid UTF-8, and was read as {self.guess}. If {affected[0]!r} is misspelled, "
                 "pass encoding=. The numbers are not affected."
             )
 
 
 @contextlib.contextmanager
-def blaming(path: Source) -> Iterator[None]:
+def naming_file(path: Source) -> Iterator[None]:
     """Put the file's name before any error."""
     try:
         yield

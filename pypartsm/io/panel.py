@@ -11,17 +11,17 @@ from ..core.errors import InputError, listing, warn
 from ..core.series.timeseries import read_values
 from .cells.kinds import Kind
 from .cells.table import Table
-from .columns.interpret import Found, interpret
+from .columns.interpret import Reading, interpret
 from .columns.keys import label_row, numbered, spelling
 from .columns.missing_values import read_column
-from .open_file import Source, blaming, open_file
+from .open_file import Source, naming_file, open_file
 from .options import Options, as_list
 from .read import r_column
 
 _JOINT = "/"  # between the entries of several keys
 
 
-def _warn_of_twins(ids: Any) -> None:
+def _warn_of_alike_ids(ids: Any) -> None:
     spellings: dict[str, str] = {}
     for name in ids:
         first = spellings.setdefault(spelling(name), name)
@@ -30,7 +30,7 @@ def _warn_of_twins(ids: Any) -> None:
             return
 
 
-def _warn_of_empty(found: Found) -> None:
+def _warn_of_empty(found: Reading) -> None:
     """Name the columns of a wide table that have a name and no value."""
     unobserved = {
         each for each, own in zip(found.columns, found.values.T, strict=True) if np.isnan(own).all()
@@ -52,7 +52,7 @@ def _distinct(ids: list[str]) -> np.ndarray:
     return names.to_numpy()
 
 
-def _long(found: Found, named: bool) -> pd.DataFrame:
+def _long(found: Reading, named: bool) -> pd.DataFrame:
     """The series of a table whose keys are columns."""
     for key in found.keys if named or len(found.keys) == 1 else ():
         if (empty := key.texts == "")[found.rows].any():
@@ -74,15 +74,15 @@ def _wide(names: list[str], index: pd.Index, values: np.ndarray) -> pd.DataFrame
     return pd.DataFrame({"unique_id": _distinct(names)[series], "ds": index[rows], "y": values[rows, series]})
 
 
-def _column_ids(found: Found, labels: list[list[str]]) -> list[str]:
+def _column_ids(found: Reading, labels: list[list[str]]) -> list[str]:
     """The id of each column of values: its chosen labels, or else its name, with its number if that is shared."""
     if labels:
         return [_JOINT.join(row[column.position] for row in labels) for column in found.columns]
     names = [found.name or "y"] if len(found.columns) == 1 else [column.name for column in found.columns]
     shared = pd.Index(names).duplicated(keep=False)
     return [
-        f"{name} {column.position + 1}".strip() if twin or not name else name
-        for name, column, twin in zip(names, found.columns, shared, strict=True)
+        f"{name} {column.position + 1}".strip() if repeated or not name else name
+        for name, column, repeated in zip(names, found.columns, shared, strict=True)
     ]
 
 
@@ -157,8 +157,7 @@ def read_panel(
     """Read all the series of a file, as the long frame of ``unique_id``, ``ds`` and ``y`` that ``forecast_many`` takes.
 
     The file may be long, with key columns that tell the series apart; or have a column or a row for each series;
-    or be a Monash ``.tsf`` file or an R ``mts``. Undated values are counted from 0. A period that the dates do
-    not imply is kept in ``attrs["period"]``.
+    or be a Monash ``.tsf`` file or an R ``mts``. A warning names any series, or row of numbers, that is left out.
 
     Parameters
     ----------
@@ -174,11 +173,22 @@ def read_panel(
     exog
         Columns of a long file to keep beside ``y``, as regressors.
 
+    Returns
+    -------
+    pandas.DataFrame
+        The columns ``unique_id``, ``ds`` and ``y``, and any regressors. Undated values are counted from 0. A period
+        that the dates do not imply is kept in ``attrs["period"]``.
+
+    See Also
+    --------
+    read_series : One series of a file.
+    forecast_many : Forecast each series of the result.
+
     Examples
     --------
     >>> import io
-    >>> from pypartsm.io.panel import read_panel
-    >>> read_panel(io.StringIO("shop,2024-01,2024-02,2024-03\\nNorth,5,7,6\\nSouth,,3,4\\n"))
+    >>> import pypartsm as pts
+    >>> pts.read_panel(io.StringIO("shop,2024-01,2024-02,2024-03\\nNorth,5,7,6\\nSouth,,3,4\\n"))
       unique_id       ds    y
     0     North  2024-01  5.0
     1     North  2024-02  7.0
@@ -190,7 +200,7 @@ def read_panel(
         column, period, time, sheet, decimal, dayfirst, encoding, start, where, missing, timezone
     ).checked()
     ids, regressors = ([] if each is None else as_list(each) for each in (id, exog))
-    with blaming(path):
+    with naming_file(path):
         opened = open_file(path, options, bool(ids))
         if isinstance(opened.content, Table):
             frame, period = _from_table(opened.content, ids, regressors, opened.options)
@@ -204,7 +214,7 @@ def read_panel(
             raise InputError("The file has no observations: every value is missing.")
     distinct = frame["unique_id"].unique()
     opened.warn_of_guess(distinct)
-    _warn_of_twins(distinct)
+    _warn_of_alike_ids(distinct)
     if len(again := frame[frame.duplicated(["unique_id", "ds"])]):
         warn(
             f"The series {again['unique_id'].iloc[0]!r} has several values for {again['ds'].iloc[0]}, so it cannot "

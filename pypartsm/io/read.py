@@ -11,10 +11,10 @@ from ..core.series.calendars import fractional_ts
 from ..core.series.indexes import as_dates, is_dated
 from ..core.series.timeseries import as_series, read_values
 from .cells.table import Column, Table
-from .choices import choose, offer
-from .columns.interpret import Found, interpret
+from .choices import choose, list_choices
+from .columns.interpret import Reading, interpret
 from .columns.missing_values import read_column
-from .open_file import Source, blaming, open_file
+from .open_file import Source, naming_file, open_file
 from .options import Options
 
 
@@ -22,7 +22,7 @@ def r_column(data: pd.DataFrame, column: Any, options: Options) -> pd.Series:
     """One series of an R ``ts`` or ``mts``."""
     names = list(data.columns)
     if column is None and len(names) > 1:
-        raise InputError(f"Several columns hold values: {offer(names)}. Choose one with column=.")
+        raise InputError(f"Several columns hold values: {list_choices(names)}. Choose one with column=.")
     position = 0 if column is None else choose(names, column, "column", "column")
     series = data.iloc[:, position].rename(names[position] or None)
     cells = Column(names[position], position, np.arange(1, len(data) + 1), stored=series.to_numpy(float))
@@ -40,7 +40,7 @@ def r_column(data: pd.DataFrame, column: Any, options: Options) -> pd.Series:
     return read_values(series.to_numpy(), whole, first).label(series.to_numpy(), series.name)
 
 
-def _labelled(found: Found, options: Options) -> pd.Series:
+def _labelled(found: Reading, options: Options) -> pd.Series:
     series = pd.Series(found.values[:, 0], found.index, name=found.name)
     if series.index.name is not None:
         series.attrs = {"period": series.index.name, "origin": 0}
@@ -94,8 +94,8 @@ def read_series(
     """Read one series from a text file, a workbook, Parquet, ``.tsf``, Stata's ``.dta``, or R's ``.rds`` or ``.rda``.
 
     The format, encoding, separator, header and the spelling of dates and numbers are found from the content.
-    Whatever can be read two ways raises an ``InputError`` that names the argument that settles it. The result
-    is that of ``as_series``; monthly and quarterly dates become a ``PeriodIndex`` however they are written.
+    Whatever can be read two ways raises an ``InputError`` that names the argument that settles it. A warning
+    names any row that holds numbers and is left out.
 
     Parameters
     ----------
@@ -128,6 +128,17 @@ def read_series(
         The zone whose clock the seasons follow, such as ``"Europe/Berlin"``. Times with an offset are converted
         to it, and those without are taken to be in it.
 
+    Returns
+    -------
+    pandas.Series
+        As from ``as_series``. Monthly and quarterly dates become a ``PeriodIndex`` however they are written.
+
+    See Also
+    --------
+    read_panel : All the series of a file.
+    as_series : Data in memory.
+    write_rds : Write a series for R.
+
     Examples
     --------
     >>> import io
@@ -141,7 +152,7 @@ def read_series(
         column, period, time, sheet, decimal, dayfirst, encoding, start, where, missing, timezone
     )
     options = options.checked()
-    with blaming(path):
+    with naming_file(path):
         opened = open_file(path, options)
         content, options = opened.content, opened.options
         if isinstance(content, Table):

@@ -28,6 +28,10 @@ def write_rds(
     period, start
         As in ``as_series``, for values whose index does not give them.
 
+    See Also
+    --------
+    read_series : Read the file again.
+
     Examples
     --------
     >>> import pathlib, tempfile

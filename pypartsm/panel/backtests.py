@@ -159,6 +159,8 @@ def backtest_many(
 ) -> PanelBacktest:
     """Run ``backtest`` on each series of a frame, and rank the models across them.
 
+    A model's score is the mean of ``rank_by`` over the series that all the models forecast.
+
     Parameters
     ----------
     frame, id, time, value, executor, period, exog, progress
@@ -168,6 +170,20 @@ def backtest_many(
     rank_by
         ``"MASE"``, ``"RMSSE"`` or ``"MAPE"``, which have no unit, or ``"MAE"`` or ``"RMSE"``, in which large
         series count for more.
+
+    Returns
+    -------
+    PanelBacktest
+        The ranking in ``table``, the ``best_model``, and the ``scores`` of each series.
+
+    See Also
+    --------
+    backtest : Rolling-origin cross-validation of one series.
+    forecast_many : Forecast with the best model.
+
+    References
+    ----------
+    Hyndman and Koehler (2006), for the MASE.
 
     Examples
     --------

@@ -129,6 +129,16 @@ def forecast_many(
         The columns of a long frame that are regressors. Their future values stand on rows whose ``value`` is
         missing.
 
+    Returns
+    -------
+    PanelForecast
+        The ``forecasts``, and the ``failures`` and ``warnings`` by series.
+
+    See Also
+    --------
+    backtest_many : Choose the model.
+    read_panel : Read the frame from a file.
+
     Examples
     --------
     >>> import pandas as pd
@@ -174,6 +184,17 @@ def test_many(
         a dict of them by name.
     **options
         Arguments for every test, such as ``order=2``.
+
+    Returns
+    -------
+    PanelStatistics
+        The ``statistics``, and the ``failures`` and ``warnings`` by series. The p-values are not adjusted for the
+        number of series.
+
+    See Also
+    --------
+    periodicity_test, unit_root_test : Tests to run.
+    forecast_many : Forecast each series.
 
     Examples
     --------

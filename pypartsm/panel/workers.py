@@ -18,7 +18,7 @@ _MOST_SERIES = 250  # in one batch
 _MOST_ROWS = 250_000
 _START_SECONDS = 2.0  # about what a worker costs to start, so each must have that much work left
 # Workers yield to this process, so that on a busy machine their start does not slow it down.
-_POLITE = {"initializer": os.nice, "initargs": (15,)} if hasattr(os, "nice") else {}
+_LOW_PRIORITY = {"initializer": os.nice, "initargs": (15,)} if hasattr(os, "nice") else {}
 
 Report = Callable[[int, Outcome], None]
 
@@ -56,7 +56,7 @@ def _on_cores(job: Job, batches: list[Panel], cores: int, eager: bool, report: R
             try:
                 if usable and pool is None:
                     workers = min(cores - 1, len(waiting) - 1, cores if eager else int(left / _START_SECONDS))
-                    pool = loky.ProcessPoolExecutor(workers, **_POLITE) if workers > 0 else None
+                    pool = loky.ProcessPoolExecutor(workers, **_LOW_PRIORITY) if workers > 0 else None
                 while usable and pool is not None and len(waiting) > 1 and len(sent) < 3 * workers:
                     future = pool.submit(job, batches[waiting[0]])
                     sent[future] = waiting.popleft()

@@ -14,7 +14,7 @@ import pandas as pd
 from ..arrays import IntArray
 from .timeline import DAY, ONE_DAY, THURSDAY, Dates, Timeline, Weekdays, days_of, with_freq
 
-Found = tuple[Timeline, IntArray] | None
+Placed = tuple[Timeline, IntArray] | None
 _WEEK = 7 * DAY
 
 
@@ -43,7 +43,7 @@ class MonthParts(Dates):
         return 12 * len(self.days)
 
     @classmethod
-    def locate(cls, index: pd.DatetimeIndex) -> Found:
+    def locate(cls, index: pd.DatetimeIndex) -> Placed:
         days, part = np.unique(np.where(index.day == index.days_in_month, 31, index.day), return_inverse=True)
         if not 2 <= len(days) <= 4 or np.bincount(part).min() < max(2, len(index) // (2 * len(days))):
             return None
@@ -70,7 +70,7 @@ class YearWeeks(Dates):
         return 52
 
     @classmethod
-    def locate(cls, index: pd.DatetimeIndex) -> Found:
+    def locate(cls, index: pd.DatetimeIndex) -> Placed:
         weeks, rest = divmod(index.day_of_year.to_numpy(np.int64) - 1, 7)
         ordinals = (index.year.to_numpy(np.int64) - 1970) * 52 + weeks
         slots = None if rest.any() or weeks.max() > 51 else _slots(ordinals)
@@ -114,7 +114,7 @@ class Retail(Dates):
         return len(self.weeks)
 
     @classmethod
-    def locate(cls, index: pd.DatetimeIndex) -> Found:
+    def locate(cls, index: pd.DatetimeIndex) -> Placed:
         days = days_of(index).astype(np.int64)
         gaps = np.diff(days)
         months = 1 if np.median(gaps) < 70 else 3
@@ -178,7 +178,7 @@ class OpenHours(Dates):
         return len(daily) if len(daily) * len(days) == len(self.times) else len(self.times)
 
     @classmethod
-    def locate(cls, index: pd.DatetimeIndex, mask: str) -> Found:
+    def locate(cls, index: pd.DatetimeIndex, mask: str) -> Placed:
         """``mask`` marks the working days."""
         wall = index.tz_localize(None).as_unit("us").asi8 + THURSDAY * DAY
         days, clock = divmod(wall, DAY)

@@ -23,7 +23,7 @@ _YEARS_AHEAD = 5  # how far into the future a two-digit year may reach
 _EXAMPLES = "Write them like 1960Q1, 1960-01 or 1960-01-31."
 
 
-class Source(Protocol):
+class DateSource(Protocol):
     """Where dates are written, for the messages: a column of a file, or an index."""
 
     @property
@@ -54,12 +54,12 @@ class DateError(InputError):
         super().__init__(f"{self.fault} {remedy}".strip())
 
 
-def _refuse(source: Source, bad: BoolArray, what: str = "are not dates", remedy: str = _EXAMPLES) -> None:
+def _refuse(source: DateSource, bad: BoolArray, what: str = "are not dates", remedy: str = _EXAMPLES) -> None:
     if bad.any():
         raise DateError(f"{source.label} holds entries that {what}: {source.quote(bad)}.", remedy)
 
 
-def split_fields(source: Source, texts: np.ndarray) -> Fields:
+def split_fields(source: DateSource, texts: np.ndarray) -> Fields:
     """Cut each text into its fields. Dates of one shape have them in the same places."""
     codes, shapes = shapes_of(texts)
     matches = [match_date(shape) if len(shape) <= 64 else None for shape in shapes]
@@ -114,7 +114,7 @@ def is_regular(index: pd.Index) -> bool:
     return True
 
 
-def _either_way(source: Source, fields: Fields, days: Any, dayfirst: bool | None) -> Any:
+def _either_way(source: DateSource, fields: Fields, days: Any, dayfirst: bool | None) -> Any:
     """Fill in dates such as 01/02/2024, in the one order that gives real and evenly spaced days."""
     first, middle, last = fields["first"], fields["middle"], fields["year"]
     open_, year = first >= 0, full_years(last)
@@ -145,7 +145,7 @@ def _either_way(source: Source, fields: Fields, days: Any, dayfirst: bool | None
     return regular[0]
 
 
-def _with_clock(source: Source, fields: Fields, days: Any, zone: Any) -> pd.DatetimeIndex:
+def _with_clock(source: DateSource, fields: Fields, days: Any, zone: Any) -> pd.DatetimeIndex:
     stamps = days.astype("M8[us]")
     if "hour" not in fields:
         return pd.DatetimeIndex(stamps)
@@ -179,7 +179,7 @@ def _mondays(year: IntArray, week: IntArray) -> pd.DatetimeIndex:
 
 
 def from_seasons(
-    source: Source, year: IntArray, season: IntArray, per_year: int, period: int | None
+    source: DateSource, year: IntArray, season: IntArray, per_year: int, period: int | None
 ) -> pd.Index:
     """The index for years and seasons. ``per_year`` is 0 where the file does not say how many a year has."""
     if not per_year:
@@ -231,7 +231,7 @@ def frequencies(fields: Fields) -> IntArray:
     return found
 
 
-def from_fields(source: Source, fields: Fields, hints: Hints) -> pd.Index:
+def from_fields(source: DateSource, fields: Fields, hints: Hints) -> pd.Index:
     """The index for dates that were written as text."""
     kinds = frequencies(fields)
     if set(np.unique(kinds)) == {0, 12}:  # 1960-9 and 1960-10
@@ -289,7 +289,7 @@ def from_digits(whole: IntArray) -> pd.Index | None:
     return pd.DatetimeIndex(days.astype("M8[us]") + (3600 * hour + 60 * minute + second).astype("m8[s]"))
 
 
-def from_fractions(source: Source, values: FloatArray, period: int | None) -> pd.Index | None:
+def from_fractions(source: DateSource, values: FloatArray, period: int | None) -> pd.Index | None:
     """Years with a fraction: the start of a season (1960.25), its number (1960.2), or its middle (1960.375)."""
     for per_year in (4, 12, period or 4):
         ordinals = np.round(values * per_year)
@@ -307,7 +307,7 @@ def from_fractions(source: Source, values: FloatArray, period: int | None) -> pd
     return None
 
 
-def from_numbers(source: Source, values: FloatArray, hints: Hints, named: bool) -> pd.Index | None:
+def from_numbers(source: DateSource, values: FloatArray, hints: Hints, named: bool) -> pd.Index | None:
     """The dates that numbers stand for, or None: 1960, 1960.25, 1960.2, 196002, 19600215, Excel's days, Unix time.
 
     ``named`` says that the column is known to hold dates.

@@ -28,7 +28,8 @@ def as_pandas(data: Any) -> Any:
     import narwhals.stable.v1 as nw
 
     if isinstance(wrapped, nw.Series):
-        return wrapped.to_pandas().rename(wrapped.name or None)
+        column = as_pandas(wrapped.alias("values").to_frame().to_native())["values"]  # a frame keeps the zone
+        return column.rename(wrapped.name or None)
     frame = wrapped.collect() if isinstance(wrapped, nw.LazyFrame) else wrapped
     days = [nw.col(name).cast(nw.Datetime("us")) for name, kind in frame.schema.items() if kind == nw.Date]
     table = (frame.with_columns(days) if days else frame).to_pandas()

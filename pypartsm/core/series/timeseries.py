@@ -1,4 +1,4 @@
-"""The one door through which every series comes in."""
+"""Check, sort and space out the series that a user passes to any function."""
 
 import calendar
 from dataclasses import dataclass, replace
@@ -284,9 +284,8 @@ def as_series(
 ) -> pd.Series:
     """Check a series and put it in the form that every model reads.
 
-    The result is a new float Series, oldest first and evenly spaced, with NaN where a date is absent and
-    none at either end. Seasons follow the calendar: Q1, January and Monday are season 1. A period that the
-    index does not imply is kept in ``attrs["period"]``.
+    Seasons follow the calendar: Q1, January and Monday are season 1. Dates in the index may be written in any
+    way that ``read_series`` reads, such as ``1960M01``, ``Q1 1960`` or 196001.
 
     Parameters
     ----------
@@ -299,6 +298,17 @@ def as_series(
         The date of the first undated value: ``"1960Q1"``, ``"1970-01"`` or R's ``(1960, 1)``.
     ascending
         False for undated values that run newest first. Dated values are always sorted.
+
+    Returns
+    -------
+    pandas.Series
+        A new float series, oldest first and evenly spaced, with NaN where a date is absent and none at either
+        end. A period that the index does not imply is kept in ``attrs["period"]``.
+
+    See Also
+    --------
+    read_series : The same, from a file.
+    find_periods : The periods that the values show.
 
     Examples
     --------

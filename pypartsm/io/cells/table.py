@@ -143,10 +143,11 @@ class Table:
         return [column.name for column in self.columns]
 
     def labels_with(self, wanted: Any) -> list[str] | None:
-        """The names, or else another row of labels, in which one is ``wanted``. Columns set aside have none."""
+        """The names, or else another row of labels, in which one is ``wanted``. Excluded columns have none."""
         for row in (self.names, *(labels for _, labels in self.headers)):
             row = [
-                "" if each.role == "aside" else label for each, label in zip(self.columns, row, strict=True)
+                "" if each.role == "excluded" else label
+                for each, label in zip(self.columns, row, strict=True)
             ]
             if not isinstance(wanted, int) and str(wanted).strip() and matching(row, wanted):
                 return row

@@ -18,7 +18,7 @@ from ...core.series.date_forms import match_date, shape_of
 from ..cells.kinds import Kind, season_of, without_flags
 from ..cells.roles import TOTAL, tells_time
 from ..cells.table import Column, Table
-from ..choices import offer
+from ..choices import list_choices
 from ..options import Options
 from . import fiscal_years
 from .date_parts import looks_like_dates, name_date_parts
@@ -30,7 +30,7 @@ _PER_YEAR = {"quarter": 4, "month": 12, "week": 52}
 _HIGHEST = {"quarter": 5, "month": 13, "week": 53, "day": 31, "count": 0}
 _KINDS = {12: "months", 4: "quarters", 2: "half-years", 1: "years"}
 _WHOLE_YEAR = re.compile(r"M13|Q0?5|S03|A01|(year|jahr|ann(ée)?|a[ñn]o)\b", re.IGNORECASE)
-_NO_DATES = ("series", "aside", "key", "id", "code", "value")
+_NO_DATES = ("series", "excluded", "key", "id", "code", "value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +80,7 @@ class Dating:
         self.time = None if options.time is None else table.find(options.time, "time")
         self.filled = [each for each in table.columns if each is not value and each.kind != Kind.EMPTY]
         for column in self.filled:
-            if column is not self.time and self.belies_name(column):
+            if column is not self.time and self.contradicts_name(column):
                 column.role = None
             if column.kind == Kind.GARBLED and match_date(shape_of(column.texts[0][:64])):  # as 2019 01
                 column.kind = Kind.DATE
@@ -102,7 +102,7 @@ class Dating:
         except InputError:
             return None
 
-    def belies_name(self, column: Column) -> bool:
+    def contradicts_name(self, column: Column) -> bool:
         """Whether numbers under a name such as Q or T are a flow or a temperature, and no quarter or time."""
         values = self.numbers(column) if column.role in _HIGHEST else None
         if values is None or np.isin(values, np.arange(_HIGHEST[str(column.role)] + 1)).mean() > 0.8:
@@ -346,7 +346,7 @@ class Dating:
             with contextlib.suppress(InputError):
                 other = self.from_text(column)
             if other and not simplest(other.index).equals(simplest(first.index)):
-                choices = offer(self.table.names, [each.position for each in written])
+                choices = list_choices(self.table.names, [each.position for each in written])
                 raise InputError(f"Several columns hold dates: {choices}. Choose one with time=.")
         return first
 

@@ -72,20 +72,24 @@ def _stated_opening(column: Column, heading: str, straddles: bool, monthly: bool
     edge = _EDGE.search(heading)
     if monthly and edge and (month := month_number(edge["month"])):
         return month % 12 + 1 if edge["end"] else month
-    doubt = f"The years, such as {column.quote(np.arange(len(column.lines)) == 0)}, may not begin in January"
+    problem = (
+        f"The years, such as {column.quote(np.arange(len(column.lines)) == 0)}, may not begin in January"
+    )
     remedy = (
         "Put the months in the order of the year, or head the years like 'Year ending September' or "
         "'Year beginning April'. If month 1 is not January, also write the months by name."
     )
     if monthly and straddles:
         raise InputError(
-            f"{doubt}, and the file does not show when they do. {remedy} To keep the months as they are "
+            f"{problem}, and the file does not show when they do. {remedy} To keep the months as they are "
             "numbered, write plain years under the heading 'Year'."
         )
     if monthly and (edge or _FISCAL.search(heading)):
-        warn(f"{doubt}, but are read as calendar years. {remedy}")
+        warn(f"{problem}, but are read as calendar years. {remedy}")
     elif straddles:
-        warn(f"{doubt}. The dates keep the file's own numbers for years and seasons, and not the calendar's.")
+        warn(
+            f"{problem}. The dates keep the file's own numbers for years and seasons, and not the calendar's."
+        )
     return 1
 
 

@@ -10,7 +10,7 @@ from ...core.errors import InputError
 from ..cells.kinds import Kind
 from ..cells.roles import DATE_PARTS, tells_time
 from ..cells.table import Column, Table, row_by_row
-from ..choices import offer
+from ..choices import list_choices
 from ..options import Options
 from . import time_index as dates
 from .date_columns import Dating, Times
@@ -22,7 +22,7 @@ from .year_by_season import year_grid
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class Reading:
     """The values in a table, with a column for each of ``columns``, and the date and the row of each."""
 
     table: Table
@@ -107,7 +107,7 @@ def _check_undated(table: Table, others: list[Column], options: Options, keyed: 
 
 
 def _several_columns(table: Table, columns: list[Column], many: bool) -> InputError:
-    choices = offer(table.names, [each.position for each in columns])
+    choices = list_choices(table.names, [each.position for each in columns])
     what = "rows" if columns[0].unit == "column" else "columns"
     others = "" if many or what == "columns" else ", or read them all with read_panel"
     return InputError(f"Several {what} hold values: {choices}. Choose one with column={others}.")
@@ -138,7 +138,7 @@ def _other_series(dating: Dating, keys: list[Column], rows: IntArray) -> tuple[l
 
 def interpret(
     table: Table, options: Options, ids: list[object] | None = None, extra: tuple[object, ...] = ()
-) -> Found:
+) -> Reading:
     """The series in a table. There must be only one, unless ``ids`` is a list of key columns, which may be empty.
 
     ``extra`` names columns that are neither keys nor values.
@@ -154,7 +154,7 @@ def interpret(
     times = year_grid(dating) or dating.down()
     rows = np.arange(len(table.columns[0].lines)) if times is None or times.rows is None else times.rows
     used = {*given, *apart, *(times.columns if times else ())}
-    left = [each for each in dating.filled if each not in used and each.role != "aside"]
+    left = [each for each in dating.filled if each not in used and each.role != "excluded"]
 
     if times is None:
         found = [
@@ -170,7 +170,7 @@ def interpret(
     if found and ids is None:
         raise several_series(table, found, rows, options.where)
     if found and given:
-        choices = offer(table.names, [each.position for each in (*given, *found)])
+        choices = list_choices(table.names, [each.position for each in (*given, *found)])
         raise InputError(
             f"The ids leave a series with several values for a date. Pass all of {choices} as id=."
         )
@@ -210,10 +210,10 @@ def interpret(
         beside = [each.take(rows) for each in left if each is not columns[0]]
         warn_of_units(columns[0], beside, numbered(keys, rows), ~np.isnan(values[:, 0]))
     if times is None:
-        return Found(table, columns, values, None, rows, keys, others)
+        return Reading(table, columns, values, None, rows, keys, others)
     index = dates.without_drift(times.index)
     if options.timezone is not None:
         index = dates.in_zone(index, options.timezone, numbered(keys, rows), values)
         real = index.notna()
         index, values, rows = index[real], values[real], rows[real]
-    return Found(table, columns, values, dates.simplest(index), rows, keys, others)
+    return Reading(table, columns, values, dates.simplest(index), rows, keys, others)

@@ -12,13 +12,13 @@ from ...core.series.date_forms import plain
 from ..cells.kinds import Kind
 from ..cells.roles import tells_time
 from ..cells.table import Column, Table, cell_text
-from ..choices import choose, folded, matching, offer, printed
+from ..choices import caseless, choose, list_choices, matching, printed
 from ..options import Options, as_list
 
 
 def spelling(entry: str) -> str:
     """What two spellings of one entry have in common."""
-    return folded(plain(entry)).rstrip(".")
+    return caseless(plain(entry)).rstrip(".")
 
 
 def _entries_like(entries: list[str], wanted: Any, key: str) -> list[int]:
@@ -37,14 +37,14 @@ def _entries_like(entries: list[str], wanted: Any, key: str) -> list[int]:
             raise InputError(f"No series has {each!r} for {key}. Give where= one of {_some(entries)}.")
         found += same
         alike = spelling(entries[same[0]])
-        twins = [
+        variants = [
             entry
             for entry in dict.fromkeys(entries)
             if spelling(entry) == alike and entry != entries[same[0]]
         ]
-        if twins and len({entries[place] for place in same}) == 1:
+        if variants and len({entries[place] for place in same}) == 1:
             warn(
-                f"{key} also has {_some(twins)}, which is left out. If it is {printed(text)}, spell them alike."
+                f"{key} also has {_some(variants)}, which is left out. If it is {printed(text)}, spell them alike."
             )
     if not found:
         raise InputError(f"where= has an empty list for {key}. Give it one of {_some(entries)}.")
@@ -73,12 +73,12 @@ def _columns_where(table: Table, name: str, labels: list[str], wanted: Any) -> T
     series = [
         each
         for each in table.columns
-        if (each.role == "series" if sideways else each.position and each.role != "aside")
+        if (each.role == "series" if sideways else each.position and each.role != "excluded")
     ]
     kept = set(_entries_like([labels[each.position] for each in series], wanted, printed(name)))
     for place, column in enumerate(series):
         if place not in kept and (sideways or (column.kind == Kind.NUMBER and not tells_time(column.role))):
-            column.role = "aside"
+            column.role = "excluded"
     return table
 
 
@@ -112,15 +112,17 @@ def narrowed(table: Table, options: Options) -> tuple[Table, Column | None]:
         if key := next((each for each in keys if each.role == "id" and not table.columns[-1].name), None):
             raise InputError(f"There is no series {wanted!r}. Pass one of {_some(key.groups[1])} as column=.")
     if (
-        table.columns[-1].role in ("series", "aside")
+        table.columns[-1].role in ("series", "excluded")
         and table.labels_with(wanted) is None
         and not str(wanted).isdecimal()
     ):
-        choices = offer(table.names, [each.position for each in table.columns if each.role == "series"])
+        choices = list_choices(
+            table.names, [each.position for each in table.columns if each.role == "series"]
+        )
         if choices:
             raise InputError(f"There is no series {wanted!r}. Pass one of {choices} as column=.")
     value = table.find(wanted, "column")
-    if value.role == "aside":
+    if value.role == "excluded":
         raise InputError(
             f"The series {value.title} is not among those that where= selects. Leave one of them out."
         )
@@ -137,7 +139,7 @@ def numbered(columns: list[Column], rows: Any, start: IntArray | None = None) ->
 
 
 def _may_be_key(column: Column) -> bool:
-    if column.role in ("remark", "series", "aside", "value") or column.kind in (
+    if column.role in ("remark", "series", "excluded", "value") or column.kind in (
         Kind.EMPTY,
         Kind.DATE,
         Kind.CLOCK,
@@ -193,7 +195,7 @@ def several_series(table: Table, keys: list[Column], rows: IntArray, where: dict
             key.texts[rows[0]].split()
         )
     described = " and ".join(
-        f"{offer(table.names, [key.position])} ({_some(key.groups[1], 5)})" for key in keys
+        f"{list_choices(table.names, [key.position])} ({_some(key.groups[1], 5)})" for key in keys
     )
     return InputError(
         f"The file holds {numbered(keys, rows).max() + 1:,} series, told apart by {described}. "

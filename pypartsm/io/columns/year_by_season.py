@@ -16,7 +16,7 @@ def _named_seasons(columns: list[Column], period: int | None) -> list[Column]:
     """The one full set of columns that are headed by seasons, in the seasons' order. Averages may follow it."""
     found: dict[tuple[int, bool], dict[int, list[Column]]] = {}
     for column in columns[:1000]:
-        if column.role not in ("key", "aside") and (season := season_of(column.name)):
+        if column.role not in ("key", "excluded") and (season := season_of(column.name)):
             number, per_year = season
             found.setdefault((per_year, column.name in ROLLING), {}).setdefault(number, []).append(column)
     for per_year, rolling in sorted(found, key=lambda each: (each[0] != period, -each[0], each[1])):

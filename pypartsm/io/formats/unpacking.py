@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError
-from ..choices import choose, matching, offer
+from ..choices import choose, list_choices, matching
 from ..limits import check_size
 from .detection import damaged
 
@@ -91,6 +91,6 @@ def unzipped(content: bytes, sheet: Any) -> tuple[bytes, Any]:
         if not data:
             raise InputError("The archive is empty.")
         if len(data) > 1:
-            choices = offer(names, [names.index(name) for name in data])
+            choices = list_choices(names, [names.index(name) for name in data])
             raise InputError(f"The archive holds {len(data)} files: {choices}. Choose one with sheet=.")
         return _drain(archive.open(data[0])), sheet

@@ -13,7 +13,7 @@ from ...core.errors import InputError
 from ..cells.grid import Grid
 from ..cells.kinds import Kind
 from ..cells.table import cell_text
-from ..choices import choose, offer, printed
+from ..choices import choose, list_choices, printed
 from ..layout.header import HEADER_ROWS
 from ..limits import check_shape
 from .detection import damaged
@@ -151,12 +151,12 @@ def _only_sheet(book: _Workbook, column: Any) -> Grid:
         if len(named) == 1:
             return named[0]
     if len(full) > 1:
-        choices = offer(book.names, [book.names.index(name) for name in full])
+        choices = list_choices(book.names, [book.names.index(name) for name in full])
         raise InputError(f"The workbook has several sheets with numbers: {choices}. Choose one with sheet=.")
     if grid is None:
         hidden = len(book.visible) < len(book.names)
         raise refusal or InputError(
-            f"No visible sheet of the workbook holds three numbers or more. Its sheets are {offer(book.names)}."
+            f"No visible sheet of the workbook holds three numbers or more. Its sheets are {list_choices(book.names)}."
             + " Choose a hidden one with sheet=." * hidden
         )
     return grid

@@ -124,7 +124,7 @@ def _extent(grid: Grid, kinds: np.ndarray, anchor: int, kind: Kind, others: list
     return first, stop
 
 
-def _asides(grid: Grid, kinds: np.ndarray, anchor: int, above: Grid) -> BoolArray:
+def _interruptions(grid: Grid, kinds: np.ndarray, anchor: int, above: Grid) -> BoolArray:
     """The comments, repeated headers, section headings and subtotals among the data."""
     aside = np.zeros(len(kinds), bool)
     several = np.count_nonzero(kinds.any(axis=0)) > 1
@@ -161,7 +161,7 @@ def _preamble(grid: Grid, kinds: np.ndarray, anchor: int) -> int:
     """
     dated = np.isin(kinds[:, anchor], (Kind.NUMBER, Kind.DATE))
     worded = ~dated & ~(kinds == Kind.NUMBER).any(axis=1)
-    worded[worded] = [not grid.is_comment(row) for row in np.flatnonzero(worded)]
+    worded[worded] = [not grid.is_comment(row) for row in np.flatnonzero(worded).tolist()]
     balance = np.r_[0, np.cumsum(dated.astype(int) - worded)]
     count = int(balance[: min(HEADER_ROWS, len(kinds) // 2) + 1].argmin())
     if not count or dated[count:].mean() < 0.5:
@@ -257,7 +257,7 @@ def find_table(grid: Grid, where: Mapping[Any, Any], keyed: bool = False) -> tup
             )
             return replace(table, notes=notes), rest
     above = grid.take(slice(max(first - HEADER_ROWS, 0), first))
-    rows = first + np.flatnonzero(~_asides(grid.take(span), kinds[span], anchor, above))
+    rows = first + np.flatnonzero(~_interruptions(grid.take(span), kinds[span], anchor, above))
     body = grid.take(rows)
     names = column_names(above, body, kinds[rows], anchor, others)
     columns = [body.column(position, name) for position, name in enumerate(names)]

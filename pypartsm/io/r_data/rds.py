@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import InputError
-from ..choices import choose, offer
+from ..choices import choose, list_choices
 from ..formats.detection import damaged
 from .conversion import DEPTH, RValue, with_r_missing
 from .serialization import unserialize
@@ -48,7 +48,9 @@ def read_object(content: bytes, sheet: Any, column: Any) -> tuple[str, RValue]:
         )
     if sheet is None and len(names) > 1:
         if column not in names:
-            raise InputError(f"The R file holds several objects: {offer(names)}. Choose one with sheet=.")
+            raise InputError(
+                f"The R file holds several objects: {list_choices(names)}. Choose one with sheet=."
+            )
         sheet = column
     name = names[0 if sheet is None else choose(names, sheet, "object", "sheet")]
     return name, found[name]
