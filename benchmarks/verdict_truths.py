@@ -265,6 +265,7 @@ TRUTHS = {
     "walk with heavy tails": (heavy_tails, "integrated", False),
     "AR with a cycle": (cycle, "stationary", False),
     "walk with a seasonal lag": (seasonal_ar_walk, "integrated", False),
+    "PAR about a trend": (trend_par, "trend-stationary", True),
     "weak PIAR": (weak_piar, "periodically integrated", True),
 }
 # Processes that had no part in the choice of the candidates, the penalties or the threshold.
@@ -275,6 +276,5 @@ HELD_OUT = {
     "ARIMA(1,2,1)": (twice_integrated_arma, "integrated", False),
     "ARIMA(2,0,0)(0,1,1)": (seasonal_arma, "seasonally integrated", False),
     "PAR(2)": (second_order_par, "stationary", True),
-    "PAR about a trend": (trend_par, "trend-stationary", True),
     "walk with a periodic MA term": (periodic_ma_walk, "integrated", True),
 }

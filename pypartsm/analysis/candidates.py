@@ -99,6 +99,14 @@ class _LeastSquaresFit(NamedTuple):
     phi: FloatArray
 
 
+class _Form(NamedTuple):
+    """A series less a first estimate of the ``columns`` that act on its level. ``exog`` acts on each step."""
+
+    values: FloatArray
+    columns: FloatArray
+    exog: Exog | None
+
+
 def recursive_residuals(errors: FloatArray, period: int) -> tuple[FloatArray, FloatArray]:
     """Each error less the mean of its season's earlier ones, and its variance over that of a shock."""
     table = np.append(errors, np.full(-len(errors) % period, np.nan)).reshape(-1, period)
@@ -185,27 +193,21 @@ class Candidates:
     def _in_level(self) -> FloatArray:
         return self._identified(self.exog and self.exog.values, self.effects)
 
-    def _form(self, exog: Exog | None) -> tuple[FloatArray, FloatArray, Exog | None]:
-        """The series less a first estimate of what acts on its level, those columns, and ``exog`` for each step."""
+    def _form(self, exog: Exog | None) -> _Form:
         columns = self._in_level if exog is None else self._identified(self.effects)
         if not columns.shape[1]:
-            return self.series.values, columns, exog
+            return _Form(self.series.values, columns, exog)
         design = columns if exog is None else self._identified(columns, exog.values)
         beta = estimate(self._aligned, airline(self.series.period), design, covariance=False).beta
-        return self.series.values - columns @ beta[: columns.shape[1]], columns, exog
+        return _Form(self.series.values - columns @ beta[: columns.shape[1]], columns, exog)
 
     @cached_property
-    def _forms(self) -> list[tuple[FloatArray, FloatArray, Exog | None]]:
+    def _forms(self) -> list[_Form]:
         return _allowed([partial(self._form, exog) for exog in dict.fromkeys([self.exog, None])])
 
-    def _with_effects(
-        self,
-        solve: Callable[..., _LeastSquaresFit],
-        values: FloatArray,
-        columns: FloatArray,
-        exog: Exog | None,
-    ) -> _LeastSquaresFit:
+    def _with_effects(self, solve: Callable[..., _LeastSquaresFit], form: _Form) -> _LeastSquaresFit:
         """Fit an autoregression, with one step of Cochrane and Orcutt's iteration for the columns."""
+        values, columns, exog = form
         fit = solve(self.series.with_values(values), exog)
         if not columns.shape[1]:
             return fit
@@ -228,6 +230,10 @@ class Candidates:
             partial(self._differenced, AR(lags, deterministic, variance=variance), root)
             for lags in range(self._presample)
             for root, deterministic in [(1, "seasonal_trends"), *((root, "seasonal") for root in roots)]
+        ]
+        jobs += [
+            partial(self._about_a_trend, PAR(order, variance=variance))
+            for order in range(1, self._periodic_order + 1)
         ]
         return _allowed([partial(job, form) for job in jobs for form in self._forms])
 
@@ -261,8 +267,8 @@ class Candidates:
             name, kind, periodic, differences, model, errors, variances, fit.parameters, terms, distinct
         )
 
-    def _autoregression(self, model: Any, form: Any) -> FittedCandidate:
-        fit = self._with_effects(partial(_least_squares, model, self._presample), *form)
+    def _autoregression(self, model: Any, form: _Form) -> FittedCandidate:
+        fit = self._with_effects(partial(_least_squares, model, self._presample), form)
         name, order = f"{type(model).__name__}({model.order})", model.order
         by_season = model.deterministic == "seasonal_trends"
         terms = PenalisedTerms(order - 1, seasonal_trends=by_season)
@@ -278,9 +284,19 @@ class Candidates:
         name += " with a trend" * (model.deterministic == "seasonal+trend")
         return self._candidate(name, kind, 0, model, terms._replace(free_root=kind), fit)
 
-    def _differenced(self, changes: AR, root: int, form: Any) -> FittedCandidate:
+    def _about_a_trend(self, model: PAR, form: _Form) -> FittedCandidate:
+        """A line plus a PAR process. As a regression, it has a trend for each season, but only one free slope."""
+        time = np.arange(len(self.series), dtype=float)
+        table = _about_the_means(np.column_stack([form.values, time]), self.series.period)
+        slope = np.nansum(table.prod(axis=1)) / max(np.nansum(table[:, 1] ** 2), 1)
+        detrended = _Form(form.values - slope * time, np.c_[time, form.columns], form.exog)
+        fit = self._with_effects(partial(_least_squares, model, self._presample), detrended)
+        terms, name = PenalisedTerms(0, model.order - 1, TREND, True), f"PAR({model.order}) about a trend"
+        return self._candidate(name, TREND, 0, replace(model, deterministic="seasonal_trends"), terms, fit)
+
+    def _differenced(self, changes: AR, root: int, form: _Form) -> FittedCandidate:
         """An autoregression of ``y[t] - root * y[t-1]`` with the same coefficients in every season."""
-        fit = self._with_effects(partial(_of_differences, changes, root, self._presample), *form)
+        fit = self._with_effects(partial(_of_differences, changes, root, self._presample), form)
         lags = changes.order
         terms = PenalisedTerms(lags, seasonal_trends=changes.deterministic == "seasonal_trends")
         model: Any = PARI(lags + 1, root, variance=changes.variance)
