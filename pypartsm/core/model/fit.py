@@ -21,7 +21,7 @@ from ..series.transform import Transform, backward
 from ..summary import Block, Summary
 from . import record
 from .diagnostics import Diagnostics, diagnose
-from .distribution import Sampled, label_paths, picked
+from .distribution import Predictive, Sampled, label_paths, picked
 from .forecast import Forecast, make_forecast
 from .hooks import Hooks, ModelT
 from .sample import another, extended, later_regressors
@@ -260,7 +260,11 @@ class Fit(Hooks[ModelT], record.Recorded):
                 drawn = self._paths(method, shape, future, rng)
             with np.errstate(over="ignore", invalid="ignore"):
                 predictive = Sampled(predictive.mean, drawn.std(axis=1, ddof=1), paths=drawn)
-        bias_adjust = checks.flag("bias_adjust", bias_adjust)
+        return self._label_forecast(predictive, dates, shift, level, checks.flag("bias_adjust", bias_adjust))
+
+    def _label_forecast(
+        self, predictive: Predictive, dates: Future, shift: FloatArray | None, level: float, bias_adjust: bool
+    ) -> Forecast:
         predictive = picked(predictive, dates.picks, shift)
         return make_forecast(self.model, dates.history, self.transform, predictive, level, bias_adjust)
 
@@ -356,6 +360,9 @@ class Fit(Hooks[ModelT], record.Recorded):
         drawn = dates.by_date(self._paths(errors, (dates.steps, paths), future, checks.generator(seed)))
         if shift is not None:
             drawn = drawn + shift[:, None]
+        return self._label_paths(drawn, dates)
+
+    def _label_paths(self, drawn: FloatArray, dates: Future) -> pd.DataFrame:
         return label_paths(drawn, dates.history, len(dates.history), self.transform)
 
     def plot(self, ax: Any = None) -> "Figure":
@@ -375,7 +382,8 @@ class Fit(Hooks[ModelT], record.Recorded):
 
 def is_exact(fit: Fit[Any]) -> bool:
     """Whether the residuals, or the errors that the model allows for, are only rounding error."""
-    least = min(fit.ssr, fit.sigma2 * fit.nobs) if fit.sample.applied else fit.ssr
+    ssr = float(np.sum(fit.ssr))  # a fit of several sites has one for each
+    least = min(ssr, float(np.sum(fit.sigma2)) * fit.nobs) if fit.sample.applied else ssr
     return is_exact_fit(least, fit.sample.values)
 
 
