@@ -26,7 +26,7 @@ _MOST_VALUES, _MOST_CYCLES = 10_000, 12  # a series longer than both is judged b
 HOW_TO_READ = (
     '"Behind" is the loss of fit, as twice the log-likelihood, with a penalty for each model\'s terms. A loss of 4 '
     "rules a kind out, but it takes more if the loss rests on a few values. A model that estimates a root too near "
-    "one cannot stand for its kind."
+    "one is ruled out by that root."
 )
 _MEANINGS = {
     STATIONARY: "shocks fade, and it returns to its seasonal means",
@@ -97,8 +97,8 @@ class Verdict(Summarised):
         """The best ``model`` of each kind, the winner first.
 
         ``score`` is ``-2 llf + penalty``, and ``behind`` is its distance from the winner's. A model with a
-        ``near_unit_root`` is of another kind in all but name. It is listed only if its kind has no other, and its
-        penalty is raised to keep it behind. A kind that could not be fitted has no row.
+        ``near_unit_root`` is of another kind in all but name. It would be close, and its penalty is raised to keep it
+        behind. A kind that could not be fitted has no row.
         """
         return pd.DataFrame(self._rows).set_index("kind")
 
@@ -227,8 +227,7 @@ def judge(cleaned: Cleaned) -> Verdict:
     period = models.series.period
     with collecting():
         ranked = ranking(models)
-        best, distinct_first = ranked[0], sorted(ranked, key=lambda each: not each.candidate.distinct)
-        leaders = sorted(_firsts(distinct_first, lambda each: each.kind), key=lambda each: each.score)
+        best, leaders = ranked[0], _firsts(ranked, lambda each: each.kind)
         close = _open_rivals(ranked, _long_enough(best, period))
         doubt = _why_unsettled(best, close, len(leaders), period)
 
@@ -244,7 +243,7 @@ def judge(cleaned: Cleaned) -> Verdict:
             "score": each.score,
             "behind": each.score - best.score,
             "ruled_out": each.candidate.kind not in left,
-            "near_unit_root": not each.candidate.distinct,
+            "near_unit_root": each.score == each.floor,
         }
         for each in leaders
     )

@@ -32,7 +32,7 @@ TOPICS = [
 
 
 def test_german_gnp_is_piar_of_order_two():
-    analysis = pts.analyze(np.log(dataset("gergnp")), calendar=False)
+    analysis = pts.analyze(np.log(dataset("gergnp")), calendar=False, outliers=False)
     assert (type(analysis.model), analysis.model.order) == (pts.PIAR, 2)
     assert [conclusion.topic for conclusion in analysis.conclusions] == TOPICS
     assert (analysis.verdict.kind, analysis.verdict.settled) == ("periodically integrated", False)

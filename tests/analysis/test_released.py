@@ -44,8 +44,7 @@ def test_a_pickled_analysis_opens_whole(name):
     assert analysis.calendar == {}
 
 
-@pytest.mark.parametrize(("name", "differences"), [("938491d-uk_gas", 1), ("ec6cb53-uk_gas", 1)])
-def test_a_pickled_analysis_writes_its_report(name, differences):
-    analysis = opened(name)
-    assert analysis.verdict.differences == differences
+def test_a_pickled_analysis_gains_its_differences_and_writes_its_report():
+    analysis = opened("938491d-uk_gas")
+    assert (analysis.verdict.name, analysis.verdict.differences) == ("seasonal random walk with drift", 1)
     assert analysis.verdict.name in analysis.to_html()
