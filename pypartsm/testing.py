@@ -39,10 +39,10 @@ class _Case:
     def future(self, steps: int = _STEPS) -> pd.DataFrame | None:
         return None if self.exog is None else self.exog.iloc[len(self.y) :].iloc[:steps]
 
-    def table(self, fit: Any) -> pd.DataFrame:
+    def forecast_frame(self, fit: Any) -> pd.DataFrame:
         return fit.forecast(_STEPS, exog=self.future()).to_frame()
 
-    def earlier(self) -> Any:
+    def earlier_fit(self) -> Any:
         return self.model.fit(self.y.iloc[:-_NEW], exog=self.regressors(0, -_NEW))
 
 
@@ -63,17 +63,17 @@ def _same(first: Any, second: Any, rule: str, rtol: float = 0.0) -> None:
 
 
 def _fitting_changes_nothing(case: _Case) -> None:
-    y, before = case.y.copy(), (repr(case.model), case.table(case.fit))
+    y, before = case.y.copy(), (repr(case.model), case.forecast_frame(case.fit))
     again = case.model.fit(y, exog=case.regressors(0, None))
     _same(y, case.y, "fit must leave its input as it was.")
-    _same(case.table(again), before[1], "Two fits to one series must agree.")
-    case.earlier()
-    _same(case.table(case.fit), before[1], "A later fit must not change an earlier one.")
+    _same(case.forecast_frame(again), before[1], "Two fits to one series must agree.")
+    case.earlier_fit()
+    _same(case.forecast_frame(case.fit), before[1], "A later fit must not change an earlier one.")
     _require(repr(case.model) == before[0], "fit must not change the model.")
 
 
 def _forecasts_follow_the_sample(case: _Case) -> None:
-    table = case.table(case.fit)
+    table = case.forecast_frame(case.fit)
     future = checked(case.y).labels(len(case.y), len(case.y) + _STEPS)
     _require(table.index.equals(future), "The forecasts must have the labels that follow the sample.")
     shorter = case.fit.forecast(3, exog=case.future(3)).mean
@@ -122,8 +122,8 @@ def _residuals_add_up(case: _Case) -> None:
         figures, [resid @ resid, resid @ resid, resid.abs().mean()], 1e-7, err_msg="ssr, rmse or mae."
     )
     _require(np.isfinite([*fit.params, fit.sigma2]), "The parameters and sigma2 must be finite.")
-    spread = np.nanstd(fit.sample.values)
-    _require(fit.rmse < 10 * spread, "The one-step errors must be on the model's scale.")
+    deviation = np.nanstd(fit.sample.values)
+    _require(fit.rmse < 10 * deviation, "The one-step errors must be on the model's scale.")
     _require(0 <= fit.diagnostics().ljung_box.pvalue <= 1, "diagnostics must give p-values.")
     _require(repr(case.model) in fit.summary().as_text(), "The summary must name the model.")
 
@@ -133,8 +133,8 @@ def _simulations_agree_with_the_forecast(case: _Case) -> None:
     forecast, paths = fit.forecast(_STEPS, 0.5, future), fit.simulate(_STEPS, 2000, seed=1, exog=future)
     _require(paths.shape == (_STEPS, 2000), "propagate must return steps by paths.")
     _same(paths, fit.simulate(_STEPS, 2000, seed=1, exog=future), "One seed must give one simulation.")
-    still = fit.simulate(_STEPS, errors="none", exog=future)[0]
-    _same(still, forecast.mean, "Without errors, propagate must give the mean of predictive.", 1e-6)
+    without_errors = fit.simulate(_STEPS, errors="none", exog=future)[0]
+    _same(without_errors, forecast.mean, "Without errors, propagate must give the mean of predictive.", 1e-6)
     inside = (paths.ge(forecast.lower, axis=0) & paths.le(forecast.upper, axis=0)).mean(axis=1)
     _require(
         inside.between(0.4, 0.7),
@@ -143,7 +143,7 @@ def _simulations_agree_with_the_forecast(case: _Case) -> None:
 
 
 def _every_method_gives_intervals(case: _Case) -> None:
-    mean = case.table(case.fit)["mean"]
+    mean = case.forecast_frame(case.fit)["mean"]
     for method in ("normal", "bootstrap", "refit"):
         forecast = case.fit.forecast(_STEPS, 0.8, case.future(), method=method, paths=20, seed=1)
         _same(forecast.mean, mean, f"method={method!r} must keep the point forecast.", 1e-12)
@@ -152,29 +152,46 @@ def _every_method_gives_intervals(case: _Case) -> None:
 
 def _apply_keeps_the_parameters(case: _Case) -> None:
     same = case.fit.apply(case.y, case.regressors(0, None))
-    _same(case.table(same), case.table(case.fit), "apply to the fit's own series must change nothing.", 1e-9)
+    _same(
+        case.forecast_frame(same),
+        case.forecast_frame(case.fit),
+        "apply to the fit's own series must change nothing.",
+        1e-9,
+    )
     _same(same.resid, case.fit.resid, "apply to the fit's own series must keep its residuals.", 1e-9)
     later = case.fit.apply(case.y.iloc[3:], case.regressors(3, None))
     _same(later.params, case.fit.params, "apply must keep the parameters.")
-    miss = (case.table(later)["mean"] - case.table(case.fit)["mean"]) / case.table(case.fit)["se"]
-    _require(miss.abs() < 1, "Dropping three early values must not shift the seasons or the trend.")
+    change = (
+        case.forecast_frame(later)["mean"] - case.forecast_frame(case.fit)["mean"]
+    ) / case.forecast_frame(case.fit)["se"]
+    _require(change.abs() < 1, "Dropping three early values must not shift the seasons or the trend.")
 
 
 def _update_is_apply_to_the_joined_series(case: _Case) -> None:
-    earlier = case.earlier()
+    earlier = case.earlier_fit()
     before, applied = earlier.resid, earlier.apply(case.y, case.regressors(0, None))
     updated = earlier.update(case.y.iloc[-_NEW:], case.regressors(-_NEW, None))
-    stepwise = earlier
+    one_by_one = earlier
     for position in range(len(case.y) - _NEW, len(case.y)):
-        stepwise = stepwise.update(case.y.iloc[position], case.regressors(position, position + 1))
+        one_by_one = one_by_one.update(case.y.iloc[position], case.regressors(position, position + 1))
     _same(updated.params, earlier.params, "update must keep the parameters.")
-    _same(case.table(updated), case.table(applied), "update must equal apply to the joined series.", 1e-9)
-    _same(case.table(stepwise), case.table(updated), "One value at a time must equal all at once.", 1e-9)
+    _same(
+        case.forecast_frame(updated),
+        case.forecast_frame(applied),
+        "update must equal apply to the joined series.",
+        1e-9,
+    )
+    _same(
+        case.forecast_frame(one_by_one),
+        case.forecast_frame(updated),
+        "One value at a time must equal all at once.",
+        1e-9,
+    )
     _same(earlier.resid, before, "update must leave the fit as it was.")
 
 
 def _fits_can_be_stored(case: _Case) -> None:
-    earlier = case.earlier()
+    earlier = case.earlier_fit()
     with tempfile.TemporaryDirectory() as folder:
         earlier.save(path := Path(folder, "fit.json"))
         copies = [load_fit(path), copy.deepcopy(earlier)]
@@ -187,8 +204,8 @@ def _fits_can_be_stored(case: _Case) -> None:
         )
         _same(other.resid, earlier.resid, "A stored fit must have the same residuals.")
         _same(
-            case.table(other.update(*new)),
-            case.table(earlier.update(*new)),
+            case.forecast_frame(other.update(*new)),
+            case.forecast_frame(earlier.update(*new)),
             "A stored fit must update the same.",
         )
 
@@ -202,7 +219,7 @@ def _picklable(kind: type) -> bool:
     return True
 
 
-def _capabilities_are_whole(case: _Case) -> None:
+def _criteria_and_covariances_are_valid(case: _Case) -> None:
     fit = case.fit
     if isinstance(fit, LikelihoodFit):
         _require(
@@ -221,7 +238,7 @@ def _gaps_are_handled_or_refused(case: _Case) -> None:
     y = case.y.copy()
     y.iloc[len(y) // 2] = np.nan
     try:
-        table = case.table(case.model.fit(y, exog=case.regressors(0, None)))
+        table = case.forecast_frame(case.model.fit(y, exog=case.regressors(0, None)))
     except InputError:
         return
     _require(np.isfinite(table), "After a gap the forecast must be finite.")
@@ -247,7 +264,7 @@ _FOR_MODELS = (
     _apply_keeps_the_parameters,
     _update_is_apply_to_the_joined_series,
     _fits_can_be_stored,
-    _capabilities_are_whole,
+    _criteria_and_covariances_are_valid,
     _gaps_are_handled_or_refused,
     _short_series_are_handled_or_refused,
 )
@@ -265,7 +282,7 @@ def _example(period: int) -> pd.Series:
 def check_model(model: Any, y: Any = None, period: int | None = None) -> None:
     """Check that a model keeps the contract, and raise ``AssertionError`` with every rule that it breaks.
 
-    A subclass of ``Model`` is checked on all the verbs, and with a regressor too if it takes any. Another object
+    A subclass of ``Model`` is checked on all its methods, and with a regressor too if it takes any. Another object
     with ``fit(series)`` is checked on what backtests, panels and combinations need.
 
     Parameters
@@ -274,6 +291,15 @@ def check_model(model: Any, y: Any = None, period: int | None = None) -> None:
         The model, not yet fitted.
     y, period
         A series with noise and without gaps to check it on. The default is a simulated one of this period, or 4.
+
+    Raises
+    ------
+    AssertionError
+        With a line for each rule that is broken. If none is, the result is None.
+
+    See Also
+    --------
+    Model, Fit
 
     Examples
     --------

@@ -16,7 +16,7 @@ from ..core.numerics.lstsq import is_exact_fit
 from ..core.series.timeseries import prepare, read_values
 from ..core.summary import Block, Summarised, Summary
 from .comparison import t_pvalue
-from .measures import MEASURES, measure_name, naive_scales, score, undefined_sentences
+from .measures import MEASURES, measure_name, measured, naive_scales, undefined_sentences
 from .pairing import pair
 
 
@@ -29,6 +29,10 @@ class Accuracy(Summarised):
     """The measures of the errors ``e = actual - forecast``, as ``result.mase`` or ``result["MASE"]``.
 
     A measure that is undefined for the data is NaN. Reading it gives a warning with the reason.
+
+    See Also
+    --------
+    accuracy, Backtest.accuracy
     """
 
     _actual: FloatArray
@@ -45,12 +49,12 @@ class Accuracy(Summarised):
     mase = _measure("MASE", "The MAE over that of the seasonal naive method in the training series.")
     rmsse = _measure("RMSSE", "The RMSE over that of the seasonal naive method in the training series.")
 
-    def _score(self) -> tuple[dict[str, float], dict[str, str]]:
-        return score(self._actual, self._errors, self._scales)
+    def _measured(self) -> tuple[dict[str, float], dict[str, str]]:
+        return measured(self._actual, self._errors, self._scales)
 
     def __getitem__(self, measure: str) -> float:
         name = measure_name("The measure", measure)
-        values, undefined = self._score()
+        values, undefined = self._measured()
         if name in undefined:
             warn(f"{name} is undefined: {undefined[name]}.")
         return values[name]
@@ -70,11 +74,11 @@ class Accuracy(Summarised):
     @property
     def undefined(self) -> dict[str, str]:
         """The reason for each measure that the data leave undefined."""
-        return self._score()[1]
+        return self._measured()[1]
 
     def to_series(self) -> pd.Series:
         """The measures by name."""
-        return pd.Series(self._score()[0], name="accuracy")
+        return pd.Series(self._measured()[0], name="accuracy")
 
     def bias_test(self, alternative: str = "two-sided") -> HypothesisTest:
         """Test that the errors have mean zero: ``t = mean(e) / (sd(e) / sqrt(n))``, on ``n - 1`` degrees.
@@ -85,29 +89,34 @@ class Accuracy(Summarised):
         ----------
         alternative
             ``"two-sided"``, ``"greater"`` (the forecasts are too low) or ``"less"`` (too high).
+
+        Returns
+        -------
+        HypothesisTest
+            With the t ``statistic``, its ``df`` and ``pvalue``.
         """
         errors, n = self._errors, self.nobs
         if n < 2:
             raise InputError(f"The test for bias is undefined: it needs at least 2 errors, and has {n}.")
-        spread = float(errors.std(ddof=1))
-        if is_exact_fit(spread**2 * (n - 1), np.abs(self._actual) + np.abs(errors)):
+        deviation = float(errors.std(ddof=1))
+        if is_exact_fit(deviation**2 * (n - 1), np.abs(self._actual) + np.abs(errors)):
             raise InputError("The test for bias is undefined: the errors are all the same.")
-        statistic = float(errors.mean() / spread * math.sqrt(n))
+        statistic = float(errors.mean() / deviation * math.sqrt(n))
         pvalue = t_pvalue(statistic, n - 1, alternative)
-        fault = {"two-sided": "biased", "greater": "too low", "less": "too high"}[alternative]
+        finding = {"two-sided": "biased", "greater": "too low", "less": "too high"}[alternative]
         return HypothesisTest(
             "Test for bias",
             statistic,
             pvalue,
             n - 1,
             "the mean error is zero",
-            f"the forecasts are {fault}",
+            f"the forecasts are {finding}",
             "t",
         )
 
     def summary(self) -> Summary:
         """The measures, the test for bias, and the reason for whatever is undefined."""
-        values, undefined = self._score()
+        values, undefined = self._measured()
         facts: dict[str, Any] = {k: "undefined" if k in undefined else v for k, v in values.items()}
         notes: list[Block] = [*undefined_sentences(undefined)]
         try:
@@ -133,6 +142,20 @@ def accuracy(actual: Any, forecast: Any, train: Any = None, *, period: int | Non
         The series that the model was fitted to. A ``Forecast`` brings its own.
     period
         The period of ``train``, where its dates do not imply it. Without one the changes are over one step.
+
+    Returns
+    -------
+    Accuracy
+        The measures, as attributes and by name.
+
+    See Also
+    --------
+    backtest : The same measures over many origins.
+    diebold_mariano_test : Whether two methods differ in accuracy.
+
+    References
+    ----------
+    Hyndman and Koehler (2006).
 
     Examples
     --------

@@ -46,18 +46,18 @@ def _ends(series: TimeSeries, steps: int, origins: Any, stride: int, window: int
             f"The series is too short for a backtest {steps:,} steps ahead: it needs at least {steps + least:,} "
             f"observations, and {len(series):,} were given. Use fewer steps{' or a shorter window' * bool(window)}."
         )
-    room = (last - least) // stride + 1
+    most = (last - least) // stride + 1
     if origins is None:
         first = window or max(len(series) // 2, 2 * series.period + 1)
         count = min(max(20, 3 * steps), max((last - first) // stride + 1, 1))
     elif isinstance(origins, str) and origins == "all":
-        count = room
+        count = most
     elif isinstance(origins, Real):
         count = checks.whole_number("origins", origins, 1, checks.MAX_STEPS)
-        if count > room:
+        if count > most:
             raise InputError(
                 f"{count:,} origins need {steps + least + (count - 1) * stride:,} observations, and "
-                f"{len(series):,} were given. Ask for at most {room:,}."
+                f"{len(series):,} were given. Ask for at most {most:,}."
             )
     else:
         ends = _labelled_ends(series, origins)
@@ -102,8 +102,9 @@ def backtest(
 ) -> Backtest:
     """Fit each model again at a run of origins, forecast from each, and rank the models by their errors.
 
-    At origin ``T`` a model is given ``y[..T]`` alone, and its errors are ``y[T+h] - forecast[T+h]`` for ``h``
-    from 1 to ``steps``. A model that fails at an origin is listed in the result's ``failures``.
+    This is time series cross-validation. At origin ``T`` a model is given ``y[..T]`` alone, and its errors are
+    ``y[T+h] - forecast[T+h]`` for ``h`` from 1 to ``steps``. A model that fails at an origin is listed in the
+    result's ``failures``.
 
     Parameters
     ----------
@@ -130,6 +131,20 @@ def backtest(
         ``"MAE"``, ``"RMSE"``, ``"MSE"``, ``"SSE"``, ``"MAPE"``, ``"MASE"`` or ``"RMSSE"``.
     progress
         Whether to show a progress bar. The default shows one in terminals and notebooks, after a second.
+
+    Returns
+    -------
+    Backtest
+        With the ranked ``table``, the ``best_model``, and every forecast in ``to_frame()``.
+
+    See Also
+    --------
+    accuracy : The measures of one forecast.
+    backtest_many : The same for many series.
+
+    References
+    ----------
+    Hyndman and Koehler (2006), for the measures; Diebold and Mariano (1995), for the p-values.
 
     Examples
     --------
@@ -167,8 +182,8 @@ def backtest(
                 try:
                     # Each model is tested for a cycle that it misses once, at the last origin.
                     with nullcontext() if row == len(ends) - 1 else inner_fits():
-                        made = _forecast(model, series, regressors, start, end, steps, level)
-                    forecasts[column, :, row] = made
+                        forecast = _forecast(model, series, regressors, start, end, steps, level)
+                    forecasts[column, :, row] = forecast
                 except Exception as error:  # whatever stops one model must not cost the others their results
                     kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
                     failures.append((name, row, f"{kind}{error}"))

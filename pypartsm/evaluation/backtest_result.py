@@ -36,6 +36,10 @@ class Backtest(Summarised):
         The coverage that the intervals aimed at.
     rank_by
         The measure that ranks the models.
+
+    See Also
+    --------
+    backtest
     """
 
     level: float
@@ -84,7 +88,7 @@ class Backtest(Summarised):
         rows = {
             name: {
                 "rank": rank,
-                **self._scores[name],
+                **self._measures[name],
                 "pvalue": self._pvalue(name),
                 "failures": self._failed(name),
             }
@@ -108,7 +112,7 @@ class Backtest(Summarised):
         )
         if reason := self._undefined.get(measure):
             warn(f"{measure} is undefined at some horizons or all: {reason}.")
-        rows = [[self._score(name, h)[measure] for h in self._horizons] for name in self._ranking]
+        rows = [[self._measures_at(name, h)[measure] for h in self._horizons] for name in self._ranking]
         return pd.DataFrame(rows, pd.Index(self._ranking, name="model"), self._horizons)
 
     def errors(self, model: Any = None) -> pd.DataFrame:
@@ -139,6 +143,15 @@ class Backtest(Summarised):
             One horizon. The default tests each origin's mean loss over all horizons.
         alternative
             ``"two-sided"``, ``"less"`` (``first`` is more accurate) or ``"greater"`` (``second`` is).
+
+        Returns
+        -------
+        HypothesisTest
+            With the ``statistic`` and its ``pvalue`` from the t distribution.
+
+        See Also
+        --------
+        diebold_mariano_test
         """
         names, columns, power = (
             (self._name(first), self._name(second)),
@@ -169,7 +182,7 @@ class Backtest(Summarised):
         return pd.DataFrame(columns)
 
     def summary(self) -> Summary:
-        """The ranked table, the ranking measure by horizon, the verdict and any failures."""
+        """The ranked table, the ranking measure by horizon, the test of the lead and any failures."""
         first, last = self.origins[[0, -1]].astype(str)
         facts: dict[str, Any] = {} if self._series.name is None else {"Series": str(self._series.name)}
         facts["Origins"] = f"{len(self._ends):,}, from {first} to {last}" if first != last else first
@@ -184,7 +197,13 @@ class Backtest(Summarised):
             horizons = np.unique(np.linspace(1, self.steps, _HORIZONS_SHOWN).round().astype(int))
             blocks.append((f"{self.rank_by} by horizon", self.by_horizon()[horizons]))
         return Summary(
-            "Backtest", (*blocks, *self._verdict(), *undefined_sentences(undefined), *self._excuses())
+            "Backtest",
+            (
+                *blocks,
+                *self._ranking_sentences(),
+                *undefined_sentences(undefined),
+                *self._failure_sentences(),
+            ),
         )
 
     def plot(self, ax: Any = None, *, measure: str | None = None) -> "Figure":
@@ -194,7 +213,8 @@ class Backtest(Summarised):
         measure = measure_name("measure", self.rank_by if measure is None else measure)
         rows = np.unique(np.linspace(0, len(self._ends) - 1, min(len(self._ends), 40)).round().astype(int))
         paths = [
-            self._series.label(self._of(self.best)[0, row], self.best, int(self._ends[row])) for row in rows
+            self._series.label(self._forecasts_of(self.best)[0, row], self.best, int(self._ends[row]))
+            for row in rows
         ]
         history = self._series.to_series().iloc[max(self._ends[0] - max(2 * self.steps, 12), 0) :]
         scores, coverage = self.by_horizon(measure), self.by_horizon("coverage")
@@ -221,7 +241,7 @@ class Backtest(Summarised):
         one_of("The model", model, self._models)
         return model
 
-    def _of(self, name: str) -> FloatArray:
+    def _forecasts_of(self, name: str) -> FloatArray:
         return self._forecasts[list(self._models).index(name)]
 
     @cached_property
@@ -229,26 +249,26 @@ class Backtest(Summarised):
         return self._series.values[self._ends[:, None] + np.arange(self.steps)]
 
     def _errors(self, name: str, columns: slice = slice(None)) -> FloatArray:
-        return self._actual[:, columns] - self._of(name)[0, :, columns]
+        return self._actual[:, columns] - self._forecasts_of(name)[0, :, columns]
 
     def _failed(self, name: str) -> int:
-        return int(np.isnan(self._of(name)[0, :, 0]).sum())
+        return int(np.isnan(self._forecasts_of(name)[0, :, 0]).sum())
 
-    def _score(self, name: str, horizon: int | None) -> dict[str, float]:
+    def _measures_at(self, name: str, horizon: int | None) -> dict[str, float]:
         columns, accuracy = self._columns(horizon), self.accuracy(name, horizon)
-        actual, (_, lower, upper) = self._actual[:, columns], self._of(name)[:, :, columns]
-        slack = 1e-12 * np.abs(actual)  # an exact forecast has no width to absorb its rounding
-        inside = int(np.count_nonzero((lower - slack <= actual) & (actual <= upper + slack)))
+        actual, (_, lower, upper) = self._actual[:, columns], self._forecasts_of(name)[:, :, columns]
+        tolerance = 1e-12 * np.abs(actual)  # an exact forecast has no width to absorb its rounding
+        inside = int(np.count_nonzero((lower - tolerance <= actual) & (actual <= upper + tolerance)))
         bounded = int(np.count_nonzero(~np.isnan(actual + lower)))
-        return accuracy._score()[0] | {"coverage": inside / bounded if bounded else math.nan}
+        return accuracy._measured()[0] | {"coverage": inside / bounded if bounded else math.nan}
 
     @cached_property
-    def _scores(self) -> dict[str, dict[str, float]]:
-        return {name: self._score(name, None) for name in self._models}
+    def _measures(self) -> dict[str, dict[str, float]]:
+        return {name: self._measures_at(name, None) for name in self._models}
 
     @cached_property
     def _ranking(self) -> list[str]:
-        return sorted(self._models, key=lambda name: (self._failed(name), self._scores[name][self.rank_by]))
+        return sorted(self._models, key=lambda name: (self._failed(name), self._measures[name][self.rank_by]))
 
     @cached_property
     def _undefined(self) -> dict[str, str]:
@@ -275,11 +295,11 @@ class Backtest(Summarised):
         except InputError:
             return math.nan
 
-    def _verdict(self) -> list[str]:
+    def _ranking_sentences(self) -> list[str]:
         rivals = [name for name in self._ranking[1:] if self._failed(name) < len(self._ends)]
         if not rivals:
             return []
-        ours, theirs = (self._scores[name][self.rank_by] for name in (self.best, rivals[0]))
+        ours, theirs = (self._measures[name][self.rank_by] for name in (self.best, rivals[0]))
         if self._failed(rivals[0]) > self._failed(self.best):
             rival = f" Where {rivals[0]} did forecast, its {self.rank_by} is lower: try later origins."
             return [f"{self.best} failed least often, and ranks first.{rival * (theirs < ours)}"]
@@ -297,7 +317,7 @@ class Backtest(Summarised):
             return [f"{lead} A test of whether that is chance needs at least {needed:,} origins."]
         return [f"{lead} The difference between them never varies, so there is no test of it."]
 
-    def _excuses(self) -> list[str]:
+    def _failure_sentences(self) -> list[str]:
         sentences, origins = [], self.origins.astype(str)
         for name in self._ranking:
             failed = [(origins[row], reason) for model, row, reason in self._failures if model == name]

@@ -50,14 +50,14 @@ def equal_loss_test(
         raise InputError(
             "The Diebold-Mariano test is undefined: the two losses are equal, or differ by a constant."
         )
-    spread = 2 * covariances.sum() - covariances[0]
-    if variance == "bartlett" or spread <= 1e-12 * covariances[0]:
-        variance, spread = "bartlett", 2 * covariances @ (1 - np.arange(steps) / steps) - covariances[0]
-    if spread <= 0:
+    long_run = 2 * covariances.sum() - covariances[0]
+    if variance == "bartlett" or long_run <= 1e-12 * covariances[0]:
+        variance, long_run = "bartlett", 2 * covariances @ (1 - np.arange(steps) / steps) - covariances[0]
+    if long_run <= 0:
         raise InputError(
             "The Diebold-Mariano test is undefined: the errors have too many gaps for a variance."
         )
-    statistic = float(np.nanmean(differences) * math.sqrt((n - steps) * (n - steps + 1) / (n * spread)))
+    statistic = float(np.nanmean(differences) * math.sqrt((n - steps) * (n - steps + 1) / (n * long_run)))
     pvalue = t_pvalue(statistic, n - 1, alternative)
     better = {"two-sided": "one of them", "less": names[0], "greater": names[1]}[alternative]
     null = f"{names[0]} and {names[1]} are equally accurate"
@@ -94,6 +94,19 @@ def diebold_mariano_test(
     variance
         ``"acf"``, or ``"bartlett"`` for falling weights. Where the first is not positive the second is used,
         with a warning.
+
+    Returns
+    -------
+    HypothesisTest
+        With the ``statistic``, and its ``pvalue`` from the t distribution on ``n - 1`` degrees of freedom.
+
+    See Also
+    --------
+    Backtest.compare : The same test on a backtest's errors.
+
+    References
+    ----------
+    Diebold and Mariano (1995); Harvey, Leybourne and Newbold (1997).
 
     Examples
     --------

@@ -28,7 +28,7 @@ def naive_scales(train: FloatArray, period: int) -> tuple[float, float]:
     return (float(changes.mean()), math.sqrt(np.mean(changes**2))) if len(changes) else (math.nan, math.nan)
 
 
-def score(
+def measured(
     actual: FloatArray, errors: FloatArray, scales: FloatArray | None
 ) -> tuple[dict[str, float], dict[str, str]]:
     """Every measure, and the reason for each that is undefined and so NaN.

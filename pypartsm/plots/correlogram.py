@@ -9,7 +9,7 @@ from .canvas import DATA, GUIDE, MODEL, literal, panels, times, title
 
 
 def plot_correlogram(values: pd.Series, band: float, level: float, heading: str, ax: Any = None) -> Figure:
-    """Draw a spike for each lag, over the band that white noise stays within."""
+    """Draw a bar for each lag, over the band that white noise stays within."""
     figure, (ax,) = panels(ax, size=(8, 3.5))
     lags = times(values.index, ax)
     ax.axhspan(-band, band, color=MODEL, alpha=0.15, linewidth=0, label=f"{100 * level:g}% white-noise band")

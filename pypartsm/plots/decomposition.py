@@ -12,7 +12,7 @@ from .canvas import ACCENT, GUIDE, MODEL, line, panels, title
 def plot_decomposition(
     parts: pd.DataFrame, indices: pd.Series, neutral: float, heading: str, ax: Any = None
 ) -> Figure:
-    """Draw the four panels. ``neutral`` is the value at which a component has no effect."""
+    """Draw the trend, cycle, irregular and seasonal indices. At ``neutral`` a component has no effect."""
     figure, (whole, cycle, irregular, seasons) = panels(ax, "a;a;b;c;d", (8, 9))
     line(whole, parts["observed"], linewidth=0.9, label="observed")
     line(whole, parts["moving_average"], MODEL, linewidth=1.6, label="moving average")

@@ -11,7 +11,7 @@ from .canvas import ACCENT, GUIDE, MODEL, line, panels, title
 
 
 def plot_residuals(resid: pd.Series, heading: str, ax: Any = None) -> Figure:
-    """Draw the three panels."""
+    """Draw the residuals against time, their normal Q-Q plot and their histogram."""
     figure, (over_time, quantiles, histogram) = panels(ax, "aa;bc", (8, 6))
     line(over_time, resid)
     over_time.axhline(0, color=GUIDE, linewidth=0.8)

@@ -12,7 +12,7 @@ import rdata
 from numpy.testing import assert_array_equal
 
 import pypartsm as pts
-from pypartsm.datasets import _franses
+from pypartsm.datasets import franses
 from r_reference import session
 from tests.support import dataset
 
@@ -85,14 +85,14 @@ def bare(tmp_path, monkeypatch):
     (served := tmp_path / "served").mkdir()
     rdata.write_rda(served / "gergnp.rda", {"gergnp": np.arange(8.0)})
     checksum = hashlib.sha256((served / "gergnp.rda").read_bytes()).hexdigest()
-    monkeypatch.setitem(_franses.SERIES, "gergnp", _franses.SERIES["gergnp"]._replace(sha256=checksum))
+    monkeypatch.setitem(franses.SERIES, "gergnp", franses.SERIES["gergnp"]._replace(sha256=checksum))
     monkeypatch.delenv("PYPARTSM_DATA", raising=False)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(_franses, "_cache", lambda: tmp_path / "cache")
-    monkeypatch.setattr(_franses, "_r_data_folder", lambda: None)
+    monkeypatch.setattr(franses, "_cache", lambda: tmp_path / "cache")
+    monkeypatch.setattr(franses, "_r_data_folder", lambda: None)
     handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=served)
     with http.server.HTTPServer(("127.0.0.1", 0), handler) as server:
-        monkeypatch.setattr(_franses, "URL", f"http://127.0.0.1:{server.server_port}/")
+        monkeypatch.setattr(franses, "URL", f"http://127.0.0.1:{server.server_port}/")
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield served
         server.shutdown()
@@ -119,7 +119,7 @@ def test_a_dead_server_or_a_missing_file_names_the_remedy(bare, monkeypatch):
         pts.datasets.load("ukwf")
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
-        monkeypatch.setattr(_franses, "URL", f"http://127.0.0.1:{closed.getsockname()[1]}/")
+        monkeypatch.setattr(franses, "URL", f"http://127.0.0.1:{closed.getsockname()[1]}/")
         with pytest.raises(pts.InputError, match=r"ConnectionError.*PYPARTSM_DATA"):
             pts.datasets.load("gergnp")
 
@@ -128,7 +128,7 @@ def test_the_named_folder_comes_before_r_and_r_before_a_download(bare, monkeypat
     for value, folder in enumerate(("r", "named")):
         (bare.parent / folder).mkdir()
         rdata.write_rda(bare.parent / folder / "gergnp.rda", {"gergnp": np.full(4, float(value))})
-    monkeypatch.setattr(_franses, "_r_data_folder", lambda: bare.parent / "r")
+    monkeypatch.setattr(franses, "_r_data_folder", lambda: bare.parent / "r")
     assert pts.datasets.load("gergnp").tolist() == [0] * 4
     monkeypatch.setenv("PYPARTSM_DATA", str(bare.parent / "named"))
     assert pts.datasets.load("gergnp").tolist() == [1] * 4
@@ -139,8 +139,8 @@ def test_the_named_folder_comes_before_r_and_r_before_a_download(bare, monkeypat
 
 @pytest.mark.r("partsm")
 def test_an_installed_partsm_holds_the_very_files():
-    for name, entry in _franses.SERIES.items():
+    for name, entry in franses.SERIES.items():
         assert (
-            hashlib.sha256((_franses._r_data_folder() / f"{name}.rda").read_bytes()).hexdigest()
+            hashlib.sha256((franses._r_data_folder() / f"{name}.rda").read_bytes()).hexdigest()
             == entry.sha256
         )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..core.checks import one_of
 from ..core.series.timeseries import as_series
-from . import _franses
+from . import franses
 
 _SHIPPED = {
     "uk_gas": ("UK gas consumption, millions of therms", "Durbin and Koopman (2001); R's datasets::UKgas"),
@@ -43,17 +43,35 @@ _SHIPPED = {
 def available() -> list[str]:
     """The names that ``load`` takes, those that ship with the package first.
 
+    Returns
+    -------
+    list of str
+        The names.
+
+    See Also
+    --------
+    describe, load
+
     Examples
     --------
     >>> import pypartsm as pts
     >>> pts.datasets.available()[:2]
     ['uk_gas', 'johnson_johnson']
     """
-    return [*_SHIPPED, *_franses.SERIES]
+    return [*_SHIPPED, *franses.SERIES]
 
 
 def describe() -> pd.DataFrame:
     """The ``title`` and ``source`` of each series, and whether it is ``shipped`` with the package.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each name.
+
+    See Also
+    --------
+    available, load
 
     Examples
     --------
@@ -62,7 +80,7 @@ def describe() -> pd.DataFrame:
     'Real GNP of Germany'
     """
     rows = {name: (*entry, True) for name, entry in _SHIPPED.items()}
-    rows |= {name: (entry.title, _franses.SOURCE, False) for name, entry in _franses.SERIES.items()}
+    rows |= {name: (entry.title, franses.SOURCE, False) for name, entry in franses.SERIES.items()}
     return pd.DataFrame.from_dict(rows, orient="index", columns=["title", "source", "shipped"]).rename_axis(
         "name"
     )
@@ -83,6 +101,19 @@ def load(name: str) -> pd.Series | pd.DataFrame:
     name
         One of ``available()``.
 
+    Returns
+    -------
+    pandas.Series or pandas.DataFrame
+        The values as they were published, with their dates.
+
+    See Also
+    --------
+    describe : The title and source of each series.
+
+    References
+    ----------
+    Franses (1996).
+
     Examples
     --------
     >>> import pypartsm as pts
@@ -92,8 +123,8 @@ def load(name: str) -> pd.Series | pd.DataFrame:
     Freq: Q-DEC, Name: uk_gas, dtype: float64
     """
     one_of("The data set's name", name, available())
-    if name in _franses.SERIES:
-        return _franses.load(name)
+    if name in franses.SERIES:
+        return franses.load(name)
     header, *rows = csv.reader((files(__package__) / "data" / f"{name}.csv").read_text("utf-8").splitlines())
     times, *columns = zip(*rows, strict=True)
     series = [_dated([float(value) for value in column], times) for column in columns]
