@@ -62,7 +62,7 @@ class Outliers(Summarised):
 
     @classmethod
     def restored(cls, series: TimeSeries, stored: dict[str, Any]) -> "Outliers":
-        """The way back from ``stored``."""
+        """The inverse of ``stored``."""
         found = stored["found"] | {"events": tuple(Event(*event) for event in stored["found"]["events"])}
         return cls(series, stored["transform"], Found(**found), stored["chose_scale"])
 
@@ -242,12 +242,12 @@ def find_outliers(
     critical: float | None = None,
     exog: Any = None,
 ) -> Outliers:
-    """Find spikes, fading shocks, level shifts, shifts in the seasonal means, and episodes.
+    """Find spikes (additive outliers), fading shocks (temporary changes), level and seasonal shifts, and episodes.
 
     The series is taken to be ``y[t] = effects of the outliers + z[t]``, where z follows the airline model
-    ``(1 - B)(1 - B^S) z[t] = (1 - a B)(1 - b B^S) e[t]``, whose errors may have a variance for each season. An
-    episode is a run of abnormal values, of any shape, that ends. A departure at the end of the series is
-    ``"unresolved"``, since it may yet pass or last.
+    ``(1 - B)(1 - B^S) z[t] = (1 - a B)(1 - b B^S) e[t]``. The errors may have a variance for each season, and heavy
+    tails. What recurs each week, month or year is no outlier. An episode is a run of abnormal values, of any shape,
+    that ends. A departure at the end of the series is ``"unresolved"``, since it may yet pass or last.
 
     Parameters
     ----------
@@ -264,6 +264,19 @@ def find_outliers(
         for 120 values, and 4.4 for 1,000. A lower one finds more outliers, false ones too.
     exog
         Regressors, such as moving holidays, whose effects are no outliers. They stay in ``adjusted``.
+
+    Returns
+    -------
+    Outliers
+        With their ``table``, and the ``adjusted`` series.
+
+    See Also
+    --------
+    WithoutOutliers : Any model, fitted to the adjusted series.
+
+    References
+    ----------
+    de Jong and Penzer (1998); Tsay (1988).
 
     Examples
     --------

@@ -129,6 +129,10 @@ class WithoutOutliers(Model[WithoutOutliersFit]):
         The scale of both the search and the model. The default is the model's own. Where that is None, the search
         takes logarithms if the swings grow with the level.
 
+    See Also
+    --------
+    find_outliers
+
     Examples
     --------
     >>> import pypartsm as pts

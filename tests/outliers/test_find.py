@@ -7,6 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import pypartsm as pts
+from benchmarks.common import DATA
 
 
 def monthly(index=None):
@@ -184,3 +185,48 @@ def test_the_weekends_of_hourly_data_are_no_outliers(days, dated):
 def test_a_known_date_outside_the_series_is_pointed_out():
     with pytest.warns(pts.InputWarning, match="known has 2030-01, which lies outside"):
         pts.find_outliers(pts.datasets.load("air_passengers"), known=["1955-01", "2030-01"])
+
+
+@pytest.mark.parametrize("noise", [0.04, 0.08, 0.15])
+def test_days_that_double_on_each_first_are_no_outliers(noise):
+    days = pd.date_range("2022-01-01", "2023-06-30")
+    usual = 100 * (1 + 0.3 * (days.day_of_week > 4)) * (1 + (days.day == 1))
+    y = pd.Series(usual * np.exp(np.random.default_rng(1).normal(0, noise, len(days))), days)
+    assert not pts.find_outliers(y)
+    y["2022-09-14"] *= 20
+    assert pts.find_outliers(y).sentences() == ["a spike at 2022-09-14"]
+
+
+def test_a_yearly_closure_is_no_outlier_though_a_single_one_is():
+    days = pd.date_range("2019-01-01", "2022-11-30")
+    y = pd.Series(np.random.default_rng(1).normal(100, 4, len(days)), days)
+    y[(days.month == 12) & (days.day == 25) | (days == "2021-06-09")] = 30
+    assert pts.find_outliers(y).sentences() == ["a spike at 2021-06-09"]
+
+
+@pytest.mark.parametrize("name", ["saugeen_daily", "wind"])
+def test_floods_and_gusts_are_noise(name):
+    if not (file := DATA / "corpus" / f"{name}.parquet").exists():
+        pytest.skip(f"{file.name} is not there")
+    for _, rows in pd.read_parquet(file).groupby("unique_id"):
+        assert not pts.find_outliers(rows.set_index("ds")["y"])
+
+
+def test_us_retail_sales_have_the_events_that_x13_finds():
+    if not (file := DATA / "us_retail.csv").exists():
+        pytest.skip(f"{file.name} is not there")
+    y = pd.read_csv(file, index_col=0, parse_dates=True).iloc[:, 0].to_period("M")
+    outliers = pts.find_outliers(
+        y, exog=pts.calendar_regressors(y.index, easter=8, weekdays=True, leap_year=True)
+    )
+    # X-13, with td, easter[8] and the airline model of the logarithms, has two events in 2008-10.
+    assert set(outliers.table["start"].astype(str)) >= {
+        "2001-10",
+        "2008-10",
+        "2020-03",
+        "2020-04",
+        "2020-06",
+        "2021-03",
+    }
+    assert len(outliers) <= 8
+    assert outliers.set_aside.sum() == 1

@@ -178,3 +178,37 @@ def test_any_series_gets_a_finite_answer(values, period):
     found = search(y, period)
     assert np.array_equal(np.isfinite(found.adjusted), np.isfinite(y))
     assert all(np.isfinite(event.size) and 0 <= event.start < event.stop <= len(y) for event in found.events)
+
+
+@pytest.mark.parametrize("draw", ["standard_t", "lognormal"])
+def test_heavy_tails_are_noise_and_hide_no_gross_error(draw):
+    y = getattr(np.random.default_rng(0), draw)(3 if draw == "standard_t" else 0, size=3000)
+    assert not search(y, 7).events
+    y[1000] = 1e5
+    assert places(search(y, 7)) == [("spike", 1000, 1001)]
+
+
+def test_many_spikes_that_stand_apart_from_the_noise_are_all_found():
+    starts = list(range(50, 3000, 101))
+    found = search(noise(3000) + 15 * np.isin(np.arange(3000), starts), 12)
+    assert places(found) == [("spike", start, start + 1) for start in starts]
+
+
+def test_a_noisy_season_is_no_outlier():
+    rng = np.random.default_rng(0)
+    scales = np.where(T % 12 < 3, 8, 1)
+    assert sum(len(search(rng.normal(size=120) * scales, 12).events) for _ in range(20)) <= 3
+
+
+@pytest.mark.parametrize(("period", "n"), [(12, 36), (4, 16), (1, 10)])
+def test_two_wild_last_values_of_a_short_series_are_unresolved(period, n):
+    draws = (noise(n, period, seed) + 100 * (np.arange(n) >= n - 2) for seed in range(10))
+    assert sum(places(search(y, period)) == [("unresolved", n - 2, n)] for y in draws) >= 8
+
+
+def test_a_fall_that_the_last_value_undoes_is_an_episode():
+    assert places(search(noise() - 30 * (T >= 103) * (T < 119), 12)) == [("episode", 103, 119)]
+
+
+def test_zeros_before_the_first_move_of_a_rate_are_no_launch():
+    assert not search(0.25 * np.searchsorted([20, 33, 41, 60, 77, 85, 102], T), 12).events
