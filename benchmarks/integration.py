@@ -10,6 +10,7 @@ import argparse
 import itertools
 import re
 import zlib
+from functools import partial
 
 import numpy as np
 from scipy.signal import lfilter
@@ -149,9 +150,9 @@ def equality(name, *swings):
     return lambda cell, rng: getattr(ecm(*swings, cell, rng)[0], name)(19, rng).pvalue <= 0.05
 
 
-def ecm_intervals(cell, rng):
+def ecm_intervals(cell, rng, bootstrap=0):
     fit, *truth = ecm(0.2, 0.3, cell, rng)
-    bounds, truth = fit.conf_int().to_numpy()[: 2 * cell[0]], np.concatenate(truth)
+    bounds, truth = fit.conf_int(bootstrap=bootstrap, seed=rng).to_numpy()[: 2 * cell[0]], np.concatenate(truth)
     return ((bounds[:, 0] <= truth) & (truth <= bounds[:, 1])).reshape(2, -1).mean(axis=1)
 
 
@@ -180,7 +181,7 @@ def roots_intervals(cell, rng):
 def bands(roots):
     def trial(cell, rng):
         fit, phi = autoregression(roots, cell, rng)
-        result, truth = fit.impulse_responses(8, bootstrap=199, seed=rng), responses(phi, phi[:, :0], 8)
+        result, truth = fit.impulse_responses(8, bootstrap=199 if roots else 999, seed=rng), responses(phi, phi[:, :0], 8)
         inside = ((result.lower <= truth) & (truth <= result.upper)).to_numpy()
         return inside[1].mean(), inside[4].mean(), inside[8].mean()
 
@@ -240,6 +241,7 @@ ROWS = {
     "equal long-run coefficients, size": (equality("equal_long_run_test", 0.2, 0), 0.5),
     "Wald, size": (wald, 1),
     "intervals: lambda / theta": (ecm_intervals, 0.5),
+    "intervals: lambda / theta, bootstrap": (partial(ecm_intervals, bootstrap=19), 0.25),
     "intervals: alpha / beta, two roots": (roots_intervals, 0.25),
     "intervals: forecasts, two roots / error correction": (forecasts, 0.25),
     "bands, steps 1 / 4 / 8: PAR(2)": (bands(0), 0.15),

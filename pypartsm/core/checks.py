@@ -67,6 +67,14 @@ def draws(bootstrap: Any, optional: bool = False) -> int:
     return whole_number("bootstrap", bootstrap, 19, MAX_PATHS)
 
 
+def enough_draws(bootstrap: int, tail: float, what: str) -> None:
+    """Refuse so few draws that none is expected in a tail of this probability."""
+    if (bootstrap + 1) * tail < 1 - 1e-9:
+        raise InputError(
+            f"{bootstrap:,} draws cannot show {what}. Pass bootstrap={round(1 / tail):,} or more, or a lower level."
+        )
+
+
 def horizon(steps: Any) -> int:
     """Return a number of steps ahead."""
     return whole_number("steps", steps, 1, MAX_STEPS)

@@ -1,7 +1,7 @@
 """The periodic error-correction model."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 
@@ -142,6 +142,40 @@ class PeriodicECMFit(RecursiveFit["PeriodicECM"]):
         """The standard errors of ``long_run``."""
         return self._by_regressor(self._standard_errors)
 
+    def conf_int(
+        self, alpha: float = 0.05, *, level: float | None = None, bootstrap: int = 0, seed: Seed = 0
+    ) -> pd.DataFrame:
+        """The ``lower`` and ``upper`` bounds of intervals that cover ``level``, or else ``1 - alpha``.
+
+        With few years the estimated adjustment is too fast, and Student's intervals for lambda and theta are too
+        narrow. The bootstrap replaces Student's point by that of ``|t|`` in series drawn from this fit.
+
+        Parameters
+        ----------
+        bootstrap, seed
+            The number of draws, such as 999, and an int or a NumPy generator.
+        """
+        bounds = super().conf_int(alpha, level=level)
+        if not (bootstrap := checks.draws(bootstrap, optional=True)):
+            return bounds
+        self._require_own_sample("A bootstrap")
+        level, params, sizes = 1 - alpha if level is None else level, self.parameters()[1], []
+        checks.enough_draws(bootstrap, 1 - level, f"intervals of {100 * level:g}%")
+        for values in self.resample(bootstrap, checks.generator(seed)):
+            sample = replace(self.sample, original=self.sample.series.with_values(values), transform=None)
+            other = PeriodicECMFit(self.model, sample, self._solve(values)._asdict())
+            sizes.append(np.abs(other.parameters()[1] - params) / other._standard_errors)
+        width = np.quantile(sizes, level, axis=0, method="weibull") * self._standard_errors
+        return pd.DataFrame({"lower": params - width, "upper": params + width}, bounds.index)
+
+    def _require_own_sample(self, what: str) -> None:
+        require_noise(self, what)
+        if self.sample.applied:
+            raise InputError(
+                f"{what} needs the sample that the parameters were estimated on. Ask that fit, or fit the model to "
+                "this series."
+            )
+
     def statistics(self, series: Iterator[FloatArray]) -> Iterator[Statistics]:
         """The tests' statistics for these series, some at a time.
 
@@ -164,12 +198,7 @@ class PeriodicECMFit(RecursiveFit["PeriodicECM"]):
         from scipy.special import fdtrc
 
         bootstrap, (seed, rng) = checks.draws(bootstrap, optional=True), checks.seeded(seed)
-        require_noise(self, "The test")
-        if self.sample.applied:
-            raise InputError(
-                "The test needs the sample that the parameters were estimated on. Ask that fit, or fit the model to "
-                "this series."
-            )
+        self._require_own_sample("The test")
         values, seasons = self.sample.values, self.sample.seasons()
         (observed,), coef = statistic(next(self.statistics(iter([values]))))
         df = count * (self.period - 1), self.df_resid
@@ -204,7 +233,7 @@ class PeriodicECMFit(RecursiveFit["PeriodicECM"]):
         ----------
         bootstrap
             The number of series drawn from the restricted fit, with the regressors held fixed. With 0 the p-value
-            is that of the F law, which rejects too often in short samples.
+            is that of the F distribution, which rejects too often in short samples.
         seed
             An int or a NumPy generator.
 

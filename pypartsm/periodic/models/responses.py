@@ -196,11 +196,7 @@ def with_bands(
     """
     level = checks.probability("level", level)
     bootstrap = checks.draws(bootstrap)
-    if (bootstrap + 1) * (1 - level) < 2 - 1e-9:
-        raise InputError(
-            f"{bootstrap:,} draws cannot show bands of {100 * level:g}%. Pass bootstrap="
-            f"{round(2 / (1 - level)):,} or more, or a lower level."
-        )
+    checks.enough_draws(bootstrap, (1 - level) / 2, f"bands of {100 * level:g}%")
     if responses.size * bootstrap > checks.MAX_SIMULATED_VALUES:
         raise InputError(
             f"{responses.size:,} responses times {bootstrap:,} draws is above the limit of "

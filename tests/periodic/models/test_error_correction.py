@@ -158,6 +158,16 @@ def test_cointegration_is_found_in_its_seasons_through_gaps_and_in_any_units():
     assert_allclose(scaled.table, test.table, rtol=1e-4)
 
 
+def test_bootstrap_intervals_are_wider_with_few_years_and_near_student_s_with_many():
+    def widths(years):
+        y, x = correcting(np.full(4, -0.5), np.ones(4), (4, years), np.random.default_rng(0))
+        fit = pts.PeriodicECM(transform="log").fit(np.exp(y / 10), 4, x)
+        return np.mean(np.diff(fit.conf_int(bootstrap=199))[:8] / np.diff(fit.conf_int())[:8])
+
+    assert widths(15) > 1.1
+    assert widths(300) == pytest.approx(1, abs=0.06)
+
+
 def test_other_arguments_keep_the_contract():
     pts.testing.check_model(pts.PeriodicECM(2, "seasonal+trend", "seasonal", cov_type="HC1", transform="log"))
 
