@@ -116,14 +116,17 @@ def cointegration_size(*kinds, **options):
     return trial
 
 
+def correcting_phi(adjustment):
+    period = len(adjustment)
+    phi = to_phi(np.full((period, 1), 0.3), seasonal_difference(period))
+    phi[:, period - 1] += adjustment
+    return phi
+
+
 def correcting(adjustment, long_run, cell, rng):
     """y and x of an error-correction model with one lag, where x is a seasonal random walk."""
     period, changes = cell[0], noise(cell, rng)
-    x, phi = (
-        filtered(seasonal_difference(period), changes),
-        to_phi(np.full((period, 1), 0.3), alphas(period, period)),
-    )
-    phi[:, period - 1] += adjustment
+    x, phi = filtered(seasonal_difference(period), changes), correcting_phi(adjustment)
     shocks = noise(cell, rng) + 0.5 * changes - np.resize(adjustment * long_run, len(x)) * (x - changes)
     return filtered(phi, shocks)[BURN_IN * period :], x[BURN_IN * period :]
 
@@ -152,7 +155,10 @@ def equality(name, *swings):
 
 def ecm_intervals(cell, rng, bootstrap=0):
     fit, *truth = ecm(0.2, 0.3, cell, rng)
-    bounds, truth = fit.conf_int(bootstrap=bootstrap, seed=rng).to_numpy()[: 2 * cell[0]], np.concatenate(truth)
+    bounds, truth = (
+        fit.conf_int(bootstrap=bootstrap, seed=rng).to_numpy()[: 2 * cell[0]],
+        np.concatenate(truth),
+    )
     return ((bounds[:, 0] <= truth) & (truth <= bounds[:, 1])).reshape(2, -1).mean(axis=1)
 
 
@@ -178,12 +184,26 @@ def roots_intervals(cell, rng):
     return inside[: 2 * cell[0]].mean(), inside[2 * cell[0] :].mean()
 
 
-def bands(roots):
+def ordinary_difference(cell, rng):
+    phi = to_phi(0.3 + 0.2 * wave(cell[0])[:, None], np.ones((cell[0], 1)))
+    return pts.PARI(2).fit(filtered(phi, noise(cell, rng))[BURN_IN * cell[0] :], cell[0]), phi
+
+
+def error_correction(cell, rng):
+    fit, adjustment, _ = ecm(0.2, 0.3, cell, rng)
+    return fit, correcting_phi(adjustment)
+
+
+def bands(fit_and_truth):
+    """The coverage after one step, four steps and eight, or for months after 1, 4 and 12."""
+
     def trial(cell, rng):
-        fit, phi = autoregression(roots, cell, rng)
-        result, truth = fit.impulse_responses(8, bootstrap=199 if roots else 999, seed=rng), responses(phi, phi[:, :0], 8)
-        inside = ((result.lower <= truth) & (truth <= result.upper)).to_numpy()
-        return inside[1].mean(), inside[4].mean(), inside[8].mean()
+        (fit, phi), steps = fit_and_truth(cell, rng), max(8, cell[0])
+        result, truth = (
+            fit.impulse_responses(steps, bootstrap=199, seed=rng),
+            responses(phi, phi[:, :0], steps),
+        )
+        return ((result.lower <= truth) & (truth <= result.upper)).to_numpy()[[1, 4, steps]].mean(axis=1)
 
     return trial
 
@@ -244,9 +264,11 @@ ROWS = {
     "intervals: lambda / theta, bootstrap": (partial(ecm_intervals, bootstrap=19), 0.25),
     "intervals: alpha / beta, two roots": (roots_intervals, 0.25),
     "intervals: forecasts, two roots / error correction": (forecasts, 0.25),
-    "bands, steps 1 / 4 / 8: PAR(2)": (bands(0), 0.15),
-    "bands: PIAR(2)": (bands(1), 0.1),
-    "bands: PIAR(3), two roots": (bands(2), 0.1),
+    "bands, steps 1 / 4 / 8 or 12: PAR(2)": (bands(partial(autoregression, 0)), 0.15),
+    "bands: PARI(2)": (bands(ordinary_difference), 0.1),
+    "bands: error correction": (bands(error_correction), 0.1),
+    "bands: PIAR(2)": (bands(partial(autoregression, 1)), 0.1),
+    "bands: PIAR(3), two roots": (bands(partial(autoregression, 2)), 0.1),
 }
 
 

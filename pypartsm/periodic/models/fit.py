@@ -228,6 +228,9 @@ class PIARFit(_IntegratedFit):
         free = fit_blocks(self._design, values, True, self._estimate.seasonal_variance)
         return impose_unit_roots(self._design, free, self.unit_roots, self._trend_loadings)
 
+    def _corrected_responses(self, steps: int) -> None:
+        """None, since a shift of phi would lose the unit roots."""
+
     @cached_property
     def _trend_loadings(self) -> FloatArray:
         return differences.null_vectors(self._phi, self.unit_roots)[0]

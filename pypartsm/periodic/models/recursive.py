@@ -2,7 +2,8 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -26,9 +27,12 @@ from ..solvers.basis import Basis
 from ..solvers.covariance import COV_TYPES, Influence, covariance_from, variances_from
 from ..solvers.design import Design
 from ..solvers.estimate import Estimate
+from ..solvers.floquet import yearly_roots
 from ..solvers.resampling import resampled_series
 from .responses import WithResponses
 from .vector import by_season, seasons_by_lags
+
+_BIAS_DRAWS = 400  # their error adds 1% to the variance of a resampled estimate
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -77,6 +81,28 @@ class RecursiveFit(RegressionFit[ModelT], WithResponses):
     def _responses(self, steps: int, values: FloatArray | None = None) -> FloatArray:
         phi = self._phi if values is None else self._phi_of(self._solve(values))
         return recursion.responses(phi, phi[:, :0], steps)
+
+    @cached_property
+    def _bias(self) -> FloatArray:
+        """That of phi in resampled series, or the share of it whose removal leaves the model not explosive."""
+        total, count = np.zeros(self._phi.shape), 0
+        for values in self.resample(_BIAS_DRAWS, np.random.default_rng(0)):
+            with suppress(InputError):
+                total, count = total + self._phi_of(self._solve(values)) - self._phi, count + 1
+        for share in np.linspace(1, 0, 21):
+            bias = share * total / max(count, 1)
+            if np.abs(yearly_roots(self._phi - bias)).max(initial=0.0) < 1 + 1e-7:
+                break
+        return bias
+
+    def _corrected_responses(self, steps: int) -> Callable[[FloatArray], FloatArray] | None:
+        """A resampled estimate has the bias twice: its own, and that of the fit which it was drawn from."""
+
+        def respond(values: FloatArray) -> FloatArray:
+            phi = self._phi_of(self._solve(values)) - 2 * self._bias
+            return recursion.responses(phi, phi[:, :0], steps)
+
+        return respond
 
     @cached_property
     def _estimate(self) -> Estimate:

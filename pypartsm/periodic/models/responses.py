@@ -157,17 +157,19 @@ def response_steps(steps: Any, period: int) -> int:
     )
 
 
-def percentile_bounds(estimates: FloatArray, draws: FloatArray, level: float) -> FloatArray:
+def percentile_bounds(
+    estimates: FloatArray, draws: FloatArray, level: float, correct_bias: bool = True
+) -> FloatArray:
     """Efron's bias-corrected percentile intervals, lower and upper by estimates. ``draws`` is sorted in place.
 
     With z0 the normal score of the share of draws below the estimate, they are the draws' quantiles at
-    ``Phi(2 z0 -+ z)``, where z is the normal point of the level.
+    ``Phi(2 z0 -+ z)``, where z is the normal point of the level. Without ``correct_bias``, z0 is zero.
     """
     from scipy.special import ndtr, ndtri
 
     count = len(draws)
     below = (draws < estimates).sum(axis=0) + (draws == estimates).sum(axis=0) / 2
-    bias = ndtri((below + 0.5) / (count + 1))
+    bias = ndtri((below + 0.5) / (count + 1)) * correct_bias
     shares = ndtr(2 * bias + ndtri((1 + level) / 2) * np.array([[-1.0], [1.0]]))
     draws.sort(axis=0)
     ranks = np.clip(shares * (count + 1) - 1, 0, count - 1)
@@ -187,12 +189,13 @@ def with_bands(
     bootstrap: int,
     seed: Seed,
     season: int | None = None,
+    correct_bias: bool = True,
 ) -> ImpulseResponses:
     """Add bootstrap bands to a frame of responses.
 
     ``resample(count, rng)`` yields samples from the fitted model. ``respond(sample)`` estimates the model on one, and
     returns its responses in the order of the frame's values; it may raise ``InputError``. ``season``, from 1, is that
-    of the shock in a frame of sites that has no level for it.
+    of the shock in a frame of sites that has no level for it. ``correct_bias`` is False where ``respond`` does that.
     """
     level = checks.probability("level", level)
     bootstrap = checks.draws(bootstrap)
@@ -218,7 +221,7 @@ def with_bands(
         raise InputError(f"{failed}, so there are no bands. Use level=None. The last failure: {failure}")
     if count < 0.95 * bootstrap:
         warn(f"{failed}. The bands rest on the others, and may be too narrow.")
-    bounds = percentile_bounds(responses.to_numpy().ravel(), draws[:count], level)
+    bounds = percentile_bounds(responses.to_numpy().ravel(), draws[:count], level, correct_bias)
     return ImpulseResponses(
         model, level, count, seed, responses, bounds.reshape(2, *responses.shape), tuple(season_names), season
     )
@@ -230,6 +233,10 @@ class WithResponses:
     @abstractmethod
     def _responses(self, steps: int, values: FloatArray | None = None) -> FloatArray:
         """The responses, steps by seasons, of this fit or of the same model estimated on other values."""
+
+    def _corrected_responses(self, steps: int) -> Callable[[FloatArray], FloatArray] | None:
+        """The responses for a resampled series from coefficients without their bias, if the model allows for that."""
+        return None
 
     def impulse_responses(
         self, steps: int, level: float | None = 0.95, *, bootstrap: int = 999, seed: Seed = 0
@@ -255,7 +262,8 @@ class WithResponses:
 
         References
         ----------
-        Efron (1987), for the bias-corrected percentile interval.
+        The bands are percentile intervals with a correction for bias: that of Kilian (1998) to the coefficients, or
+        for PIAR and PARMA that of Efron (1987) to the percentiles.
 
         Examples
         --------
@@ -276,7 +284,16 @@ class WithResponses:
                 f"The parameters rest on {fit.estimates['nobs']:,} observations, and the bands are those of this "
                 f"sample's {fit.nobs:,}. For the right ones, ask the fit that estimated them."
             )
-        names = fit.sample.series.season_names()
+        names, corrected = fit.sample.series.season_names(), self._corrected_responses(steps)
+        respond = corrected or partial(self._responses, steps)
         return with_bands(
-            fit.model, responses, fit.resample, partial(self._responses, steps), names, level, bootstrap, seed
+            fit.model,
+            responses,
+            fit.resample,
+            respond,
+            names,
+            level,
+            bootstrap,
+            seed,
+            correct_bias=not corrected,
         )
