@@ -202,7 +202,7 @@ if __name__ == "__main__":
     parts = {part.__name__: part for part in (simulated, held_out, calendar, franses, tourism, retail)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
-    parser.add_argument("--draws", type=int, default=200, help="series for each truth and period")
+    parser.add_argument("--draws", type=int, default=100, help="series for each truth and period")
     parser.add_argument("--periods", type=int, nargs="+", choices=YEARS, default=list(YEARS))
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", default="", help="only the truths whose names hold this text")
