@@ -1,6 +1,6 @@
 """Several unit roots, periodic cointegration and impulse responses: sizes, power, coverage and time.
 
-    python -m benchmarks.integration [--draws 2000] [--only PATTERN]
+    python -m benchmarks.integration [--draws 1000] [--only PATTERN]
 
 Figures are percentages, at a nominal 5% or 95%. Sizes use 19 bootstrap draws for each series: with ``(19 + 1) * 5%``
 a whole number, the bootstrap's own noise does not change the size. Rows that need more use fewer series.
@@ -232,28 +232,28 @@ ROWS = {
     "roots, size: 2 of order 3": (roots_size(2, 3), 0.5),
     "roots, size: 3 of order 3": (roots_size(3, 3), 0.5),
     "roots, size: S of order S, quarters only": (roots_size("S", "S"), 0.5),
-    "roots, size: 1 of order 1, drift": (roots_size(1, 1, drift=0.5), 1),
-    "roots, size: 1 of order 1, weak drift": (roots_size(1, 1, drift=0.1), 1),
-    "roots, size: 2 of order 2, drift": (roots_size(2, 2, drift=0.5), 1),
+    "roots, size: 1 of order 1, drift": (roots_size(1, 1, drift=0.5), 0.5),
+    "roots, size: 1 of order 1, weak drift": (roots_size(1, 1, drift=0.1), 0.5),
+    "roots, size: 2 of order 2, drift": (roots_size(2, 2, drift=0.5), 0.3),
     "roots, size: 2 of order 2, seasonal trends": (
         roots_size(2, 2, drift=0.5, deterministic="seasonal_trends"),
-        0.5,
+        0.3,
     ),
-    "roots, size: 2 of order 2, deviations 3:1": (roots_size(2, 2, ratio=3), 0.5),
-    **{f"roots, found at order 4: {k}, quarters only": (roots_found(k), 0.15) for k in range(5)},
+    "roots, size: 2 of order 2, deviations 3:1": (roots_size(2, 2, ratio=3), 0.3),
+    **{f"roots, found at order 4: {k}, 50 years of quarters only": (roots_found(k), 0.2) for k in range(5)},
     "cointegration, size, joint / season: seasonally integrated": (
         cointegration_size("seasonal", "seasonal"),
         1,
     ),
     "cointegration, size: periodically integrated": (cointegration_size("periodic", "periodic"), 1),
-    "cointegration, size: seasonal, drift": (cointegration_size("seasonal", "seasonal", drift=0.7), 0.5),
-    "cointegration, size: periodic, drift": (cointegration_size("periodic", "periodic", drift=0.5), 0.5),
-    "cointegration, size: random walks, deviations 3:1": (cointegration_size("walk", "walk", ratio=3), 0.5),
+    "cointegration, size: seasonal, drift": (cointegration_size("seasonal", "seasonal", drift=0.7), 0.3),
+    "cointegration, size: periodic, drift": (cointegration_size("periodic", "periodic", drift=0.5), 0.3),
+    "cointegration, size: random walks, deviations 3:1": (cointegration_size("walk", "walk", ratio=3), 0.3),
     "cointegration, size: periodic on seasonal and walk": (
         cointegration_size("periodic", "seasonal", "walk"),
-        0.5,
+        0.3,
     ),
-    "cointegration, size: two roots each": (cointegration_size("two roots", "two roots"), 0.5),
+    "cointegration, size: two roots each": (cointegration_size("two roots", "two roots"), 0.3),
     "cointegration, size: airline, integrated twice": (cointegration_size("airline", "airline"), 0.25),
     "cointegration, size: a season, where others adjust": (partial_cointegration, 0.25),
     "cointegration, power: lambda -0.3": (cointegration_power, 0.1),
@@ -266,7 +266,7 @@ ROWS = {
     "intervals: forecasts, two roots / error correction": (forecasts, 0.25),
     "bands, steps 1 / 4 / 8 or 12: PAR(2)": (bands(partial(autoregression, 0)), 0.15),
     "bands: PARI(2)": (bands(ordinary_difference), 0.1),
-    "bands: error correction": (bands(error_correction), 0.1),
+    "bands: error correction": (bands(error_correction), 0.05),
     "bands: PIAR(2)": (bands(partial(autoregression, 1)), 0.1),
     "bands: PIAR(3), two roots": (bands(partial(autoregression, 2)), 0.1),
 }
@@ -274,7 +274,7 @@ ROWS = {
 
 def measure(row, cell, draws):
     trial, share = ROWS[row]
-    if "quarters only" in row and cell[0] != 4:
+    if ("quarters only" in row and cell[0] != 4) or ("50 years" in row and cell[1] != 50):
         return ""
     stream = zlib.crc32(repr((row, cell)).encode())
     with collecting():
@@ -300,7 +300,7 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--draws", type=int, default=2000)
+    parser.add_argument("--draws", type=int, default=1000)
     parser.add_argument(
         "--only", default="", help="a regular expression for the rows to run; 'time' is the last table"
     )
