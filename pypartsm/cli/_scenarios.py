@@ -10,6 +10,7 @@ from ._options import Seed, count, text
 EXAMPLES = (
     "scenarios --example delaware --years 10 --paths 2000 --seed 1 --output paths.parquet --report report.html",
     "scenarios flows.csv --id gauge --conditional --years 2 --output paths.csv",
+    "scenarios --example delaware --stress mean=0.9 --coefficients model.csv --error-correlations errors.csv",
 )
 
 
@@ -26,10 +27,21 @@ def scenarios(
             "-m",
         ),
     ] = None,
-    marginal: Annotated[str, Option(help="positive, log or bootstrap.", metavar="KIND")] = "positive",
+    marginal: Annotated[
+        str, Option(help="positive, log, bootstrap or empirical.", metavar="KIND")
+    ] = "positive",
     conditional: Annotated[
-        bool, Option("--conditional", help="Go on from the last flows, and not from the stationary law.")
+        bool,
+        Option("--conditional", help="Go on from the last flows, and not from the stationary distribution."),
     ] = False,
+    stress: Annotated[
+        list[str] | None,
+        text(
+            "Scale the record: mean=0.9, deviation=1.1, or 0.9 for both. Commas give a factor for each season. "
+            "May be repeated.",
+            "FACTOR",
+        ),
+    ] = None,
     seed: Seed = None,
     first_path: Annotated[int, Option(help="The number of the first path.", metavar="N")] = 0,
     cores: Annotated[int | None, count("Share the work among this many cores.")] = None,
@@ -45,14 +57,20 @@ def scenarios(
         text("Write the paths to a .parquet or .csv file; - prints CSV.", "FILE", "--output", "-o"),
     ] = None,
     report: Annotated[str | None, text("Also write the check as a self-contained HTML page.", "FILE")] = None,
+    coefficients: Annotated[str | None, text("Also write the model's equations as CSV.", "FILE")] = None,
+    error_correlations: Annotated[
+        str | None, text("Also write the correlations of the model's errors as CSV.", "FILE")
+    ] = None,
     json: Annotated[bool, Option("--json", help="Print the check as JSON.")] = False,
     source: Input,
 ) -> None:
     """Make synthetic flows at many sites, and check them against the record.
 
     FILE has a column for each site, or else a column that --id names. The check is printed; --output gets the paths.
+    A daily record gives daily paths.
     """
-    from ._scenarios_job import run
+    from ._scenarios_job import Files, run
 
     choices = {"years": years, "paths": paths, "marginal": marginal, "conditional": conditional}
-    run(source, keys, model, output, report, draft, json, cores, seed=seed, first_path=first_path, **choices)
+    files = Files(output, report, coefficients, error_correlations)
+    run(source, keys, model, stress, files, draft, json, cores, seed=seed, first_path=first_path, **choices)

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -10,12 +10,23 @@ import pypartsm as pts
 
 from ..core.checks import MAX_CORES, probability, whole_number
 from ..core.errors import InputError
+from ..core.files import write_whole
+from ..io.write import csv_bytes
 from ..multisite.sites import wide
 from ._input import Input, many_series, one_series
 from ._messages import tell
 from ._models import make_model
 from ._options import Output
 from ._output import Result, check_targets, deliver
+
+
+class Files(NamedTuple):
+    """The files to write, by their options."""
+
+    output: str | None
+    report: str | None
+    coefficients: str | None
+    error_correlations: str | None
 
 
 def _record(source: Input, keys: list[str] | None) -> tuple[Any, int | None]:
@@ -28,19 +39,40 @@ def _record(source: Input, keys: list[str] | None) -> tuple[Any, int | None]:
     return one_series(source), source.period
 
 
-def _check_targets(output: str | None, report: str | None, source: str | None, json: bool) -> None:
-    if output == "-" and json:
+def _stress(entries: list[str] | None) -> dict[str, Any] | None:
+    stress: dict[str, Any] = {}
+    for entry in entries or ():
+        name, _, given = entry.rpartition("=")
+        try:
+            factors = [float(each) for each in given.split(",")]
+        except ValueError:
+            raise InputError(f"--stress takes factors, as in --stress mean=0.9; got {entry!r}.") from None
+        for moment in [name.strip()] if name else ["mean", "deviation"]:
+            if moment in stress:
+                raise InputError(f"--stress is given twice for the {moment}. Give it once.")
+            stress[moment] = factors if len(factors) > 1 else factors[0]
+    return stress or None
+
+
+def _check_targets(files: Files, source: str | None, json: bool) -> None:
+    if files.output == "-" and json:
         raise InputError("--output - and --json would both print. Send the paths to a file.")
-    check_targets(Output(), source, report)
-    if output is None or output == "-":
-        return
-    if Path(output).suffix.lower() not in (".parquet", ".csv"):
-        raise InputError(
-            f"The name given to --output sets the format, and must end in .parquet or .csv; got {output}."
-        )
-    check_targets(Output(), source, output)
-    if report is not None and Path(report).expanduser().resolve() == Path(output).expanduser().resolve():
-        raise InputError(f"{report} is the output too, and would be overwritten. Choose another name.")
+    endings = {"output": (".parquet", ".csv"), "coefficients": (".csv",), "error_correlations": (".csv",)}
+    taken: dict[Path, str] = {}
+    for name, path in files._asdict().items():
+        if path is None or (name, path) == ("output", "-"):
+            continue
+        option = "--" + name.replace("_", "-")
+        if name in endings and Path(path).suffix.lower() not in endings[name]:
+            raise InputError(
+                f"The name given to {option} sets the format, and must end in {' or '.join(endings[name])}; "
+                f"got {path}."
+            )
+        check_targets(Output(), source, path)
+        if (other := taken.setdefault(Path(path).expanduser().resolve(), option)) != option:
+            raise InputError(
+                f"{path} is given to {other} too, and would be overwritten. Choose another name."
+            )
 
 
 def _document(made: Any, check: Any) -> dict[str, Any]:
@@ -56,6 +88,8 @@ def _document(made: Any, check: Any) -> dict[str, Any]:
         "not_preserved": check.not_preserved,
         "check": rows(check.table.reset_index()),
         "notes": list(check.notes),
+        "advice": list(check.advice),
+        "stress": None if made.stress is None else made.stress.to_dict("list"),
     }
 
 
@@ -63,15 +97,16 @@ def run(
     source: Input,
     keys: list[str] | None,
     spec: str | None,
-    output: str | None,
-    report: str | None,
+    stress: list[str] | None,
+    files: Files,
     draft: float,
     json: bool,
     cores: int | None,
     **choices: Any,
 ) -> None:
-    """Write the paths and the report, and print the check unless the paths are printed."""
-    _check_targets(output, report, source.file, json)
+    """Write the files, and print the check unless the paths are printed."""
+    _check_targets(files, source.file, json)
+    output, report, choices["stress"] = files.output, files.report, _stress(stress)
     probability("--draft", draft)
     cores = None if cores is None else whole_number("--cores", cores, 1, MAX_CORES)
     model: Any = None if spec is None else make_model(spec, None)
@@ -82,6 +117,10 @@ def run(
     elif output is not None:
         (made.to_csv if output.lower().endswith(".csv") else made.to_parquet)(output)
         tell("wrote", output)
+    for name in ("coefficients", "error_correlations"):
+        if (path := getattr(files, name)) is not None:
+            write_whole(path, csv_bytes(getattr(made, name).reset_index(allow_duplicates=True)))
+            tell("wrote", path)
     if report is not None:
         made.to_html(report, draft)
         tell("wrote", report)

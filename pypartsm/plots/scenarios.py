@@ -22,7 +22,8 @@ def plot_fan(record: pd.Series, paths: pd.DataFrame, ax: Axes) -> None:
     ax.plot(x, bands[2], color=MODEL, linewidth=1.2, label="median")
     ax.plot(x, paths.iloc[:, 0], color=ACCENT, linewidth=0.7, label="one path")
     ax.set_ylabel(literal(record.name))
-    ax.set_ylim(bottom=0)
+    if min(record.min(), paths.min(axis=None)) >= 0:
+        ax.set_ylim(bottom=0)
     ax.legend(frameon=False, fontsize=9, ncols=5, loc="lower left", bbox_to_anchor=(0, 1))
 
 
@@ -66,7 +67,22 @@ def _yearly(ax: Axes, rows: pd.DataFrame) -> None:
     ax.set_xlim(0.5, len(rows) + 0.5)
 
 
-def _drought(ax: Axes, made: pd.Series, row: pd.Series, years: int) -> None:
+def _flow_duration(ax: Axes, rows: pd.DataFrame) -> None:
+    x = 100 * rows["exceeded"].to_numpy(float)
+    ax.plot(x, rows["record"], "_", color=DATA, markersize=9, markeredgewidth=1.6)
+    ax.plot(x, rows["scenarios"], ".-", color=MODEL, linewidth=1)
+    _ring_misses(ax, x, rows)
+    ax.set(xlabel="% of days with more", yscale="log" if rows["record"].min() > 0 else "linear")
+
+
+def _low_flows(ax: Axes, rows: pd.DataFrame) -> None:
+    periods = [name.split()[0] for name in rows["statistic"]]
+    _by_season(ax, rows.assign(season=np.arange(1, len(rows) + 1)), periods)
+    ax.lines[1].set_linestyle("none")
+    ax.set(xlim=(0.5, len(rows) + 0.5), xlabel="return period")
+
+
+def _drought(ax: Axes, made: pd.Series, row: pd.Series, years: int, steps: str) -> None:
     whole = (made == made.round()).all()
     bins = np.arange(made.min() - 0.5, made.max() + 1, max(np.ptp(made) // 30, 1)).tolist() if whole else 30
     ax.hist(made, bins, weights=np.full(len(made), 100 / len(made)), color=MODEL, alpha=0.55)
@@ -76,7 +92,7 @@ def _drought(ax: Axes, made: pd.Series, row: pd.Series, years: int) -> None:
     ax.axvline(row["record"], color=ACCENT if missed else DATA, label="record" + ", not preserved" * missed)
     ax.legend(fontsize=8, loc="upper right", edgecolor="none", framealpha=0.9, handlelength=1)
     ax.set(
-        xlabel=f"{'steps' if whole else 'steps of mean flow'}, worst in {years} years",
+        xlabel=f"{steps if whole else f'{steps} of mean flow'}, worst in {years} years",
         ylabel="% of scenarios",
     )
 
@@ -85,10 +101,13 @@ def plot_check(
     rows: pd.DataFrame, droughts: pd.DataFrame, years: int, seasons: list[str], site: str, ax: Any = None
 ) -> Figure:
     """Draw one site's rows of a check. ``droughts`` has a row for each piece of scenario of that many ``years``."""
-    figure, axes = panels(ax, "abc;def;ghi", (10, 8.5))
-    names = [*_SEASONAL, "correlation between sites", "yearly", *droughts]
+    daily = (
+        {"flow duration curve": _flow_duration, "7-day low flow": _low_flows} if "exceeded" in rows else {}
+    )
+    figure, axes = panels(ax, "abc;def;ghi" + ";jjk" * bool(daily), (10, 11 if daily else 8.5))
+    names = [*_SEASONAL, "correlation between sites", "yearly", *droughts, *daily]
     for name, panel in zip(names, axes, strict=True):
-        own = rows[rows["statistic"].str.startswith(name)]
+        own = rows[rows["statistic"].str.match(name) | rows["statistic"].str.endswith(f"-year {name}")]
         title(panel, {"yearly": "Yearly means", "mean": f"Mean at {site}"}.get(name, name.capitalize()))
         if own.empty:
             panel.set_axis_off()
@@ -96,7 +115,9 @@ def plot_check(
         elif name in _SEASONAL:
             _by_season(panel, own, seasons)
         elif name in droughts:
-            _drought(panel, droughts[name], own.iloc[0], years)
+            _drought(panel, droughts[name], own.iloc[0], years, "months" if len(seasons) == 12 else "steps")
+        elif name in daily:
+            daily[name](panel, own)
         elif name == "yearly":
             _yearly(panel, own)
         else:

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import pypartsm as pts
+from benchmarks.basins import daily_basin
 
 FLOWS = pts.datasets.load("delaware").iloc[-300:, :2].set_axis(["01434000", "01438500"], axis=1)
 
@@ -33,6 +34,24 @@ def test_a_long_file_and_every_choice(run):
     assert_allclose(pd.read_csv(io.StringIO(printed.out))[FLOWS.columns], expected.to_frame())
 
 
+def test_a_stress_and_the_files_for_a_dispatch_program(run):
+    stress = "--stress mean=0.9 --stress deviation=" + ",".join(["1", "1.2"] * 6)
+    run(
+        f"scenarios wide.csv --years 1 --paths 1 {stress} -o - --coefficients c.csv --error-correlations e.csv"
+    )
+    made = pts.scenarios(FLOWS, 1, 1, stress={"mean": 0.9, "deviation": [1, 1.2] * 6})
+    for path, expected in (("c.csv", made.coefficients), ("e.csv", made.error_correlations)):
+        written = pd.read_csv(path, dtype={"site": str}).set_index(["season", "site"])
+        pd.testing.assert_frame_equal(written, expected, check_index_type=False, check_column_type=False)
+
+
+def test_a_daily_file_gives_days(run):
+    daily_basin("temperate", 2, 20).rename_axis("date").to_csv("days.csv")
+    document = json.loads(run("scenarios days.csv --years 2 --paths 3 --seed 1 -o paths.csv --json").out)
+    assert pd.read_csv("paths.csv")["time"].iloc[[0, -1]].tolist() == ["1951-01-01", "1952-12-31"]
+    assert "flow duration curve" in [row["statistic"] for row in document["check"]]
+
+
 def test_the_report_and_the_json_have_the_check(run):
     line = (
         "scenarios --example delaware --column trenton --years 3 --paths 30 --seed 1 --report r.html --json"
@@ -50,6 +69,11 @@ def test_the_report_and_the_json_have_the_check(run):
         ("-o wide.csv", "is the input"),
         ("-o paths.csv --report paths.csv", "overwritten"),
         ("-o - --json", "would both print"),
+        ("--coefficients model.txt", "must end in .csv"),
+        ("--coefficients a.csv --error-correlations a.csv", "overwritten"),
+        ("--error-correlations wide.csv", "is the input"),
+        ("--stress mean=dry", "takes factors"),
+        ("--stress 0.9 --stress mean=0.8", "twice"),
         ("--draft 70", "--draft"),
         ("--cores 0", "--cores"),
         ("-m 'PAR(1)'", "must be a PeriodicVAR"),

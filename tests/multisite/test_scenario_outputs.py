@@ -1,6 +1,7 @@
 """The check of scenarios against plain loops and pandas, and their files, pictures and page."""
 
 import csv
+import re
 import tracemalloc
 
 import numpy as np
@@ -10,9 +11,9 @@ from matplotlib import pyplot
 from numpy.testing import assert_allclose, assert_array_equal
 
 import pypartsm as pts
+from benchmarks.basins import river
 from pypartsm.multisite.synthetic import batches
 from pypartsm.multisite.synthetic.generator import Generator
-from tests.multisite.rivers import river
 
 pytestmark = pytest.mark.filterwarnings("ignore::pypartsm.InputWarning")
 
@@ -91,6 +92,27 @@ def test_dry_months_that_are_lost_are_named():
     check = pts.scenarios(river("intermittent"), 5, 50, seed=1).check()
     assert "share of zero flows" in check.not_preserved
     assert "'bootstrap'" in check.notes[-1]
+
+
+def test_the_advice_was_tried_and_helps():
+    record = river("intermittent")
+    check = pts.scenarios(record, 25, 200, pts.PeriodicVAR(0), seed=1).check()
+    assert any(each.startswith("The default model was tried") and "lag-1" in each for each in check.advice)
+    check = pts.scenarios(record, 25, 200, seed=1).check()
+    marginal = re.match(r"marginal='(\w+)' was tried.*share of zero flows", check.advice[0])[1]
+    followed = pts.scenarios(record, 25, 200, marginal=marginal, seed=2).check()
+    assert followed.table["misses"].sum() < check.table["misses"].sum()
+    assert check.advice[0][:30] in str(check)
+
+
+def test_the_check_sees_a_total_that_varies_too_little():
+    shock = np.random.default_rng(0).normal(size=601)
+    record = pd.DataFrame({"up": 10 + shock[1:], "down": 10 + shock[:-1]})
+    table = pts.scenarios(record, 25, 100, pts.PeriodicVAR(1, False), period=12, seed=1).check().table
+    expected = record.sum(axis=1).groupby(record.index // 12).mean().std()
+    assert table.loc["yearly deviation of the total", "record"] == pytest.approx(expected)
+    assert table.loc["yearly deviation of the total", "scenarios"] == pytest.approx(np.sqrt(2 / 12), rel=0.1)
+    assert not table.loc["yearly deviation of the total", "preserved"]
 
 
 def test_a_few_paths_cannot_judge_droughts():

@@ -2,7 +2,6 @@
 
 import pickle
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,16 +12,18 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import pypartsm as pts
+from benchmarks.basins import KINDS, basin, irregular_records, persistent, river
+from benchmarks.common import DATA
+from benchmarks.scenarios import basin_figures, colorado, sequent_peak, worst_misses
 from pypartsm.multisite.synthetic import batches, calibration
-from tests.multisite.rivers import KINDS, awkward_records, persistent, river, worst_misses
 
 pytestmark = pytest.mark.filterwarnings("ignore::pypartsm.InputWarning")
 
 DELAWARE = pts.datasets.load("delaware")
 FLOWS = river("steady", 30)
-AWKWARD = awkward_records()
+IRREGULAR = irregular_records()
 TARGETS = {"mean": 0.03, "deviation": 0.1, "sites": 0.1, "yearly lag-1": 0.1}
-MARGINALS = ["positive", "log", "bootstrap"]
+MARGINALS = ["positive", "log", "bootstrap", "empirical"]
 
 
 def missed(record, **choices):
@@ -39,15 +40,15 @@ def test_the_moments_of_the_delaware_are_kept(choices):
 
 
 def test_the_moments_of_the_fraser_are_kept():
-    path = Path(__file__).parents[3] / "shared/data/fraser.csv"
+    path = DATA / "fraser.csv"
     if not path.exists():
-        pytest.skip("The Fraser flows are not in ../shared/data.")
+        pytest.skip(f"There is no {path}.")
     assert missed(pts.read_series(path).to_frame()) == {}
 
 
 @pytest.mark.parametrize("name", ["June to August", "3% missing", "a late gauge", "long memory", "one site"])
-def test_the_moments_of_awkward_records_are_kept(name):
-    assert missed(AWKWARD[name]) == {}
+def test_the_moments_of_irregular_records_are_kept(name):
+    assert missed(IRREGULAR[name]) == {}
 
 
 def test_the_moments_of_a_skewed_river_are_kept():
@@ -62,8 +63,114 @@ def test_an_intermittent_river_keeps_its_persistence_first():
     assert table.loc["yearly deviation", "preserved"]
 
 
+def assert_persistent(record, values):
+    sites, lag, _, total, total_lag, between = basin_figures(record, values).values()
+    assert min(sites, lag) >= 90
+    assert abs(total) <= 7
+    assert total_lag <= 0.05
+    assert between <= 3
+
+
+@pytest.mark.parametrize("intervening", [False, True])
+def test_a_nested_basin_keeps_its_persistence(intervening):
+    record = basin("temperate", 12, 60)[intervening]
+    assert_persistent(record, pts.scenarios(record, 60, 200, seed=1).values)
+
+
+def test_the_colorado_keeps_its_persistence_and_its_storage():
+    if not (records := colorado()):
+        pytest.skip(f"The Colorado flows are not in {DATA}.")
+    for name, record in list(records.items())[1:]:
+        values = pts.scenarios(record, 115, 150, seed=1).values
+        assert_persistent(record, values)
+        assert ((values.min(axis=(0, 1)) > 0) | (record.min() < 0)).all()
+        if "published" in name:
+            flows, made = record["LeesFerry"].to_numpy(), values[..., list(record).index("LeesFerry")]
+            needed = [sequent_peak(each, 0.9 * flows.mean()) for each in (flows, made)]
+            assert np.quantile(needed[1], 0.25) < needed[0] < np.quantile(needed[1], 0.75)
+
+
+@pytest.mark.parametrize("marginal", ["positive", "bootstrap", "empirical"])
+def test_only_a_site_with_negative_flows_goes_below_zero(marginal):
+    record = FLOWS.copy()
+    record["site 0"] -= record["site 0"].quantile(0.2)
+    record["site 1"] -= 1.2 * record["site 1"].mean()
+    with pytest.warns(pts.InputWarning, match="site 0, site 1 has negative flows"):
+        made = pts.scenarios(record, 30, 200, marginal=marginal, conditional=marginal == "bootstrap", seed=1)
+    assert_allclose((made.values < 0).mean(axis=(0, 1)), (record < 0).mean(), atol=0.03)
+    assert made.values[..., 2].min() > 0
+    check = made.check()
+    assert not {"mean", "deviation"} & set(check.not_preserved)
+    assert "mean flow of site 1 is not positive" in " ".join(check.notes)
+    assert made.droughts()["storage"].isna().groupby("site").mean().tolist() == [0, 1, 0]
+
+
+def test_normal_scores_keep_each_months_distribution():
+    record = river("intermittent", seed=1)
+    made = pts.scenarios(record, 50, 200, marginal="empirical", seed=1).values.reshape(-1, 12, 3)
+    table = record.to_numpy().reshape(-1, 12, 3)
+    assert_allclose((made < 1e-7 * table.mean()).mean(axis=0), (table == 0).mean(axis=0), atol=0.03)
+    assert_allclose(made.sum(axis=1).std(axis=0), table.sum(axis=1).std(axis=0, ddof=1), rtol=0.07)
+    assert_allclose(np.median(made[:, 0], axis=0), np.median(table[:, 0], axis=0), rtol=0.05)
+
+
+@pytest.mark.parametrize(
+    ("stress", "on_mean", "on_deviation"),
+    [
+        ({"mean": 0.8, "deviation": 1.2}, 0.8, 1.2),
+        (0.7, 0.7, 0.7),
+        ({"mean": {7: 0.6, "Aug": 0.7}}, [1] * 6 + [0.6, 0.7] + [1] * 4, 1),
+        ({"deviation": np.linspace(0.7, 1.3, 12)}, 1, np.linspace(0.7, 1.3, 12)),
+    ],
+)
+def test_a_stress_scales_the_moments_and_the_check_follows(stress, on_mean, on_deviation):
+    record = FLOWS[4:].assign(signed=(FLOWS["site 0"] - FLOWS["site 1"] / FLOWS["site 1"].mean()))
+    record["signed"] -= record["signed"].quantile(0.02)
+    made = pts.scenarios(record, 30, 400, seed=1, stress=stress)
+    months, table, rows = (
+        record.groupby(record.index.month),
+        made.values.reshape(-1, 12, 4),
+        made.check().to_frame(),
+    )
+    for name, found, wanted in (
+        ("mean", table.mean(axis=0), months.mean().mul(on_mean, axis=0)),
+        ("deviation", table.std(axis=0), months.std().mul(on_deviation, axis=0)),
+    ):
+        assert_allclose(found, wanted, rtol=0.06)
+        assert_allclose(rows.loc[rows["statistic"] == name, "record"], wanted.to_numpy().ravel(), rtol=1e-6)
+    assert table[..., :3].min() > 0
+
+
+def test_a_stress_changes_the_river_and_neither_the_demand_nor_the_last_flows():
+    record = persistent(0.97, 40, 1)
+    plain, dry = (
+        pts.scenarios(record, 20, 200, conditional=True, seed=1, stress=each) for each in (None, 0.7)
+    )
+    assert dry.droughts()["storage"].median() > 1.5 * plain.droughts()["storage"].median()
+    shares = dry.values.mean(axis=0) / plain.values.mean(axis=0)
+    assert shares[0] > 0.95
+    assert shares[-1] == pytest.approx(0.7, abs=0.01)
+
+
+def test_a_stress_that_dry_months_cannot_take_is_named():
+    with pytest.warns(pts.InputWarning, match="cannot give"):
+        pts.scenarios(river("seasonal stream"), 1, 1, stress={"deviation": 0.3})
+
+
+@pytest.mark.parametrize("marginal", ["positive", "log"])
+def test_the_error_correlations_are_those_of_the_paths_under_their_coefficients(marginal):
+    made = pts.scenarios(DELAWARE, 20, 1000, marginal=marginal, seed=1)
+    flows = (np.log(made.values) if marginal == "log" else made.values).reshape(1000, 20, 12, 4)
+    year = np.concatenate([flows[:, :-1, 4:], flows[:, 1:, :4]], axis=2).reshape(-1, 12, 4)
+    terms = np.column_stack([np.ones(len(year)), year[:, -1], year[:, -2], year.mean(axis=1)])
+    may = made.coefficients.loc[5]
+    errors = flows[:, 1:, 4].reshape(-1, 4) - terms @ may.iloc[:, :13].to_numpy().T
+    assert_allclose(errors.std(axis=0), may["error deviation"], rtol=0.03)
+    assert_allclose(np.corrcoef(errors.T), made.error_correlations.loc[5], atol=0.01)
+
+
 def test_repeated_gauges_stay_together():
-    made = pts.scenarios(AWKWARD["repeated gauges"], 10, 100, seed=1).to_frame()
+    made = pts.scenarios(IRREGULAR["repeated gauges"], 10, 100, seed=1).to_frame()
     assert_allclose(made["twice"], 2 * made["site 0"], rtol=0.05)
     assert made["nearly"].corr(made["site 0"]) > 0.99
 
@@ -96,7 +203,7 @@ def test_resampling_keeps_dry_months_and_their_deviations():
     years=st.integers(9, 25),
     sites=st.integers(1, 4),
     skip=st.integers(0, 11),
-    marginal=st.sampled_from(["positive", "bootstrap"]),
+    marginal=st.sampled_from(["positive", "bootstrap", "empirical"]),
     conditional=st.booleans(),
 )
 def test_flows_are_always_positive_and_finite(kind, years, sites, skip, marginal, conditional):
@@ -245,6 +352,14 @@ def test_a_doubtful_record_gets_a_warning(record, message):
         (FLOWS, {"model": pts.PAR(1)}, "must be a PeriodicVAR"),
         (FLOWS, {"model": pts.PeriodicVAR(1, transform="sqrt")}, "flows or their logs"),
         (FLOWS[:96], {"model": pts.PeriodicVAR(9, cross_lags=False)}, "too short for"),
+        (FLOWS, {"model": pts.PeriodicVAR(1, transform="log"), "marginal": "empirical"}, "no transform"),
+        (FLOWS - FLOWS.mean(), {"marginal": "log"}, "negative flows"),
+        (FLOWS.assign(new=np.nan), {}, "no observations of new"),
+        (FLOWS, {"stress": {"sd": 1.1}}, "'mean' and 'deviation'"),
+        (FLOWS, {"stress": {"mean": [0.9, 1]}}, "each of the 12 seasons"),
+        (FLOWS, {"stress": {"mean": {13: 0.9}}}, "season 13"),
+        (FLOWS, {"stress": -0.1}, "10% less"),
+        (FLOWS, {"stress": "dry"}, "10% less"),
         (FLOWS, {"executor": "dask"}, "executor must be"),
         (FLOWS, {"paths": 0}, "paths"),
         (FLOWS, {"years": 1000, "paths": 100_000}, "lazy=True"),

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import pypartsm as pts
-from tests.multisite.rivers import river
+from benchmarks.basins import river
 
 pytestmark = pytest.mark.filterwarnings("ignore:Values of .* are missing")
 FLOWS = pts.datasets.load("delaware")
@@ -76,7 +76,7 @@ def test_one_season_is_the_var_of_statsmodels():
         assert pts.PeriodicVAR.select_order(y, 5, criterion).order == chosen.selected_orders[criterion]
 
 
-def dense_law(fit, y, start, steps):
+def dense_distribution(fit, y, start, steps):
     """The mean and covariance of all values from row ``start``, given those before, from one large linear system."""
     sites, count = y.shape[1], len(y) - start + steps
     system, shift, shocks = np.eye(count * sites), np.zeros(count * sites), np.zeros((count * sites,) * 2)
@@ -96,11 +96,11 @@ def dense_law(fit, y, start, steps):
 
 @pytest.mark.filterwarnings("ignore:indexing past lexsort")
 @pytest.mark.parametrize(("cross_lags", "late"), [(True, 0), (True, 1), (True, 4), (False, 0), (False, 3)])
-def test_forecasts_are_the_conditional_normal_law_also_when_a_site_is_late(cross_lags, late):
+def test_forecasts_are_the_conditional_normal_distribution_also_when_a_site_is_late(cross_lags, late):
     y = noise(163, 3, start="1950Q3")
     y.iloc[len(y) - late :, 1] = np.nan
     fit = pts.PeriodicVAR(2, cross_lags, annual=True).fit(y)
-    mean, covariance = dense_law(fit, y, len(y) - 4, 9)
+    mean, covariance = dense_distribution(fit, y, len(y) - 4, 9)
     values = np.r_[y.iloc[-4:].to_numpy().ravel(), np.full(27, np.nan)]
     seen = ~np.isnan(values)
     gain = covariance[:, seen] @ np.linalg.inv(covariance[np.ix_(seen, seen)])

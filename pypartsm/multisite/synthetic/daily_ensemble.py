@@ -47,7 +47,7 @@ class DailyScenarios(Scenarios):
     @cached_property
     def monthly(self) -> Scenarios:
         shared = {each.name: getattr(self, each.name) for each in fields(Scenarios) if each.init}
-        months = Scenarios(**shared | {"_values": None})
+        months = replace(Scenarios(**shared), _values=None)
         return months if self._values is None else replace(months, _values=months.values)
 
     @property

@@ -96,7 +96,7 @@ class _Season:
         self.standardised = series * self.deviation * moments.ratio(1.0, deviation)[:, None]
         self.errors = correlations + _JITTER * np.eye(sites)  # S, for standardised flows
         self.root = np.linalg.cholesky(self.errors)
-        self.annual_unit = np.zeros(len(series))
+        self.annual_unit: FloatArray = np.zeros(len(series))
 
     def conditions(
         self, of_terms: FloatArray, wanted: FloatArray, most: FloatArray, adjustment: FloatArray | None

@@ -55,7 +55,7 @@ class Record:
     @cached_property
     def signed(self) -> BoolArray:
         """Whether each site has negative values."""
-        return (self.values < 0).any(axis=0)
+        return (self.values < 0).sum(axis=0) > 0
 
     @cached_property
     def deviation(self) -> FloatArray:

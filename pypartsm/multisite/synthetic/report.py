@@ -24,8 +24,9 @@ def render(made: Summary, check: ScenarioCheck, plot: Callable[..., Any], sites:
     pictured = [site for site in sites if site in worst]
     listed = missed.groupby("statistic", sort=False).head(_LISTED // max(len(check.not_preserved), 1))
     listed = listed.set_index("statistic").dropna(axis=1, how="all").astype(object)
+    height = 10.5 if "exceeded" in rows else 8
     blocks: tuple[Any, ...] = check.summary().blocks
-    verdict, (_, table), *notes = blocks
+    verdict, (_, table), *rest = blocks
     return render_page(
         __package__,
         "report.html.j2",
@@ -33,10 +34,11 @@ def render(made: Summary, check: ScenarioCheck, plot: Callable[..., Any], sites:
         facts=made.blocks[0],
         verdict=verdict,
         table=table,
-        notes=notes,
+        advice=check.advice,
+        notes=rest[len(check.advice) :],
         listed=listed.where(listed.notna(), None),
         misses=len(missed),
         sites=len(sites),
         fan=data_url(partial(plot, sites=pictured), 1.2 + 1.8 * len(pictured), 8),
-        pictures={str(site): data_url(partial(check.plot, site=site), 8, 9.5) for site in pictured},
+        pictures={str(site): data_url(partial(check.plot, site=site), height, 9.5) for site in pictured},
     )

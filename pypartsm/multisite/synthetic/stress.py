@@ -62,7 +62,8 @@ def stressed(sites: Sites, stress: pd.DataFrame) -> FloatArray:
     The flows y of a season become ``c y^p``, so zeros stay, the others stay positive, and the years keep their ranks.
     At a site with negative flows they become ``a + b y``.
     """
-    first, on_mean, on_deviation = sites.clock.first_season, *stress.to_numpy().T[..., None]
+    first = sites.clock.first_season
+    on_mean, on_deviation = (stress[[name]].to_numpy() for name in _MOMENTS)
     table = by_cycle(sites.values, first, len(stress))
     mean, deviation = moments.mean(table), on_deviation * moments.deviation(table)
     ratios, wanted = np.abs(table), moments.ratio(deviation, on_mean * mean)
