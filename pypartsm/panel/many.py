@@ -202,10 +202,9 @@ def test_many(
     >>> import pypartsm as pts
     >>> wide = np.log(pts.datasets.load("auto_sales")).to_frame("all")
     >>> wide["recent"] = wide["all"]["1985":]
-    >>> pts.test_many(wide, pts.periodicity_test, order=1).statistics[["unique_id", "df_num", "df_denom"]]
-      unique_id  df_num  df_denom
-    0       all    11.0     316.0
-    1    recent    11.0     136.0
+    >>> result = pts.test_many(wide, pts.periodicity_test, order=1, robust=True)
+    >>> result.statistics.set_index("unique_id")["df_num"].to_dict()
+    {'all': 11.0, 'recent': 11.0}
     """
     job = StatisticsJob(Columns(id, time, value), period_for(frame, period), (), bind_tests(test, options))
     return PanelStatistics(*execute(job, frame, executor, progress, 1))

@@ -43,7 +43,7 @@ def as_dates(index: pd.Index) -> pd.Index:
         dates, fault = _parsed(index), ""
     except date_parser.DateError as error:
         dates, fault = None, f" {error.fault}"
-    if dates is None:
+    if dates is None and (dates := _as_iso(index)) is None:
         raise InputError(
             f"The index ({show_labels(index)}) cannot be read as dates.{fault} Convert it with "
             "pandas.to_datetime, or pass the bare values with period= and start=."
@@ -51,9 +51,19 @@ def as_dates(index: pd.Index) -> pd.Index:
     return index if dates is index else dates.rename(index.name)
 
 
+def _as_iso(index: pd.Index) -> pd.Index | None:
+    """What ISO 8601's order makes of text that the parser leaves open, such as 2020-1 to 2020-3."""
+    if all(isinstance(label, str) for label in index):
+        with contextlib.suppress(ValueError):
+            if all(re.fullmatch(r"\d{4}-\d\d?", label) for label in index):
+                return pd.PeriodIndex(list(index), freq="M")
+            return pd.DatetimeIndex(pd.to_datetime(list(index), format="ISO8601"))
+    return None
+
+
 def _parsed(index: pd.Index) -> pd.Index | None:
-    if index.dtype.kind in "iuf":
-        return _from_numbers(index)
+    if index.dtype.kind in "iufb":
+        return index if index.dtype.kind == "b" else _from_numbers(index)
     labels = list(index)
     with contextlib.suppress(ValueError):
         if all(isinstance(label, pd.Period) for label in labels):

@@ -176,18 +176,25 @@ def _locate_dates(index: pd.DatetimeIndex, period: int | None) -> Located:
         if retail and len(index) > 12:  # fewer could be, say, each month's first Friday
             return retail
         return _first_of(lambda: _locate_months(index, days), lambda: retail)
-    if gaps.min() < 7 and (mask := _working_week(index, ordinals, period)):
-        counts = np.busday_count(Weekdays.MONDAY, days, mask)
-        steps = np.diff(counts)
-        if steps.min() == 1 or (np.ptp(gaps) > 0 and np.ptp(steps) == 0):  # the latter: every other one
-            step, slots = _grid(counts, index)
-            return Holidays.of(Weekdays(index, slots, int(counts[0]), step, mask), slots)
+    mask = _working_week(index, ordinals, period) if gaps.min() < 7 else None
+    counts = np.busday_count(Weekdays.MONDAY, days, mask) if mask else ordinals
+
+    def on_weekdays() -> Located:
+        step, slots = _grid(counts, index)
+        return Holidays.of(Weekdays(index, slots, int(counts[0]), step, str(mask)), slots)
 
     def evenly() -> Located:
         step, slots = _grid(ordinals, index)
         return Days(index, slots, int(ordinals[0]), step), slots
 
-    return _first_of(evenly, lambda: YearWeeks.locate(index) or MonthParts.locate(index))
+    def otherwise() -> Located | None:
+        found = YearWeeks.locate(index) or MonthParts.locate(index)
+        return found or (on_weekdays() if mask and np.diff(counts).min() == 1 else None)
+
+    exact = (
+        mask == "1111100" and len(gaps) >= 5 and np.ptp(np.diff(counts)) == 0
+    )  # as every other business day
+    return on_weekdays() if mask and (gaps.min() == 1 or exact) else _first_of(evenly, otherwise)
 
 
 def _needed(freq: Any) -> int:
@@ -274,7 +281,8 @@ def _locate_months(index: pd.DatetimeIndex, days: Any) -> Located:
             return candidate, slots
         if distance.sum() < closest.sum():
             best, closest = candidate, distance
-    for anchor in (7, 14, 21, 28, 31, max(int(day.max()), 7)) if len(days) > 2 else ():
+    by_weekday = len(days) > 3 and (np.diff(days).astype(np.int64) % 28).any()  # and not every four weeks
+    for anchor in (7, 14, 21, 28, 31, max(int(day.max()), 7)) if by_weekday else ():
         candidate = replace(timeline, day=anchor, on=index[0].weekday())  # such as each third Friday
         if np.array_equal(candidate.days(ordinals), days):
             return candidate, slots

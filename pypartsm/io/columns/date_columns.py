@@ -5,7 +5,6 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.errors import InputError, collecting
 from ...core.series import date_parser as dates
 from ...core.series.date_forms import match_date, shape_of
+from ...core.series.labels import is_dated
 from ..cells.kinds import Kind, season_of, without_flags
 from ..cells.roles import TOTAL, tells_time
 from ..cells.table import Column, Table
@@ -376,10 +376,12 @@ class Dating:
         named = [each for each in numeric if tells_time(each.role) and each.role != "count"]
         counts = [each for each in numeric if each.role == "count" and "period" in each.name.lower()]
         codes = (each for each in numeric[:20] if len(each.take([0]).texts[0]) > 5 and looks_like_dates(each))
-        for column in chain(named, filter(None, [year]), reversed(leading), counts, codes):
+        for column in (*named, *filter(None, [year]), *reversed(leading), *counts):
             if times := self.from_numbers(column):
                 return times
-        return None
+        return next(
+            (times for times in map(self.from_numbers, codes) if times and is_dated(times.index)), None
+        )
 
     def is_row_number(self, column: Column) -> bool:
         if column.role == "series" or (column is not self.table.columns[0] and column.role != "count"):

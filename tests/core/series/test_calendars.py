@@ -274,7 +274,7 @@ def test_an_r_ts_of_fractional_frequency(code, period, first):
         *((pd.offsets.CDay(weekmask=days), len(days.split())) for days in WEEKS),
         (pd.offsets.CustomBusinessHour(weekmask="Mon Wed Fri"), 8),
         ("2B", 1),
-        *((freq, 12) for freq in ("WOM-3FRI", "WOM-1MON", "WOM-4THU", "LWOM-FRI")),
+        *((freq, 12) for freq in ("WOM-3FRI", "WOM-1MON", "WOM-4THU", pd.offsets.LastWeekOfMonth(weekday=4))),
         ("3WOM-3FRI", 4),
         ("12WOM-4THU", 1),
     ],
@@ -291,7 +291,13 @@ def test_fixed_days_of_the_week_or_month_go_on_as_pandas_has_them(freq, period, 
 
 @pytest.mark.parametrize(
     "freq",
-    ["WOM-4THU", "LWOM-FRI", "B", pd.offsets.Easter(), pd.offsets.CBMonthEnd(holidays=["2015-12-31"])],
+    [
+        "WOM-4THU",
+        pd.offsets.LastWeekOfMonth(weekday=4),
+        "B",
+        pd.offsets.Easter(),
+        pd.offsets.CBMonthEnd(holidays=["2015-12-31"]),
+    ],
     ids=str,
 )
 def test_the_frequency_gives_the_future_of_a_few_dates(freq):
@@ -306,3 +312,10 @@ def test_weekly_dates_that_move_are_no_pattern_of_two_days():
     for moved in (np.arange(40) % 10 == 5, np.arange(40) >= 20):
         with pytest.raises(pts.InputError, match="irregular"):
             pts.as_series(pd.Series(1.0, fridays - pd.to_timedelta(moved.astype(int), "D")))
+
+
+def test_every_other_day_with_gaps_is_no_pattern_of_weekdays():
+    dates = pd.date_range("2019-05-10", periods=22, freq="2D")
+    y = pd.Series(1.0, dates[~np.isin(dates.day_of_week, (1, 2))])
+    with pytest.warns(pts.InputWarning, match="2019-05-14"):
+        assert pts.as_series(y).index.equals(dates)

@@ -71,3 +71,15 @@ def test_a_refusal_names_no_argument_of_the_file_readers(labels, fault):
         pts.as_series(pd.Series(1.0, labels))
     assert "to_datetime" in str(caught.value)
     assert "dayfirst" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("labels", "last"),
+    [
+        (["2020-1", "2020-2", "2020-3"], "2020-03"),
+        (["0500-01", "0500-02", "0500-03"], "0500-03"),
+        (["2020/01/01 01", "2020/01/01 02", "2020/01/01 03"], "2020-01-01 03:00:00"),
+    ],
+)
+def test_an_index_that_the_parser_leaves_open_is_read_in_iso_order(labels, last):
+    assert str(pts.as_series(pd.Series(1.0, labels)).index[-1]).lstrip("0") == last.lstrip("0")
