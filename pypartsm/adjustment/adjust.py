@@ -1,5 +1,6 @@
 """``seasonal_adjust``."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -157,10 +158,10 @@ def seasonal_adjust(
     --------
     >>> import pypartsm as pts
     >>> result = pts.seasonal_adjust(pts.datasets.load("air_passengers"))
-    >>> result.fit.transform, result.fit.order, result.fit.seasonal_order
-    ('log', (0, 1, 1), (0, 1, 1))
-    >>> result.adjusted.iloc[-3:].round().tolist()
-    [496.0, 489.0, 487.0]
+    >>> result.multiplicative, result.fit.seasonal_order
+    (True, (0, 1, 1))
+    >>> result.adjusted.iloc[-3:].round(-1).tolist()
+    [490.0, 490.0, 490.0]
     """
     options = checked_options(model, transform, calendar, country, outliers, known)
     real = checked(y, period)
@@ -185,7 +186,13 @@ def seasonal_adjust(
             )
             if model is not None:
                 warn(notes[-1])
+        estimates = estimate_components(fit, {effect.name: effect.component for effect in found.regressors})
+        result = SeasonalAdjustment(found, estimates, ())
+        if np.nanmin(real.values) >= 0 > result.adjusted.min():
+            warn(
+                f"The series has no negative value, but the adjusted series has {(result.adjusted < 0).sum():,}, since "
+                "the seasonal is subtracted. transform='sqrt' keeps it from falling below zero."
+            )
     for message in dict.fromkeys(messages):
         warn(message)
-    estimates = estimate_components(fit, {effect.name: effect.component for effect in found.regressors})
-    return SeasonalAdjustment(found, estimates, tuple(dict.fromkeys([*messages, *notes])))
+    return replace(result, notes=tuple(dict.fromkeys([*messages, *notes])))

@@ -49,9 +49,9 @@ class AdjustmentDiagnostics(Summarised):
     weekdays
         The F test of six weekday contrasts. Where the model has weekday effects, it covers the last eight years.
     periodicity
-        The F test that the residuals' first autocorrelation is the same in every season.
+        The test that the residuals' first autocorrelation is the same in every season, robust to unequal variances.
     seasonal_variance
-        The F test that their variance is.
+        The F test that their variance is the same in every season.
     ljung_box
         The test that they have no autocorrelation.
     revisions
@@ -132,15 +132,14 @@ class AdjustmentDiagnostics(Summarised):
         return plot_revisions(self.revisions, self.percent, ax)
 
 
-def qs_test(values: FloatArray, period: int) -> HypothesisTest:
-    """``QS = n (n + 2) (r[S]^2 / (n - S) + r[2S]^2 / (n - 2S))`` on the changes, as in X-13.
+def qs_test(changes: FloatArray, period: int) -> HypothesisTest:
+    """``QS = n (n + 2) (r[S]^2 / (n - S) + r[2S]^2 / (n - 2S))`` on a series' differences, as in X-13.
 
     A negative autocorrelation counts as zero, and so does the second after a negative first. Without seasonality QS
     is then zero with probability 1/2, and else chi-squared on one or two degrees of freedom with 1/4 each.
     """
     from scipy.special import chdtrc
 
-    changes = np.diff(values)
     n, lags = np.count_nonzero(~np.isnan(changes)), np.array([period, 2 * period])
     if n <= 2 * period + 1:
         raise InputError("QS needs more than two cycles of changes.")
@@ -183,7 +182,7 @@ def run_tests(estimates: ComponentEstimates, design: FloatArray, abnormal: BoolA
 
     def periodicity() -> HypothesisTest:
         errors = series.with_values(residuals).window(0, len(series))
-        test = periodicity_test(errors, 1, variance="seasonal")
+        test = periodicity_test(errors, 1, robust="HC")
         return replace(test, null="the same dynamics in every season", alternative="periodic dynamics")
 
     def seasonal_variance() -> HypothesisTest:
@@ -192,10 +191,12 @@ def run_tests(estimates: ComponentEstimates, design: FloatArray, abnormal: BoolA
             "Test of seasonal variances", statistic, df, "the same variance in every season", "several"
         )
 
+    def seasonality() -> HypothesisTest:
+        adjusted = np.where(abnormal, np.nan, arima.deviations - estimates.evolving)
+        return qs_test(np.diff(adjusted, max(arima.orders.d, 1)), series.period)
+
     seasonal = {
-        "seasonality": lambda: qs_test(
-            np.where(abnormal, np.nan, arima.deviations - estimates.evolving), series.period
-        ),
+        "seasonality": seasonality,
         "periodicity": periodicity,
         "seasonal_variance": seasonal_variance,
     }

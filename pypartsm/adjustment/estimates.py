@@ -104,6 +104,7 @@ def estimate_components(fit: SeasonalARIMAFit, owners: dict[str, str]) -> Compon
     filled, errors = found.filled[:, 0], found.smoothing_errors[:, 0]
     evolving, irregular, noise = end_effects(arima, filled, _pairs(components))
     evolving += found.signal[:, 0]
+    evolving *= fit.specification.follows_calendar  # without seasons it is rounding error
     irregular += matmul_toeplitz(components.irregular.autocovariances(len(errors)), errors)
     noise += components.irregular.minimum() * errors
     variance = found.variance

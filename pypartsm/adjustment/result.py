@@ -14,12 +14,13 @@ from ..core.arrays import FloatArray
 from ..core.files import write_whole
 from ..core.records import labels, records
 from ..core.series.timeseries import TimeSeries, unfolded
-from ..core.series.transform import backward, backward_moments, forward, is_auto, scale_name
+from ..core.series.transform import backward, forward, is_auto, scale_name
 from ..core.summary import Block, Summarised, Summary
 from ..outliers.find import Outliers
 from .diagnostics import AdjustmentDiagnostics, revised_positions, run_tests
 from .estimates import ComponentEstimates
 from .identification import Preadjustment
+from .original_scale import is_log, on_original_scale, seasonal_bias
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -75,7 +76,7 @@ class SeasonalAdjustment(Summarised):
     @property
     def multiplicative(self) -> bool:
         """Whether the components are factors, as they are with logarithms."""
-        return self.fit.transform in ("log", 0)
+        return is_log(self.fit.transform)
 
     @property
     def has_seasons(self) -> bool:
@@ -87,52 +88,8 @@ class SeasonalAdjustment(Summarised):
         return unfolded(self._found.request.series)
 
     @cached_property
-    def _centres(self) -> tuple[float, float]:
-        """With logarithms, those of the mean seasonal factor over whole cycles and of the mean irregular factor.
-
-        As in SEATS both move to the trend, which would otherwise lie below the series.
-        """
-        if not self.multiplicative:
-            return 0.0, 0.0
-        seasonal, noise = self._estimates.seasonal, self._estimates.noise
-        whole = len(seasonal) - len(seasonal) % self.fit.period
-        return np.log(np.exp(seasonal[:whole]).mean()), np.log(np.exp(noise).mean())
-
-    @cached_property
     def _columns(self) -> dict[str, FloatArray]:
-        parts, transform, observed = self._estimates, self.fit.transform, self._series.values
-        trend, seasonal, calendar, irregular, variance = map(
-            self._found.request.series.on_dates,
-            (parts.trend, parts.seasonal, parts.calendar, parts.irregular, parts.variance),
-        )
-        if not self.has_seasons:  # the filter leaves rounding error
-            seasonal = np.zeros(len(observed))
-        scaled = forward(self._series, transform).values
-        se = backward_moments(scaled - seasonal - calendar, np.sqrt(variance), transform, False)[1]
-        trend = backward(trend + sum(self._centres), transform) if self.multiplicative else trend
-        if self.multiplicative:
-            shift = self._centres[0] * self.has_seasons
-            seasonal, calendar, se = np.exp(seasonal - shift), np.exp(calendar), se * np.exp(shift)
-            adjusted = observed / (seasonal * calendar)
-            irregular = adjusted / trend
-        else:
-            if (
-                transform is not None
-            ):  # each effect is the change that its removal makes, in the series' units
-                whole = np.where(np.isnan(scaled), trend + seasonal + calendar + irregular, scaled)
-                stages = [
-                    backward(z, transform) for z in (whole, whole - calendar, whole - calendar - seasonal)
-                ]
-                calendar, seasonal, trend = (
-                    stages[0] - stages[1],
-                    stages[1] - stages[2],
-                    backward(trend, transform),
-                )
-            adjusted = observed - seasonal - calendar
-            irregular = adjusted - trend
-        se = np.where(np.isnan(observed), np.nan, se)
-        names = ("observed", "adjusted", "trend", "seasonal", "calendar", "irregular", "se")
-        return dict(zip(names, (observed, adjusted, trend, seasonal, calendar, irregular, se), strict=True))
+        return on_original_scale(self._estimates, self._found.request.series)._asdict()
 
     def to_frame(self) -> pd.DataFrame:
         """The columns ``observed``, ``adjusted``, ``trend``, ``seasonal``, ``calendar``, ``irregular`` and ``se``."""
@@ -161,9 +118,8 @@ class SeasonalAdjustment(Summarised):
         parts, series = self._estimates, self._found.request.series
         positions = revised_positions(parts)
         pairs = np.array(positions, int)[:, None] + [-1, 0]
-        now = (
-            forward(series, self.fit.transform).values - parts.seasonal - parts.calendar + self._centres[0]
-        )[pairs]
+        removed = parts.seasonal - seasonal_bias(parts) + parts.calendar
+        now = (forward(series, self.fit.transform).values - removed)[pairs]
         then = now + parts.evolving[pairs] - (parts.concurrent(positions) if positions else 0.0)
         first, latest = backward(then, self.fit.transform), backward(now, self.fit.transform)
 

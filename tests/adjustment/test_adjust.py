@@ -178,6 +178,15 @@ def test_an_exact_pattern_on_a_line_is_removed_exactly(model):
     assert_allclose(result.se, 0, atol=1e-9)
 
 
+def test_negative_adjusted_counts_get_a_warning_whose_remedy_works():
+    y = np.random.default_rng(0).poisson(np.resize([0.5, 2, 30, 4], 80))
+    y[40:44] = 0
+    options = {"period": 4, "outliers": False}
+    with pytest.warns(pts.InputWarning, match="transform='sqrt'"):
+        pts.seasonal_adjust(y, **options)
+    assert pts.seasonal_adjust(y, transform="sqrt", **options).adjusted.min() >= 0
+
+
 def test_auto_arima_may_choose_the_model():
     result = pts.seasonal_adjust(AIR, pts.AutoARIMA(transform="log"), calendar=False, outliers=False)
     assert_allclose(result.adjusted, pts.seasonal_adjust(AIR, **PLAIN).adjusted)

@@ -26,7 +26,7 @@ def test_seasons_that_a_model_leaves_are_found():
 
 def test_qs_has_its_size():
     rng = np.random.default_rng(0)
-    pvalues = [qs_test(rng.normal(size=600).cumsum(), 12).pvalue for _ in range(1000)]
+    pvalues = [qs_test(rng.normal(size=600), 12).pvalue for _ in range(1000)]
     assert 0.03 < np.mean(np.less(pvalues, 0.05)) < 0.07
 
 
