@@ -20,7 +20,7 @@ from ..arima.orders import Orders, inverse_roots
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
 from ..core.numerics.seasonal import seasonal_means
-from ..core.series.exog import Exog
+from ..core.series.exog import Exog, values_of
 from ..core.series.timeseries import TimeSeries
 from ..periodic.inference.order import highest_order
 from ..periodic.models.autoregressions import AR, PAR, PARI, PIAR
@@ -191,7 +191,7 @@ class Candidates:
 
     @cached_property
     def _in_level(self) -> FloatArray:
-        return self._identified(self.exog and self.exog.values, self.effects)
+        return self._identified(values_of(self.exog), self.effects)
 
     def _form(self, exog: Exog | None) -> _Form:
         columns = self._in_level if exog is None else self._identified(self.effects)

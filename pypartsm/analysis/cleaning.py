@@ -14,7 +14,7 @@ from ..core.model.base import Estimates
 from ..core.model.fit import Fit
 from ..core.model.sample import Sample, head, with_values
 from ..core.series.calendar_terms import calendar_groups
-from ..core.series.exog import Exog
+from ..core.series.exog import Exog, values_of
 from ..core.series.public_holidays import Country
 from ..outliers.events import SHIFTS, Event
 from ..outliers.find import Outliers, outliers_of
@@ -37,7 +37,7 @@ def _whole_calendar(sample: Sample, country: Country | None) -> Exog | None:
     every = _joined(*calendar_groups(sample.series, 0, country).values())
     if every is None or np.count_nonzero(~np.isnan(sample.values)) < _VALUES_PER_COLUMN * len(every.names):
         return None
-    orders, given = default_model(sample.values, sample.period, sample.exog and sample.exog.values)
+    orders, given = default_model(sample.values, sample.period, values_of(sample.exog))
     places = (
         np.array(identified(orders, sample.values, np.hstack([given, every.values])), int) - given.shape[1]
     )
@@ -79,12 +79,12 @@ class Cleaned:
         if auto_scale and np.nanmin(sample.values) > 0:
             evidence = first.evidence
             regressors = _joined(evidence.exog, whole and first.window(whole))
-            scale = choose_scale(evidence.values, sample.period, regressors and regressors.values)
+            scale = choose_scale(evidence.values, sample.period, values_of(regressors))
             first = cls(replace(sample, transform=scale), first.outliers)
         effects = CalendarEffects()
         if calendar:
             series, exog = first.evidence.series, first.evidence.exog
-            effects = choose_calendar(series, exog and exog.values, country, significance=_SIGNIFICANCE)
+            effects = choose_calendar(series, values_of(exog), country, significance=_SIGNIFICANCE)
         if whole is None and not effects and first.given.transform == sample.transform:
             return cls(sample, first.outliers, effects)
         return cls(

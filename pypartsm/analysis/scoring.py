@@ -28,6 +28,7 @@ class Scored(NamedTuple):
     deviances: FloatArray
     residuals: FloatArray  # standardised, with NaN outside the common sample
     penalty: float
+    prior: float  # the part of the penalty by which separate trends for the seasons count twice
     floor: float = -math.inf  # keeps a model that is not distinct behind the best one that is
 
     @property
@@ -45,7 +46,7 @@ def _penalty(terms: PenalisedTerms, nobs: int, period: int) -> float:
         + terms.periodic * critical(period, _LEVEL)
         + _FREE_ROOT[terms.free_root]
         + terms.periodic_root * critical(period - 1, _LEVEL if terms.free_root else _TRENDING_LEVEL)
-        + terms.seasonal_trends * 2 * critical(period - 1, _TRENDING_LEVEL)
+        + terms.seasonal_trends * critical(period - 1, _TRENDING_LEVEL)
     )
 
 
@@ -59,7 +60,9 @@ def _score(candidate: FittedCandidate, rows: BoolArray, groups: IntArray, period
     # Bartlett's factor: in a short sample a term gains more by chance, so it costs more.
     factor = len(squares) / max(len(squares) - candidate.parameters / 2 - len(counts), 1)
     deviances = np.log(2 * math.pi * variances * relative) + squares / variances
-    return Scored(candidate, deviances, residuals, _penalty(candidate.terms, len(squares), period) * factor)
+    trends = PenalisedTerms(seasonal_trends=candidate.terms.seasonal_trends)
+    penalty, prior = (factor * _penalty(terms, len(squares), period) for terms in (candidate.terms, trends))
+    return Scored(candidate, deviances, residuals, penalty + prior, prior)
 
 
 def _common_rows(candidates: list[FittedCandidate]) -> tuple[list[FittedCandidate], BoolArray]:
@@ -107,4 +110,6 @@ def rules_out(best: Scored, rival: Scored) -> bool:
     gain, variance = float(differences.sum()), float(differences.var()) * len(differences)
     if variance > 4 * gain > 0:
         gain *= 4 * gain / variance
+    if best.candidate.periodic and not rival.candidate.periodic:
+        gain -= max(rival.prior - best.prior, 0.0)  # periodicity must be shown by the data alone
     return gain + rival.penalty - best.penalty >= _MARGIN

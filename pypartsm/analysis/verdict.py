@@ -212,7 +212,9 @@ def _open_rivals(ranked: list[Scored], long_enough: bool) -> list[Rival]:
     """
     best, winner = ranked[0], ranked[0].candidate
     rivals: dict[tuple[str, bool], Rival] = {}
-    for each in _firsts(ranked, lambda each: (each.kind, each.periodic, each.distinct or not long_enough)):
+    for each in _firsts(
+        ranked, lambda each: (each.kind, each.periodic, each.distinct, each.terms.seasonal_trends)
+    ):
         name, kind, periodic = each.candidate[:3]
         if long_enough and not each.candidate.distinct:
             kind, periodic = winner.kind, periodic or winner.periodic

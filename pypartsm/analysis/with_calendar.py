@@ -18,7 +18,7 @@ from ..core.model.capabilities import CovarianceFit, LikelihoodFit
 from ..core.model.diagnostics import Residuals
 from ..core.model.distribution import Predictive
 from ..core.model.sample import Sample, with_values
-from ..core.series.exog import Exog
+from ..core.series.exog import Exog, values_of
 from ..core.series.public_holidays import Country
 from ..core.series.spans import months_per_row
 from ..core.series.timeseries import TimeSeries
@@ -31,7 +31,7 @@ def effect_sizes(sample: Sample, calendar: Exog) -> Estimates:
     This is how X-13 estimates them. A column that the sample cannot tell from the seasons or from the other
     regressors gets zero, with no standard error.
     """
-    orders, given = default_model(sample.values, sample.period, sample.exog and sample.exog.values)
+    orders, given = default_model(sample.values, sample.period, values_of(sample.exog))
     design = np.hstack([given, calendar.values])
     kept, width, own = identified(orders, sample.values, design), design.shape[1], slice(given.shape[1], None)
     fit = estimate(sample.values, orders, design[:, kept], covariance=False)

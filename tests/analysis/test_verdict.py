@@ -141,6 +141,14 @@ def test_a_trend_for_each_season_is_not_periodicity_and_settles_nothing():
     assert not verdict.rivals.loc["seasonally integrated", "ruled_out"]
 
 
+def test_periodicity_is_not_settled_by_the_penalty_on_seasonal_trends():
+    verdict, _ = verdict_of(dataset("air_passengers"), transform="log")
+    llf = verdict.rivals["llf"]
+    assert llf["periodically integrated"] == pytest.approx(llf["integrated"], abs=2)
+    assert verdict.periodic
+    assert ("random walk with seasonal trends", "integrated", False) in verdict.close
+
+
 def test_a_finding_names_the_open_rival_that_would_undo_it():
     analysis = pts.analyze(dataset("gergnp"), transform="log", calendar=False, outliers=False)
     assert analysis.verdict.periodic

@@ -255,7 +255,7 @@ def calendar_regressors(
     return pd.DataFrame(columns, index, dtype=float)
 
 
-def _holidays_off(spans: Spans, country: Country | None) -> FloatArray:
+def _holidays_off(spans: Spans, country: Country | None) -> Any:
     assert country is not None
     return spans.covered(country.days_off(spans.years))
 

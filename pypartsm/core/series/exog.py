@@ -32,6 +32,11 @@ class Exog(Storable):
         return Exog(self.values[start:stop], self.names)
 
 
+def values_of(exog: Exog | None) -> FloatArray | None:
+    """The columns, if there are any."""
+    return None if exog is None else exog.values
+
+
 @dataclass(frozen=True, eq=False)
 class Dropped(Storable):
     """The regressors that a fit left out, with the one value that each had, and the names of all that were given."""
