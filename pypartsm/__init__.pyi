@@ -11,8 +11,8 @@ from .analysis.verdict import Verdict as Verdict
 from .arima.model import SeasonalARIMA as SeasonalARIMA
 from .arima.model import SeasonalARIMAFit as SeasonalARIMAFit
 from .automatic.auto import AutoForecast as AutoForecast
+from .automatic.auto import AutoForecastFit as AutoForecastFit
 from .automatic.auto_arima import AutoARIMA as AutoARIMA
-from .automatic.chosen import AutoForecastFit as AutoForecastFit
 from .automatic.combination import Combination as Combination
 from .automatic.combination import CombinationFit as CombinationFit
 from .classical.baselines import Mean as Mean
@@ -117,7 +117,7 @@ from .periodic.models.parma import PARMA as PARMA
 from .periodic.models.parma import PARMAFit as PARMAFit
 from .periodic.models.process import PeriodicProcess as PeriodicProcess
 from .periodic.models.vector import VectorForm as VectorForm
-from .r._comparison import Crosscheck as Crosscheck
+from .r.comparison import Crosscheck as Crosscheck
 from .smoothing.models import BrownSmoothing as BrownSmoothing
 from .smoothing.models import Holt as Holt
 from .smoothing.models import HoltWinters as HoltWinters

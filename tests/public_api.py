@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pypartsm as pts
 from pypartsm.core.summary import Summarised, Summary
-from pypartsm.partsm._objects import RObject
+from pypartsm.partsm.objects import RObject
 from pypartsm.smoothing.simulation import Simulator
 
 SNAPSHOT = Path(__file__).with_suffix(".txt")

@@ -5,7 +5,7 @@ import functools
 import pytest
 
 import pypartsm as pts
-from pypartsm.datasets import _franses
+from pypartsm.datasets import franses
 
 
 def sources(*packages):
@@ -17,7 +17,7 @@ def sources(*packages):
 
 @functools.cache
 def _load(name):
-    return None if name in _franses.SERIES and _franses.find(name) is None else pts.datasets.load(name)
+    return None if name in franses.SERIES and franses.find(name) is None else pts.datasets.load(name)
 
 
 def dataset(name):

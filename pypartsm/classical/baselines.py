@@ -76,6 +76,20 @@ class Naive(Model[NaiveFit]):
     transform
         None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
 
+    Returns
+    -------
+    NaiveFit
+        From ``fit``.
+
+    See Also
+    --------
+    SeasonalNaive : The last value of each season.
+    Mean : The mean of all values.
+
+    References
+    ----------
+    Hyndman and Athanasopoulos (2021), chapter 5.
+
     Examples
     --------
     >>> import pypartsm as pts
@@ -102,6 +116,20 @@ class SeasonalNaive(Model[NaiveFit]):
     ----------
     transform
         None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
+
+    Returns
+    -------
+    NaiveFit
+        From ``fit``.
+
+    See Also
+    --------
+    Naive : The last value of all.
+    backtest : Compares models with it.
+
+    References
+    ----------
+    Hyndman and Athanasopoulos (2021), chapter 5.
 
     Examples
     --------
@@ -157,6 +185,19 @@ class Mean(Model[MeanFit]):
     ----------
     transform
         None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
+
+    Returns
+    -------
+    MeanFit
+        From ``fit``.
+
+    See Also
+    --------
+    MovingAverage : The mean of the last values.
+
+    References
+    ----------
+    Hyndman and Athanasopoulos (2021), chapter 5.
 
     Examples
     --------
@@ -218,6 +259,20 @@ class MovingAverage(Model[MovingAverageFit]):
         The number of values averaged. Missing values are passed over.
     transform
         None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
+
+    Returns
+    -------
+    MovingAverageFit
+        From ``fit``.
+
+    See Also
+    --------
+    moving_average : The filter alone.
+    SimpleSmoothing : Falling weights.
+
+    References
+    ----------
+    Brown (1963).
 
     Examples
     --------

@@ -173,6 +173,20 @@ def decompose(y: Any, seasonal: str = "multiplicative", *, period: int | None = 
     seasonal
         ``"multiplicative"``, or ``"additive"`` for differences in place of ratios.
 
+    Returns
+    -------
+    Components
+        The parts, on the dates of ``y``.
+
+    See Also
+    --------
+    seasonal_adjust : Seasons that change, with the calendar and outliers.
+    Decomposition : Forecasts from these parts.
+
+    References
+    ----------
+    Hyndman and Athanasopoulos (2021), chapter 3.
+
     Examples
     --------
     >>> import pypartsm as pts

@@ -147,6 +147,20 @@ class Decomposition(Model[DecompositionFit]):
     transform
         None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
 
+    Returns
+    -------
+    DecompositionFit
+        From ``fit``.
+
+    See Also
+    --------
+    decompose : The parts alone.
+    HoltWinters : Parts that change over time.
+
+    References
+    ----------
+    Hyndman and Athanasopoulos (2021), chapter 3.
+
     Examples
     --------
     >>> import pypartsm as pts

@@ -28,6 +28,20 @@ def moving_average(
     centered
         False gives the trailing average, ``(y[t] + ... + y[t-window+1]) / window``, which sees no later value.
 
+    Returns
+    -------
+    pandas.Series
+        The means, on the dates of ``y``.
+
+    See Also
+    --------
+    MovingAverage : Forecasts by the last mean.
+    decompose : Takes its trend from it.
+
+    References
+    ----------
+    Hyndman and Athanasopoulos (2021), chapter 3.
+
     Examples
     --------
     >>> import pypartsm as pts
@@ -61,6 +75,20 @@ def difference(
         Take the period as the lag.
     order
         How many times to difference.
+
+    Returns
+    -------
+    pandas.Series
+        The changes.
+
+    See Also
+    --------
+    PARI : A periodic model of the changes.
+    hegy_test : Which differences a series needs.
+
+    References
+    ----------
+    Box and Jenkins (1970).
 
     Examples
     --------

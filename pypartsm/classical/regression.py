@@ -166,6 +166,20 @@ class SeasonalRegression(Model[SeasonalRegressionFit]):
     transform
         None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
 
+    Returns
+    -------
+    SeasonalRegressionFit
+        From ``fit``.
+
+    See Also
+    --------
+    SeasonalARIMA : A regression with ARIMA errors.
+    calendar_regressors : Holidays and Fourier terms.
+
+    References
+    ----------
+    Hyndman and Athanasopoulos (2021), chapter 7.
+
     Examples
     --------
     >>> import pypartsm as pts

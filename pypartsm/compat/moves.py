@@ -19,6 +19,13 @@ class Values(tuple[Any, ...]):
 
 # A module and its new place, or one name and its new module, or one name and the class that stands in for it.
 MOVED: dict[str, Any] = {
+    "automatic.chosen": "automatic.fit",
+    "automatic.cycles.fit": "compat.auto_forecast.cycles",
+    "automatic.cycles.lag_model": "automatic.members.profiles",
+    "automatic.effects.fit": "compat.auto_forecast.adjusted",
+    "automatic.effects.shifted": "compat.auto_forecast.shifted",
+    "automatic.pooling": "compat.auto_forecast.pooling",
+    "automatic.smoothers": "compat.auto_forecast.smoothers",
     "core.autocorrelation": "core.numerics.autocorrelation",
     "core.diagnostics": "core.model.diagnostics",
     "core.distribution": "core.model.distribution",
@@ -37,6 +44,14 @@ MOVED: dict[str, Any] = {
     "core.timeline": "core.series.timeline",
     "core.transform": "core.series.transform",
     "core.values": "core.series.values",
+    "partsm._correlogram": "partsm.correlogram",
+    "partsm._detcomp": "partsm.detcomp",
+    "partsm._fits": "partsm.fits",
+    "partsm._ftests": "partsm.ftests",
+    "partsm._objects": "partsm.objects",
+    "partsm._predict": "partsm.predict",
+    "partsm._unit_root": "partsm.unit_root",
+    "partsm._vector": "partsm.vector",
     "periodic.basis": "periodic.solvers.basis",
     "periodic.blocks": "periodic.solvers.blocks",
     "periodic.cointegration": "periodic.inference.cointegration",
@@ -61,6 +76,7 @@ MOVED: dict[str, Any] = {
     "periodic.seasonal_moments": "periodic.describe.seasonal_moments",
     "periodic.unit_root": "periodic.inference.unit_root",
     "periodic.vector": "periodic.models.vector",
+    "r._comparison": "r.comparison",
     "smoothing.extend": "core.series.extend",
     "workflow.accuracy": "evaluation.accuracy",
     "workflow.analysis": "analysis.analysis",
@@ -81,12 +97,14 @@ MOVED: dict[str, Any] = {
     "workflow.panel_run": "panel.workers",
     "workflow.recipe": "analysis.recipe",
     "workflow.report": "analysis.report",
+    "automatic.pooling:Averaged": "automatic.combination",
     "classical.decomposition:Decomposition": "classical.decomposition_forecast",
     "classical.decomposition:DecompositionFit": "classical.decomposition_forecast",
     "periodic.design:Design": SimpleNamespace,
     "periodic.design:Terms": Values,
     "periodic.estimate:Estimate": Values,
     "workflow.auto:_Member": Values,
+    "workflow.combination:Averaged": "automatic.combination",
 }
 
 

@@ -15,13 +15,13 @@ R is needed. Three rules decide the numbers:
 - ``regvar``: 0, or regressors.
 """
 
-from ._correlogram import acf_ext1
-from ._fits import fit_ar_par, fit_piar, plotpdiff
-from ._ftests import Fnextp_test, Fpar_test, Fpari_piar_test, Fsh_test
-from ._objects import RDifferenceWarning, show, summary
-from ._predict import plotpredpiar, predictpiar
-from ._unit_root import LRurpar_test
-from ._vector import PAR_MVrepr
+from .correlogram import acf_ext1
+from .fits import fit_ar_par, fit_piar, plotpdiff
+from .ftests import Fnextp_test, Fpar_test, Fpari_piar_test, Fsh_test
+from .objects import RDifferenceWarning, show, summary
+from .predict import plotpredpiar, predictpiar
+from .unit_root import LRurpar_test
+from .vector import PAR_MVrepr
 
 __all__ = [
     "Fnextp_test",

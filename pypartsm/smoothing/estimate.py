@@ -18,7 +18,7 @@ def _units(values: FloatArray, state: FloatArray, form: int) -> tuple[float, flo
     least, most = np.fmin.reduce(values), np.fmax.reduce(values)
     if form == MULTIPLICATIVE:
         return 0.0, most
-    # The spread of a constant series is rounding error, which must not be magnified.
+    # The range of a constant series is rounding error, which must not be magnified.
     return least, max(most - least, abs(state[0] - least), 1e-3 * abs(most)) or 1.0
 
 

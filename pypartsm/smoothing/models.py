@@ -25,6 +25,20 @@ class SimpleSmoothing(Smoother):
         The start. The default takes the first value as the level, as R does. See ``HoltWinters`` for the
         others, and for ``initial_window``, ``holdout``, ``error_variance`` and ``transform``.
 
+    Returns
+    -------
+    SmoothingFit
+        From ``fit``.
+
+    See Also
+    --------
+    Holt : With a trend.
+    MovingAverage : Equal weights in place of falling ones.
+
+    References
+    ----------
+    Brown (1963).
+
     Examples
     --------
     >>> import pypartsm as pts
@@ -58,6 +72,19 @@ class BrownSmoothing(Smoother):
     initial
         The start. The default is the line through the first two values. See ``HoltWinters`` for the others,
         and for ``initial_window``, ``holdout``, ``error_variance`` and ``transform``.
+
+    Returns
+    -------
+    SmoothingFit
+        From ``fit``.
+
+    See Also
+    --------
+    Holt : A weight each for the level and the trend.
+
+    References
+    ----------
+    Brown (1963).
 
     Examples
     --------
@@ -100,6 +127,20 @@ class Holt(Smoother):
     initial
         The start. The default is the second value and the first change, as in R. See ``HoltWinters`` for the
         others, and for ``initial_window``, ``holdout``, ``error_variance`` and ``transform``.
+
+    Returns
+    -------
+    SmoothingFit
+        From ``fit``.
+
+    See Also
+    --------
+    HoltWinters : With seasons.
+    BrownSmoothing : One weight for both.
+
+    References
+    ----------
+    Holt (2004); Gardner and McKenzie (1985) for the damping.
 
     Examples
     --------
@@ -157,6 +198,20 @@ class HoltWinters(Smoother):
         Search only the forecastable region: the parameters with which old errors fade. R searches them all.
     transform
         None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
+
+    Returns
+    -------
+    SmoothingFit
+        From ``fit``.
+
+    See Also
+    --------
+    MultiSeasonal : Several periods.
+    AutoForecast : Pools it with other methods.
+
+    References
+    ----------
+    Winters (1960); Hyndman, Akram and Archibald (2008) for the forecastable region.
 
     Examples
     --------

@@ -142,6 +142,7 @@ class MultiSeasonal(Model[MultiSeasonalFit]):
     ----------
     periods
         Whole numbers, such as ``(24, 168)`` for the days and weeks of hourly data. They need not divide each other.
+        Each may be up to 1,000,000, so a year of minutes fits.
         With daily dates, 365 keeps to the calendar: 29 February has the index of 1 March.
     seasonal
         ``"additive"`` or ``"multiplicative"``.
@@ -155,6 +156,20 @@ class MultiSeasonal(Model[MultiSeasonalFit]):
         cycles, and the trend from the whole series.
     trend
         False leaves the trend out, which suits a series that wanders about one level.
+
+    Returns
+    -------
+    MultiSeasonalFit
+        From ``fit``.
+
+    See Also
+    --------
+    HoltWinters : One period.
+    find_periods : Which periods a series has.
+
+    References
+    ----------
+    Taylor (2003).
 
     Examples
     --------

@@ -38,9 +38,11 @@ def _seasonal_lines(values: FloatArray, form: Form) -> tuple[float, FloatArray, 
     at = np.flatnonzero(~np.isnan(values))
     seen, times, seasons = values[at] - values[at[0]], at + 1.0, at % form.period
     (mean_time, counts), (mean_value, _) = (seasonal_means(v, seasons, form.period) for v in (times, seen))
-    spread = times - mean_time[seasons]
+    centred = times - mean_time[seasons]
     slope = (
-        spread @ (seen - mean_value[seasons]) / (spread @ spread) if form.trended and spread.any() else 0.0
+        centred @ (seen - mean_value[seasons]) / (centred @ centred)
+        if form.trended and centred.any()
+        else 0.0
     )
     if not counts.all():
         for means in (mean_time, mean_value):

@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose
 
 import pypartsm as pts
 from pypartsm import partsm
-from pypartsm.partsm._format import calendar
+from pypartsm.partsm.printing import calendar
 from r_reference import answer, recorded
 from r_reference.cases.partsm import CASES, alphas, detcomp, digest
 from r_reference.series import FRANSES, series

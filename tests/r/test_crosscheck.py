@@ -9,8 +9,8 @@ import pytest
 
 import pypartsm as pts
 from pypartsm.cli import main
-from pypartsm.r import _crosscheck
-from pypartsm.r._comparison import compare
+from pypartsm.r import suite
+from pypartsm.r.comparison import compare
 from tests.support import dataset
 
 needs_partsm = pytest.mark.r("partsm")
@@ -114,10 +114,10 @@ def test_a_reason_is_given_only_where_it_applies():
 @pytest.mark.parametrize(
     ("y", "order", "reason"),
     [
-        (GAS + 1e6, 5, _crosscheck.DROPPED),
-        (GAS, 5, _crosscheck.LONG_ORDER),
-        (GAS.mask(GAS.index == "1986Q3"), 2, _crosscheck.LATE_GAP),
-        (np.log(pts.datasets.load("air_passengers")), 2, _crosscheck.NOT_QUARTERLY),
+        (GAS + 1e6, 5, suite.DROPPED),
+        (GAS, 5, suite.LONG_ORDER),
+        (GAS.mask(GAS.index == "1986Q3"), 2, suite.LATE_GAP),
+        (np.log(pts.datasets.load("air_passengers")), 2, suite.NOT_QUARTERLY),
     ],
     ids=["level", "long", "gap", "months"],
 )
@@ -174,9 +174,9 @@ def test_a_lower_sum_of_squares_does_not_excuse_a_fit_without_a_unit_root(monkey
 
 @pytest.mark.r
 def test_without_partsm_holt_winters_is_still_checked(monkeypatch):
-    version = _crosscheck._version
+    version = suite._version
     monkeypatch.setattr(
-        _crosscheck, "_version", lambda name: version(name.replace("partsm", "no.such.package"))
+        suite, "_version", lambda name: version(name.replace("partsm", "no.such.package"))
     )
     with pytest.warns(pts.InputWarning, match="install.packages"):
         check = pts.r.crosscheck(GAS.rename('"); stop("'), 1)

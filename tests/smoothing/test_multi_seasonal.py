@@ -174,3 +174,9 @@ def test_the_hours_keep_to_the_clock_when_it_changes(period):
     hours = pd.date_range(end="2024-04-01 23:00", periods=600, freq="h", tz="Europe/Berlin")
     y = pd.Series(100.0 + 50 * (hours.hour == 8) + 10 * (hours.day_of_week == 6), hours)
     assert_allclose(pts.MultiSeasonal((24, 168)).fit(y[:-72], period).forecast(72).mean, y[-72:], atol=1e-6)
+
+
+def test_a_period_past_the_stated_limit_is_refused():
+    assert pts.MultiSeasonal((48, 17_520)).periods == (48, 17_520)
+    with pytest.raises(pts.InputError, match="1,000,000"):
+        pts.MultiSeasonal((24, 1_000_001))

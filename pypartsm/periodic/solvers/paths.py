@@ -63,8 +63,8 @@ class PathProblem:
         own, triangles = self.own, self.free.triangles
         response = triangles[:, :-1, -1] - self.common_columns @ common
         left = self.equations.left @ x @ self.root
-        directions, spread = np.linalg.qr(left.transpose(0, 2, 1))
-        whiten = np.linalg.inv(spread).transpose(0, 2, 1)
+        directions, upper = np.linalg.qr(left.transpose(0, 2, 1))
+        whiten = np.linalg.inv(upper).transpose(0, 2, 1)
         moves = whiten @ ((self.equations.right @ x)[..., None] - left @ response[:, :own, None])
         coef = np.empty_like(self.free.coef)
         coef[:, :own] = (self.root @ (response[:, :own, None] + directions @ moves))[..., 0]

@@ -42,6 +42,7 @@ def use_every_kernel():
     models = [
         pts.PIAR(2, transform="log"),
         pts.PIAR(2, "seasonal+trend", transform="log"),
+        pts.PIAR(3, "trend", "seasonal", unit_roots=2, transform="log"),
         pts.PARMA(1, 1, transform="log"),
         pts.SeasonalARIMA((1, 1, 1), transform="log"),
         pts.HoltWinters(initial="estimated"),

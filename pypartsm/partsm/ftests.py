@@ -19,10 +19,10 @@ from ..periodic.models.autoregressions import AR, PAR, PARI, PIAR
 from ..periodic.models.base import fit_as_given
 from ..periodic.models.fit import PeriodicFit
 from ..periodic.solvers.design import MAX_ORDER
-from . import _format
-from ._detcomp import Regression
-from ._fits import MODELS, nls_table, show_nls_table
-from ._objects import RObject, differs
+from . import printing
+from .detcomp import RInputs
+from .fits import MODELS, nls_table, show_nls_table
+from .objects import RObject, differs
 
 _ROOTS = {"PARI1": 1, "PARI-1": -1}
 
@@ -59,9 +59,9 @@ class FtestPartsm(RObject):
                 hypotheses += f"  {name} hypothesis: {model} with the selected deterministic components.\n"
             hypotheses += "\n"
         return (
-            f"----\n  {self.test_name} .\n\n{hypotheses}  F-statistic: {_format.number(round(self.Fstat, 2))} on "
-            f"{self.df[0]} and {self.df[1]} DF, p-value: {_format.number(self.pval)} {self.pvl} \n\n"
-            f"  {_format.SIGNIFICANCE} \n"
+            f"----\n  {self.test_name} .\n\n{hypotheses}  F-statistic: {printing.number(round(self.Fstat, 2))} on "
+            f"{self.df[0]} and {self.df[1]} DF, p-value: {printing.number(self.pval)} {self.pvl} \n\n"
+            f"  {printing.SIGNIFICANCE} \n"
         )
 
     def _more(self) -> str:
@@ -90,7 +90,7 @@ def _as_r_does(
             f"R's conventions give a p-value of {pvalue:.4f}. The exact test gives F = {exact[0]:.3f} on {exact[1]} "
             f"degrees of freedom and {exact_pvalue:.4f}, on the other side of 5%."
         )
-    return FtestPartsm(label, name, p, statistic, df, pvalue, _format.stars(pvalue), null, alternative)
+    return FtestPartsm(label, name, p, statistic, df, pvalue, printing.stars(pvalue), null, alternative)
 
 
 def Fpar_test(wts: Any, detcomp: Any, p: int, *, period: int | None = None) -> FtestPartsm:
@@ -98,13 +98,26 @@ def Fpar_test(wts: Any, detcomp: Any, p: int, *, period: int | None = None) -> F
 
     The exact version is ``periodicity_test``.
 
+    Returns
+    -------
+    FtestPartsm
+        R's ``Ftest.partsm``, with ``Fstat``, ``df`` and ``pval``.
+
+    See Also
+    --------
+    pypartsm.periodicity_test : The native form.
+
+    References
+    ----------
+    Franses (1996).
+
     Examples
     --------
     >>> import pypartsm as pts
     >>> pts.partsm.Fpar_test(wts=pts.datasets.load("uk_gas"), detcomp={"seasonal": [1, 0]}, p=2).df
     (6, 100)
     """
-    p, data = whole_number("p", p, 1, MAX_ORDER), Regression.read(wts, detcomp, period)
+    p, data = whole_number("p", p, 1, MAX_ORDER), RInputs.read(wts, detcomp, period)
     alternative, null = data.fit(PAR, p), data.fit(AR, p)
     require_noise(alternative, "The test")
     df = (null.period - 1) * p, len(data.series) - data.columns_of(null) - p
@@ -117,6 +130,19 @@ def Fnextp_test(wts: Any, detcomp: Any, p: int, type: str, *, period: int | None
 
     As in R, the null model has one more observation. The exact version is ``next_lag_test``.
 
+    Returns
+    -------
+    FtestPartsm
+        R's ``Ftest.partsm``, with ``Fstat``, ``df`` and ``pval``.
+
+    See Also
+    --------
+    pypartsm.next_lag_test : The native form.
+
+    References
+    ----------
+    Franses (1996).
+
     Examples
     --------
     >>> import pypartsm as pts
@@ -124,7 +150,7 @@ def Fnextp_test(wts: Any, detcomp: Any, p: int, type: str, *, period: int | None
     (4, 95)
     """
     one_of("type", type, MODELS)
-    p, data = whole_number("p", p, 0, MAX_ORDER - 1), Regression.read(wts, detcomp, period)
+    p, data = whole_number("p", p, 0, MAX_ORDER - 1), RInputs.read(wts, detcomp, period)
     alternative, null = data.fit(MODELS[type], p + 1), data.fit(MODELS[type], p)
     require_noise(alternative, "The test")
     df = null.period, len(data.series) - data.columns_of(alternative) - p
@@ -138,6 +164,19 @@ def Fpari_piar_test(wts: Any, detcomp: Any, p: int, type: str, *, period: int | 
 
     The exact version is ``pari_test``.
 
+    Returns
+    -------
+    FtestPartsm
+        R's ``Ftest.partsm``, with ``Fstat``, ``df`` and ``pval``.
+
+    See Also
+    --------
+    pypartsm.pari_test : The native form.
+
+    References
+    ----------
+    Franses (1996).
+
     Examples
     --------
     >>> import pypartsm as pts
@@ -145,7 +184,7 @@ def Fpari_piar_test(wts: Any, detcomp: Any, p: int, type: str, *, period: int | 
     (3, 98)
     """
     one_of("type", type, _ROOTS)
-    p, data = whole_number("p", p, 1, MAX_ORDER), Regression.read(wts, detcomp, period)
+    p, data = whole_number("p", p, 1, MAX_ORDER), RInputs.read(wts, detcomp, period)
     alternative, null = data.fit(PIAR, p), data.fit(PARI, p, root=_ROOTS[type])
     require_noise(alternative, "The test")
     df = null.period - 1, len(data.series) - data.columns_of(null) - p
@@ -159,6 +198,19 @@ def Fsh_test(res: Any, s: int) -> FtestPartsm:
     """Test whether the squares of ``res`` differ by season, on ``(s - 1, len(res) - 1)`` degrees of freedom.
 
     The exact version is ``seasonal_variance_test``.
+
+    Returns
+    -------
+    FtestPartsm
+        R's ``Ftest.partsm``, with ``Fstat``, ``df`` and ``pval``.
+
+    See Also
+    --------
+    pypartsm.seasonal_variance_test : The native form.
+
+    References
+    ----------
+    Franses (1996).
 
     Examples
     --------

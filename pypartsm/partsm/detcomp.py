@@ -15,7 +15,7 @@ from ..core.series.values import is_r_object, r_array, r_attribute
 from ..periodic.models.base import fit_as_given
 from ..periodic.models.fit import PeriodicFit, PIARFit
 from ..periodic.solvers.design import DETERMINISTIC, Design, Terms
-from ._objects import differs
+from .objects import differs
 
 _ALIASED = 1e-7  # the tolerance of R's lm
 _NATIVE = {terms: name for name, terms in DETERMINISTIC.items()}
@@ -92,7 +92,7 @@ class AliasedPIARFit(AliasedFit, PIARFit):
 
 
 @dataclass(frozen=True, eq=False)
-class Regression:
+class RInputs:
     """A series with its deterministic terms and regressors."""
 
     series: TimeSeries
@@ -101,7 +101,7 @@ class Regression:
     regvar: Exog | None
 
     @classmethod
-    def read(cls, wts: Any, detcomp: Any, period: int | None) -> "Regression":
+    def read(cls, wts: Any, detcomp: Any, period: int | None) -> "RInputs":
         series, parts = read_wts(wts, period), _parts(detcomp)
         regular, seasonal = _flat(parts["regular"], "regular"), _flat(parts["seasonal"], "seasonal")
         flags = [*regular[:2], *seasonal]

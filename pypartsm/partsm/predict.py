@@ -12,11 +12,11 @@ from ..core.checks import MAX_STEPS, whole_number
 from ..core.model.missing_period import inner_fits
 from ..periodic.models.autoregressions import PIAR
 from ..periodic.models.fit import PIARFit
-from ..periodic.models.regression import Regression as Native
+from ..periodic.models.regression import Regression
 from ..periodic.solvers.recursion import run
-from . import _format
-from ._detcomp import read_wts
-from ._objects import RObject, differs, expect
+from . import printing
+from .detcomp import read_wts
+from .objects import RObject, differs, expect
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,12 +35,12 @@ class PredPiartsm(RObject):
     lcb: pd.Series
 
     def _show(self) -> str:
-        rows = _format.numbers([year + season / 100 for year, season in _format.calendar(self.fcast)], 15)
+        rows = printing.numbers([year + season / 100 for year, season in printing.calendar(self.fcast)], 15)
         names = ["fcast", "fse", "ucb", "lcb"]
         values = np.column_stack([getattr(self, name) for name in names])
         return (
             f"----\n    Forecasts for a PIAR model of order {self.p} .\n\n"
-            + _format.matrix(values, rows, names)
+            + printing.matrix(values, rows, names)
             + "\n  'fcast': Forecast; 'fse': Forecast standard error; \n"
             "  'ucb': Upper confidence bound; 'lcb': Lower condidence bound. \n"
         )
@@ -50,7 +50,7 @@ def _from_mean_differences(fit: PIARFit, steps: int) -> FloatArray:
     """R's forecast at order 2, which holds each periodic difference at its long-run seasonal mean."""
     period = fit.period
     lagged = np.roll(np.eye(period), -1, axis=1) * fit.beta.to_numpy().T
-    means = np.linalg.solve(np.eye(period) - lagged, Native.of(fit).estimate.coef[:, 0])
+    means = np.linalg.solve(np.eye(period) - lagged, Regression.of(fit).estimate.coef[:, 0])
     return run(
         fit.alpha.to_numpy()[:, None],
         0,
@@ -65,6 +65,20 @@ def predictpiar(wts: Any, p: int, hpred: int, *, period: int | None = None) -> P
     As in R, sigma is the residuals' sample standard deviation and the bounds lie 1.96 standard errors out.
     At order 2, on quarters that end a year, the forecast is R's: it ignores the last periodic difference.
     Everywhere else it is the conditional mean, as from ``PIAR(p).fit(wts).forecast(hpred)``.
+
+    Returns
+    -------
+    PredPiartsm
+        R's ``pred.piartsm``.
+
+    See Also
+    --------
+    plotpredpiar : Draws it.
+    pypartsm.PIAR : The native form.
+
+    References
+    ----------
+    Franses (1996).
 
     Examples
     --------
@@ -97,6 +111,15 @@ def predictpiar(wts: Any, p: int, hpred: int, *, period: int | None = None) -> P
 
 def plotpredpiar(x: PredPiartsm, ax: Any = None) -> "Figure":
     """Draw the series and the forecasts of a ``predictpiar`` result, with their band.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    See Also
+    --------
+    predictpiar : Makes the argument.
 
     Examples
     --------

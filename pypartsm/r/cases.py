@@ -1,4 +1,4 @@
-"""The questions that a cross-check puts to both sides: the R source and the Python for each, side by side.
+"""The cases that a cross-check runs on both sides: the R source and the Python for each, side by side.
 
 Each returns named arrays. The R source is fixed; the series and every setting reach it as arguments.
 """
@@ -43,7 +43,7 @@ class Data:
 
 
 @dataclass(frozen=True)
-class Question:
+class Case:
     """R statements on the data and further arguments, and the Python function of the same arguments."""
 
     statements: str
@@ -100,49 +100,49 @@ def _holt_winters(data: Data, seasonal: str, weights: Any = (None,) * 3) -> dict
 _LM = "list({0}.coeffs = x@{0}.coeffs, RSS = deviance(x@lm.{0}), AIC = AIC(x@lm.{0}), BIC = BIC(x@lm.{0}))"
 _FORM = "list(Phi0 = x@Phi0, Phi1 = x@Phi1, tvias = x@tvias, moduli = sort(Mod(x@Gamma.eigenvalues), TRUE)"
 
-AR_FIT = Question(
+AR_FIT = Case(
     'x <- partsm::fit.ar.par(y, "AR", detcomp, p); ' + _LM.format("ar"),
     lambda data, p: _regression(data, p, "AR"),
 )
-PAR_FIT = Question(
+PAR_FIT = Case(
     'x <- partsm::fit.ar.par(y, "PAR", detcomp, p); ' + _LM.format("par"),
     lambda data, p: _regression(data, p, "PAR"),
 )
 DROPS_A_COLUMN = f"""function(y, terms, xreg, p) {{ {_PRELUDE}
     anyNA(coef(partsm::fit.ar.par(y, "PAR", detcomp, p)@lm.par)) }}"""
-NEXT_LAG = Question(
+NEXT_LAG = Case(
     'f_test(partsm::Fnextp.test(y, detcomp, p, "PAR"))',
     lambda data, p: _f_test(pts.partsm.Fnextp_test(data.y, data.detcomp, p, "PAR")),
 )
-PERIODICITY = Question(
+PERIODICITY = Case(
     "f_test(partsm::Fpar.test(y, detcomp, p))",
     lambda data, p: _f_test(pts.partsm.Fpar_test(data.y, data.detcomp, p)),
 )
-SEASONAL_VARIANCE = Question(
+SEASONAL_VARIANCE = Case(
     'f_test(partsm::Fsh.test(residuals(partsm::fit.ar.par(y, "PAR", detcomp, p)@lm.par), s))',
     lambda data, p: _f_test(pts.partsm.Fsh_test((fit := _par(data, p).lm_par).resid.to_numpy(), fit.period)),
 )
-PAR_FORM = Question(
+PAR_FORM = Case(
     f'x <- partsm::PAR.MVrepr(partsm::fit.ar.par(y, "PAR", detcomp, p)); {_FORM})',
     lambda data, p: _vector_form(_par(data, p)),
 )
-PIAR_FIT = Question(
+PIAR_FIT = Case(
     "x <- partsm::fit.piar(y, detcomp, p); list(RSS = sum(x@nls.res^2), par.coeffs = x@par.coeffs)", _piar_fit
 )
-UNIT_ROOT = Question(
+UNIT_ROOT = Case(
     "x <- partsm::LRurpar.test(y, detcomp, p); list(LR = x@LR, LRtau = x@LRtau)",
     lambda data, p: _slots(pts.partsm.LRurpar_test(data.y, data.detcomp, p), "LR LRtau"),
 )
-PARI = Question(
+PARI = Case(
     'f_test(partsm::Fpari.piar.test(y, detcomp, p, "PARI1"))',
     lambda data, p: _f_test(pts.partsm.Fpari_piar_test(data.y, data.detcomp, p, "PARI1")),
 )
-PIAR_FORM = Question(
+PIAR_FORM = Case(
     f"x <- partsm::PAR.MVrepr(partsm::fit.piar(y, detcomp, p)); c({_FORM}), "
     "if (p > 1) list(Omega0 = x@Omega0, Omega1 = x@Omega1, Pi0 = x@Pi0, Pi1 = x@Pi1))",
     lambda data, p: _vector_form(_piar(data, p), "Omega0 Omega1 Pi0 Pi1" if p > 1 else ""),
 )
-PREDICTION = Question(
+PREDICTION = Case(
     "x <- partsm::predictpiar(y, p, steps); list(fcast = x@fcast, fse = x@fse)",
     lambda data, p, steps: _slots(pts.partsm.predictpiar(data.y, p, steps), "fcast fse"),
     "p, steps",
@@ -161,7 +161,7 @@ def _own_piar(data: Data, coefficients: Any) -> dict[str, Any]:
 
 
 # Where partsm fails or is wrong, base R still checks our alphas and betas: their fit, root and forecasts.
-PIAR_BY_HAND = Question(
+PIAR_BY_HAND = Case(
     """p <- nrow(k); n <- length(y); x <- as.numeric(y); season <- (cycle(y)[1] + seq_len(n + 2 * s) - 2) %% s + 1
     lagged <- function(t) {
         before <- t - seq_len(p - 1)
@@ -178,12 +178,12 @@ PIAR_BY_HAND = Question(
     _own_piar,
     "k",
 )
-SMOOTHING = Question(
+SMOOTHING = Case(
     "x <- HoltWinters(y, seasonal = kind); list(SSE = x$SSE, `alpha, beta, gamma` = c(x$alpha, x$beta, x$gamma))",
     _holt_winters,
     "kind",
 )
-SMOOTHING_AT = Question(
+SMOOTHING_AT = Case(
     """x <- HoltWinters(y, w[1], w[2], w[3], seasonal = kind); k <- x$coefficients
     ahead <- predict(x, 2 * s, prediction.interval = TRUE)
     list(SSE = x$SSE, level = k[1], trend = k[2], season = k[-(1:2)], forecast = ahead[, "fit"],

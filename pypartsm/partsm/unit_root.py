@@ -9,18 +9,18 @@ import pandas as pd
 from ..core.model.fit import require_noise
 from ..periodic.models.autoregressions import PAR, PIAR
 from ..periodic.models.fit import PeriodicFit
-from ..periodic.models.regression import Regression as Native
+from ..periodic.models.regression import Regression
 from ..periodic.solvers.floquet import yearly_roots
-from . import _format
-from ._detcomp import Regression
-from ._fits import nls_table
-from ._ftests import show_models
-from ._objects import RObject, differs
+from . import printing
+from .detcomp import RInputs
+from .fits import nls_table
+from .ftests import show_models
+from .objects import RObject, differs
 
 
 def _statistic(name: str, value: float, intercepts: str, trends: str) -> str:
     return (
-        f"\n  {name}-statistic: {_format.number(round(value, 2))} \n  ---\n"
+        f"\n  {name}-statistic: {printing.number(round(value, 2))} \n  ---\n"
         "  5 and 10 per cent asymptotic critical values:\n"
         f"    when seasonal intercepts are included: {intercepts}. \n"
         f"    when seasonal intercepts and trends are included: {trends}. \n"
@@ -58,6 +58,19 @@ def LRurpar_test(wts: Any, detcomp: Any, p: int, *, period: int | None = None) -
     Up to order 2, ``LRtau`` takes its sign from the product of the first-lag coefficients less one, as in R.
     Past order 2, where R has no answer, it takes it from the yearly root, as ``unit_root_test`` always does.
 
+    Returns
+    -------
+    LRurPartsm
+        R's ``LRur.partsm``, with ``LR`` and ``LRtau``.
+
+    See Also
+    --------
+    pypartsm.unit_root_test : The native form.
+
+    References
+    ----------
+    Boswijk and Franses (1996).
+
     Examples
     --------
     >>> import pypartsm as pts
@@ -65,16 +78,16 @@ def LRurpar_test(wts: Any, detcomp: Any, p: int, *, period: int | None = None) -
     >>> test.LRtau < -2.86
     True
     """
-    data = Regression.read(wts, detcomp, period)
+    data = RInputs.read(wts, detcomp, period)
     null, alternative = data.fit(PIAR, p), data.fit(PAR, p)
     require_noise(alternative, "The test")
     ratio, order = (
-        max(Native.of(null).estimate.deviance - Native.of(alternative).estimate.deviance, 0.0),
+        max(Regression.of(null).estimate.deviance - Regression.of(alternative).estimate.deviance, 0.0),
         null.model.order,
     )
-    root = float(yearly_roots(Native.of(alternative).phi).real.max())
+    root = float(yearly_roots(Regression.of(alternative).phi).real.max())
     tau = math.copysign(
-        math.sqrt(ratio), (Native.of(alternative).phi[:, 0].prod() if order <= 2 else root) - 1
+        math.sqrt(ratio), (Regression.of(alternative).phi[:, 0].prod() if order <= 2 else root) - 1
     )
     if tau * (root - 1) < 0:
         differs(

@@ -13,12 +13,11 @@ from ..core.model.fit import require_noise
 from ..core.series.exog import align_exog
 from ..core.series.timeseries import checked
 from ..periodic.solvers.design import DETERMINISTIC
-from . import _more_questions as more
-from . import _questions as ask
-from ._comparison import Crosscheck
-from ._convert import push
-from ._examiner import EXACT, MINIMUM, NEAR_MINIMUM, Answer, Examiner
-from ._session import RFailure, call, connect
+from . import cases, other_cases
+from .both_sides import EXACT, MINIMUM, NEAR_MINIMUM, Answer, BothSides
+from .comparison import Crosscheck
+from .convert import push
+from .session import RFailure, call, connect
 
 DIFFUSE = 1e-4  # R's stand-in for an unknown start
 MAX_ORDER = 24
@@ -48,89 +47,89 @@ def _is_lower(answers: tuple[Answer, Answer], quantity: str, margin: float) -> b
     return bool(ours[quantity] < theirs[quantity][0] * (1 - margin))
 
 
-def _drops_a_column(examiner: Examiner, order: int) -> bool:
+def _drops_a_column(sides: BothSides, order: int) -> bool:
     try:
-        return bool(call(ask.DROPS_A_COLUMN, *examiner.in_r, push(order))[0])
+        return bool(call(cases.DROPS_A_COLUMN, *sides.in_r, push(order))[0])
     except RFailure:
         return False
 
 
-def _partsm(examiner: Examiner, order: int) -> None:
-    series = examiner.series
+def _partsm(sides: BothSides, order: int) -> None:
+    series = sides.series
     period = series.period
-    dropped, dropped_next = (DROPPED * _drops_a_column(examiner, p) for p in (order, order + 1))
-    examiner.check("fit.ar.par AR", ask.AR_FIT, order, reason=dropped)
-    examiner.check("fit.ar.par PAR", ask.PAR_FIT, order, reason=dropped)
-    examiner.check("Fnextp.test", ask.NEXT_LAG, order, reason=dropped_next)
-    examiner.check("Fpar.test", ask.PERIODICITY, order, reason=dropped)
-    examiner.check("Fsh.test", ask.SEASONAL_VARIANCE, order, reason=dropped)
+    dropped, dropped_next = (DROPPED * _drops_a_column(sides, p) for p in (order, order + 1))
+    sides.check("fit.ar.par AR", cases.AR_FIT, order, reason=dropped)
+    sides.check("fit.ar.par PAR", cases.PAR_FIT, order, reason=dropped)
+    sides.check("Fnextp.test", cases.NEXT_LAG, order, reason=dropped_next)
+    sides.check("Fpar.test", cases.PERIODICITY, order, reason=dropped)
+    sides.check("Fsh.test", cases.SEASONAL_VARIANCE, order, reason=dropped)
     long = dict.fromkeys(["Phi1", "tvias", "moduli"], LONG_ORDER * (order > period))
-    examiner.check("PAR.MVrepr PAR", ask.PAR_FORM, order, reason=dropped, only=long)
+    sides.check("PAR.MVrepr PAR", cases.PAR_FORM, order, reason=dropped, only=long)
 
-    fitted = examiner.answers(ask.PIAR_FIT, order)
+    fitted = sides.answers(cases.PIAR_FIT, order)
     lower = LOWER_PIAR * _is_lower(fitted, "RSS", EXACT)
     nonlinear: dict[str, Any] = {"tolerance": NEAR_MINIMUM, "reason": lower}
-    examiner.record("fit.piar", fitted, **nonlinear)
-    examiner.check("LRurpar.test", ask.UNIT_ROOT, order, **nonlinear)
-    examiner.check("Fpari.piar.test", ask.PARI, order, **nonlinear)
+    sides.record("fit.piar", fitted, **nonlinear)
+    sides.check("LRurpar.test", cases.UNIT_ROOT, order, **nonlinear)
+    sides.check("Fpari.piar.test", cases.PARI, order, **nonlinear)
     four = NOT_QUARTERLY * (order == 2 and period != 4)
     matrices = dict.fromkeys(["Omega0", "Omega1", "Pi0", "Pi1"], four)
-    examiner.check("PAR.MVrepr PIAR", ask.PIAR_FORM, order, only=matrices, **nonlinear)
-    if (
-        examiner.data.deterministic == "seasonal" and examiner.data.exog is None
-    ):  # predictpiar knows no others
+    sides.check("PAR.MVrepr PIAR", cases.PIAR_FORM, order, only=matrices, **nonlinear)
+    if sides.data.deterministic == "seasonal" and sides.data.exog is None:  # predictpiar knows no others
         mid_year = MID_YEAR * bool((series.first_season + len(series)) % period)
-        predicted = examiner.answers(ask.PREDICTION, order, 2 * period)
+        predicted = sides.answers(cases.PREDICTION, order, 2 * period)
         late_gap = {"fse": LATE_GAP * bool(np.isnan(series.values[-order:]).any())}
-        examiner.record("predictpiar", predicted, NEAR_MINIMUM, mid_year or four or lower, late_gap)
+        sides.record("predictpiar", predicted, NEAR_MINIMUM, mid_year or four or lower, late_gap)
     if isinstance(fitted[1], dict):
-        examiner.check("our PIAR, in base R", ask.PIAR_BY_HAND, fitted[1]["par.coeffs"], tolerance=MINIMUM)
+        sides.check("our PIAR, in base R", cases.PIAR_BY_HAND, fitted[1]["par.coeffs"], tolerance=MINIMUM)
 
 
-def _smoothing(examiner: Examiner, kind: str) -> None:
-    fitted = examiner.answers(ask.SMOOTHING, kind)
+def _smoothing(sides: BothSides, kind: str) -> None:
+    fitted = sides.answers(cases.SMOOTHING, kind)
     name = f"HoltWinters {kind[:4].rstrip('i')}."
     lower = LOWER_SMOOTHING * _is_lower(fitted, "SSE", EXACT)
     tie = {"alpha, beta, gamma": TIE * (not lower and _is_lower(fitted, "SSE", -EXACT))}
-    examiner.record(name, fitted, NEAR_MINIMUM, lower, tie)
+    sides.record(name, fitted, NEAR_MINIMUM, lower, tie)
     if isinstance(fitted[1], dict):
         # R refuses an alpha of 0, and reads a beta or gamma of 0 as it should.
         weights = np.maximum(fitted[1]["alpha, beta, gamma"], [1e-12, 0, 0]).tolist()
         bounds = {"upper bound": MULTIPLICATIVE * (kind == "multiplicative")}
-        examiner.check(f"{name}, our weights", ask.SMOOTHING_AT, kind, weights, only=bounds)
+        sides.check(f"{name}, our weights", cases.SMOOTHING_AT, kind, weights, only=bounds)
 
 
-def _arima(examiner: Examiner) -> None:
-    theirs, ours = fitted = examiner.answers(more.AIRLINE)
+def _arima(sides: BothSides) -> None:
+    theirs, ours = fitted = sides.answers(other_cases.AIRLINE)
     # R's own likelihood is right only to about a thousandth, with its default start.
     no_worse = (
         isinstance(theirs, dict)
         and isinstance(ours, dict)
         and ours["deviance"] < theirs["deviance"][0] + 0.02
     )
-    examiner.record("arima, airline", fitted, NEAR_MINIMUM, LOWER_ARIMA * bool(no_worse))
+    sides.record("arima, airline", fitted, NEAR_MINIMUM, LOWER_ARIMA * bool(no_worse))
     if isinstance(ours, dict):
-        examiner.check("arima, our coefficients", more.AIRLINE_AT, ours["coefficients"], tolerance=DIFFUSE)
+        sides.check(
+            "arima, our coefficients", other_cases.AIRLINE_AT, ours["coefficients"], tolerance=DIFFUSE
+        )
 
 
-def _seasonal_roots(examiner: Examiner, order: int) -> None:
-    data = examiner.data
+def _seasonal_roots(sides: BothSides, order: int) -> None:
+    data = sides.data
     if data.deterministic in ("constant", "trend", "seasonal", "seasonal+trend") and data.exog is None:
-        examiner.check("hegy.test", more.HEGY, order, tolerance=MINIMUM)
-    examiner.check("ch.test", more.CANOVA_HANSEN, tolerance=MINIMUM)
+        sides.check("hegy.test", other_cases.HEGY, order, tolerance=MINIMUM)
+    sides.check("ch.test", other_cases.CANOVA_HANSEN, tolerance=MINIMUM)
 
 
-def _double_seasonal(examiner: Examiner) -> None:
+def _double_seasonal(sides: BothSides) -> None:
     """At our weights and R's start, since R takes up to a minute to estimate."""
-    y = examiner.data.y.to_numpy()
-    periods = list(pts.find_periods(examiner.data.y)[:2])
+    y = sides.data.y.to_numpy()
+    periods = list(pts.find_periods(sides.data.y)[:2])
     if len(periods) == 2 and not periods[1] % periods[0] and len(y) >= 2 * periods[1]:
         weights = pts.MultiSeasonal(periods, "multiplicative").fit(y).params.tolist()
-        start = examiner.answers(more.DSHW_START, periods, weights)[0]
+        start = sides.answers(other_cases.DSHW_START, periods, weights)[0]
         if isinstance(start, dict):
-            examiner.check("dshw, our weights", more.DSHW, periods, weights, start["start"])
+            sides.check("dshw, our weights", other_cases.DSHW, periods, weights, start["start"])
         else:
-            examiner.record("dshw, our weights", (start, start), EXACT)
+            sides.record("dshw, our weights", (start, start), EXACT)
 
 
 def _version(package: str) -> str | None:
@@ -158,6 +157,15 @@ def crosscheck(
         The autoregressive order.
     deterministic, exog
         As for ``PAR`` and its ``fit``. Forecasts hold the regressors at their last values.
+
+    Returns
+    -------
+    Crosscheck
+        Each number from both sides, and why any differ.
+
+    See Also
+    --------
+    to_r : For comparisons of your own.
 
     Examples
     --------
@@ -195,27 +203,27 @@ def crosscheck(
         for name in ("uroot", "forecast")
         if not versions[name]
     ]
-    examiner = Examiner(series, deterministic, xreg)
+    sides = BothSides(series, deterministic, xreg)
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # the verdicts say where R differs
         if versions["partsm"] is not None:
-            _partsm(examiner, order)
+            _partsm(sides, order)
             notes.append(
                 "The tests follow R's conventions here. The native tests use exact degrees of freedom, so their "
                 "p-values differ a little."
             )
-        _smoothing(examiner, "additive")
+        _smoothing(sides, "additive")
         if not (series.values <= 0).any():
-            _smoothing(examiner, "multiplicative")
+            _smoothing(sides, "multiplicative")
         if series.period <= _LONGEST_ARIMA:
-            _arima(examiner)
+            _arima(sides)
         complete = not np.isnan(series.values).any()  # these packages close the gaps, or stop at them
         if versions["uroot"] and complete and series.period <= _LONGEST_ARIMA:
-            _seasonal_roots(examiner, order)
+            _seasonal_roots(sides, order)
         if versions["forecast"] and complete and (series.values > 0).all():
-            examiner.check("BoxCox.lambda", more.BOX_COX, tolerance=NEAR_MINIMUM)
-            _double_seasonal(examiner)
+            sides.check("BoxCox.lambda", other_cases.BOX_COX, tolerance=NEAR_MINIMUM)
+            _double_seasonal(sides)
     ends = series.labels()[[0, -1]].astype(str)
     facts: dict[str, Any] = {} if series.name is None else {"Series": str(series.name)}
     facts |= {"Sample": f"{ends[0]} to {ends[1]}", "Order": order, "Deterministic terms": deterministic}
     facts |= {name: version for name, version in versions.items() if version}
-    return Crosscheck(versions, tuple(examiner.rows), facts, tuple(notes))
+    return Crosscheck(versions, tuple(sides.rows), facts, tuple(notes))

@@ -1,4 +1,4 @@
-"""Put a question to R and to pypartsm, and compare the answers."""
+"""Run a case in R and in pypartsm, and compare the answers."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,10 +8,10 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
 from ..core.series.timeseries import TimeSeries
-from . import _questions as ask
-from ._comparison import Row, compare
-from ._convert import pull, push, to_r
-from ._session import RFailure, call
+from . import cases
+from .comparison import Row, compare
+from .convert import pull, push, to_r
+from .session import RFailure, call
 
 # A tolerance is relative to the largest element of a quantity.
 EXACT = 1e-7  # least squares and recursions
@@ -31,25 +31,25 @@ _UNIT_SCALE = (
 Answer = dict[str, Any] | str  # named arrays, or the message of a failure
 
 
-class Examiner:
-    """Puts questions to both sides, and keeps the rows."""
+class BothSides:
+    """Runs cases in R and here, and keeps the rows."""
 
     def __init__(self, series: TimeSeries, deterministic: str, xreg: FloatArray) -> None:
-        self.series, self.data = series, ask.Data(series.to_series(), deterministic, xreg)
+        self.series, self.data = series, cases.Data(series.to_series(), deterministic, xreg)
         self.in_r = to_r(self.data.y), push(self.data.terms), push(xreg)
         self.rows: list[Row] = []
 
-    def answers(self, question: ask.Question, *arguments: Any) -> tuple[Answer, Answer]:
+    def answers(self, case: cases.Case, *arguments: Any) -> tuple[Answer, Answer]:
         theirs: Answer
         ours: Answer
         try:
-            value = pull(call(question.code, *self.in_r, *map(push, arguments)))
+            value = pull(call(case.code, *self.in_r, *map(push, arguments)))
             parts = (np.empty(0) if part.values is None else part.values for part in value.values)
             theirs = dict(zip(value.get("names"), parts, strict=True))
         except RFailure as error:
             theirs = f"R stopped with: {error}"
         try:
-            ours = question.ours(self.data, *arguments)
+            ours = case.ours(self.data, *arguments)
         except InputError as error:
             ours = str(error)
         return theirs, ours
@@ -70,6 +70,6 @@ class Examiner:
             self.rows += compare(name, quantity, theirs, ours, allowed, float(quantity in _UNIT_SCALE), why)
 
     def check(
-        self, name: str, question: ask.Question, *arguments: Any, tolerance: float = EXACT, **reasons: Any
+        self, name: str, case: cases.Case, *arguments: Any, tolerance: float = EXACT, **reasons: Any
     ) -> None:
-        self.record(name, self.answers(question, *arguments), tolerance, **reasons)
+        self.record(name, self.answers(case, *arguments), tolerance, **reasons)

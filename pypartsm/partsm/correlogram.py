@@ -11,9 +11,9 @@ from scipy.special import ndtr
 from ..core.checks import MAX_STEPS, one_of, whole_number
 from ..core.series.timeseries import prepare
 from ..periodic.describe.correlogram import FILTERS, acf, apply_filter
-from . import _format
-from ._fits import warn_of_part_years
-from ._objects import RObject, differs
+from . import printing
+from .fits import warn_of_part_years
+from .objects import RObject, differs
 
 _TITLES = {
     "orig": "original series",
@@ -38,12 +38,12 @@ class AcfList(RObject):
         return {"acf": self.acf, "se": self.se}[name]
 
     def _show(self) -> str:
-        columns = [_format.numbers(self.acf[name].round(3)) for name in ("Lag", "acf", "pvalue")]
+        columns = [printing.numbers(self.acf[name].round(3)) for name in ("Lag", "acf", "pvalue")]
         rows = [str(row + 1) for row in range(len(self.acf))]
         return (
             f"----\n  Estimated autocorrelation function for the\n  {_TITLES[self.transf_type]}.\n\n"
-            + _format.table(rows, list(self.acf.columns), [*columns, list(self.acf["pvl"])])
-            + f"\n  s.e.= {_format.number(round(self.se, 2))} \n  {_format.SIGNIFICANCE} "
+            + printing.table(rows, list(self.acf.columns), [*columns, list(self.acf["pvl"])])
+            + f"\n  s.e.= {printing.number(round(self.se, 2))} \n  {printing.SIGNIFICANCE} "
         )
 
 
@@ -62,6 +62,19 @@ def acf_ext1(
 
     ``transf_type`` and ``type`` are the ``filter`` and ``kind`` of ``acf``. ``perdiff_coeffs`` holds the alphas.
     ``showcat`` prints the table, and ``plot`` draws it.
+
+    Returns
+    -------
+    AcfList
+        R's list of the autocorrelations and their p-values.
+
+    See Also
+    --------
+    pypartsm.acf : The native form.
+
+    References
+    ----------
+    Franses (1996).
 
     Examples
     --------
@@ -90,7 +103,7 @@ def acf_ext1(
             "R tests covariances as if they were correlations. The right p-values, from acf, differ at 5%."
         )
     columns = {"Lag": exact.values.index, "acf": values, "pvalue": pvalues}
-    result = AcfList(pd.DataFrame(columns | {"pvl": list(map(_format.stars, pvalues))}), se, transf_type)
+    result = AcfList(pd.DataFrame(columns | {"pvl": list(map(printing.stars, pvalues))}), se, transf_type)
     if showcat:
         print(result)
     if plot:

@@ -8,9 +8,9 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
 from ..periodic.models.vector import VectorForm
-from . import _format
-from ._fits import FitPartsm, FitPiartsm
-from ._objects import RObject, differs, expect
+from . import printing
+from .fits import FitPartsm, FitPiartsm
+from .objects import RObject, differs, expect
 
 
 @dataclass(repr=False, eq=False)
@@ -30,10 +30,10 @@ class MVPAR(RObject):
         gamma = "Gamma = Phi0^{-1} %*% Phi1" if len(self.Phi) == 1 else "the companion matrix"
         return (
             f"----\n    Multivariate representation of a {self._model} model.\n"
-            + "".join(f"\n\n  Phi{k}:\n{_format.matrix(matrix.round(3))}" for k, matrix in matrices)
+            + "".join(f"\n\n  Phi{k}:\n{printing.matrix(matrix.round(3))}" for k, matrix in matrices)
             + f"\n\n  Eigen values of {gamma}:\n"
-            + "".join(f"{_format.number(value)} " for value in self.Gamma_eigenvalues.round(3).tolist())
-            + f"\n\n  Time varying accumulation of shocks:\n{_format.matrix(self.tvias.round(3))}"
+            + "".join(f"{printing.number(value)} " for value in self.Gamma_eigenvalues.round(3).tolist())
+            + f"\n\n  Time varying accumulation of shocks:\n{printing.matrix(self.tvias.round(3))}"
         )
 
 
@@ -66,6 +66,19 @@ def _inverse(phi0: FloatArray) -> FloatArray:
 
 def PAR_MVrepr(object: FitPartsm | FitPiartsm) -> MVPAR:
     """The vector form ``Phi0 Y[T] = Phi1 Y[T-1] + ... + e[T]`` of a ``fit_ar_par`` or ``fit_piar`` result.
+
+    Returns
+    -------
+    MVPAR or MVPIAR
+        R's class of that name.
+
+    See Also
+    --------
+    pypartsm.VectorForm : The native form.
+
+    References
+    ----------
+    Franses (1996).
 
     Examples
     --------

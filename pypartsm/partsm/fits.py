@@ -12,10 +12,10 @@ from ..core.series.timeseries import TimeSeries, read_values
 from ..core.series.values import as_floats
 from ..periodic.models.autoregressions import AR, PAR, PIAR
 from ..periodic.models.fit import PeriodicFit, PIARFit
-from ..periodic.models.regression import Regression as Native
-from . import _format
-from ._detcomp import Regression
-from ._objects import RObject, differs, expect
+from ..periodic.models.regression import Regression
+from . import printing
+from .detcomp import RInputs
+from .objects import RObject, differs, expect
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -56,7 +56,7 @@ class FitPartsm(RObject):
         return (
             f"----\n  {self.type} model of order {self.p} .\n\n  y_t = {equation}\n----\n"
             "  Autoregressive coefficients. \n\n"
-        ) + ("  None.\n" if coef is None else _format.matrix(coef.round(2), rows, header))
+        ) + ("  None.\n" if coef is None else printing.matrix(coef.round(2), rows, header))
 
     def _more(self) -> str:
         return f"\n{self._fit.summary()}\n"
@@ -67,6 +67,19 @@ def fit_ar_par(wts: Any, type: str, detcomp: Any, p: int, *, period: int | None 
 
     ``type`` is ``"PAR"``, or ``"AR"`` for coefficients that do not vary with the season s.
 
+    Returns
+    -------
+    FitPartsm
+        R's ``fit.partsm``.
+
+    See Also
+    --------
+    pypartsm.PAR : The native form.
+
+    References
+    ----------
+    Franses (1996).
+
     Examples
     --------
     >>> import numpy as np, pypartsm as pts
@@ -76,11 +89,11 @@ def fit_ar_par(wts: Any, type: str, detcomp: Any, p: int, *, period: int | None 
     (2, 4)
     """
     one_of("type", type, MODELS)
-    fit = Regression.read(wts, detcomp, period).fit(MODELS[type], p)
+    fit = RInputs.read(wts, detcomp, period).fit(MODELS[type], p)
     order = fit.model.order
     if type == "AR":
-        return FitPartsm(type, order, fit, None, Native.of(fit).phi[:1].copy() if order else None, None)
-    return FitPartsm(type, order, None, fit, None, Native.of(fit).phi.T.copy() if order else None)
+        return FitPartsm(type, order, fit, None, Regression.of(fit).phi[:1].copy() if order else None, None)
+    return FitPartsm(type, order, None, fit, None, Regression.of(fit).phi.T.copy() if order else None)
 
 
 def nls_table(fit: PIARFit) -> pd.DataFrame:
@@ -91,7 +104,7 @@ def nls_table(fit: PIARFit) -> pd.DataFrame:
 
 
 def show_nls_table(table: pd.DataFrame) -> str:
-    return _format.matrix(table, list(table.index), list(table.columns))
+    return printing.matrix(table, list(table.index), list(table.columns))
 
 
 @dataclass(repr=False, eq=False)
@@ -112,12 +125,12 @@ class FitPiartsm(RObject):
             "  y_t - alpha_s*y_{t-1} = beta_s*(y_{t-1} - alpha_{s-1}*y_{t-2}) + \n"
             f"{' ' * 26}coeffs*detcomp + epsilon_t,  with prod(alpha_s=1) for s=1,2,...,{period}.\n\n"
             "  Periodic autoregressive coefficients: \n\n"
-        ) + _format.matrix(self.par_coeffs.round(3), rows, _season_header(period))
+        ) + printing.matrix(self.par_coeffs.round(3), rows, _season_header(period))
 
     def _more(self) -> str:
         return (
             f"\n----\n  Estimates of the non-linear model.\n{show_nls_table(self.nls_parameters)}"
-            f"\n----\n  Periodically differenced data.\n{_format.time_series(self.pdiff_data.round(4))}"
+            f"\n----\n  Periodically differenced data.\n{printing.time_series(self.pdiff_data.round(4))}"
         )
 
 
@@ -138,6 +151,19 @@ def fit_piar(
     The alphas multiply to one. Any order works. ``initvalues`` is accepted and has no effect, since the
     search finds its own starts.
 
+    Returns
+    -------
+    FitPiartsm
+        R's ``fit.piartsm``.
+
+    See Also
+    --------
+    pypartsm.PIAR : The native form.
+
+    References
+    ----------
+    Franses (1996).
+
     Examples
     --------
     >>> import numpy as np, pypartsm as pts
@@ -148,7 +174,7 @@ def fit_piar(
     """
     if initvalues is not None:
         as_floats(initvalues, "initvalues")
-    fit: PIARFit = Regression.read(wts, detcomp, period).fit(PIAR, p)
+    fit: PIARFit = RInputs.read(wts, detcomp, period).fit(PIAR, p)
     warn_of_part_years(fit.sample.series)
     differences = fit.sample.series.label(np.r_[np.nan, fit.periodic_differences])
     coeffs = np.vstack([fit.alpha, fit.beta])
@@ -157,6 +183,15 @@ def fit_piar(
 
 def plotpdiff(x: FitPiartsm, ax: Any = None) -> "Figure":
     """Draw the periodic differences of a ``fit_piar`` result, their seasonal paths and their subseries.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    See Also
+    --------
+    fit_piar : Makes the argument.
 
     Examples
     --------

@@ -9,7 +9,7 @@ import pandas as pd
 from ..core.errors import InputError
 from ..core.series.values import is_r_object, r_array
 from ..io.r_data.conversion import DEPTH, RValue, from_pandas, to_pandas, with_r_missing
-from ._session import plain_conversion
+from .session import plain_conversion
 
 
 def _pull(obj: Any, robjects: Any, depth: int = 0) -> RValue:
@@ -76,6 +76,16 @@ def to_r(series: Any, *, period: int | None = None, start: Any = None) -> Any:
     period, start
         As in ``as_series``, for values whose index does not give them.
 
+    Returns
+    -------
+    rpy2 vector
+        An R ``ts`` or ``mts``.
+
+    See Also
+    --------
+    from_r : The other way.
+    pypartsm.write_rds : Writes R's files without R.
+
     Examples
     --------
     >>> import pypartsm as pts
@@ -98,6 +108,16 @@ def from_r(obj: Any) -> pd.Series | pd.DataFrame:
     obj
         An rpy2 object, or the name of one in R's workspace. A name is looked up, and never run as code. Use it
         where rpy2's pandas conversion is on, which strips a ``ts`` of its dates on the way out of R.
+
+    Returns
+    -------
+    pandas.Series or pandas.DataFrame
+        The values, with dates where R has them.
+
+    See Also
+    --------
+    to_r : The other way.
+    pypartsm.read_series : Reads R's files without R.
 
     Examples
     --------
