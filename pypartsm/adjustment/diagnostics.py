@@ -28,8 +28,8 @@ _MOST_REVISIONS = 60
 _ALARM = 0.01  # each of five tests at this level, so that about one sound adjustment in twenty raises a doubt
 _FINDINGS = {
     "seasonality": "Seasonality remains in the adjusted series ({}). Try another model, or a shorter sample.",
-    "weekdays": "Weekday effects remain in the adjusted series ({}). Use calendar=True, or a shorter sample if they "
-    "have changed.",
+    "weekdays": "Weekday effects remain in the adjusted series ({}). If some were removed, they have changed over "
+    "time, so use a shorter sample. Otherwise use calendar=True.",
     "periodicity": "The dynamics differ by season ({}). No adjustment removes that: a change in the adjusted series "
     "persists more in some seasons than in others. See analyze and PAR.",
     "seasonal_variance": "Some seasons are noisier than others ({}), so se is too small in those and too large in the "
