@@ -9,10 +9,10 @@ from latex2mathml.converter import convert
 from sphinx.util.logging import getLogger
 
 NAVIGATION = {
-    "Start": "self which analysis command-line",
+    "Start": "self which analysis adjustment command-line",
     "Your data": "series files outliers many-series",
     "Forecasting": "forecasting fits smoothing classical arima several-periods extending",
-    "Periodic models": "theory periodic inference scenarios",
+    "Periodic models": "theory periodic inference econometrics scenarios",
     "Worked studies": "../vignettes/*",
     "With R": "r-differences r-bridge",
     "Reference": "performance api references development",
