@@ -1,5 +1,6 @@
 """Numbers, arrays and dates as JSON, exactly."""
 
+import contextlib
 import datetime
 import math
 import zoneinfo
@@ -59,6 +60,9 @@ def read(node: dict[str, Any]) -> Any:
             return pd.PeriodDtype(node["name"])
         case "offset":
             return to_offset(node["name"])
+        case "offset class":
+            if node["name"] in pd.offsets.__all__:
+                return getattr(pd.offsets, node["name"])(**node["arguments"])
         case "working days":
             return pd.offsets.CustomBusinessDay(node["n"], weekmask=node["week"], holidays=node["holidays"])
     raise ValueError(f"unknown type {node['type']!r}")
@@ -80,15 +84,27 @@ def _write_array(array: np.ndarray) -> dict[str, Any]:
 
 
 def _write_offset(offset: Any) -> dict[str, Any] | None:
-    if isinstance(offset, pd.offsets.CustomBusinessDay):
-        week = "".join(str(int(day)) for day in offset.calendar.weekmask)
-        return {"type": "working days", "n": offset.n, "week": week, "holidays": [*map(str, offset.holidays)]}
-    try:
-        named = to_offset(offset.freqstr) == offset
-    except ValueError:
-        named = False
-    # The timeline makes the dates, so an offset without a name costs only the freq attribute of an index.
-    return {"type": "offset", "name": offset.freqstr} if named else None
+    """A frequency by its name, or else by the arguments that build it."""
+    with contextlib.suppress(ValueError):
+        if getattr(offset, "calendar", None) is None and to_offset(offset.freqstr) == offset:
+            return {"type": "offset", "name": offset.freqstr}
+    arguments = {"n": offset.n, "normalize": offset.normalize}
+    for name, value in offset.kwds.items():
+        if name in ("holidays", "start", "end"):
+            arguments[name] = [str(each) if name == "holidays" else f"{each:%H:%M}" for each in value]
+        elif isinstance(value, str | int):
+            arguments[name] = value
+    if (days := getattr(offset, "calendar", None)) is not None:
+        arguments["holidays"] = [*map(str, days.holidays)]
+        if (
+            np.busdaycalendar(offset.weekmask).weekmask != days.weekmask
+        ).any() or "weekmask" not in arguments:
+            arguments["weekmask"] = "".join(str(int(day)) for day in days.weekmask)
+    node = {"type": "offset class", "name": type(offset).__name__, "arguments": arguments}
+    with contextlib.suppress(ValueError, TypeError):
+        if read(node) == offset or (days is not None and not offset.offset):
+            return node
+    return None  # the timeline makes the dates, so this costs only the freq attribute of an index
 
 
 def _zone(tz: Any) -> str | float | None:

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, collecting
+from ..errors import InputError, collecting, warn
 from ..files import write_whole
 from ..older_releases import compat
 from ..series.timeseries import TimeSeries
@@ -44,7 +44,8 @@ class _Writer:
         if isinstance(value, Storable) and (self.portable or is_built_in(type(value))):
             return self.fields(value)
         if type(value) is dict and all(isinstance(key, str) for key in value):
-            return {"type": "dict", "items": {key: self.write(item) for key, item in value.items()}}
+            items = {key: self.write(item) for key, item in value.items()}
+            return {"type": "dict", "items": items, "order": list(items)}
         if type(value) is tuple:
             return {"type": "tuple", "items": [self.write(item) for item in value]}
         if type(value) is list:
@@ -82,7 +83,7 @@ def _read(node: Any, series: list[TimeSeries]) -> Any:
                 raise _UnknownClassError(node["name"])
             return kind(**{name: _read(item, series) for name, item in node["fields"].items()})
         case "dict":
-            return {key: _read(item, series) for key, item in node["items"].items()}
+            return {key: _read(node["items"][key], series) for key in node.get("order", node["items"])}
         case "tuple":
             return tuple(_read(node["items"], series))
         case "object":
@@ -129,10 +130,31 @@ def _checksum(record: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps([record["content"], record["series"]]).encode()).hexdigest()
 
 
+def _canonical_checksum(record: dict[str, Any]) -> str:
+    """A checksum that survives tools which sort the keys, or write 1.0 as 1."""
+
+    def number(text: str) -> float:
+        return int(value) if (value := float(text)).is_integer() else value
+
+    parts = json.loads(json.dumps([record["content"], record["series"]]), parse_float=number)
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+def _is_intact(record: dict[str, Any], path: Any) -> bool:
+    if record.get("sha256") == _checksum(record):
+        return True
+    if "canonical_sha256" in record:
+        return bool(record["canonical_sha256"] == _canonical_checksum(record))
+    if reordered := "sha256" in record and list(record) == sorted(record):  # save never sorts them
+        warn(f"The keys of {path} were sorted, so its checksum cannot be verified. Save the fit again.")
+    return reordered
+
+
 def save(fit: Recorded, path: str | os.PathLike[str]) -> None:
     """Write the record as JSON, whole or not at all."""
     record = to_record(fit, portable=True)
-    text = json.dumps(record | {"sha256": _checksum(record)}, allow_nan=False)
+    checksums = {"sha256": _checksum(record), "canonical_sha256": _canonical_checksum(record)}
+    text = json.dumps(record | checksums, allow_nan=False)
     write_whole(_checked_path(path), text.encode() + b"\n")
 
 
@@ -160,7 +182,7 @@ def load(path: str | os.PathLike[str]) -> Any:
     if not isinstance(record.get("format_version"), int) or record["format_version"] < 1:
         raise InputError(damaged.format("it has no format version"))
     _require_known_version(record, str(path))
-    if not {"content", "series"} <= record.keys() or record.get("sha256") != _checksum(record):
+    if not {"content", "series"} <= record.keys() or not _is_intact(record, path):
         raise InputError(damaged.format("its contents have changed since it was saved"))
     try:
         fit = from_record(record)
