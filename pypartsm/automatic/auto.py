@@ -2,68 +2,90 @@
 
 from dataclasses import dataclass
 
+from ..core.checks import flag
+from ..core.errors import InputError
 from ..core.model.base import Estimates, Model
 from ..core.model.sample import Sample
-from .chosen import AutoForecastFit
-from .cycles.fit import CyclesFit, choose_for_cycles
-from .cycles.plan import Plan, plan_for
-from .effects.fit import AdjustedFit, choose_adjusted, on_real_dates
-from .smoothers import SmoothersFit, choose_smoothers
+from ..core.series.public_holidays import Country
+from . import pipeline
+from .chosen import AutoForecastFit, country_of
+from .cleaning import on_real_dates
+from .effects.terms import Rows
 
 
 @dataclass(frozen=True, repr=False)
 class AutoForecast(Model[AutoForecastFit]):
-    """Combine up to six exponential smoothers: three views of the trend, each on two scales.
+    """Pool several models, with weights and intervals that the series' own past forecasts decide.
 
-    The trend goes on at half of its long-run slope (the Theta method), at all of it, or at its local slope,
-    damped. Each model is fitted to the series and to its logarithm, and has seasons if an F test finds them.
-    One whose error is far above the smallest is left out. At each step,
+    The series is taken from its launch, without the times at which it is always closed. The effects of regressors,
+    the calendar and a yearly cycle are estimated by a regression that shrinks weak ones. Exponential smoothers and a
+    periodic regression forecast the rest, on two scales, with and without its outliers and its doubtful effects.
+    Each forecasts from many past origins, and at each step
 
-    ``forecast = mean(member forecasts, without the highest and the lowest)``,
+    ``forecast = trimmed mean(member forecasts, w)``, with ``w = prior * loss ** -strength``.
 
-    and for a seasonal series the last cycle, moved on by the trend, has a quarter of the weight. The members see
-    the series from its launch, and without the strong outliers that ``find_outliers`` reports.
-
-    The intervals average the members' widths, and add the uncertainty of their estimates and their
-    disagreement. A series with no negative value gets no negative forecast or bound. The fit's
-    ``summary()``, ``reasons``, ``candidates`` and ``members`` show what was chosen.
-
-    Hourly, daily and weekly series are searched for longer ``periods``. One with many values a day gets models of
-    its day and its week, weighted by their forecasts of its last days. A yearly cycle and any regressors are
-    estimated by regression, and the models forecast the rest; the fit's ``effects`` lists their terms.
+    The strength grows with the length of the past, so a short series keeps nearly equal weights. The errors of the
+    pool in the same backtest give the scale, width and shape of the intervals. Small counts get a negative binomial
+    distribution. A series with no negative value gets no negative forecast or bound.
 
     Parameters
     ----------
+    country
+        A code of the holidays package, such as ``"DE"`` or ``"AU-VIC"``. Each of its holidays gets an effect,
+        shrunk towards the common one. The series must have dates.
+    calendar
+        Whether a series with dates is tried for the effects of the weekdays in a month, the leap day, Easter and the
+        day of the month.
     transform
         Any transform but None fits every member on that scale alone.
+
+    Returns
+    -------
+    AutoForecastFit
+        From ``fit``. Its ``reasons``, ``candidates``, ``members``, ``effects`` and ``periods`` show what was chosen.
+
+    See Also
+    --------
+    Combination : The weighted mean of models of your own choice.
+    backtest : Compares it with other models on your series.
+
+    References
+    ----------
+    Assimakopoulos and Nikolopoulos (2000); Bates and Granger (1969); Corsi (2009); MacKay (1992).
 
     Examples
     --------
     >>> import pypartsm as pts
     >>> fit = pts.AutoForecast().fit(pts.datasets.load("air_passengers"))
     >>> fit.reasons[0]
-    'The seasonal means differ (F test, p < 0.001), so the models are Holt-Winters smoothers.'
+    'The forecast follows seasons (period 12).'
     >>> fit.forecast(1).mean.round(-1).tolist()
     [450.0]
     """
 
+    country: str | None = None
+    calendar: bool = True
+
     takes_exog = True
     several_periods = True
 
-    def estimate(self, sample: Sample) -> Estimates:
-        plan = plan_for(sample.series)
-        if sample.exog is None and not plan.slow and plan.period == sample.period:
-            return self._without_effects(sample, plan)
-        bare = plan._replace(slow=(), reasons=())
-        return choose_adjusted(sample, plan, lambda rest: self.build(rest, self._without_effects(rest, bare)))
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "calendar", flag("calendar", self.calendar))
+        if self.country is not None:
+            Country.named(self.country)
 
-    def _without_effects(self, sample: Sample, plan: Plan) -> Estimates:
-        return choose_for_cycles(self, sample, plan) if plan.day else choose_smoothers(sample)
+    def estimate(self, sample: Sample) -> Estimates:
+        if (country := country_of(self)) is not None:
+            if (spans := Rows(sample).spans) is None:
+                raise InputError(
+                    f"The holidays of {country} need evenly spaced dates, and the series has none. Give it a date "
+                    "index, or leave country out."
+                )
+            country.warn_of_unknown(spans.years)
+        return {"pipeline": pipeline.estimate(sample, country, self.calendar)}
 
     def build(self, sample: Sample, estimates: Estimates) -> AutoForecastFit:
-        match estimates.get("path"):
-            case "adjusted":
-                return AdjustedFit(self, on_real_dates(sample, estimates["period"]), estimates)
-            case "cycles":
-                return CyclesFit(self, sample, estimates)
-        return SmoothersFit(self, sample, estimates)
+        return AutoForecastFit(
+            self, on_real_dates(sample, estimates["pipeline"].choices.cycles.period), estimates
+        )

@@ -18,9 +18,34 @@ from ..core.model.fit import Fit
 from ..core.model.outside import as_model, name_of, named_models
 from ..core.model.sample import Sample
 from ..core.series.timeseries import TimeSeries
-from ..core.series.transform import Transform, backward
+from ..core.series.transform import Transform, backward, backward_moments
 from ..core.summary import Block
-from .pooling import Averaged
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Averaged(Predictive):
+    """The weighted mean of the members' quantiles. ``transforms`` leads from each one's scale to the common one."""
+
+    members: Sequence[Predictive]
+    transforms: Sequence[Transform]
+    weights: FloatArray
+
+    @classmethod
+    def of(
+        cls, members: Sequence[Predictive], transforms: Sequence[Transform], weights: FloatArray
+    ) -> "Averaged":
+        moments = [backward_moments(m.mean, m.se, t, False) for m, t in zip(members, transforms, strict=True)]
+        mean, se = np.tensordot(weights, moments, 1)
+        return cls(mean, se, members=members, transforms=transforms, weights=weights)
+
+    def _mean_of(self, parts: Sequence[FloatArray]) -> FloatArray:
+        return np.tensordot(self.weights, [*map(backward, parts, self.transforms)], 1)
+
+    def at(self, scores: FloatArray) -> FloatArray:
+        return self._mean_of([member.at(scores) for member in self.members])
+
+    def quantiles(self, probabilities: Sequence[float]) -> FloatArray:
+        return self._mean_of([member.quantiles(probabilities) for member in self.members])
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -79,7 +104,7 @@ class CombinationFit(Fit[Model[Any]]):
 
     def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
         members = self.members.values()
-        parts = [member.predictive(steps, _own(member, exog)) for member in members]
+        parts = [member.predictive(steps, member.sample.own_columns(exog)) for member in members]
         return Averaged.of(parts, [*map(self._way_back, members)], self.estimates["weights"])
 
     @cached_property
@@ -89,7 +114,11 @@ class CombinationFit(Fit[Model[Any]]):
 
     def propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
         """The paths have the dynamics of the closest member, and at each step the spread of the combination."""
-        combined, guide, own = self.predictive(len(errors), exog), self._guide, _own(self._guide, exog)
+        combined, guide, own = (
+            self.predictive(len(errors), exog),
+            self._guide,
+            self._guide.sample.own_columns(exog),
+        )
         if not errors.any():
             return combined.mean[:, None] + errors
         alone = guide.predictive(len(errors), own)

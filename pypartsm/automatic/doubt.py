@@ -16,13 +16,14 @@ _COLLAPSE = 0.75  # a fall to under this share of the earlier level
 _MAY_RECOVER = 2  # cycles after a collapse
 _REBOUND = 1 / 3  # of the earlier level
 _RECOVERY = 0.5  # the share of a fall that is expected back, once the series has rebounded
+_UNRESOLVED = 0.25  # and while it is too early to tell
 
 _YOUNG_SHIFT = (
     "The last shift rests on few values and may yet pass, so the intervals reach the earlier level."
 )
 _RECENT_FALL = "The series fell recently and may yet recover, so the intervals reach the earlier level."
 _UNSETTLED_FALL = (
-    "The series fell recently and has not settled at a new level, so the forecast goes half of the way back "
+    "The series fell recently and has not settled at a new level, so the forecast goes part of the way back "
     "to the earlier level, and the intervals reach it."
 )
 _JUST_ENDED = "The episode has only just ended and may resume, so the intervals reach its last values."
@@ -39,12 +40,15 @@ class Doubt(NamedTuple):
     high: FloatArray
     recovery: float = 0.0
     rest: float | None = None
+    period: int = 0
 
     def reach(self, centre: FloatArray, scores: FloatArray) -> FloatArray:
         """How far the quantiles move, steps by columns. Those of a 90% interval reach the other outcome."""
         below, above = (np.resize(cycle, centre.shape) - centre for cycle in (self.low, self.high))
         down, up = (np.clip(side * scores / _BEGINS - 1, 0, _FARTHEST) for side in (-1, 1))
-        elapsed = np.minimum(np.arange(1, len(centre) + 1) / max(len(self.high) / 2, 2), 1)[:, None]
+        elapsed = np.minimum(np.arange(1, len(centre) + 1) / max((self.period or len(self.high)) / 2, 2), 1)[
+            :, None
+        ]
         up = np.maximum(up, self.recovery * elapsed * np.clip(scores / _BEGINS + 1, 0, 1))
         return down * np.fmin(below, 0) + up * np.fmax(above, 0)
 
@@ -93,15 +97,19 @@ def doubt_about(outliers: Outliers, transform: Transform) -> tuple[Doubt, list[s
 
     recent = [event for event in found.events if len(values) - event.start < max(_MAY_RECOVER * period, 4)]
     if (before := _before_fall(outliers, recent, today, transform)) is not None:
-        unsettled = _has_rebounded(outliers, recent, backward(before, transform))
-        recovery = _RECOVERY if unsettled else 0.0
+        rebounded = _has_rebounded(outliers, recent, backward(before, transform))
+        unsettled = rebounded or (last.kind == "unresolved" and outliers.series.values[-1] > 0)
+        recovery = _RECOVERY if rebounded else _UNRESOLVED * unsettled
         others.append(before)
         reasons.append(_UNSETTLED_FALL if unsettled else _RECENT_FALL)
-    elif found.doubt:
+    elif found.doubt and recent:
         other = today + found.doubt
         if outliers.transform != transform:  # the search took logarithms, with a stand-in for zero
             other = today * (math.exp(found.doubt) if values[-1] or found.doubt > 0 else 0.0)
         others.append(np.minimum(other, np.nanmax(values)))
+        recovery = _UNRESOLVED * (
+            found.doubt > 0 and not found.set_aside[-1] and outliers.series.values[-1] != 0
+        )
         reasons += [] if last.kind == "unresolved" else [_YOUNG_SHIFT]
     if last.kind == "episode" and len(values) - last.stop <= max(period // 4, 1):
         others.append(_last_cycle(values, period, last.stop))

@@ -1,104 +1,54 @@
-"""One forecast distribution from those of several models, on arrays."""
-
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+"""The weights that the members earn in the backtest, and the forecast that they give together."""
 
 import numpy as np
 
 from ..core.arrays import FloatArray
-from ..core.model.distribution import Predictive
-from ..core.series.transform import Transform, backward, backward_moments
-from .doubt import Doubt
+from ..core.older_releases import forwarding
+from .backtest import PastForecasts
+
+__getattr__ = forwarding(__name__)  # for the distributions in old pickles
+
+_HALF_LIFE = 6  # horizons, over which a past error loses half of its say
+_EVEN_WINDOWS = 3.0  # horizons in the backtest, at which a weight is inverse to the loss
+_MOST_STRENGTH = 30.0
+_FAR = 40  # values in the backtest, at which the square of the excess loss counts once
+_TRIMMED = 1 / 6
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Averaged(Predictive):
-    """The weighted mean of the members' quantiles. ``transforms`` leads from each one's scale to the common one."""
+def learn_weights(past: PastForecasts, prior: FloatArray, optimism: FloatArray, squared: bool) -> FloatArray:
+    """``prior * exp(-strength * d - c * d^2)``, where d is ``log(loss) + optimism`` less the least of those.
 
-    members: Sequence[Predictive]
-    transforms: Sequence[Transform]
-    weights: FloatArray
-
-    @classmethod
-    def of(
-        cls, members: Sequence[Predictive], transforms: Sequence[Transform], weights: FloatArray
-    ) -> "Averaged":
-        moments = [backward_moments(m.mean, m.se, t, False) for m, t in zip(members, transforms, strict=True)]
-        mean, se = np.tensordot(weights, moments, 1)
-        return cls(mean, se, members=members, transforms=transforms, weights=weights)
-
-    def _mean_of(self, parts: Sequence[FloatArray]) -> FloatArray:
-        return np.tensordot(self.weights, [*map(backward, parts, self.transforms)], 1)
-
-    def at(self, scores: FloatArray) -> FloatArray:
-        return self._mean_of([member.at(scores) for member in self.members])
-
-    def quantiles(self, probabilities: Sequence[float]) -> FloatArray:
-        return self._mean_of([member.quantiles(probabilities) for member in self.members])
-
-
-def trimmed_mean(rows: FloatArray) -> FloatArray:
-    """The mean down the first axis, without the highest and the lowest value where there are three or more."""
-    return (np.sort(rows, axis=0)[1:-1] if len(rows) > 2 else rows).mean(axis=0)
-
-
-def pooled(rows: FloatArray, share: float) -> FloatArray:
-    """The trimmed mean down the first axis. A ``share`` above 0 is that of the last row, wherever it has a value."""
-    if not share:
-        return trimmed_mean(rows)
-    others = trimmed_mean(rows[:-1])
-    return np.where(np.isfinite(rows[-1]), (1 - share) * others + share * rows[-1], others)
-
-
-@dataclass(frozen=True, eq=False)
-class Quantiles:
-    """The members' distances from forecast to quantile, averaged, and widened by their disagreement.
-
-    The average is geometric, so that the long upper tail of a model of logarithms cannot take it over.
-    ``transforms`` leads from the scale of each member to the common one. Nothing falls below ``floor``, and
-    with ``from_floor`` a forecast that would do so has its distances measured from there. ``share`` is as in
-    ``pooled``.
+    The loss is the mean absolute error, or for a forecast of the mean the root of the ``squared`` one. Errors count
+    against those usual at their time, and recent ones for more. The strength grows with the square of the number of
+    horizons that the backtest covers, so a short past leaves the prior weights nearly as they are,
+    but for members that are far worse than the best.
     """
-
-    members: Sequence[Predictive]
-    transforms: Sequence[Transform]
-    floor: float
-    from_floor: bool
-    share: float
-    doubt: Doubt
-
-    def at(self, scores: FloatArray) -> FloatArray:
-        """The values that lie these numbers of standard errors from the forecast, steps by columns."""
-        pairs = list(zip(self.members, self.transforms, strict=True))
-        points = np.array([backward(member.mean[:, None], transform) for member, transform in pairs])
-        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            shifted = np.array([backward(m.mean[:, None] + scores * m.se[:, None], t) for m, t in pairs])
-            centre = pooled(points, self.share)
-            disagreement = np.sqrt(pooled((points - centre) ** 2, self.share))
-            width = np.exp(pooled(np.log(np.abs(shifted - points)), self.share))
-            distance = np.hypot(width, scores * disagreement)
-            centre = np.maximum(centre, self.floor) if self.from_floor else centre
-            if self.doubt.rest is not None:
-                centre = np.full_like(centre, self.doubt.rest)
-            moved = self.doubt.reach(centre, scores)
-            return np.maximum(centre + np.sign(scores) * distance + moved, self.floor)
+    if not past.errors.any():
+        return prior / prior.sum()
+    count, steps = past.outcomes.shape
+    typical = np.median(past.errors.sum(axis=2), axis=0) / np.maximum(past.scored.sum(axis=1), 1)
+    near = np.exp(-np.abs(past.origins[:, None] - past.origins) / steps)
+    errors = (
+        past.errors / (near @ typical / near.sum(axis=1) + 1e-9 * np.nanmax(np.abs(past.values)))[:, None]
+    )
+    recency = 0.5 ** (np.arange(count)[::-1] / count * past.span / (_HALF_LIFE * steps))
+    windows = past.span / steps * recency.sum() ** 2 / (recency @ recency) / count
+    power = 1 + squared
+    losses = ((errors**power).sum(axis=2) @ recency / (past.scored.sum(axis=1) @ recency)) ** (1 / power)
+    excess = np.log(losses + 1e-6) + optimism
+    excess -= excess.min()
+    logs = (
+        np.log(prior)
+        - min((windows / _EVEN_WINDOWS) ** 2, _MOST_STRENGTH) * excess
+        - min(past.span / _FAR, 3) * excess**2
+    )
+    weights = np.exp(logs - logs.max())
+    return weights / weights.sum()
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Combined(Predictive):
-    """The distribution that ``spread`` gives to Student's t.
-
-    ``se`` is half the span of one standard error each way, before the floor cuts it short.
-    """
-
-    spread: Quantiles
-
-    @classmethod
-    def of(cls, quantiles: Quantiles, df: float) -> "Combined":
-        below, centre, above = replace(quantiles, floor=-np.inf).at(np.array([[-1.0, 0.0, 1.0]])).T
-        mean = np.maximum(centre, quantiles.floor)
-        with np.errstate(invalid="ignore"):
-            return cls(mean, (above - below) / 2, df, spread=quantiles)
-
-    def at(self, scores: FloatArray) -> FloatArray:
-        return self.spread.at(scores)
+def pooled(forecasts: FloatArray, weights: FloatArray) -> FloatArray:
+    """The weighted mean down the first axis, without a sixth of the weight at either end."""
+    order = np.argsort(forecasts, axis=0)
+    upper = np.cumsum(weights[order], axis=0)
+    kept = np.diff(np.clip(upper, _TRIMMED, 1 - _TRIMMED), axis=0, prepend=_TRIMMED) / (1 - 2 * _TRIMMED)
+    return (np.where(kept > 0, np.take_along_axis(forecasts, order, 0), 0.0) * kept).sum(axis=0)

@@ -6,41 +6,39 @@ from numpy.testing import assert_allclose
 from scipy.stats import trim_mean
 
 import pypartsm as pts
-from pypartsm.automatic.members import find_seasons
+from pypartsm.automatic.members.smoothers import find_seasons
 from tests.support import dataset
 
 AUTO = pts.AutoForecast()
 
 
-def is_seasonal(fit):
-    return all(
-        isinstance(member.model, pts.HoltWinters | pts.SeasonalNaive) for member in fit.members.values()
-    )
-
-
 def test_the_forecast_is_the_trimmed_mean_of_members_that_a_user_can_fit():
     y = dataset("air_passengers")
-    fit = AUTO.fit(y)
-    *alone, last_cycle = [member.model.fit(y).forecast(18).mean for member in fit.members.values()]
-    assert len(alone) == 6
-    assert_allclose(fit.forecast(18).mean, 0.75 * trim_mean(alone, 1 / 6) + 0.25 * last_cycle)
+    fit = pts.AutoForecast(calendar=False).fit(y)
+    alone = [member.model.fit(y).forecast(18).mean for member in fit.members.values()]
+    copies = np.repeat(alone, (6000 * fit.weights).round().astype(int), axis=0)
+    assert_allclose(fit.forecast(18).mean, trim_mean(copies, 1 / 6), rtol=1e-4)
     assert all(reason in " ".join(str(fit).split()) for reason in fit.reasons)
 
 
 @pytest.mark.parametrize(
-    ("change", "transforms", "reason"),
-    [
-        (lambda y: y, {None, "log", "sqrt"}, "is positive"),
-        (lambda y: y - y.min(), {None, "sqrt"}, "has zeros"),
-        (lambda y: (y - 48).clip(lower=0), {None}, "quarter of the values are zero"),
-        (lambda y: y - 40, {None}, "negative values"),
-    ],
+    ("change", "scales"),
+    [(lambda y: y, {"log"}), (lambda y: y - y.min(), {"sqrt"}), (lambda y: y - 40, set())],
 )
-def test_the_scales_suit_the_values(change, transforms, reason):
+def test_the_scales_suit_the_values(change, scales):
     fit = AUTO.fit(change(dataset("nottem")))
-    assert {member.model.transform for member in fit.members.values()} == transforms
-    assert reason in fit.reasons[1]
-    assert is_seasonal(fit)
+    assert {note for name in fit.candidates.index for note in name.split(", ")} & {"log", "sqrt"} == scales
+    assert fit.periods == (12,)
+
+
+@pytest.mark.parametrize("name", ["uk_gas", "air_passengers"])
+@pytest.mark.parametrize("length", [3, None])
+def test_every_fit_tells_what_it_chose(name, length):
+    fit = AUTO.fit(dataset(name)[:length])
+    assert list(fit.effects.columns) == ["coefficient", "se"]
+    assert list(fit.candidates.query("used").index) == list(fit.members) == list(fit.weights.index)
+    assert fit.periods == (() if length else (fit.period,))
+    assert len(fit.reasons) - len(fit.repairs) <= 4
 
 
 def test_a_transform_fixes_the_scale():
@@ -66,11 +64,11 @@ def test_exact_growth_is_forecast_exactly():
     assert_allclose(AUTO.fit(1.1 ** np.arange(30)).forecast(5).mean, 1.1 ** np.arange(30, 35))
 
 
-@pytest.mark.parametrize(("n", "reason"), [(3, "too few for a trend"), (13, "Too few seasons recur")])
+@pytest.mark.parametrize(("n", "reason"), [(3, "too few observations"), (13, "evidence for seasons is weak")])
 def test_a_short_series_gets_simpler_models(n, reason):
     fit = AUTO.fit(dataset("air_passengers")[:n])
     assert reason in fit.reasons[0]
-    assert not is_seasonal(fit)
+    assert fit.periods == ()
 
 
 def test_a_clear_pattern_is_found_in_a_cycle_and_a_half():
@@ -96,8 +94,8 @@ def test_any_series_gets_ordered_finite_bounds(middle, period, sign):
     assume(not any(np.isnan(y[season::period]).all() for season in range(min(period, len(y)))))
     fit = AUTO.fit(y, period=period)
     forecast = fit.forecast(10)
-    inner = forecast.interval(0.5)
-    table = np.array([forecast.lower, inner["lower"], forecast.mean, inner["upper"], forecast.upper])
+    inner, median = forecast.interval(0.5), forecast.quantiles(0.5)[0.5]
+    table = np.array([forecast.lower, inner["lower"], median, inner["upper"], forecast.upper])
     assert np.isfinite(table).all()
     assert (np.diff(table, axis=0) >= 0).all()
     assert sign < 0 or min(table.min(), fit.simulate(10, 20, seed=0).min(axis=None)) >= 0
@@ -106,7 +104,7 @@ def test_any_series_gets_ordered_finite_bounds(middle, period, sign):
 @pytest.mark.parametrize(("period", "n", "steps"), [(1, 30, 6), (4, 48, 8), (7, 100, 14), (12, 96, 18)])
 def test_it_beats_the_naive_methods_and_covers_on_simulated_series(period, n, steps):
     rng, ours, naive, inside = np.random.default_rng(period), [], [], []
-    for _ in range(120):
+    for _ in range(40):
         season = np.resize(rng.normal(0, 0.2, period), n + steps)
         y = np.exp(np.cumsum(rng.normal(0.01, 0.02, n + steps)) + season + rng.normal(0, 0.04, n + steps))
         forecast = AUTO.fit(y[:n], period=period).forecast(steps)

@@ -96,7 +96,7 @@ def test_a_last_spike_is_set_aside_with_doubt(transform):
 
 @pytest.mark.parametrize("factor", [0, 20])
 @pytest.mark.parametrize(
-    ("period", "n", "count"), [(12, 60, 1), (12, 36, 2), (4, 20, 1), (7, 70, 1), (1, 7, 1)]
+    ("period", "n", "count"), [(12, 60, 1), (12, 36, 2), (4, 20, 1), (7, 70, 1), (1, 10, 1)]
 )
 def test_abnormal_last_values_of_any_series(period, n, count, factor):
     truth = wave(n + period, period)

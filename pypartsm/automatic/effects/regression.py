@@ -1,227 +1,250 @@
-"""The regression that measures the effects of regressors and slow cycles, and chooses their terms."""
+"""The regression that measures the effects of regressors, the calendar and slow cycles.
+
+The coefficients of a group of terms have a normal prior about zero, whose variance maximises the marginal likelihood
+(MacKay's automatic relevance determination). So strong effects stay whole, weak ones shrink, and idle groups leave.
+The errors are whitened, and weighted as those of Student's t, so that no single event passes for an effect.
+"""
 
 import math
-from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from ...arima import estimate as arima
-from ...arima.orders import Orders
-from ...core.arrays import FloatArray
+from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.errors import InputError
-from ...core.numerics.autocorrelation import autocovariances
-from ..cycles.plan import Plan
-from ..cycles.repair import outages, spikes
-from . import offers
-from .offers import Offer
+from ...core.series.transform import Transform, backward
+from ...core.storable import Storable
+from ..periods import Cycles
+from .noise import SPARE, Whitening, whitening_of
+from .proposals import Group, proposals, regressor_terms
 from .terms import RegressorTerm, Rows, Term, design
 
-_REDUNDANT = 1e-7  # the share of a column's length that the earlier ones must leave
-_SPARE = 4  # observations beyond the coefficients
-_LEVEL_WEEKS = 4
-_HOURLY_WAVES = 6
-_FOR_AR = 150  # observations
-_LONGEST_DIFFERENCE = 31  # a longer period makes the ARIMA filter slow
-_ARMA_ROWS = 800  # enough for three coefficients
-_REQUIRED = -math.inf  # the price of a term that must be taken
-
-Filter = Callable[[FloatArray], FloatArray]  # from columns to the rows that a least-squares fit can use
+_REDUNDANT = 1e-7  # the share of a column's length that the filter and the earlier columns must leave
+_ITERATIONS = 25
+_LEAST_DOF = 0.1  # of a group that stays
+_TAIL_DF = 20
+_FOLDS = 8
 
 
-class Effects(NamedTuple):
-    """The terms taken, their coefficients, and minus twice the log-likelihood with the terms' prices."""
+def on_scale(values: FloatArray, scale: Transform) -> FloatArray:
+    """Values as they are, or their logarithms or square roots."""
+    return values if scale is None else np.log(values) if scale == "log" else np.sqrt(np.maximum(values, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Effects(Storable):
+    """``g(y) = g(adjusted) + columns @ coefficients - offset``, where g is the transform ``scale``.
+
+    ``labels`` says what each term belongs to, and ``cyclic`` whether that is a slow cycle. Stretches of the sample end
+    at the times ``folds``, and ``held_out`` has the cycles' coefficients without each. ``dof`` counts the others.
+    """
 
     terms: list[Term]
+    labels: list[str]
+    cyclic: list[bool]
     coefficients: FloatArray
     covariance: FloatArray
-    deviance: float
+    folds: IntArray
+    held_out: FloatArray
+    scale: Transform = None
+    offset: float = 0.0
+    dof: float = 0.0
+
+    def of(self, rows: Rows, acyclic: bool = False) -> tuple[FloatArray, FloatArray]:
+        """The effect at each row, and the same as it would be estimated without the row's own stretch."""
+        columns = design(self.terms, rows)
+        if acyclic:
+            columns = columns * np.repeat(
+                np.logical_not(self.cyclic), [len(term.names) for term in self.terms]
+            )
+        effects = columns @ np.vstack([self.held_out, self.coefficients]).T - self.offset
+        return effects[:, -1], effects[
+            np.arange(len(effects)), np.searchsorted(self.folds, rows.time, "right")
+        ]
+
+    def restored(self, adjusted: FloatArray, effect: FloatArray) -> FloatArray:
+        """Values with the effect put on, which its negative takes off."""
+        if self.scale == "log":
+            return adjusted * np.exp(effect)
+        return backward(on_scale(adjusted, self.scale) + effect, self.scale)
 
 
-class _Noise(NamedTuple):
-    """What clears columns of the series' level and seasons. ``overlap`` rows count as one, if it leaves them alike."""
-
-    clear: Filter
-    overlap: float = 1.0
-    log_spread: float = 0.0
+NO_EFFECTS = Effects([], [], [], np.empty(0), np.empty((0, 0)), np.empty(0, np.int64), np.empty((0, 0)))
 
 
-def _orders(count: int, period: int, width: int) -> Orders:
-    """The airline model and an AR term, as far as ``count`` observations with ``width`` regressors can bear them."""
-    seasonal = int(1 < period <= _LONGEST_DIFFERENCE and count >= 2 * period + width + _SPARE)
-    ar, ma = int(count >= _FOR_AR), int(count >= width + 2 * _SPARE)
-    return Orders(ar, 1, ma, 0, seasonal, seasonal, period if seasonal else 1)
+class _Posterior(NamedTuple):
+    """For the columns that are ``kept``: the coefficients, their covariance, and the ridge on each."""
+
+    kept: IntArray
+    mean: FloatArray
+    covariance: FloatArray
+    ridge: FloatArray
+
+    @property
+    def dof(self) -> FloatArray:
+        """How far the data, and not the prior, decide each coefficient."""
+        return 1 - self.ridge * self.covariance.diagonal()
 
 
-def _without_drift(clear: Filter, length: int) -> Filter:
-    line = clear(np.arange(length, dtype=float)[:, None])
-    return lambda columns: (cleared := clear(columns)) - line @ (line.T @ cleared) / (line.T @ line)
+def _shrink(
+    target: FloatArray, columns: FloatArray, owners: IntArray, penalties: FloatArray, overlap: float
+) -> tuple[_Posterior, float]:
+    """The posterior, with the covariance over the error variance, and that variance.
+
+    Each round sets a group's prior variance to ``sum(coefficients^2) / (penalty * dof)``.
+    """
+    gram, moments, total, groups = columns.T @ columns, columns.T @ target, target @ target, len(penalties)
+    kept, sizes = np.arange(len(owners)), np.bincount(owners, minlength=groups)
+    ridges = 0.1 * np.bincount(owners, gram.diagonal(), groups) / np.maximum(sizes, 1)
+    least = 1e-11 * ridges  # keeps collinear columns apart in an exact fit
+    for _ in range(_ITERATIONS):
+        own, ridge = gram[np.ix_(kept, kept)], ridges[owners[kept]]
+        lengths = np.sqrt(own.diagonal() + ridge)
+        inverse = np.linalg.inv((own + np.diag(ridge)) / np.outer(lengths, lengths)) / np.outer(
+            lengths, lengths
+        )
+        found = _Posterior(kept, mean := inverse @ moments[kept], inverse, ridge)
+        dof = np.bincount(owners[kept], found.dof, groups)
+        ssr = max(total - 2 * mean @ moments[kept] + mean @ own @ mean, 1e-13 * total, 1e-300)
+        variance = overlap * ssr / max(len(target) - dof.sum(), 1)
+        squares = np.bincount(owners[kept], mean**2, groups)
+        stays = (dof > _LEAST_DOF) & (squares > 0)
+        earlier, ridges = ridges, np.maximum(variance * penalties * dof / np.where(stays, squares, 1), least)
+        if stays[owners[kept]].all() and np.allclose(ridges[stays], earlier[stays], rtol=0.05, atol=0):
+            break
+        kept = kept[stays[owners[kept]]]
+    return found, variance
 
 
-def _arma_coefficients(values: FloatArray, columns: FloatArray, orders: Orders) -> FloatArray:
-    """Those of the errors of a regression on these columns, from its last rows."""
-    first = np.flatnonzero(~np.isnan(values))[-max(_ARMA_ROWS, 5 * columns.shape[1]) :][0]
-    values, columns = values[first:], columns[first:]
-    kept = _independent(columns, _arima_noise(values, orders).clear)
-    drift = np.arange(len(values), dtype=float)[:, None][:, : not orders.D]
-    return arima.estimate(values, orders, np.hstack([drift, columns[:, kept]]), covariance=False).coef
+def _held_out(
+    target: FloatArray, columns: FloatArray, found: _Posterior, folds: IntArray, free: BoolArray
+) -> FloatArray:
+    """For each fold of the rows, the coefficients with the ``free`` ones estimated on the other folds."""
+    rest, columns = target - columns[:, ~free] @ found.mean[~free], columns[:, free]
+    gram, moments = columns.T @ columns + np.diag(found.ridge[free]), columns.T @ rest
+    coefficients = np.tile(found.mean, (folds.max() + 1, 1))
+    for fold, row in enumerate(coefficients):
+        own = columns[folds == fold]
+        row[free] = np.linalg.solve(gram - own.T @ own, moments - own.T @ rest[folds == fold])
+    return coefficients
 
 
-def _arima_noise(values: FloatArray, orders: Orders, coefficients: FloatArray | None = None) -> _Noise:
-    """ARIMA errors or, without coefficients, their differences alone."""
-    coefficients = np.zeros(orders.size) if coefficients is None else coefficients
-    fit = arima.Arima(orders, coefficients, np.empty(0), values)
-    used = ~np.isnan(fit.spread)
+class _EffectRegression:
+    """One series on one scale, with the columns proposed for it."""
 
-    def clear(columns: FloatArray) -> FloatArray:
-        return fit.whiten(columns)[used]
+    def __init__(self, values: FloatArray, rows: Rows, groups: list[Group], cycles: Cycles) -> None:
+        self.values, self.groups = values - np.nanmean(values), groups
+        self.terms = [(k, term) for k, group in enumerate(groups) for term in group.terms]
+        self.raw = design([term for _, term in self.terms], rows)
+        self.of_term = np.repeat(np.arange(len(self.terms)), [len(term.names) for _, term in self.terms])
+        self.owners = np.array([k for k, _ in self.terms])[self.of_term]
+        longest = max(group.cycle for group in groups)
+        length = math.ceil(longest * math.ceil(len(values) / longest / _FOLDS)) if longest else len(values)
+        self.ends = np.arange(len(values), 0, -length)[::-1]
+        self.start, self.cyclic = rows.time[0], np.array([bool(group.cycle) for group in groups])
 
-    return _Noise(
-        clear if orders.D else _without_drift(clear, len(values)), 1.0, np.log(fit.spread[used]).sum()
-    )
+    def fit(self, noise: Whitening) -> None:
+        """Least squares, and then twice with weights from the errors of the held-out coefficients."""
+        raw = self.raw
+        white = noise.whiten(np.column_stack([self.values, raw]))
+        usable = (white[:, 1:] ** 2).sum(axis=0) > _REDUNDANT**2 * len(raw) * raw.var(axis=0)
+        usable &= np.ptp(raw[noise.rows], axis=0) > 0
+        target, white, columns = white[:, 0], white[:, 1:][:, usable], np.flatnonzero(usable)
+        sizes = np.maximum(np.bincount(self.owners[columns], minlength=len(self.groups)), 1)
+        penalties = np.array(
+            [g.penalty or 1 + size**-0.5 for g, size in zip(self.groups, sizes, strict=True)]
+        )
+        folds, roots = np.searchsorted(self.ends, noise.rows, "right"), np.ones(len(target))
+        for _ in range(3):
+            weighted = roots * target, roots[:, None] * white
+            self.found, self.variance = _shrink(*weighted, self.owners[columns], penalties, noise.overlap)
+            self.columns, chosen = columns[self.found.kept], white[:, self.found.kept]
+            free = self.cyclic[self.owners[self.columns]]
+            self.held_out = _held_out(weighted[0], roots[:, None] * chosen, self.found, folds, free)
+            errors = np.abs(target - (chosen * self.held_out[folds]).sum(axis=1))
+            typical = max(np.quantile(errors, 0.7), errors.mean() / 2, 1e-300)
+            roots = np.sqrt((_TAIL_DF + 1) / (_TAIL_DF + (errors / typical) ** 2))
+        self.dof = float(self.found.dof[~free].sum())
+        self.loss = errors.mean() * math.exp(self.dof / len(errors))
+
+    @property
+    def errors(self) -> FloatArray:
+        return self.values - self.raw[:, self.columns] @ self.found.mean
+
+    def effects(self, scale: Transform) -> Effects:
+        taken = np.unique(self.of_term[self.columns])
+        places = (
+            np.flatnonzero(np.isin(self.of_term, taken))[:, None] == self.columns
+        )  # a sine may be left out alone
+        owners, terms = zip(*(self.terms[k] for k in taken), strict=True)
+        labels, cyclic = [self.groups[k].label for k in owners], self.cyclic[[*owners]].tolist()
+        mean, covariance = places @ self.found.mean, places @ self.found.covariance @ places.T * self.variance
+        folds = self.start + self.ends[: len(self.held_out)]
+        return Effects(
+            [*terms], labels, cyclic, mean, covariance, folds, self.held_out @ places.T, scale, dof=self.dof
+        )
 
 
-def _hourly_noise(values: FloatArray, plan: Plan) -> _Noise:
-    """Departures from the season and from the level of the weeks around, which are what days ahead depend on."""
-    used = np.flatnonzero(~np.isnan(values))
-    period = plan.week if len(values) >= 2 * plan.week else plan.day
-
-    def centred(columns: FloatArray) -> FloatArray:
-        frame = pd.DataFrame(columns[used])
-        frame -= frame.groupby(used % period).transform("mean")
-        if not plan.slow:
-            frame -= frame.rolling(_LEVEL_WEEKS * plan.week, center=True, min_periods=1).mean()
-        return frame.to_numpy()
-
-    return _Noise(_without_drift(centred, len(values)))
-
-
-def _overlap(residuals: FloatArray, lags: int) -> float:
-    """The long-run variance over the variance, with Bartlett's weights."""
-    lags = min(lags, len(residuals) // 3)
-    found = autocovariances(residuals, lags)
-    weights = 1 - np.arange(lags + 1) / (lags + 1)
-    return max(2 * float(found @ weights) / found[0] - 1, 1.0) if found[0] else 1.0
-
-
-def _independent(columns: FloatArray, clear: Filter) -> list[int]:
-    """The columns that the level, the seasons and the earlier ones do not explain."""
-    if not columns.shape[1]:
+def usable_regressors(values: FloatArray, rows: Rows, cycles: Cycles) -> list[RegressorTerm]:
+    """Those whose effect can be told from the level, the seasons and the earlier ones."""
+    seen = ~np.isnan(values)
+    plain = [term for term in regressor_terms(rows) if np.ptp(rows.regressors[seen, term.column])]
+    if not plain:
         return []
-    rest, kept = clear(columns), []
+    if (count := int(seen.sum())) < len(plain) + SPARE + 1:
+        raise InputError(
+            f"The series is too short for AutoForecast with these regressors: it needs at least "
+            f"{len(plain) + SPARE + 1:,} observations that have them, and has {count:,}. Use more data or fewer "
+            "regressors."
+        )
+    columns, kept = design([*plain], rows), []
+    rest = whitening_of(values, cycles, len(plain), estimated=False).whiten(columns)
     for k, size in enumerate(np.linalg.norm(columns - columns.mean(axis=0), axis=0)):
-        if (length := np.linalg.norm(rest[:, k])) > _REDUNDANT * size and np.ptp(columns[:, k]):
+        if (length := np.linalg.norm(rest[:, k])) > _REDUNDANT * size:
             rest = rest - np.outer(rest[:, k], rest[:, k] @ rest) / length**2
-            kept.append(k)
+            kept.append(plain[k])
     return kept
 
 
-def _forward(
-    target: FloatArray, columns: FloatArray, least: FloatArray, offered: list[Offer], worth: float
-) -> list[int]:
-    """Take the offer that gains most over its price until none does. The rows count as ``worth`` independent ones.
+def estimate_effects(
+    values: FloatArray,
+    rows: Rows,
+    cycles: Cycles,
+    plain: list[RegressorTerm],
+    scales: list[Transform],
+    calendar: bool,
+) -> Effects:
+    """The effects on the scale that leaves the smallest errors. ``values`` has NaN in the rows to leave out.
 
-    ``columns`` are those of all offers, side by side. One is redundant once its sum of squares falls to ``least``.
+    The errors of each scale are compared at the geometric mean of its slope, as in Box and Cox's method.
     """
-    widths = np.array([len(term.names) for term, _ in offered])
-    starts, prices = widths.cumsum() - widths, np.array([price for _, price in offered])
-    rest, others, rounding = target.copy(), columns.copy(), 1e-24 * (target @ target) + 1e-300
-    taken: list[int] = []
-    while len(taken) < len(offered):
-        lengths = (others**2).sum(axis=0)
-        falls = np.add.reduceat((rest @ others) ** 2 / np.maximum(lengths, 1e-300), starts)
-        gains = -worth * np.log(np.maximum(1 - falls / (rest @ rest + rounding), 1e-12)) - prices
-        room = len(rest) > 3 * (widths[taken].sum() + _SPARE)
-        usable = np.logical_and.reduceat(lengths > least, starts) & (room | (prices == _REQUIRED))
-        gains = np.where(usable, gains, 0.0)
-        if gains[best := int(gains.argmax())] <= 0:
-            break
-        taken.append(best)
-        for k in range(starts[best], starts[best] + widths[best]):
-            unit = others[:, k] / np.linalg.norm(others[:, k])
-            rest -= unit * (unit @ rest)
-            others -= np.outer(unit, unit @ others)
-    return sorted(taken)
-
-
-def _select(
-    values: FloatArray, rows: Rows, offered: list[Offer], noise: _Noise
-) -> tuple[Effects, FloatArray]:
-    """The least-squares effects of the terms that are worth their price, and the residuals."""
-    raw = design([term for term, _ in offered], rows)
-    cleared = noise.clear(np.column_stack([values - np.nanmean(values), raw]))
-    target, columns, count = cleared[:, 0], cleared[:, 1:], len(cleared)
-    least = 1e-10 * (columns**2).sum(axis=0) + _REDUNDANT**2 * len(raw) * raw.var(axis=0)
-    taken = _forward(target, columns, least, offered, count / noise.overlap)
-
-    owners = [k for k, (term, _) in enumerate(offered) for _ in term.names]
-    chosen = columns[:, np.isin(owners, taken)]
-    sizes = np.linalg.norm(chosen, axis=0)
-    inverse = np.linalg.pinv(chosen / sizes) / sizes[:, None]
-    coefficients = inverse @ target
-    rest = target - chosen @ coefficients
-    ssr, rounding = float(rest @ rest), 1e-24 * np.nansum(values**2) + 1e-300
-    covariance = inverse @ inverse.T * ssr / (count - len(sizes)) * noise.overlap
-    paid = sum(max(offered[k].price, 0) for k in taken)
-    deviance = count * math.log(ssr + rounding) + noise.log_spread + noise.overlap * paid
-    return Effects([offered[k].term for k in taken], coefficients, covariance, deviance), rest
-
-
-def usable_regressors(values: FloatArray, rows: Rows, plan: Plan) -> list[RegressorTerm]:
-    """Those whose effect can be told from the level, the seasons and the earlier ones."""
-    plain = [
-        term for term in offers.plain_terms(rows) if np.ptp(rows.regressors[~np.isnan(values), term.column])
-    ]
-    count, columns = int(np.count_nonzero(~np.isnan(values))), design([*plain], rows)
-    if count < len(plain) + _SPARE + 1:
-        raise InputError(
-            f"The series is too short for AutoForecast with these regressors: it needs at least "
-            f"{len(plain) + _SPARE + 1:,} observations that have them, and has {count:,}. Use more data or fewer "
-            "regressors."
+    fits: list[tuple[float, Transform, _EffectRegression]] = []
+    for scale in scales:
+        own = on_scale(values, scale)
+        if not np.nanstd(own) or not (groups := proposals(own, own, rows, cycles, plain, calendar)):
+            return NO_EFFECTS
+        regression, noise = (
+            _EffectRegression(own, rows, groups, cycles),
+            whitening_of(own, cycles, len(plain)),
         )
-    orders = _orders(count, plan.period, len(plain))
-    noise = _hourly_noise(values, plan) if plan.day else _arima_noise(values, orders)
-    return [plain[k] for k in _independent(columns, noise.clear)]
-
-
-def _within_days(values: FloatArray, rows: Rows, plan: Plan, plain: list[RegressorTerm]) -> Effects:
-    """The first round finds the spikes that the regressors do not explain, and how far the errors overlap."""
-    values = np.where(outages(values, plan.day, plan.week), np.nan, values)
-
-    def select(values: FloatArray, rest: FloatArray, overlap: float) -> tuple[Effects, FloatArray]:
-        patterns = offers.weekly_patterns(values, rest, rows, plan.day, plan.week)
-        # A regressor need not enter as it is, where a refinement serves better: nothing moves solar power at night.
-        offered = [Offer(term, 0.0) for term in plain] + offers.refinements(plain, rows, plan.day, patterns)
-        offered += [offer for period in plan.slow for offer in offers.waves(period, plan.day, _HOURLY_WAVES)]
-        return _select(values, rows, offered, _hourly_noise(values, plan)._replace(overlap=overlap))
-
-    found, residuals = select(values, values, plan.day / 2)
-    overlap = _overlap(residuals, 2 * (plan.week if plan.slow else plan.day))
-    rest = values - design(found.terms, rows) @ found.coefficients
-    odd = spikes(rest - np.nanmean(rest), plan.day, plan.week)
-    return select(np.where(odd, np.nan, values), rest, overlap)[0]
-
-
-def _with_arima_errors(values: FloatArray, rows: Rows, plan: Plan, plain: list[RegressorTerm]) -> Effects:
-    """The errors' model is estimated with a first guess at the terms, and then with those that it selects."""
-    orders = _orders(int(np.count_nonzero(~np.isnan(values))), plan.period, len(plain))
-    offered = [Offer(term, _REQUIRED) for term in plain] + offers.refinements(plain, rows, 0, {})
-    terms: list[Term] = [*plain]
-    for period in plan.slow:
-        waves, peaks = offers.waves(period, plan.period), offers.peaks(values, rows, period, plan.period)
-        offered, terms = offered + waves + peaks, terms + [term for term, _ in waves[:3] + peaks[:3]]
-    for _ in range(2):
-        noise = _arima_noise(values, orders, _arma_coefficients(values, design(terms, rows), orders))
-        found = _select(values, rows, offered, noise)[0]
-        if found.terms == terms:
-            break
-        terms = found.terms
-    return found
-
-
-def estimate_effects(values: FloatArray, rows: Rows, plan: Plan, plain: list[RegressorTerm]) -> Effects:
-    """The effects on ``values``, which are the series on some scale, with NaN in the rows to leave out."""
-    if not plain and not plan.slow:
-        return Effects([], np.empty(0), np.empty((0, 0)), 0.0)
-    return (_within_days if plan.day else _with_arima_errors)(values, rows, plan, plain)
+        if len(noise.rows) < (2 if plain else 3 * SPARE):
+            return NO_EFFECTS
+        regression.fit(noise)
+        typical = 1.0 if scale is None else math.exp(np.log(values[values > 0]).mean())
+        fits.append(
+            (regression.loss * (2 * math.sqrt(typical) if scale == "sqrt" else typical), scale, regression)
+        )
+    _, scale, best = min(fits, key=lambda fit: fit[0])
+    if len(best.columns):  # the filter and the weekly pattern are estimated again without the effects
+        errors = best.errors
+        if plain or rows.holidays:
+            groups = proposals(best.values, errors, rows, cycles, plain, calendar)
+            best = _EffectRegression(best.values, rows, groups, cycles)
+        best.fit(whitening_of(errors, cycles, len(plain)))
+    if not len(best.columns):
+        return NO_EFFECTS
+    effects = best.effects(scale)
+    if scale != "sqrt":
+        return effects
+    return replace(effects, offset=float(max(np.nanmax(effects.of(rows)[0] - np.sqrt(values)), 0)))

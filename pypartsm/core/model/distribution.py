@@ -65,6 +65,24 @@ class Sampled(Predictive):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class NegativeBinomial(Predictive):
+    """Multiples of ``unit`` with this mean and standard deviation, which must be above that of Poisson counts."""
+
+    unit: float
+
+    def at(self, scores: FloatArray) -> FloatArray:
+        from scipy.special import nbdtrik, ndtr
+
+        mean, variance = self.mean[:, None] / self.unit, (self.se[:, None] / self.unit) ** 2
+        possible = mean > 0
+        chance = np.where(possible, mean, 0.5) / np.where(possible, variance, 1.0)
+        size = np.where(possible, mean, 1.0) * chance / (1 - chance)
+        probabilities = ndtr(np.minimum(scores, 7.0))
+        counts = np.maximum(np.ceil(nbdtrik(probabilities, size, chance) - 1e-9), 0.0)
+        return self.unit * np.where(possible & (probabilities > chance**size), counts, 0.0)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Picked(Predictive):
     """Some steps of another distribution, in any order, each moved by its ``shift``."""
 

@@ -17,7 +17,7 @@ from ..storable import Storable, find_class, is_built_in, stored_name
 from . import plain
 
 FORMAT = "pypartsm fit"
-VERSION = 1
+VERSION = 2  # 2 has the pipeline of AutoForecast. compat/saved_fits.py builds the fits of 1
 _FIT = ("model", "sample", "estimates")
 
 

@@ -69,7 +69,7 @@ def test_hourly_demand_follows_a_bent_temperature_effect_and_a_holiday(demand):
     assert exog["holiday"].iloc[-1] == 1
     assert miss < 4
     assert held_out(truth, 48)[1] > 20
-    assert "holiday, as a day off" in fit.effects.index
+    assert fit.effects.index.str.startswith("holiday, ").any()
     assert "Effects" in str(fit.summary())
 
 

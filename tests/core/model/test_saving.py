@@ -17,6 +17,8 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 import pypartsm as pts
+from tests.released.test_938491d import assert_as_released
+from tests.released.test_938491d import content as released
 from tests.support import dataset
 
 VALUES = np.random.default_rng(0).normal(50, 5, 60)
@@ -93,7 +95,7 @@ def test_other_files_are_not_saved_fits(content, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 2', "newer pypartsm, in format version 2"),
+        ('"format_version": 2', '"format_version": 3', "newer pypartsm, in format version 3"),
         ('"HoltWinters"', '"Prophecy"', "'Prophecy'.*Upgrade"),
         ('"HoltWinters"', '"this.s"', "Import the module"),
         ('"HoltWinters"', '"Simulator"', "not known here"),
@@ -142,3 +144,15 @@ def test_a_pickle_names_no_module_but_that_of_the_record():
     fit = pts.AutoForecast().fit(dataset("uk_gas"))
     assert pickle.dumps(fit).count(b"pypartsm.") == 1
     assert_frame_equal(pickle.loads(pickle.dumps(fit)).candidates, fit.candidates)
+
+
+@pytest.mark.parametrize("name", ["smoothers", "cycles", "adjusted days"])
+def test_an_automatic_forecast_of_version_1_is_saved_again_as_version_2(name, tmp_path):
+    (tmp_path / "old.json").write_bytes(released(name, "json"))
+    assert json.loads(released(name, "json"))["format_version"] == 1
+    pts.load_fit(tmp_path / "old.json").save(tmp_path / "new.json")
+    assert json.loads((tmp_path / "new.json").read_text())["format_version"] == 2
+    fit = pts.load_fit(tmp_path / "new.json")
+    assert_as_released(fit, name, 1e-9)
+    assert isinstance(fit, pts.AutoForecastFit)
+    assert list(fit.effects.columns) == ["coefficient", "se"]

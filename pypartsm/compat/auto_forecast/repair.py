@@ -3,46 +3,13 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ...automatic.members.profiles import usual
 from ...core.arrays import BoolArray, FloatArray
 from ...core.numerics.lines import interpolated
 
-_AROUND = 3  # cycles on each side
 _SPIKE = 4.0  # times the usual large step
 _OUTAGE = 4.0  # times the usual large departure, by which the season lies above zero
 _MOST_SPIKES = 0.03  # a larger share is the series' nature
-
-
-def _medians(windows: FloatArray) -> FloatArray:
-    """Along the last axis, without the missing values, and NaN where all are."""
-    ordered, count = np.sort(windows), np.count_nonzero(~np.isnan(windows), axis=-1)[..., None]
-    middle = np.take_along_axis(ordered, np.concatenate([(count - 1) // 2, count // 2], axis=-1), axis=-1)
-    return middle.mean(axis=-1)
-
-
-def _same_season(values: FloatArray, period: int) -> FloatArray:
-    """The median of each value's season over the seven nearest cycles."""
-    table = np.r_[np.full(-len(values) % period, np.nan), values].reshape(-1, period)
-    width = min(2 * _AROUND + 1, len(table))
-    medians = _medians(sliding_window_view(table, width, axis=0))
-    return medians[np.clip(np.arange(len(table)) - _AROUND, 0, len(medians) - 1)].ravel()[-len(values) :]
-
-
-def usual(values: FloatArray, day: int, week: int) -> FloatArray:
-    """What each value is like in the weeks around it, or failing that in the days."""
-    found = _same_season(values, week)
-    if np.isnan(found).any():
-        found = interpolated(np.where(np.isnan(found), _same_season(values, day), found))
-    return found
-
-
-def filled(values: FloatArray, day: int, week: int) -> FloatArray:
-    """A gap gets the usual values, moved to meet its two ends. It stays within the range of the series."""
-    gaps = np.isnan(values)
-    if not gaps.any():
-        return values
-    typical = usual(values, day, week)
-    guess = np.clip(typical + interpolated(values - typical), np.nanmin(values), np.nanmax(values))
-    return np.where(gaps, guess, values)
 
 
 def _large(sizes: FloatArray, day: int, share: float) -> FloatArray:

@@ -1,7 +1,7 @@
 """The automatic forecast with regressors or slow cycles: their effect, plus a forecast of the series without it."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...automatic.cleaning import on_real_dates
+from ...automatic.effects.terms import Rows, design
 from ...core.arrays import FloatArray
 from ...core.errors import InputError, listing, warn
 from ...core.model.base import Estimates
@@ -16,24 +18,11 @@ from ...core.model.distribution import Predictive
 from ...core.model.fit import Fit
 from ...core.model.sample import Sample
 from ...core.numerics.seasonal import seasonal_means
-from ...core.series.exog import unfolded_exog
-from ...core.series.timeseries import TimeSeries, unfolded
+from ...core.series.timeseries import TimeSeries
 from ...core.series.transform import backward
 from ...core.summary import Block
-from ..chosen import AutoForecastFit
-from ..cycles.plan import Plan
-from ..past import launch
-from .regression import Effects, estimate_effects, usable_regressors
+from .base import ReleasedFit
 from .shifted import Shifted
-from .terms import PeakTerm, RegressorTerm, Rows, Term, WaveTerm, design
-
-
-def on_real_dates(sample: Sample, period: int) -> Sample:
-    """The sample with its leap days or 53rd weeks put back, if the ``period`` that is left has no need to fold it."""
-    real = unfolded(sample.original)
-    if real is sample.original or real.timeline.slips(period):
-        return sample
-    return replace(sample, original=real, exog=unfolded_exog(sample.exog, sample.original))
 
 
 def _adjusted(sample: Sample, estimates: Estimates) -> TimeSeries:
@@ -49,11 +38,11 @@ def _adjusted(sample: Sample, estimates: Estimates) -> TimeSeries:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class AdjustedFit(AutoForecastFit):
+class AdjustedFit(ReleasedFit):
     """``members``, ``weights`` and ``candidates`` are those of the forecast for the series without the effects."""
 
     @property
-    def _inner(self) -> AutoForecastFit:
+    def _inner(self) -> ReleasedFit:
         return self.estimates["inner"]
 
     @property
@@ -157,66 +146,3 @@ class AdjustedFit(AutoForecastFit):
 
     def resample(self, count: int, rng: np.random.Generator) -> Iterator[FloatArray]:
         return (self._with(values, self._past_effect) for values in self._inner.resample(count, rng))
-
-
-def _about_terms(terms: list[Term], plan: Plan) -> Iterator[str]:
-    for period in plan.slow:
-        count = sum(isinstance(term, WaveTerm) and term.period == period for term in terms)
-        peaks = [term.name for term in terms if isinstance(term, PeakTerm) and term.period == period]
-        sharp = f", and by a term of its own for {listing(peaks)}" if peaks else ""
-        yield f"The period {period:g} is followed by {count} {'wave' if count == 1 else 'waves'}{sharp}."
-
-
-def _best_scale(
-    values: FloatArray, sample: Sample, plan: Plan, plain: list[RegressorTerm]
-) -> tuple[Effects, bool]:
-    """The effects, and whether they multiply the series: Box and Cox's choice between it and its logarithm."""
-    rows = Rows(sample)
-    added = estimate_effects(values, rows, plan, plain)
-    if sample.transform is not None or np.nanmin(values) <= 0 or not added.terms:
-        return added, False
-    logs = np.log(values)
-    multiplied = estimate_effects(math.exp(unit := np.nanmean(logs)) * logs, rows, plan, plain)
-    if multiplied.deviance >= added.deviance:
-        return added, False
-    size = math.exp(-unit)
-    coefficients, covariance = multiplied.coefficients * size, multiplied.covariance * size**2
-    return multiplied._replace(coefficients=coefficients, covariance=covariance), True
-
-
-def choose_adjusted(sample: Sample, plan: Plan, fit_rest: Callable[[Sample], AutoForecastFit]) -> Estimates:
-    """The estimates of an ``AdjustedFit``. ``fit_rest`` fits the series without the effects."""
-    sample = on_real_dates(sample, plan.period)
-    rows, values, names = Rows(sample), sample.values.copy(), () if sample.exog is None else sample.exog.names
-    if sample.exog is not None:
-        values[np.isnan(sample.exog.values).any(axis=1)] = np.nan
-    values[: launch(sample.original.values)] = np.nan
-    plain = usable_regressors(values, rows, plan)
-    effects, relative = _best_scale(values, sample, plan, plain)
-
-    seen = ~np.isnan(values)
-    constant = [k for k in range(len(names)) if not np.ptp(rows.regressors[seen, k])]
-    redundant = sorted(set(range(len(names))) - {term.column for term in plain} - set(constant))
-    reasons = [*plan.reasons, *_about_terms(effects.terms, plan)]
-    if constant:
-        reasons.append(f"Left out for never varying in the sample: {listing([names[k] for k in constant])}.")
-    if redundant:
-        reasons.append(
-            "Left out as a mere combination of the seasons, a line and the regressors before it: "
-            f"{listing([names[k] for k in redundant])}."
-        )
-    if effects.terms:
-        how = "multiply the series, so their coefficients act on its logarithm" if relative else "are added"
-        reasons.append(f"The effects {how}. The models forecast the series without them.")
-    estimates = {
-        "path": "adjusted",
-        "terms": effects.terms,
-        "coefficients": effects.coefficients,
-        "covariance": effects.covariance,
-        "relative": relative,
-        "constants": [(k, float(rows.regressors[seen, k][0])) for k in constant],
-        "period": plan.period,
-        "periods": plan.periods,
-        "reasons": tuple(reasons),
-    }
-    return estimates | {"inner": fit_rest(Sample(_adjusted(sample, estimates), None, sample.transform))}

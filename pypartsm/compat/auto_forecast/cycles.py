@@ -9,21 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...automatic.members.profiles import filled, usual
 from ...core.arrays import BoolArray, FloatArray
 from ...core.errors import InputError
-from ...core.model.base import Estimates, Model
+from ...core.model.base import Estimates
 from ...core.model.distribution import Predictive
 from ...core.model.fit import Fit
 from ...core.model.sample import Sample
 from ...core.series.timeseries import TimeSeries
-from ...core.series.transform import Transform, backward, forward, scale_name
-from ..chosen import AutoForecastFit
-from ..past import launch
-from .plan import Plan
-from .rehearsal import Rehearsal, candidates, nearness, weights_of
-from .repair import filled, outages, spikes, usual
-
-_LEAST_DF, _MOST_DF = 3, 10  # each origin of the trial is a degree of freedom, but errors have long tails
+from ...core.series.transform import Transform, backward
+from ...outliers.launch import launch
+from .base import ReleasedFit
+from .repair import outages, spikes
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -85,7 +82,7 @@ def idle_seasons(values: FloatArray, day: int, week: int) -> BoolArray:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class CyclesFit(AutoForecastFit):
+class CyclesFit(ReleasedFit):
     """The members are fitted to the repaired series, which ends where the sample does."""
 
     @property
@@ -162,7 +159,7 @@ class CyclesFit(AutoForecastFit):
         means = [backward(part.mean, self._way_back(fit)) for part, fit in zip(parts, members, strict=True)]
         mean = np.maximum(self._pooled(np.array(means)), self._floor)
         sizes = np.resize(_sizes(self._values, day, week, self._floor == 0 and self.transform is None), steps)
-        (first, later), near = self.estimates["calibration"], nearness(steps, day)
+        (first, later), near = self.estimates["calibration"], np.exp(-6 * np.arange(1, steps + 1) / day)
         se = np.sqrt(first * near + later * (1 - near)) * sizes * self._growth(parts)
         if self._floor == 0:
             idle = np.resize(idle_seasons(self._values, day, week), steps)
@@ -179,58 +176,3 @@ class CyclesFit(AutoForecastFit):
 
 def _floor(values: FloatArray, transform: Transform) -> float:
     return 0.0 if transform in (None, "sqrt") and values.min() >= 0 else -math.inf
-
-
-def _scales(sample: Sample, series: TimeSeries) -> tuple[list[Transform], str]:
-    lowest = series.values.min()
-    if sample.transform is not None:
-        name = scale_name(sample.transform)
-        return [sample.transform], f"Every model is fitted on the {name} scale, as asked."
-    if lowest < 0:
-        return [None], "The series has negative values, so it is not transformed."
-    if lowest > 0:
-        return [None, "log"], "The series is positive, so each model is tried on its logarithm too."
-    if np.mean(series.values == 0) > 0.6:
-        return [None], "Most values are zero, so a transform would bias the forecast down."
-    return [None, "sqrt"], "The series has zeros, so each model is tried on its square root too."
-
-
-def choose_for_cycles(model: Model[Any], sample: Sample, plan: Plan) -> Estimates:
-    """The estimates of a ``CyclesFit``."""
-    day, week = plan.day, plan.week
-    series, replaced, repairs = repaired(sample, day, week)
-    scales, about_scales = _scales(sample, series)
-    values = forward(series, sample.transform).values
-    rehearsal = Rehearsal.of(np.where(replaced, np.nan, values), day, week)
-    fits, forecasts = {}, {}
-    for scale in scales:
-        for name, (fit, forecaster) in candidates(series, scale, day, week).items():
-            name = name if scale is None else f"{name}, {scale_name(scale)}"
-            found = backward(
-                rehearsal.forecasts(fit.sample.values, forecaster),
-                None if sample.transform is not None else scale,
-            )
-            fits[name], forecasts[name] = fit, np.maximum(found, _floor(values, sample.transform))
-    errors = {name: rehearsal.error(found) for name, found in forecasts.items()}
-    weights = weights_of(errors, 1e-12 * np.abs(values).max(), short=len(values) < 2 * week)
-    estimates = {
-        "path": "cycles",
-        "cycles": (day, week),
-        "members": {name: fits[name] for name in weights},
-        "weights": np.array([*weights.values()]),
-        "candidates": errors,
-        "replaced": np.flatnonzero(replaced),
-        "repairs": tuple(repairs),
-        "calibration": (1.0, 1.0),
-        "df": min(max(len(rehearsal.origins), _LEAST_DF), _MOST_DF),
-        "periods": plan.periods,
-        "reasons": (
-            *plan.reasons,
-            about_scales,
-            f"Each model forecast {2 * day:,} steps from each of the last {len(rehearsal.origins)} origins, {day:,} "
-            "steps apart. The weights go with the inverse cube of those errors, which also set the intervals.",
-        ),
-    }
-    pooled = np.sum([weight * forecasts[name] for name, weight in weights.items()], axis=0)
-    spread = CyclesFit(model, sample, estimates).predictive(2 * day, None).se
-    return estimates | {"calibration": rehearsal.calibration(pooled, spread)}

@@ -1,4 +1,4 @@
-"""The automatic forecast for one seasonal period or none: smoothers, chosen to suit the series."""
+"""The automatic forecast for one seasonal period or none: smoothers."""
 
 import math
 from collections.abc import Iterator
@@ -8,36 +8,30 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import FloatArray
-from ..core.errors import InputError, collecting
-from ..core.model.base import Estimates
-from ..core.model.distribution import Predictive
-from ..core.model.fit import Fit
-from ..core.model.sample import Sample
-from ..core.numerics.seasonal import seasonal_means
-from ..core.series.transform import Transform, backward
-from ..core.summary import number
-from ..smoothing.models import HoltWinters
-from .chosen import AutoForecastFit
-from .doubt import NO_DOUBT, Doubt
-from .lineup import lineup
-from .members import LAST_CYCLE, restarted
+from ...automatic.doubt import NO_DOUBT, Doubt
+from ...automatic.members.smoothers import LAST_CYCLE, reapplied
+from ...core.arrays import FloatArray
+from ...core.errors import InputError, collecting
+from ...core.model.base import Estimates
+from ...core.model.distribution import Predictive
+from ...core.model.fit import Fit
+from ...core.model.sample import Sample
+from ...core.numerics.seasonal import seasonal_means
+from ...core.series.transform import Transform
+from ...smoothing.models import HoltWinters
+from .base import ReleasedFit
 from .past import Past, usable_past
 from .pooling import Combined, Quantiles, pooled
 
 _LEAST_DF = 3  # with fewer, Student's t has no variance
 _SOON = 24  # steps
 _LAST_CYCLE_SHARE = 0.25
-# How many times the smallest error a model may have. The logarithm of a fast-growing series fits far better than
-# the series, and still forecasts no better, so a model on the series' own scale is allowed more.
-_TOLERATED, _TOLERATED_UNTRANSFORMED = 3, 20
-_TOLERATED_IN_OWN_UNITS = 1.6  # for a transformed model, once its forecasts are led back
 _STAND_IN_COST = 2  # the variance that is added, in variances, when the whole last cycle was set aside
 _COMMON_VARIANCE_WEIGHT = 20  # in errors, beside a season's own
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class SmoothersFit(AutoForecastFit):
+class SmoothersFit(ReleasedFit):
     """A combination that drops the highest and the lowest forecast at each step.
 
     The members are fitted to the usable past, which ``estimates["past"]`` describes. Fits stored by release ec6cb53
@@ -118,7 +112,7 @@ class SmoothersFit(AutoForecastFit):
                 if Sample(series).starts_like(fit.sample):
                     members[name] = fit.apply(series)
                 else:
-                    members[name] = restarted(name, fit, series, length)
+                    members[name] = reapplied(name.partition(",")[0], fit, series, length)
             except InputError as error:  # as when a zero comes to a model of logarithms
                 dropped.append(f"The model {name!r} is left out for the new values. {error}")
         if not members:
@@ -188,78 +182,3 @@ def _unit(values: FloatArray, transform: Transform) -> float:
         return 1.0
     typical = math.exp(np.log(values[values > 0]).mean())
     return typical if transform == "log" else 2 * math.sqrt(typical)
-
-
-def _own_error(fit: Fit[Any]) -> float:
-    """The root mean squared error on the original scale."""
-    errors = fit.sample.original.values - backward(fit.sample.values - fit.errors, fit.transform)
-    errors = errors[~np.isnan(errors)]
-    return math.sqrt(errors @ errors / len(errors))
-
-
-def _close_enough(
-    fits: dict[str, Fit[Any]], errors: dict[str, float], asked: Transform
-) -> tuple[dict[str, Fit[Any]], list[str]]:
-    """The fits whose errors are not far above the smallest, and the reasons for them.
-
-    ``errors`` shows a scale that one odd value spoils. The errors in the series' own units show a scale that
-    attends to the small values and misses the large ones.
-    """
-    own = {name: _own_error(fit) if asked is None else fit.rmse for name, fit in fits.items()}
-    smallest, rounding = (
-        min(own.values()),
-        1e-14 * max(np.nanmax(np.abs(f.sample.values)) for f in fits.values()),
-    )
-
-    def is_close(name: str) -> bool:
-        if name == LAST_CYCLE:
-            return own[name] <= max(_TOLERATED * smallest, rounding)
-        if fits[name].transform is None:
-            return own[name] <= max(_TOLERATED_UNTRANSFORMED * smallest, rounding)
-        return max(own[name] / _TOLERATED_IN_OWN_UNITS, errors[name] / _TOLERATED) <= max(smallest, rounding)
-
-    kept = {name: fit for name, fit in fits.items() if is_close(name)} or fits
-    reasons = []
-    if poor := [name for name in fits if name not in kept and name != LAST_CYCLE]:
-        reasons.append(
-            f"Left out for an error far above the smallest ({number(smallest)}): {'; '.join(poor)}."
-        )
-    if (count := len(kept) - (LAST_CYCLE in kept)) > 1:
-        trimmed = ", without the highest and the lowest at each step" if count > 2 else ""
-        reasons.append(
-            f"The forecast is the mean of {count} models{trimmed}. A close fit to the past says little "
-            "about which trend will last, so none is preferred."
-        )
-    if _share(kept):
-        reasons.append(
-            "The last cycle, moved on at half of the long-run slope, makes up a quarter of the forecast, since it "
-            "holds the newest pattern."
-        )
-    return kept, reasons
-
-
-def choose_smoothers(sample: Sample) -> Estimates:
-    """The estimates of a ``SmoothersFit``."""
-    sample.series.require_length(2, "AutoForecast")
-    past = usable_past(sample)
-    models, reasons = lineup(past.series, sample.transform)
-    fits, errors = {}, dict.fromkeys(models, math.nan)
-    for name, (model, _) in models.items():
-        try:
-            with collecting():
-                fits[name] = fit = model.fit(past.series)
-        except InputError as error:
-            reasons.append(f"The model {name!r} is left out because it failed. {error}")
-            continue
-        errors[name] = fit.rmse * _unit(
-            past.series.values, fit.transform if sample.transform is None else None
-        )
-    if not fits:
-        raise InputError(f"AutoForecast could fit none of its models. {reasons[-1]}")
-    members, about_members = _close_enough(fits, errors, sample.transform)
-    chosen = {
-        "spent": {name: models[name].estimates for name in members},
-        "candidates": errors,
-        "reasons": (*reasons, *about_members),
-    }
-    return _weighted(members) | chosen | _described(past, len(past.series))

@@ -70,7 +70,7 @@ def _lags(view: str, length: int, day: int, week: int) -> IntArray:
     return lags[length - lags >= np.maximum(_ROWS_FOR_EACH_LAG * np.arange(1, len(lags) + 1), day)]
 
 
-class Autoregression(NamedTuple):
+class SparseAutoregression(NamedTuple):
     """``u[t] = constant + sum(coefficients * u[t - lags]) + e[t]``, where u is the series less its profile."""
 
     lags: IntArray
@@ -95,13 +95,13 @@ class Autoregression(NamedTuple):
         """What a unit shock adds to its own value and to each later one."""
         return self.continued(np.empty(0), np.eye(1, steps)[0])
 
-    def summed(self, day: int, drift: float) -> "Autoregression":
+    def summed(self, day: int, drift: float) -> "SparseAutoregression":
         """That of a series whose changes over a day, less ``drift``, follow this one."""
         lags, place = np.unique(np.r_[self.lags, day, self.lags + day], return_inverse=True)
         coefficients = np.bincount(place, np.r_[self.coefficients, 1, -self.coefficients]).astype(float)
-        return Autoregression(lags, coefficients, drift * (1 - float(self.coefficients.sum())))
+        return SparseAutoregression(lags, coefficients, drift * (1 - float(self.coefficients.sum())))
 
-    def stable(self) -> "Autoregression":
+    def stable(self) -> "SparseAutoregression":
         """With its roots drawn in until it is not explosive, which is when its polynomial does not circle zero."""
         longest, coefficients = int(self.lags.max(initial=1)), self.coefficients
         polynomial = np.zeros(1 << (16 * longest).bit_length())
@@ -113,13 +113,13 @@ class Autoregression(NamedTuple):
             coefficients = coefficients * 0.98 ** (self.lags / longest)
 
 
-def _least_squares(values: FloatArray, lags: IntArray) -> Autoregression:
+def _least_squares(values: FloatArray, lags: IntArray) -> SparseAutoregression:
     columns = values[np.arange(lags.max(initial=0), len(values))[:, None] - np.r_[0, lags]]
     products = columns.T @ columns
     if not products[0, 0] > 0:
-        return Autoregression(lags, np.zeros(len(lags)))
+        return SparseAutoregression(lags, np.zeros(len(lags)))
     ridge = 1e-9 * products.diagonal().max() * np.eye(len(lags))  # an exact pattern makes the lags collinear
-    return Autoregression(lags, np.linalg.solve(products[1:, 1:] + ridge, products[0, 1:]))
+    return SparseAutoregression(lags, np.linalg.solve(products[1:, 1:] + ridge, products[0, 1:]))
 
 
 def _lasting_drift(changes: FloatArray, week: int) -> float:
@@ -137,7 +137,7 @@ def deviations(view: str, values: FloatArray, day: int, week: int) -> tuple[Floa
     return values - cycle[np.arange(-len(values), 0) % len(cycle)], cycle
 
 
-def estimate(view: str, rest: FloatArray, day: int, week: int, stable: bool = True) -> Autoregression:
+def estimate(view: str, rest: FloatArray, day: int, week: int, stable: bool = True) -> SparseAutoregression:
     """The view's autoregression, from deviations that have no gap."""
     drift = 0.0
     if view == CHANGES:
@@ -148,6 +148,6 @@ def estimate(view: str, rest: FloatArray, day: int, week: int, stable: bool = Tr
     return found.summed(day, drift) if view == CHANGES else found
 
 
-def forecast(found: Autoregression, rest: FloatArray, cycle: FloatArray, steps: int) -> FloatArray:
+def forecast(found: SparseAutoregression, rest: FloatArray, cycle: FloatArray, steps: int) -> FloatArray:
     """The profile, plus what lasts of the deviations."""
     return np.resize(cycle, steps) + found.continued(rest, np.full(steps, found.constant))

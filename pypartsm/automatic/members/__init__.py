@@ -1,0 +1,1 @@
+"""The models whose forecasts the automatic forecast pools. Each can also forecast from any past origin."""
