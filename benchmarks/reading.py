@@ -36,7 +36,7 @@ def child_seconds(*arguments):
 
 def wide_rows():
     for width in (1000, 4000, 16_000):
-        values = np.random.default_rng(0).normal(5000, 2000, (120, width)).round(2)
+        values = np.random.default_rng(0).normal(5000, 500, (120, width)).round(2)
         frame = pd.DataFrame(values, pd.period_range("2000", periods=120, freq="M")).add_prefix("s")
         text = frame.to_csv()
         times = (
