@@ -110,6 +110,7 @@ def analyze(
 
 @_command(
     "forecast --example air_passengers --model holt-winters --seasonal multiplicative --steps 12",
+    "forecast sales.csv --country DE --steps 12",
     "forecast gnp.csv --model piar --order 2 --log --output forecast.rds",
     "forecast load.csv --exog temperature --holidays DE --steps 48",
     "forecast visits.csv --model holt-winters --known 2020-03:2022-06",

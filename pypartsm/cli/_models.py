@@ -101,6 +101,11 @@ def make_model(spec: str | None, series: TimeSeries | None, **options: Any) -> M
         if value is not None and arguments.setdefault(name, value) != value:
             raise InputError(f"The model {spec!r} and an option give different values for {name}. Keep one.")
     if unknown := [name for name in arguments if name not in fields]:
+        if unknown[0] == "country":
+            raise InputError(
+                f"{kind.__name__} does not choose holidays. Use --model auto, or --holidays for a model that takes "
+                "regressors."
+            )
         raise InputError(
             f"{kind.__name__} has no argument {unknown[0]}; it takes {', '.join(fields)}. "
             "Leave it out, or change --model."

@@ -62,6 +62,13 @@ class Settings:
     order: Annotated[int | None, count("The order of ar, par, pari or piar. Default: chosen by BIC.")] = None
     deterministic: Deterministic = None
     seasonal: Annotated[str | None, text("additive or multiplicative.", "KIND")] = None
+    country: Annotated[
+        str | None,
+        text("For auto: try this country's holidays, such as DE or AU-VIC, and keep what counts.", "CODE"),
+    ] = None
+    calendar: Annotated[
+        bool | None, Option(help="For auto: try the calendar's effects. Default: yes.", show_default=False)
+    ] = None
 
 
 @dataclasses.dataclass(frozen=True)

@@ -145,3 +145,16 @@ def test_a_model_may_hold_models(run):
         pts.Combination([pts.SeasonalNaive(), pts.PAR(1, "trend")], [1, 3])
     )
     assert "holt-winters " in run("models").out
+
+
+def test_the_automatic_forecast_takes_a_country_and_can_do_without_the_calendar(run):
+    y = pts.datasets.load("air_passengers")
+    for options, model in (
+        ("--country US", pts.AutoForecast(country="US")),
+        ("--no-calendar", pts.AutoForecast(calendar=False)),
+    ):
+        found = json.loads(run(f"forecast --example air_passengers --steps 2 --json {options}").out)
+        assert found["model"] == repr(model)
+        assert [row["mean"] for row in found["forecasts"]] == model.fit(y).forecast(2).mean.tolist()
+    assert "--holidays" in run("forecast gas.csv -m holt-winters --country US", 1).err
+    assert "No holidays are known" in run("forecast gas.csv --country Atlantis", 1).err

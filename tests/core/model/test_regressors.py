@@ -24,6 +24,7 @@ MODELS = [
     pts.PIAR(1),
     pts.PARMA(0, 1),
     pts.WithoutOutliers(pts.PAR(1)),
+    pts.Combination([pts.PAR(1), pts.SeasonalNaive()]),
 ]
 
 
