@@ -19,7 +19,6 @@ class Values(tuple[Any, ...]):
 
 # A module and its new place, or one name and its new module, or one name and the class that stands in for it.
 MOVED: dict[str, Any] = {
-    "automatic.chosen": "automatic.fit",
     "automatic.cycles.fit": "compat.auto_forecast.cycles",
     "automatic.cycles.lag_model": "automatic.members.profiles",
     "automatic.effects.fit": "compat.auto_forecast.adjusted",
@@ -84,7 +83,7 @@ MOVED: dict[str, Any] = {
     "workflow.auto_members": "automatic.members",
     "workflow.backtest": "evaluation.backtest",
     "workflow.backtest_result": "evaluation.backtest_result",
-    "workflow.combination": "automatic.pooling",
+    "workflow.combination": "compat.auto_forecast.pooling",
     "workflow.comparison": "evaluation.comparison",
     "workflow.conclusions": "analysis.conclusions",
     "workflow.identification": "analysis.identification",

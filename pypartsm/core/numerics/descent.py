@@ -25,16 +25,17 @@ _Iterate = TypeVar("_Iterate", bound=Iterate)
 
 
 def descend(here: _Iterate, tolerance: float, iterations: int) -> tuple[_Iterate, Stop]:
-    """Move to the first trial that is lower, until the next step promises less than ``tolerance``."""
+    """Move to the first trial that is lower, until the next step promises less than ``tolerance``.
+
+    The search stalls when no trial is lower by a tenth of that, as where the derivatives are too inexact.
+    """
     for _ in range(iterations):
         if here.promised_fall < tolerance:
             return here, "converged"
-        for trial in here.trials():
-            if trial.value < here.value:
-                here = trial
-                break
-        else:
-            return here, "stalled"
+        lower = next((trial for trial in here.trials() if trial.value < here.value), here)
+        if not here.value - lower.value >= tolerance / 10:
+            return lower, "stalled"
+        here = lower
     return here, "out of iterations"
 
 
