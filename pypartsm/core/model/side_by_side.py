@@ -72,7 +72,7 @@ def _decimal(value: float, digits: int, size: float) -> str:
 
 def _foot(fit: Any, digits: int) -> dict[str, str]:
     foot = {"Observations": str(fit.nobs)}
-    if isinstance(fit, Fit):
+    if not isinstance(fit.sigma2, pd.Series):  # as it is for several sites
         foot["Residual std. error"] = _decimal(math.sqrt(fit.sigma2), digits, math.sqrt(fit.sigma2))
     with suppress(InputError, AttributeError):  # no likelihood
         foot |= {"Log-likelihood": f"{fit.llf:.2f}", "AIC": f"{fit.aic:.2f}", "BIC": f"{fit.bic:.2f}"}
