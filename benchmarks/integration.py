@@ -3,7 +3,8 @@
     python -m benchmarks.integration [--draws 1000] [--only PATTERN]
 
 Figures are percentages, at a nominal 5% or 95%. Sizes use 19 bootstrap draws for each series: with ``(19 + 1) * 5%``
-a whole number, the bootstrap's own noise does not change the size. Rows that need more use fewer series.
+a whole number, the bootstrap's own noise does not change the size. The table gives the number of quarterly series in
+each cell, and there are half as many monthly ones.
 """
 
 import argparse
@@ -17,6 +18,8 @@ from scipy.signal import lfilter
 
 import pypartsm as pts
 from pypartsm.core.errors import collecting
+from pypartsm.core.model.hypothesis import bootstrap_pvalues
+from pypartsm.periodic.inference.multiple_unit_roots import ratio_and_draws
 from pypartsm.periodic.solvers.differences import alphas_of, seasonal_difference, to_phi
 from pypartsm.periodic.solvers.recursion import responses, run
 
@@ -63,24 +66,26 @@ def noise(cell, rng, ratio=1.0):
     )
 
 
-def roots_test(roots, order, cell, rng, bootstrap, drift=0.0, ratio=1.0, **options):
-    """``roots`` and ``order`` may be "S", the period."""
-    period = cell[0]
-    roots, order = (period if each == "S" else each for each in (roots, order))
-    y = filtered(integrated(roots, order, period), noise(cell, rng, ratio) + drift)[BURN_IN * period :]
-    return pts.multiple_unit_root_test(y, order, bootstrap, rng, period=period, **options), roots
+def with_roots(roots, order, cell, rng, drift=0.0, ratio=1.0):
+    return filtered(integrated(roots, order, cell[0]), noise(cell, rng, ratio) + drift)[BURN_IN * cell[0] :]
 
 
-def roots_size(*model, **options):
+def roots_size(roots, order, deterministic="seasonal", **options):
+    """Only the test's row for the true number is computed."""
+
     def trial(cell, rng):
-        test, roots = roots_test(*model, cell, rng, 19, **options)
-        return test.table.loc[roots, "pvalue"] <= 0.05
+        larger = pts.PAR(order, deterministic).fit(with_roots(roots, order, cell, rng, **options), cell[0])
+        return bootstrap_pvalues(*ratio_and_draws(larger, roots, 19, rng)) <= 0.05
 
     return trial
 
 
 def roots_found(roots):
-    return lambda cell, rng: roots_test(roots, 4, cell, rng, 99)[0].unit_roots == roots
+    def trial(cell, rng):
+        test = pts.multiple_unit_root_test(with_roots(roots, 4, cell, rng), 4, 59, rng, period=cell[0])
+        return test.unit_roots == roots
+
+    return trial
 
 
 def unrelated(kinds, cell, rng, drift=0.0, ratio=1.0):
@@ -231,7 +236,7 @@ ROWS = {
     "roots, size: 1 of order 2": (roots_size(1, 2), 1),
     "roots, size: 2 of order 3": (roots_size(2, 3), 0.5),
     "roots, size: 3 of order 3": (roots_size(3, 3), 0.5),
-    "roots, size: S of order S, quarters only": (roots_size("S", "S"), 0.5),
+    "roots, size: 4 of order 4, quarters only": (roots_size(4, 4), 1),
     "roots, size: 1 of order 1, drift": (roots_size(1, 1, drift=0.5), 0.5),
     "roots, size: 1 of order 1, weak drift": (roots_size(1, 1, drift=0.1), 0.5),
     "roots, size: 2 of order 2, drift": (roots_size(2, 2, drift=0.5), 0.3),
@@ -240,7 +245,7 @@ ROWS = {
         0.3,
     ),
     "roots, size: 2 of order 2, deviations 3:1": (roots_size(2, 2, ratio=3), 0.3),
-    **{f"roots, found at order 4: {k}, 50 years of quarters only": (roots_found(k), 0.2) for k in range(5)},
+    **{f"roots, found at order 4: {k}, 50 years of quarters only": (roots_found(k), 0.15) for k in range(5)},
     "cointegration, size, joint / season: seasonally integrated": (
         cointegration_size("seasonal", "seasonal"),
         1,
@@ -278,7 +283,10 @@ def measure(row, cell, draws):
         return ""
     stream = zlib.crc32(repr((row, cell)).encode())
     with collecting():
-        results = [trial(cell, np.random.default_rng([stream, k])) for k in range(round(share * draws))]
+        results = [
+            trial(cell, np.random.default_rng([stream, k]))
+            for k in range(round(share * draws / (1 if cell[0] == 4 else 2)))
+        ]
     return " / ".join(f"{100 * each:.1f}" for each in np.atleast_1d(np.mean(results, axis=0)))
 
 

@@ -17,6 +17,7 @@ from ...core.series.transform import Transform
 from ...core.summary import Block
 from ..models.autoregressions import PAR, PIAR
 from ..models.base import fit_as_given
+from ..models.fit import PeriodicFit
 from ..models.regression import Regression
 from ..solvers import differences
 from ..solvers.design import MAX_ORDER
@@ -85,6 +86,18 @@ def _ratios(free: Regression, series: Iterator[FloatArray], v: FloatArray) -> It
             yield estimate.deviance_with(rss) - estimate.deviance
 
 
+def ratio_and_draws(
+    larger: PeriodicFit, roots: int, count: int, rng: np.random.Generator, progress: bool | None = None
+) -> tuple[float, FloatArray]:
+    """LR for this many unit roots against a PAR fit, and its values in ``count`` series drawn under the null."""
+    model, series, free = larger.model, larger.sample.series, Regression.of(larger)
+    restricted = PIAR(model.order, model.deterministic, model.variance, unit_roots=roots)
+    null = Regression.of(fit_as_given(restricted, series, larger.sample.exog))
+    sample = _null_process(null, series.values, roots).draws(free.design, series.values, count, rng, progress)
+    draws = np.fromiter(_ratios(free, sample, differences.null_vectors(null.phi, roots)[0]), float)
+    return max(null.estimate.deviance - free.estimate.deviance, 0.0), draws
+
+
 def multiple_unit_root_test(
     y: Any,
     order: int,
@@ -140,18 +153,13 @@ def multiple_unit_root_test(
     bootstrap, (seed, rng) = checks.draws(bootstrap), checks.seeded(seed)
     series, regressors = nested.read(y, period, exog, transform)
     larger = nested.fit_larger(PAR(order, deterministic, variance), series, regressors)
-    free, numbers = Regression.of(larger), range(min(order, series.period), 0, -1)
-    ratios, draws = np.empty(len(numbers)), np.empty((bootstrap, len(numbers)))
-    for row, roots in enumerate(numbers):
-        null = Regression.of(
-            fit_as_given(PIAR(order, deterministic, variance, unit_roots=roots), series, regressors)
-        )
-        ratios[row] = max(null.estimate.deviance - free.estimate.deviance, 0.0)
-        sample = _null_process(null, series.values, roots).draws(
-            free.design, series.values, bootstrap, rng, progress
-        )
-        draws[:, row] = list(_ratios(free, sample, differences.null_vectors(null.phi, roots)[0]))
-    table = pd.DataFrame(bootstrap_columns(ratios, draws), pd.Index(numbers, name="unit_roots"))
+    numbers = range(min(order, series.period), 0, -1)
+    ratios, draws = zip(
+        *(ratio_and_draws(larger, roots, bootstrap, rng, progress) for roots in numbers), strict=True
+    )
+    table = pd.DataFrame(
+        bootstrap_columns(np.array(ratios), np.column_stack(draws)), pd.Index(numbers, name="unit_roots")
+    )
     return MultipleUnitRootTest(
         "Likelihood-ratio tests of the number of unit roots",
         float(ratios[0]),
