@@ -1,6 +1,6 @@
 """The one result type for tests."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -65,7 +65,7 @@ class BootstrapTest(HypothesisTest):
     """
 
     bootstrap: int = 0
-    seed: int | None = None
+    seed: int | None = field(default=None, compare=False)
 
     def _details(self) -> list[Block]:
         return [{"p-value from": draws_text(self.bootstrap, self.seed)}] if self.bootstrap else []
