@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arima.calendar_effects import CalendarEffects
 from ..arima.model import ArimaModel
 from ..core.checks import flag
 from ..core.errors import InputError, collecting, listing, warn
@@ -15,8 +16,8 @@ from ..core.series.spans import months_per_row
 from ..core.series.timeseries import checked
 from ..core.series.transform import Transform, checked_transform, is_auto
 from ..outliers.known import known_runs, known_text, warn_of_unused
-from .estimates import estimate_components
-from .identification import Request, admissible, choose_orders, fitted, preadjust, without_calendar
+from .estimates import estimate_components, has_seasons
+from .identification import Request, admissible, choose_orders, fitted, preadjust
 from .result import SeasonalAdjustment
 
 _LONGEST_PERIOD = 750  # the filter inverts matrices of three times this size
@@ -86,7 +87,7 @@ def _warn_of_unused(request: Request) -> None:
 
 def _why_unchanged(request: Request) -> str:
     if request.model is not None:
-        cause = "The model has no seasonal part"
+        cause = "The model has no seasonal component"
     elif request.series.period == 1:
         cause = "The series shows no seasonal period (pass period= if it has one)"
     else:
@@ -173,12 +174,7 @@ def seasonal_adjust(
         _warn_of_unused(request)
         found = preadjust(request)
         first = fitted(model or choose_orders(found), found)
-        notes = []
-        if not first.specification.follows_calendar:
-            found = without_calendar(found)
-            first = fitted(first.specification, found)
-            warn(_why_unchanged(request))
-        fit = admissible(first, found)
+        fit, notes = admissible(first, found), []
         if fit is not first:
             notes.append(
                 f"The fitted {first.specification.label} has no decomposition, so the nearest model that has one is "
@@ -186,6 +182,10 @@ def seasonal_adjust(
             )
             if model is not None:
                 warn(notes[-1])
+        if not has_seasons(fit):
+            found = replace(found, calendar=CalendarEffects())
+            fit = admissible(fitted(fit.specification, found), found)
+            warn(_why_unchanged(request))
         estimates = estimate_components(fit, {effect.name: effect.component for effect in found.regressors})
         result = SeasonalAdjustment(found, estimates, ())
         if np.nanmin(real.values) >= 0 > result.adjusted.min():

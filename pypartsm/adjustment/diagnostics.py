@@ -214,7 +214,7 @@ def run_tests(estimates: ComponentEstimates, design: FloatArray, abnormal: BoolA
 def revised_positions(estimates: ComponentEstimates) -> list[int]:
     """Observed positions in the last cycles, but for the very last, that follow three full cycles."""
     values, period = estimates.arima.deviations, estimates.fit.period
-    if not estimates.fit.specification.follows_calendar:
+    if not estimates.has_seasons:
         return []
     observed = np.flatnonzero(~np.isnan(values))
     seasons, firsts = np.unique(observed % period, return_index=True)

@@ -25,6 +25,7 @@ class ComponentEstimates:
     """
 
     fit: SeasonalARIMAFit
+    has_seasons: bool
     trend: FloatArray
     seasonal: FloatArray
     calendar: FloatArray
@@ -56,6 +57,12 @@ def _components(arima: Arima) -> Components:
     return components
 
 
+def has_seasons(fit: SeasonalARIMAFit) -> bool:
+    """Whether a model with a decomposition has a seasonal component. A seasonal MA term alone gives none."""
+    model, seasonal = fit.specification, _components(regression_of(fit)[0]).seasonal
+    return model.seasonal_means or (model.follows_calendar and len(seasonal.denominator) > 1)
+
+
 def _extractor(columns: FloatArray, components: Components) -> Extractor:
     return Extractor(columns, components.seasonal, components.trend.plus(components.irregular))
 
@@ -72,7 +79,9 @@ def _pairs(components: Components) -> list[tuple[Component, FloatArray]]:
     ]
 
 
-def _shares(fit: SeasonalARIMAFit, design: FloatArray, owners: dict[str, str]) -> dict[str, FloatArray]:
+def _shares(
+    fit: SeasonalARIMAFit, design: FloatArray, owners: dict[str, str], seasonal: bool
+) -> dict[str, FloatArray]:
     """The design as a sum of matrices, one for each component.
 
     A user's regressor leaves its mean to the trend and its fixed pattern to the seasonal.
@@ -84,7 +93,7 @@ def _shares(fit: SeasonalARIMAFit, design: FloatArray, owners: dict[str, str]) -
         if owner == "exog":
             usual = seasonal_part(column, series)
             mean = usual[: series.period].mean()
-            usual = usual if fit.specification.follows_calendar else mean
+            usual = usual if seasonal else mean
             shares["trend"][:, k], shares["seasonal"][:, k] = mean, usual - mean
             shares["calendar"][:, k] = np.nan_to_num(column - usual)
         else:
@@ -99,22 +108,24 @@ def estimate_components(fit: SeasonalARIMAFit, owners: dict[str, str]) -> Compon
     ``(X_s - F X)(b^ - b)``, which is uncorrelated with that of the filter.
     """
     arima, design = regression_of(fit)
-    components, shares = _components(arima), _shares(fit, design, owners)
+    components, seasonal = _components(arima), has_seasons(fit)
+    shares = _shares(fit, design, owners, seasonal)
     found = _extractor(np.column_stack([arima.deviations, design]), components).smooth()
     filled, errors = found.filled[:, 0], found.smoothing_errors[:, 0]
     evolving, irregular, noise = end_effects(arima, filled, _pairs(components))
     evolving += found.signal[:, 0]
-    evolving *= fit.specification.follows_calendar  # without seasons it is rounding error
+    evolving *= seasonal  # without seasons it is rounding error
     irregular += matmul_toeplitz(components.irregular.autocovariances(len(errors)), errors)
     noise += components.irregular.minimum() * errors
-    variance = found.variance
+    variance = found.variance * seasonal
     if design.shape[1]:
         white = arima.whiten(design)[~np.isnan(arima.errors)]
-        sensitivity = shares["seasonal"] + shares["calendar"] - found.signal[:, 1:]
+        sensitivity = shares["seasonal"] + shares["calendar"] - found.signal[:, 1:] * seasonal
         variance = variance + np.sum(np.linalg.solve(np.linalg.qr(white).R.T, sensitivity.T) ** 2, axis=0)
     effects = {name: share @ arima.beta for name, share in shares.items()}
     return ComponentEstimates(
         fit,
+        seasonal,
         trend=filled - evolving - irregular + effects["trend"],
         seasonal=evolving + effects["seasonal"],
         calendar=effects["calendar"],

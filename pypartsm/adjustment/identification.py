@@ -26,6 +26,7 @@ from ..outliers.known import known_runs
 from . import effects
 from .canonical import canonical
 from .effects import Effect, columns
+from .original_scale import is_log, without_zeros
 
 _MOST_SPIKES = 60  # more are treated as gaps, whose cost is linear in the length however many they are
 _HIGHEST_ORDERS = 3, 1  # of p + q, and of P and Q
@@ -63,7 +64,7 @@ class Preadjustment:
             where, lasting = effects.abnormal(self.outliers.found)
         for start, stop in known_runs(self.request.known, self.request.series):
             where[start:stop] = True
-        where &= ~np.isnan(values)
+        where = (where | (values == 0) & is_log(self.transform)) & ~np.isnan(values)
         gaps = where & ~lasting & (where.sum() > _MOST_SPIKES)
         gaps[[0, -1]] = False  # a sample begins and ends with a value
         return where & ~gaps, gaps, lasting
@@ -76,7 +77,7 @@ class Preadjustment:
     @property
     def series(self) -> TimeSeries:
         """The series that the model is fitted to, on the original scale."""
-        series = self.request.series
+        series = without_zeros(self.request.series, self.transform)
         return series.with_values(np.where(self._abnormal[1], np.nan, series.values))
 
     @property
@@ -117,36 +118,33 @@ def _given(request: Request) -> Specification | None:
 
 def _scale_and_calendar(earlier: Preadjustment) -> Preadjustment:
     """Choose both, given the user's regressors and any outliers found so far."""
-    request, series, given = earlier.request, earlier.series, _given(earlier.request)
+    request, given = earlier.request, _given(earlier.request)
+    ordinary = request.series.with_values(np.where(earlier.set_aside, np.nan, request.series.values))
 
     def design(regressors: list[Effect]) -> FloatArray:
-        matrix = columns(regressors, len(series))
-        return matrix if given is None else given.design(series.values, matrix)
+        matrix = columns(regressors, len(ordinary))
+        return matrix if given is None else given.design(ordinary.values, matrix)
 
     orders, transform, calendar = given and given.orders, request.transform, CalendarEffects()
+    # The values set aside are gaps here, since with a regressor each they would still count in the Jacobian.
+    regressors = [each for each in earlier.regressors if np.count_nonzero(each.values[~earlier.set_aside])]
     if is_auto(transform):
-        positive = np.nanmin(request.series.values) > 0
-        transform = (
-            choose_scale(series.values, series.period, design(earlier.regressors), orders)
-            if positive
-            else None
-        )
-    transform = resolve(series, transform)
+        transform = None
+        if np.nanmin(request.series.values) >= 0:
+            transform = choose_scale(ordinary.values, ordinary.period, design(regressors), orders)
+    transform = resolve(ordinary, transform)
+    scaled = forward(ordinary, transform)
     if request.calendar:
-        others = design([each for each in earlier.regressors if each.component != "calendar"])
-        calendar = choose_calendar(forward(series, transform), others, request.country, orders=orders)
+        others = design([each for each in regressors if each.component != "calendar"])
+        calendar = choose_calendar(scaled, others, request.country, orders=orders)
     return replace(earlier, transform=transform, calendar=calendar)
 
 
 def _with_outliers(earlier: Preadjustment) -> Preadjustment:
-    request, regressors = (
-        earlier.request,
-        [each for each in earlier.regressors if each.component in ("exog", "calendar")],
-    )
-    exog = _as_exog(regressors, len(request.series))
-    return replace(
-        earlier, outliers=outliers_of(Sample(request.series, exog, earlier.transform), request.known)
-    )
+    series = without_zeros(earlier.request.series, earlier.transform)
+    regressors = [each for each in earlier.regressors if each.component in ("exog", "calendar")]
+    sample = Sample(series, _as_exog(regressors, len(series)), earlier.transform)
+    return replace(earlier, outliers=outliers_of(sample, earlier.request.known))
 
 
 def _as_exog(regressors: list[Effect], length: int) -> Exog | None:
@@ -232,8 +230,3 @@ def admissible(fit: SeasonalARIMAFit, found: Preadjustment) -> SeasonalARIMAFit:
     """The fit, or where it has no decomposition, that of the nearest model that has one."""
     fits = itertools.chain([fit], (fitted(model, found) for model in _substitutes(fit)))
     return next(filter(_is_admissible, fits))
-
-
-def without_calendar(found: Preadjustment) -> Preadjustment:
-    """The same with no calendar effects, for a series that is to come back unchanged."""
-    return replace(found, calendar=CalendarEffects())

@@ -26,6 +26,14 @@ def is_log(transform: Transform) -> bool:
     return transform in ("log", 0)
 
 
+def without_zeros(series: TimeSeries, transform: Transform) -> TimeSeries:
+    """For logarithms, the series with its least positive value in place of zeros, which must all be set aside."""
+    values = series.values
+    if not is_log(transform) or not (values == 0).any():
+        return series
+    return series.with_values(np.where(values == 0, values[values > 0].min(), values))
+
+
 def _log_mean_exp(values: FloatArray) -> float:
     return float(np.log(np.exp(values).mean()))
 
@@ -39,17 +47,19 @@ def seasonal_bias(parts: ComponentEstimates) -> float:
 def on_original_scale(parts: ComponentEstimates, series: TimeSeries) -> Table:
     """Factors for logarithms. On any other scale, each effect is the change that its removal makes to the series."""
     transform, real, bias = parts.fit.transform, unfolded(series), seasonal_bias(parts)
-    observed, scaled = real.values, forward(real, transform).values
+    observed = real.values
     trend, seasonal, calendar, irregular, variance = map(
         series.on_dates, (parts.trend, parts.seasonal - bias, parts.calendar, parts.irregular, parts.variance)
     )
-    se = backward_moments(scaled - seasonal - calendar, np.sqrt(variance), transform, False)[1]
-    se = np.where(np.isnan(observed), np.nan, se)
     if is_log(transform):
         trend = np.exp(trend + bias + _log_mean_exp(parts.noise))
         adjusted = observed / np.exp(seasonal + calendar)
-        return Table(observed, adjusted, trend, np.exp(seasonal), np.exp(calendar), adjusted / trend, se)
+        factors = np.exp(seasonal), np.exp(calendar), adjusted / trend
+        return Table(observed, adjusted, trend, *factors, adjusted * np.sqrt(variance))
 
+    scaled = forward(real, transform).values
+    se = backward_moments(scaled - seasonal - calendar, np.sqrt(variance), transform, False)[1]
+    se = np.where(np.isnan(observed), np.nan, se)
     if transform is not None:
         filled = np.where(np.isnan(scaled), trend + seasonal + calendar + irregular, scaled)
         without_calendar = backward(filled - calendar, transform)

@@ -81,7 +81,7 @@ class SeasonalAdjustment(Summarised):
     @property
     def has_seasons(self) -> bool:
         """Whether the model has seasons. If not, ``seasonal`` has no effect."""
-        return self.fit.specification.follows_calendar
+        return self._estimates.has_seasons
 
     @cached_property
     def _series(self) -> TimeSeries:
@@ -116,7 +116,9 @@ class SeasonalAdjustment(Summarised):
 
     def _revisions(self) -> pd.DataFrame:
         parts, series = self._estimates, self._found.request.series
-        positions = revised_positions(parts)
+        if self.multiplicative:  # no revision of a zero, or change from it, has a percentage
+            series = series.with_values(np.where(series.values == 0, np.nan, series.values))
+        positions = [k for k in revised_positions(parts) if not np.isnan(series.values[k])]
         pairs = np.array(positions, int)[:, None] + [-1, 0]
         removed = parts.seasonal - seasonal_bias(parts) + parts.calendar
         now = (forward(series, self.fit.transform).values - removed)[pairs]

@@ -116,10 +116,23 @@ def test_known_values_do_not_affect_the_seasonal(known, outliers):
     y, changed = simulated(), simulated()
     changed[slice(*known.split(":"))] *= 0.1
     first, second = (
-        pts.seasonal_adjust(s, transform=None, outliers=outliers, known=known) for s in (y, changed)
+        pts.seasonal_adjust(s, pts.SeasonalARIMA(), None, outliers=outliers, known=known)
+        for s in (y, changed)
     )
     assert_allclose(first.seasonal, second.seasonal, atol=1e-4)
     assert_allclose(second.adjusted - first.adjusted, changed - y, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    "options", [{"known": "1957-04:1957-06"}, {"known": "1957-04:1957-06", "transform": "log"}, {}]
+)
+def test_a_closure_does_not_rule_out_logarithms(options):
+    closed = AIR.mask(AIR.index.isin(pd.period_range("1957-04", "1957-06", freq="M")), 0)
+    result = pts.seasonal_adjust(closed, **options)
+    assert result.multiplicative
+    assert_allclose(result.adjusted, pts.seasonal_adjust(AIR).adjusted * (closed > 0), rtol=0.03)
+    assert len(result.diagnostics().revisions) == 57
+    check_identities(result)
 
 
 def test_a_regressor_is_removed_and_leaves_the_level_and_its_fixed_pattern():
@@ -157,7 +170,7 @@ def test_a_model_without_a_decomposition_gives_way_to_the_nearest():
         (pd.Series(7.0, MONTHS), None, "No seasons were found"),
         (pd.Series(np.arange(180.0), MONTHS), None, "No seasons were found"),
         (AIR.to_numpy(), None, "pass period="),
-        (AIR, pts.SeasonalARIMA((0, 1, 1), (0, 0, 0)), "no seasonal part"),
+        (AIR, pts.SeasonalARIMA((0, 1, 1), (0, 0, 0)), "no seasonal component"),
     ],
 )
 def test_a_series_without_seasons_comes_back_unchanged(y, model, cause):
@@ -168,6 +181,12 @@ def test_a_series_without_seasons_comes_back_unchanged(y, model, cause):
     assert "unchanged" in result.notes[0]
     assert "unchanged" in result.to_html()
     check_identities(result)
+
+
+def test_a_seasonal_ma_term_alone_gives_no_seasonal_component():
+    result = quietly(AIR, pts.SeasonalARIMA((0, 1, 1), (0, 0, 1)))
+    assert result.adjusted.tolist() == AIR.tolist()
+    assert any("unchanged" in note for note in result.notes)
 
 
 @pytest.mark.parametrize("model", [None, pts.SeasonalARIMA((0, 1, 0), (0, 0, 0), True, seasonal_means=True)])
@@ -238,6 +257,7 @@ def test_the_report_keeps_names_as_text(tmp_path):
         (AIR, {"calendar": "yes"}, "calendar"),
         (AIR, {"country": "Atlantis"}, "Atlantis"),
         (AIR - 200, {"transform": "log"}, "positive"),
+        (AIR - AIR.min(), {"transform": "log"}, "positive"),
         (AIR.iloc[:24], {}, "at least 25"),
         (AIR.where(AIR.index.month != 7), {}, "Jul"),
         (AIR, {"known": "1949-01:1959-12"}, "known"),

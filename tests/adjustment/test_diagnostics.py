@@ -19,7 +19,7 @@ def test_a_sound_adjustment_passes():
 
 
 def test_seasons_that_a_model_leaves_are_found():
-    with pytest.warns(pts.InputWarning, match="no seasonal part"):
+    with pytest.warns(pts.InputWarning, match="no seasonal component"):
         result = pts.seasonal_adjust(Y, pts.SeasonalARIMA((0, 1, 1), (0, 0, 0)))
     assert "seasonality" in result.diagnostics().rejected
 
