@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...core import checks
 from ...core.arrays import FloatArray, Seed
-from ...core.errors import InputError
+from ...core.errors import InputError, warn
 from ...core.model.hypothesis import BootstrapTest, bootstrap_columns
 from ...core.numerics.seasonal import seasonal_means
 from ...core.series.transform import Transform
@@ -21,6 +21,7 @@ from ..models.fit import PeriodicFit
 from ..models.regression import Regression
 from ..solvers import differences
 from ..solvers.design import MAX_ORDER
+from ..solvers.floquet import yearly_roots
 from ..solvers.several_roots import SubspaceSearch
 from . import nested
 from .integrated_null import IntegratedProcess, significant_drift
@@ -160,6 +161,14 @@ def multiple_unit_root_test(
     table = pd.DataFrame(
         bootstrap_columns(np.array(ratios), np.column_stack(draws)), pd.Index(numbers, name="unit_roots")
     )
+    found = int(max(table.index[table["pvalue"] > 0.05], default=0))
+    largest = np.abs(yearly_roots(Regression.of(larger).phi)).max()
+    if not found and largest > 1 - series.period / larger.nobs:  # a shock would outlast the sample
+        warn(
+            f"Every number of unit roots is rejected, but the series is not stationary either: PAR({order}) has a "
+            f"yearly root of modulus {largest:.3f}. It may be explosive or integrated twice. Test its logs or its "
+            "differences."
+        )
     return MultipleUnitRootTest(
         "Likelihood-ratio tests of the number of unit roots",
         float(ratios[0]),
@@ -170,7 +179,7 @@ def multiple_unit_root_test(
         "LR",
         bootstrap=bootstrap,
         seed=seed,
-        unit_roots=int(max(table.index[table["pvalue"] > 0.05], default=0)),
+        unit_roots=found,
         nobs=larger.nobs,
         _table=table,
         _limited_by_order=order < series.period,

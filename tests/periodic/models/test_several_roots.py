@@ -168,3 +168,9 @@ def test_the_summary_says_when_the_order_limits_the_count():
     assert "the most that this order allows" in str(
         pts.multiple_unit_root_test(simulated(2, 2), 2, 19, seed=1)
     )
+
+
+def test_an_explosive_series_does_not_pass_for_a_stationary_one():
+    y = pts.PeriodicProcess([1.05] * 4).simulate(120, seed=0)[0]
+    with pytest.warns(pts.InputWarning, match="not stationary either"):
+        assert pts.multiple_unit_root_test(y, 1, 19).unit_roots == 0
