@@ -30,6 +30,23 @@ class Sites(Storable):
 
     samples: tuple[Sample, ...]
 
+    def __len__(self) -> int:
+        return len(self.clock)
+
+    @property
+    def period(self) -> int:
+        return self.clock.period
+
+    @property
+    def applied(self) -> bool:
+        """Whether the parameters were estimated on another sample."""
+        return self.samples[0].applied
+
+    @property
+    def series(self) -> TimeSeries:
+        """What the functions for the fit of one series ask for first."""
+        raise InputError("This takes the fit of one series, and not of a frame. Fit one site's column.")
+
     @property
     def dated(self) -> TimeSeries:
         """The first series, which stands for the real dates of all."""

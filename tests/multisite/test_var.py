@@ -270,3 +270,66 @@ def test_a_late_gauge_is_no_worse_for_its_neighbours_than_none(late):
     forecast, without = (pts.PeriodicVAR(1).fit(each).forecast(1) for each in (y, LOGS.iloc[:, 1:]))
     assert_allclose(forecast.se.iloc[:, 1:], without.se, rtol=0.15)
     assert_allclose(forecast.mean.iloc[:, 1:], without.mean, atol=0.5 * without.se.min(axis=None))
+
+
+@pytest.mark.parametrize("cross_lags", [True, False])
+def test_the_covariance_of_the_coefficients_is_that_of_the_stacked_regressions(cross_lags):
+    y = noise(122, 2, start="1950Q2")
+    y.iloc[[37, 70], 1] = np.nan
+    fit, influences = pts.PeriodicVAR(1, cross_lags).fit(y), []
+    for site in y:
+        sources = y if cross_lags else y[[site]]
+        x = sources.shift().assign(one=1.0)[["one", *sources]]
+        x = x.where(x.notna().all(axis=1) & sources.notna().all(axis=1), 0.0, axis=0)[y.index.quarter == 3]
+        influences.append(np.linalg.pinv(x.to_numpy()))
+    sigma = fit.covariances.loc[3].to_numpy()
+    expected = np.block(
+        [[sigma[i, j] * a @ b.T for j, b in enumerate(influences)] for i, a in enumerate(influences)]
+    )
+    found = fit.cov_params()
+    third = found.index.get_level_values("season") == 3
+    assert_allclose(found.loc[third, third], expected, atol=1e-12)
+    assert not found.loc[third, ~third].any(axis=None)
+    assert_allclose(np.diag(fit.apply(y[:6]).cov_params()), fit.bse**2)
+    assert_frame_equal(fit.conf_int(alpha=0.1), fit.conf_int(level=0.9))
+    assert "s1, 3, intercept" in str(pts.coefficient_table([fit]))
+
+
+def test_wald_tests_are_those_of_statsmodels():
+    from statsmodels.tsa.api import VAR
+
+    y = noise(150, 3).reset_index(drop=True)
+    fit = pts.PeriodicVAR(2).fit(y)
+    names = [f"{site}[1, s2 lag {lag}]" for site in ("s0", "s1") for lag in (1, 2)]
+    theirs = VAR(y).fit(2).test_causality(["s0", "s1"], "s2", kind="f")
+    assert fit.wald_test(names).statistic == pytest.approx(theirs.test_statistic)
+    assert fit.wald_test(names[0]).pvalue == pytest.approx(fit.pvalues["s0", 1, "s2 lag 1"])
+    with pytest.raises(pts.InputError, match="nearest names"):
+        fit.wald_test("s0[1,s3 lag 1]")
+
+
+@pytest.mark.parametrize("columns", [["s0", "s1"], "s0"])
+def test_the_band_of_the_first_response_is_near_the_interval_of_its_coefficient(columns):
+    fit = pts.PeriodicVAR(1).fit(noise(600, 2)[columns])
+    result = fit.impulse_responses(2, season=2, level=0.9, bootstrap=199)
+    assert_frame_equal(result.responses, fit.impulse_responses(2, 2))
+    interval = fit.conf_int(level=0.9).loc["phi[1,3]" if columns == "s0" else ("s0", 3, "s0 lag 1")]
+    band = result.to_frame().loc[2, "s0", "s0", 1][["lower", "upper"]]
+    assert_allclose(band, interval, atol=0.15 * np.ptp(interval.to_numpy()))
+    assert len(fit.impulse_responses(2, orthogonal=True, level=0.8, bootstrap=19).plot().axes) == 4
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: pts.PeriodicVAR(1).fit(np.ones((30, 2000)), period=12), "2,000 sites.*limit.* 1,000"),
+        (lambda: pts.PeriodicVAR(3).fit(np.ones((30, 400)), period=365), "cross_lags=False"),
+        (lambda: pts.PeriodicVAR(1).fit(FLOWS).impulse_responses(3, 0.9), "level=0.9"),
+        (lambda: pts.PeriodicVAR(1).fit(noise(400, 51)).cov_params(), "too large"),
+        (lambda: pts.periodic_acf(pts.PeriodicVAR(1).fit(FLOWS)), "one series"),
+    ],
+)
+def test_limits_are_stated(call, message):
+    with pytest.raises(pts.InputError, match=message):
+        call()

@@ -1,36 +1,34 @@
 """A periodic vector autoregression fitted to a frame."""
 
 import math
-import os
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ...core import checks
-from ...core.arrays import FloatArray, Seed
-from ...core.errors import InputError, collecting
-from ...core.model import record
-from ...core.model.base import Estimates
+from ...core.arrays import FloatArray, IntArray
+from ...core.errors import InputError
 from ...core.model.diagnostics import diagnose
 from ...core.model.distribution import Predictive, Sampled, label_paths, picked
+from ...core.model.fit import require_noise
 from ...core.model.forecast import make_forecast
-from ...core.progress import progress_bar
+from ...core.model.hypothesis import HypothesisTest
+from ...core.model.restrictions import wald_test
 from ...core.series.future import Future
-from ...core.summary import Block, Summarised, Summary
+from ...core.series.timeseries import TimeSeries
+from ...core.summary import Block
 from .. import moments
-from ..sites import Sites, naming
-from .estimate import estimate
+from ..sites import naming
 from .results import SitesDiagnostics, SitesForecast, chosen_sites
-from .structure import Structure
-from .system import System
+from .structure import VectorFit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_METHODS = ("analytic", "normal", "bootstrap", "refit")
+_MOST_COVARIED = 10_000  # coefficients, whose covariance matrix takes 800 MB
 
 
 def _refuse_exog(exog: Any) -> None:
@@ -39,30 +37,26 @@ def _refuse_exog(exog: Any) -> None:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class PeriodicVARFit(Structure, Summarised, record.Recorded):
+class PeriodicVARFit(VectorFit):
     """``PeriodicVAR`` fitted to a frame. It has the verbs of every fit, with a column or an entry for each site.
 
     Parameters, residuals and sums of squares are on the model's scale. Fitted values, forecasts and simulations
-    are on the original one.
+    are on the original one. ``forecast`` gives a mapping from each site to its ``Forecast``. Where a site's last
+    values are missing, they are estimated from its past and from the other sites, and the intervals allow for that.
+    The columns of ``simulate`` are sites and paths; it resamples whole vectors of a season's residuals, or the rows
+    of a table of ``errors``.
     """
 
-    model: Any
-    sample: Sites
-    estimates: Estimates
+    sample: Any  # a Sites. The arrays of the hooks have the sites on one more axis, which is the last.
 
-    @cached_property
-    def _system(self) -> System:
-        return System(self.sample.values, self.sample.clock.first_season, self.estimates)
+    @property
+    def _clock(self) -> TimeSeries:
+        return self.sample.clock
 
     @property
     def sites(self) -> pd.Index:
         """The names of the sites."""
         return self.sample.names
-
-    @property
-    def period(self) -> int:
-        """Observations in a cycle, and 1 without seasons."""
-        return self.sample.clock.period
 
     def _by_site(self, values: Any, name: str) -> pd.Series:
         return pd.Series(values, self.sites, name=name)
@@ -78,108 +72,148 @@ class PeriodicVARFit(Structure, Summarised, record.Recorded):
         terms = self._system.dynamics.regressors(self.sites)
         levels = {"site": self.sites.to_flat_index(), "season": self._seasons, "term": terms}
         index = pd.MultiIndex.from_product(list(levels.values()), names=list(levels))
-        return pd.Series(values.swapaxes(0, 1).ravel(), index, name=name)
+        values = np.broadcast_to(values, (self.period, len(self.sites), len(terms)))
+        return pd.Series(values.swapaxes(0, 1).flatten(), index, name=name)
 
     @property
     def params(self) -> pd.Series:
         """The coefficients, by the site of the equation, the season and the term."""
         return self._by_coefficient(self._system.dynamics.coefficients(), "params")
 
-    @property
-    def bse(self) -> pd.Series:
-        """The standard errors of ``params``."""
-        return self._by_coefficient(np.sqrt(moments.diagonal(self._system.coefficient_covariances())), "bse")
+    def parameters(self) -> tuple[Sequence[str], FloatArray]:
+        params = self.params
+        return [f"{site}[{season},{term}]" for site, season, term in params.index], params.to_numpy()
+
+    def _covariance_of(self, positions: IntArray) -> FloatArray:
+        if len(positions) > _MOST_COVARIED:
+            raise InputError(
+                f"The covariance matrix of {len(positions):,} coefficients is too large, and the limit is "
+                f"{_MOST_COVARIED:,}. bse has their standard errors, and wald_test needs only those that it names."
+            )
+        period, sites, terms = self._system.standard_errors.shape
+        return self._system.covariance_of(*np.unravel_index(positions, (sites, period, terms)))
+
+    def covariance(self) -> FloatArray:
+        return self._covariance_of(np.arange(self._system.standard_errors.size))
+
+    def cov_params(self) -> pd.DataFrame:
+        """The covariance matrix of ``params``. The equations of one season are correlated through their errors."""
+        index = self.params.index
+        return pd.DataFrame(self.covariance(), index, index)
 
     @property
-    def _df(self) -> pd.Series:
-        shape = self._system.dynamics.coefficients().shape
-        return self._by_coefficient(np.broadcast_to(self.estimates["df"][..., None], shape), "df")
+    def bse(self) -> pd.Series:
+        """The standard errors of ``params``, and 0 for a term that is constant in its season."""
+        return self._by_coefficient(self._system.standard_errors, "bse")
+
+    @property
+    def df_resid(self) -> Any:
+        """The degrees of freedom of each of ``params``, which are those of its site and season."""
+        return self._by_coefficient(self.estimates["df"][..., None], "df")
 
     @property
     def tvalues(self) -> pd.Series:
         """``params`` over their standard errors, and NaN for a term that is constant in its season."""
         return (self.params / self.bse.where(self.bse > 0)).rename("tvalues")
 
+    def conf_int(self, alpha: float = 0.05, *, level: float | None = 0.95) -> pd.DataFrame:
+        """The ``lower`` and ``upper`` bounds of intervals that cover ``level``, or ``1 - alpha`` if that is given."""
+        return super().conf_int(alpha, level=None if level == 0.95 else level)
+
+    def wald_test(self, restrictions: str | Sequence[str]) -> HypothesisTest:
+        """Test linear restrictions on the coefficients, within or across sites and seasons, as any fit does.
+
+        Parameters
+        ----------
+        restrictions
+            Equations in names of the form ``site[season,term]``, from the index of ``params``.
+
+        Returns
+        -------
+        HypothesisTest
+            An F test, on the fewest degrees of freedom among the equations that are named.
+
+        Examples
+        --------
+        >>> import pypartsm as pts
+        >>> fit = pts.PeriodicVAR(1, transform="log").fit(pts.datasets.load("delaware"))
+        >>> fit.wald_test("trenton[3,montague lag 1] = trenton[3,flat_brook lag 1] = 0").df[0]
+        2
+        """
+        require_noise(self, "A Wald test")
+        (names, values), df = self.parameters(), self.df_resid.to_numpy()
+        used: list[int] = []
+
+        def covariance(positions: IntArray) -> FloatArray:
+            used.extend(positions)
+            return self._covariance_of(positions)
+
+        wald_test(
+            restrictions, names, values, covariance, math.inf
+        )  # which finds the equations that are named
+        return wald_test(restrictions, names, values, self._covariance_of, int(df[used].min()))
+
     @property
-    def pvalues(self) -> pd.Series:
-        """Two-sided p-values from Student's t on each season's degrees of freedom."""
-        from scipy.special import stdtr
+    def errors(self) -> FloatArray:
+        return self._system.errors
 
-        return (2 * stdtr(self._df, -self.tvalues.abs())).rename("pvalues")
-
-    def conf_int(self, *, level: float = 0.95) -> pd.DataFrame:
-        """The ``lower`` and ``upper`` bounds of intervals for ``params``."""
-        from scipy.special import stdtrit
-
-        width = stdtrit(self._df, (1 + checks.probability("level", level)) / 2) * self.bse
-        return pd.DataFrame({"lower": self.params - width, "upper": self.params + width})
+    def _where_used(self, values: FloatArray, name: str) -> Any:
+        return self.sample.on_dates(values).dropna(how="all")
 
     @property
-    def resid(self) -> pd.DataFrame:
-        """The one-step errors, at the dates where some site has one."""
-        return self.sample.on_dates(self._system.errors).dropna(how="all")
-
-    @property
-    def fittedvalues(self) -> pd.DataFrame:
-        """The one-step forecasts, where there is a residual."""
-        fitted = self.sample.original_scale(self.sample.values - self._system.errors)
-        return self.sample.on_dates(fitted).dropna(how="all")
+    def fittedvalues(self) -> Any:
+        """The one-step forecasts, at the dates where some site has one."""
+        return self._where_used(self.sample.original_scale(self.sample.values - self.errors), "fitted")
 
     @property
     def nobs(self) -> int:
         """The number of dates with a residual."""
-        return int((~np.isnan(self._system.errors)).any(axis=1).sum())
+        return int((~np.isnan(self.errors)).any(axis=1).sum())
 
     @property
-    def ssr(self) -> pd.Series:
+    def ssr(self) -> Any:
         """Each site's sum of squared residuals."""
-        return self._by_site(np.nansum(self._system.errors**2, axis=0), "ssr")
+        return self._by_site(np.nansum(self.errors**2, axis=0), "ssr")
 
     @property
-    def sigma2(self) -> pd.Series:
+    def sigma2(self) -> Any:
         """Each site's error variance, averaged over the seasons."""
-        return self._by_site((self._system.spread**2).mean(axis=0), "sigma2")
+        return self._by_site((self._system.deviation**2).mean(axis=0), "sigma2")
 
     @property
-    def rmse(self) -> pd.Series:
+    def rmse(self) -> Any:
         """Each site's root mean squared residual."""
-        return self._by_site(np.sqrt(moments.mean(self._system.errors**2)), "rmse")
+        return self._by_site(np.sqrt(moments.mean(self.errors**2)), "rmse")
 
     @property
-    def mae(self) -> pd.Series:
+    def mae(self) -> Any:
         """Each site's mean absolute residual."""
-        return self._by_site(moments.mean(np.abs(self._system.errors)), "mae")
+        return self._by_site(moments.mean(np.abs(self.errors)), "mae")
 
     @property
-    def llf(self) -> float:
-        """The normal log-likelihood given the first values. It needs more years than sites."""
-        return self._likelihood()
+    def aicc(self) -> float:
+        """``aic + 2 k (k + 1) / (n - k - 1)`` for k parameters and the n residuals of all sites, or infinity."""
+        count = self.parameter_count
+        spare = int(moments.count(self.errors).sum()) - count - 1
+        return self.aic + 2 * count * (count + 1) / spare if spare > 0 else math.inf
 
-    @property
-    def aic(self) -> float:
-        """Akaike's criterion, which counts the variances and covariances too."""
-        return -2 * self.llf + 2 * self._system.parameter_count
-
-    @property
-    def bic(self) -> float:
-        """Schwarz's criterion."""
-        return -2 * self.llf + math.log(self.nobs) * self._system.parameter_count
-
-    def summary(self) -> Summary:
-        """The fit as text; also ``as_html()`` and ``as_latex()``. ``params`` has the coefficients."""
+    def facts(self) -> dict[str, Any]:
         facts: dict[str, Any] = {
             "Sites": len(self.sites),
             "Sample": self.sample.span(),
             "Period": self.period,
         }
-        if self.sample.samples[0].applied:
+        if self.sample.applied:
             facts["Parameters"] = "estimated on another sample"
         facts |= {"Observations used": self.nobs} | self._structure_facts()
         if not np.isnan(self._system.llf):
             facts |= {"Log-likelihood": self.llf, "AIC": self.aic, "BIC": self.bic}
-        columns = [self._by_site(moments.count(self._system.errors), "residuals"), self.rmse, self.mae]
+        return facts
+
+    def tables(self) -> list[Block]:
+        columns = [self._by_site(moments.count(self.errors), "residuals"), self.rmse, self.mae]
         columns += [self.transform] if self.model.transform == "boxcox" else []
-        blocks: list[Block] = [facts, ("One-step errors", pd.concat(columns, axis=1))]
+        blocks: list[Block] = [("One-step errors", pd.concat(columns, axis=1))]
         if self.order:
             own = moments.diagonal(self._system.dynamics.matrices()[:, 0])
             shown = pd.DataFrame(own, self._seasons, self.sites)[chosen_sites(self.sites, None)]
@@ -188,9 +222,9 @@ class PeriodicVARFit(Structure, Summarised, record.Recorded):
             blocks.append(
                 "The record is too short for least squares, so the cross lags were shrunk towards zero."
             )
-        return Summary(repr(self.model), tuple(blocks))
+        return blocks
 
-    def diagnostics(self, lags: int | None = None) -> SitesDiagnostics:
+    def diagnostics(self, lags: int | None = None) -> Any:
         """Test each site's residuals, standardised by season: Ljung-Box, Jarque-Bera, runs and Durbin-Watson."""
         results = []
         for number, site in enumerate(self.sites):
@@ -198,9 +232,9 @@ class PeriodicVARFit(Structure, Summarised, record.Recorded):
                 results.append(diagnose(self._system.tested_residuals(number), self.period, lags))
         return SitesDiagnostics(self.sites, results)
 
-    def _on(self, sample: Sites) -> "PeriodicVARFit":
+    def _on(self, sample: Any) -> "PeriodicVARFit":
         fit = PeriodicVARFit(self.model, sample, self.estimates)
-        if np.isnan(fit._system.errors).all(axis=0).any():
+        if np.isnan(fit.errors).all(axis=0).any():
             raise InputError(
                 f"The record is too short for {self.model!r}, or has too many gaps: it leaves a site without a "
                 "residual. Use more data."
@@ -220,101 +254,61 @@ class PeriodicVARFit(Structure, Summarised, record.Recorded):
         new_values
             A frame, or one row as a Series, dict or list. Rows with dates go to their dates, and bare ones follow
             the record. A site that is left out is missing there.
+
+        Returns
+        -------
+        PeriodicVARFit
         """
         _refuse_exog(exog)
         return self._on(self.sample.extended(new_values))
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the model, its record and its estimates as JSON, whole or not at all. ``load_fit`` reads it."""
-        record.save(self, path)
+    def _ahead(self, steps: int, exog: Any) -> tuple[Future, None, None]:
+        _refuse_exog(exog)
+        return Future.after(self._clock, steps), None, None
 
-    def __reduce__(self) -> Any:
-        return record.from_record, (record.to_record(self),)
+    def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
+        return Predictive(*self._system.forecast(steps))
 
-    def _paths(self, errors: Any, steps: int, paths: int, rng: np.random.Generator) -> FloatArray:
-        if steps * paths * len(self.sites) > checks.MAX_SIMULATED_VALUES:
+    def draw_errors(
+        self, errors: Any, start: int, shape: tuple[int, int], rng: np.random.Generator
+    ) -> FloatArray:
+        if math.prod(shape) * len(self.sites) > checks.MAX_SIMULATED_VALUES:
             raise InputError(
-                f"{steps:,} steps, {paths:,} paths and {len(self.sites):,} sites are above the limit of "
+                f"{shape[0]:,} steps, {shape[1]:,} paths and {len(self.sites):,} sites are above the limit of "
                 f"{checks.MAX_SIMULATED_VALUES:,} values. Ask for fewer paths, or use scenarios."
             )
         if isinstance(errors, pd.DataFrame) and set(errors.columns) == set(self.sites):
             errors = errors[self.sites]
-        start_rng, system = np.random.default_rng(rng.integers(2**63)), self._system
-        return system.propagate(system.draw(errors, len(system.values), (steps, paths), rng), start_rng)
+        return self._system.draw(errors, start, shape, rng).swapaxes(1, 2)
 
-    def _misses(self, steps: int, paths: int, rng: np.random.Generator) -> FloatArray:
-        """The bootstrap of studentised forecast errors, with the model estimated again for each path."""
-        system, record_rng = self._system, np.random.default_rng(rng.integers(2**63))
-        misses = self._paths("bootstrap", steps, paths, rng)
-        with progress_bar(paths, "bootstrap", None) as bar, collecting():
-            for path in range(paths):
-                estimates = estimate(self.model, system.resample(record_rng), self.sample.clock, self.sites)
-                mean, se = System(system.values, system.first_season, estimates).forecast(steps)
-                misses[..., path] = moments.ratio(misses[..., path] - mean, se)
-                bar.update()
-        return misses
+    def propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
+        return self._system.propagate(errors.swapaxes(1, 2), rng).swapaxes(1, 2)
 
-    def forecast(
-        self,
-        steps: int,
-        level: float = 0.95,
-        exog: Any = None,
-        *,
-        method: str = "analytic",
-        paths: int = 2000,
-        seed: Seed = None,
-        bias_adjust: bool = False,
-    ) -> SitesForecast:
-        """Forecast every site. The arguments are those of any fit's ``forecast``.
+    def resample(self, count: int, rng: np.random.Generator) -> Iterator[FloatArray]:
+        return self._system.resample(count, rng)
 
-        Where a site's last values are missing, they are estimated from its past and from the other sites, and the
-        intervals allow for that.
-        """
-        _refuse_exog(exog)
-        steps, level = checks.horizon(steps), checks.probability("level", level)
-        checks.one_of("method", method, _METHODS)
-        bias_adjust, dates = checks.flag("bias_adjust", bias_adjust), Future.after(self.sample.clock, steps)
-        mean, se = self._system.forecast(dates.steps)
-        laws = [Predictive(*each) for each in zip(mean.T, se.T, strict=True)]
-        if method != "analytic":
-            paths, rng = checks.whole_number("paths", paths, 20, checks.MAX_PATHS), checks.generator(seed)
-            if method == "refit":
-                drawn: FloatArray = mean[..., None] + se[..., None] * self._misses(dates.steps, paths, rng)
-            else:
-                drawn = self._paths(method, dates.steps, paths, rng)
-            with np.errstate(over="ignore", invalid="ignore"):
-                spread = drawn.std(axis=2, ddof=1)
-            laws = [Sampled(mean[:, k], spread[:, k], paths=drawn[:, k]) for k in range(len(laws))]
-        forecasts = [
-            make_forecast(
-                self.model, each.original, each.transform, picked(law, dates.picks), level, bias_adjust
+    def refit(self, values: FloatArray, steps: int, exog: FloatArray | None) -> Predictive:
+        mean, se = self._estimated_on(values).forecast(steps)
+        return Predictive(mean, np.where(se > 0, se, np.inf))  # a dry season's studentised error is 0
+
+    def _label_forecast(
+        self, predictive: Predictive, dates: Future, shift: FloatArray | None, level: float, bias_adjust: bool
+    ) -> Any:
+        forecasts = []
+        for k, site in enumerate(self.sample.samples):
+            own = Predictive(predictive.mean[:, k], predictive.se[:, k])
+            if isinstance(predictive, Sampled):
+                own = Sampled(own.mean, own.se, paths=predictive.paths[..., k])
+            own = picked(own, dates.picks)
+            forecasts.append(
+                make_forecast(self.model, site.original, site.transform, own, level, bias_adjust)
             )
-            for each, law in zip(self.sample.samples, laws, strict=True)
-        ]
         return SitesForecast(self.sites, forecasts)
 
-    def simulate(
-        self, steps: int, paths: int = 1, errors: Any = "normal", seed: Seed = None, *, exog: Any = None
-    ) -> pd.DataFrame:
-        """Simulate futures from the end of the record. The columns are sites and paths: ``simulated[site]``.
-
-        Parameters
-        ----------
-        steps, paths
-            The length and the number of the paths.
-        errors
-            ``"normal"``, ``"bootstrap"`` (whole vectors of the same season's residuals), ``"none"``, or a table
-            whose rows are drawn from.
-        seed
-            An int or a NumPy generator.
-        """
-        _refuse_exog(exog)
-        steps, paths = checks.simulation_size(steps, paths)
-        dates = Future.after(self.sample.clock, steps)
-        drawn = dates.by_date(self._paths(errors, dates.steps, paths, checks.generator(seed)))
+    def _label_paths(self, drawn: FloatArray, dates: Future) -> pd.DataFrame:
         frames = [
-            label_paths(drawn[:, k], each.original, len(each), each.transform)
-            for k, each in enumerate(self.sample.samples)
+            label_paths(drawn[..., k], site.original, len(site), site.transform)
+            for k, site in enumerate(self.sample.samples)
         ]
         return pd.concat(frames, axis=1, keys=self.sites)
 
@@ -336,4 +330,4 @@ class PeriodicVARFit(Structure, Summarised, record.Recorded):
         from ...plots.residuals import plot_residuals
 
         site = chosen_sites(self.sites, site)[0]
-        return plot_residuals(self.sample.on_dates(self._system.errors)[site], str(site), ax)
+        return plot_residuals(self.sample.on_dates(self.errors)[site], str(site), ax)

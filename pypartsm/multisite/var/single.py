@@ -2,29 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...core.arrays import FloatArray
-from ...core.model.capabilities import CovarianceFit, LikelihoodFit
 from ...core.model.diagnostics import Residuals
 from ...core.model.distribution import Predictive
 from ...core.model.fit import Fit
-from .estimate import estimate
-from .structure import Structure
-from .system import System
+from ...core.series.timeseries import TimeSeries
+from .structure import VectorFit
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class SingleSiteFit(Structure, LikelihoodFit[Any], CovarianceFit[Any]):
+class SingleSiteFit(VectorFit):
     """``PeriodicVAR`` fitted to one series: a periodic autoregression with a variance for each season."""
 
-    @cached_property
-    def _system(self) -> System:
-        return System(self.sample.values[:, None], self.sample.series.first_season, self.estimates)
+    @property
+    def _clock(self) -> TimeSeries:
+        return self.sample.series
 
     @property
     def sites(self) -> pd.Index:
@@ -44,9 +41,8 @@ class SingleSiteFit(Structure, LikelihoodFit[Any], CovarianceFit[Any]):
         return names, self._system.dynamics.coefficients().ravel()
 
     def covariance(self) -> FloatArray:
-        from scipy.linalg import block_diag
-
-        return block_diag(*self._system.coefficient_covariances()[:, 0])
+        seasons, sites, terms = np.indices(self._system.standard_errors.shape).reshape(3, -1)
+        return self._system.covariance_of(sites, seasons, terms)
 
     @property
     def df_resid(self) -> float:
@@ -57,14 +53,6 @@ class SingleSiteFit(Structure, LikelihoodFit[Any], CovarianceFit[Any]):
     def sigma2(self) -> float:
         """The mean of the seasons' error variances."""
         return float(self._system.covariance.mean())
-
-    @property
-    def llf(self) -> float:
-        return self._likelihood()
-
-    @property
-    def parameter_count(self) -> int:
-        return self._system.parameter_count
 
     def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
         mean, se = self._system.forecast(steps)
@@ -81,8 +69,8 @@ class SingleSiteFit(Structure, LikelihoodFit[Any], CovarianceFit[Any]):
         return self._system.propagate(errors[:, None], rng)[:, 0]
 
     def refit(self, values: FloatArray, steps: int, exog: FloatArray | None) -> Predictive:
-        estimates = estimate(self.model, values[:, None], self.sample.series, self.sites)
-        return SingleSiteFit(self.model, self.sample, estimates).predictive(steps, exog)
+        mean, se = self._estimated_on(values).forecast(steps)
+        return Predictive(mean[:, 0], se[:, 0])
 
     def tested_residuals(self) -> Residuals:
         return self._system.tested_residuals(0)

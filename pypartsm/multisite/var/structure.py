@@ -1,6 +1,7 @@
-"""The coefficients, stability and impulse responses that both kinds of fit show."""
+"""What the fits of a frame and of one series share: the coefficients, stability and impulse responses."""
 
 from abc import abstractmethod
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -8,28 +9,29 @@ import numpy as np
 import pandas as pd
 
 from ...core import checks
-from ...core.arrays import FloatArray
-from ...core.errors import InputError
-from .. import moments
+from ...core.arrays import FloatArray, Seed
+from ...core.errors import InputError, warn
+from ...core.model.capabilities import CovarianceFit, LikelihoodFit
+from ...core.model.fit import require_noise
+from ...core.series.timeseries import TimeSeries
+from ...periodic.models.responses import with_bands
+from .estimate import estimate
 from .system import System
 
 
-def _lower_root(covariance: FloatArray) -> FloatArray:
-    """Cholesky's factor, also of a singular matrix: a site that the earlier ones explain gets no shock."""
-    left, factor = covariance.copy(), np.zeros_like(covariance)
-    for k in range(len(left)):
-        if left[k, k] > 1e-10 * covariance[k, k]:
-            factor[k:, k] = left[k:, k] / np.sqrt(left[k, k])
-            left -= moments.outer(factor[:, k])
-    return factor
-
-
-class Structure:
+@dataclass(frozen=True, repr=False, eq=False)
+class VectorFit(LikelihoodFit[Any], CovarianceFit[Any]):
     """Seasons are counted from 1. In a matrix the rows are the sites affected, and the columns those that act."""
 
     @property
     @abstractmethod
-    def _system(self) -> System: ...
+    def _clock(self) -> TimeSeries:
+        """A series with the sample's seasons."""
+
+    @cached_property
+    def _system(self) -> System:
+        values = self.sample.values.reshape(len(self.sample), -1)
+        return System(values, self._clock.first_season, self.estimates)
 
     @property
     @abstractmethod
@@ -89,9 +91,19 @@ class Structure:
         return bool(np.abs(self._eigenvalues).max(initial=0.0) < 1 - 1e-10)
 
     def impulse_responses(
-        self, steps: int, season: int | None = None, *, orthogonal: bool = False
-    ) -> pd.DataFrame:
+        self,
+        steps: int,
+        season: int | None = None,
+        *,
+        orthogonal: bool = False,
+        level: float | None = None,
+        bootstrap: int = 999,
+        seed: Seed = 0,
+    ) -> Any:
         """The effect, on the model's scale, of a shock at the column's site, from 0 to ``steps`` observations later.
+
+        The effects j steps after a shock in season s are ``P[j] = A[1,s+j] P[j-1] + ... + A[p,s+j] P[j-p]``, with
+        the annual term spread over its lags.
 
         Parameters
         ----------
@@ -102,21 +114,68 @@ class Structure:
         orthogonal
             False for a unit shock to one site's error. True for uncorrelated shocks of one standard deviation, by
             Cholesky's factor: a site then moves only those after it in the frame at once.
+        level
+            The coverage of bootstrap bands, such as 0.95. None gives the responses alone.
+        bootstrap, seed
+            The number of resampled records that the model is estimated on, and an int or a NumPy generator.
+
+        Returns
+        -------
+        pandas.DataFrame or ImpulseResponses
+            The frame without ``level``. With it, a result with ``responses``, ``lower``, ``upper``, ``to_frame()``
+            and ``plot()``.
+
+        References
+        ----------
+        Lütkepohl (2005), chapters 2 and 17; Efron (1987), for the bias-corrected percentile interval.
+
+        Examples
+        --------
+        >>> import pypartsm as pts
+        >>> fit = pts.PeriodicVAR(1, transform="log").fit(pts.datasets.load("delaware"))
+        >>> fit.impulse_responses(6, season=3, level=0.9, bootstrap=99).lower.shape
+        (28, 4)
         """
         system, steps = self._system, checks.whole_number("steps", steps, 0, checks.MAX_STEPS)
-        period, sites = system.spread.shape
-        seasons = range(period) if season is None else [checks.whole_number("season", season, 1, period) - 1]
+        period, sites = system.deviation.shape
+        if isinstance(season, float) and 0 < season < 1:
+            raise InputError(
+                f"The second argument is the season of the shock. For bands, pass level={season:g}."
+            )
+        season = None if season is None else checks.whole_number("season", season, 1, period)
+        seasons = range(period) if season is None else [season - 1]
         if (steps + 1) * len(seasons) * sites**2 > checks.MAX_SIMULATED_VALUES:
             raise InputError("The responses are too many to hold. Ask for fewer steps, or for one season.")
         orthogonal = checks.flag("orthogonal", orthogonal)
-        impacts = [_lower_root(system.covariance[s]) if orthogonal else np.eye(sites) for s in seasons]
-        responses = np.array(
-            [system.dynamics.responses(*each, steps + 1) for each in zip(seasons, impacts, strict=True)]
-        )
+        responses = system.responses(seasons, steps, orthogonal)
         if not np.isfinite(responses).all():
             raise InputError("The responses overflow, because the model is explosive. Ask for fewer steps.")
         levels = {"season": self._seasons} if season is None else {}
-        return self._stacked(responses, **levels, step=range(steps + 1))
+        frame = self._stacked(responses, **levels, step=range(steps + 1))
+        if level is None:
+            return frame
+        require_noise(self, "A bootstrap")
+        if np.count_nonzero(~np.isnan(system.errors)) != self.estimates["rows"].sum() and self.sample.applied:
+            warn(
+                "The parameters were estimated on a sample of another length, and the bands are those of this one. "
+                "For the right ones, ask the fit that estimated them."
+            )
+
+        def respond(values: FloatArray) -> FloatArray:
+            return self._estimated_on(values).responses(seasons, steps, orthogonal)
+
+        names = self._clock.season_names()
+        return with_bands(self.model, frame, system.resample, respond, names, level, bootstrap, seed, season)
+
+    def _estimated_on(self, values: FloatArray) -> System:
+        """This record, under the estimates from other values."""
+        system = self._system
+        estimates = estimate(self.model, values.reshape(system.values.shape), self._clock, self.sites)
+        return System(system.values, system.first_season, estimates)
+
+    @property
+    def parameter_count(self) -> int:
+        return self._system.parameter_count
 
     def _structure_facts(self) -> dict[str, Any]:
         largest = float(np.abs(self._eigenvalues).max(initial=0.0))
@@ -126,7 +185,9 @@ class Structure:
             "Stationary": "yes" if self.is_stationary else "no",
         }
 
-    def _likelihood(self) -> float:
+    @property
+    def llf(self) -> float:
+        """The normal log-likelihood given the first values. It needs more years than sites."""
         if np.isnan(self._system.llf):
             raise InputError(
                 "The likelihood is undefined, because the errors' covariance matrix is singular in some season: "

@@ -1,8 +1,10 @@
 """A fitted periodic vector autoregression on one record, as arrays. The fits of a frame and of a series share it."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from ...core.checks import one_of
 from ...core.errors import InputError
 from ...core.model.base import Estimates
 from ...core.model.diagnostics import Residuals
+from ...core.model.hooks import BATCH
 from ...core.series.values import as_floats
 from .. import moments
 from ..dynamics import Dynamics, by_cycle, past_terms
@@ -27,13 +30,23 @@ def log_likelihood(errors: FloatArray, seasons: IntArray, covariance: FloatArray
     for group, (season, *flags) in enumerate(groups):
         if (seen := np.array(flags, bool)).any():
             rows, sigma = errors[which.ravel() == group][:, seen], covariance[season][np.ix_(seen, seen)]
-            spread = np.sqrt(np.diag(sigma))
-            shares, axes = np.linalg.eigh(moments.ratio(sigma, moments.outer(spread)))
+            deviation = np.sqrt(np.diag(sigma))
+            shares, axes = np.linalg.eigh(moments.ratio(sigma, moments.outer(deviation)))
             if shares[0] < 1e-11:
                 return math.nan
-            log_det = np.log(2 * np.pi * shares * spread**2).sum()
-            total -= (len(rows) * log_det + (((rows / spread) @ axes) ** 2 / shares).sum()) / 2
+            log_det = np.log(2 * np.pi * shares * deviation**2).sum()
+            total -= (len(rows) * log_det + (((rows / deviation) @ axes) ** 2 / shares).sum()) / 2
     return float(total)
+
+
+def _cholesky(covariance: FloatArray) -> FloatArray:
+    """Cholesky's factor, also of a singular matrix: a site that the earlier ones explain gets no shock."""
+    left, factor = covariance.copy(), np.zeros_like(covariance)
+    for k in range(len(left)):
+        if left[k, k] > 1e-10 * covariance[k, k]:
+            factor[k:, k] = left[k:, k] / np.sqrt(left[k, k])
+            left -= moments.outer(factor[:, k])
+    return factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +70,7 @@ class System:
         return moments.root(self.covariance)
 
     @cached_property
-    def spread(self) -> FloatArray:
+    def deviation(self) -> FloatArray:
         return np.sqrt(moments.diagonal(self.covariance))
 
     def seasons(self, start: int, steps: int) -> IntArray:
@@ -72,7 +85,7 @@ class System:
     @cached_property
     def scores(self) -> FloatArray:
         """The errors in their season's standard deviations, and NaN in a season that has no noise."""
-        return moments.ratio(self.errors, self.spread[self.seasons(0, len(self.values))], np.nan)
+        return moments.ratio(self.errors, self.deviation[self.seasons(0, len(self.values))], np.nan)
 
     def tested_residuals(self, site: int) -> Residuals:
         return Residuals(self.scores[:, site], self.dynamics.weights.shape[1])
@@ -86,18 +99,55 @@ class System:
     @property
     def parameter_count(self) -> int:
         """The coefficients, by the degrees of freedom that they use up, and the variances and covariances."""
-        period, sites = self.spread.shape
+        period, sites = self.deviation.shape
         return (
             round((self.estimates["rows"] - self.estimates["df"]).sum()) + period * sites * (sites + 1) // 2
         )
 
-    def coefficient_covariances(self) -> FloatArray:
-        """Those within each season and equation, of the dynamics' ``coefficients``."""
+    @property
+    def _unscaled(self) -> FloatArray:
         if self.estimates["unscaled"] is None:
             raise InputError(
                 "Shrunk coefficients have no standard errors. Use cross_lags=False, or fewer sites."
             )
-        return self.estimates["unscaled"] * self.spread[..., None, None] ** 2
+        return self.estimates["unscaled"]
+
+    @property
+    def standard_errors(self) -> FloatArray:
+        """Those of the dynamics' ``coefficients``."""
+        return np.sqrt(moments.diagonal(self._unscaled)) * self.deviation[..., None]
+
+    def _orthonormal_designs(self, season: int, sites: IntArray, roots: FloatArray) -> FloatArray:
+        """``X R`` for each site's own design X, where ``R R' = (X'X)^-1``, with zeros in the rows that it lacks.
+
+        On another record than that of the estimates, it is the nearest matrix with orthonormal columns.
+        """
+        dynamics, rows = self.dynamics, slice((season - self.first_season) % self.dynamics.period, None)
+        terms = past_terms(self.values[:, sites], dynamics.order, dynamics.period * dynamics.annual)
+        designs = np.insert(terms, 0, 1.0, axis=1) + 0 * self.errors[:, None, sites]
+        designs = np.nan_to_num(designs[rows][:: dynamics.period]).transpose(2, 0, 1)
+        padded = np.pad(designs @ roots, ((0, 0), (0, roots.shape[1]), (0, 0)))
+        u, _, vt = np.linalg.svd(padded, full_matrices=False)
+        return u @ vt
+
+    def covariance_of(self, sites: IntArray, seasons: IntArray, terms: IntArray) -> FloatArray:
+        """The covariance matrix of these coefficients. Those of different seasons are uncorrelated.
+
+        Between the equations i and j of a season it is ``sigma[i,j] (Xi'Xi)^-1 Xi'Xj (Xj'Xj)^-1``, which is
+        ``sigma[i,j] (X'X)^-1`` where they share their design.
+        """
+        unscaled, found = self._unscaled, np.zeros((len(sites), len(sites)))
+        for season in np.unique(seasons):
+            at = np.flatnonzero(seasons == season)
+            if unscaled.shape[1] == 1:
+                products = unscaled[season, 0][np.ix_(terms[at], terms[at])]
+            else:
+                needed, place = np.unique(sites[at], return_inverse=True)
+                roots = moments.root(unscaled[season, needed])
+                influence = self._orthonormal_designs(season, needed, roots) @ roots.swapaxes(1, 2)
+                products = moments.square(influence[place, :, terms[at]])
+            found[np.ix_(at, at)] = products * self.covariance[season][np.ix_(sites[at], sites[at])]
+        return found
 
     @cached_property
     def origin(self) -> Origin:
@@ -106,8 +156,8 @@ class System:
 
     def _shock_variances(self, season: int, steps: int) -> FloatArray:
         """The variance that the coming errors give each step. Those of later cycles repeat the first cycle's."""
-        dynamics, (period, sites) = self.dynamics.centred(), self.spread.shape
-        impacts = self.root if dynamics.cross_lags else self.spread[..., None]
+        dynamics, (period, sites) = self.dynamics.centred(), self.deviation.shape
+        impacts = self.root if dynamics.cross_lags else self.deviation[..., None]
         first, size = np.zeros((steps + -steps % period, sites)), max(_CHUNK // (steps * impacts[0].size), 1)
         for start in range(0, min(steps, period), size):
             times = np.arange(start, min(start + size, steps, period))
@@ -128,9 +178,10 @@ class System:
                 variance += (self.dynamics.centred().run(loadings, season, still) ** 2).sum(axis=2)
         return mean, np.sqrt(variance)
 
+    @cached_property
     def _pools(self) -> list[FloatArray]:
         """Each season's whole vectors of scores. One site has no correlations to keep, so its seasons share theirs."""
-        period, sites = self.spread.shape
+        period, sites = self.deviation.shape
         scores = np.where(np.isnan(self.errors), np.nan, np.nan_to_num(self.scores))
         tables = by_cycle(scores, self.first_season, period).swapaxes(0, 1) if sites > 1 else [self.scores]
         pools = [table[~np.isnan(table).any(axis=1)] for table in tables]
@@ -155,7 +206,7 @@ class System:
 
     def draw(self, errors: Any, start: int, shape: tuple[int, int], rng: np.random.Generator) -> FloatArray:
         """Errors from position ``start``. Those of the earlier steps do not change with the number of steps."""
-        (steps, paths), (period, sites) = shape, self.spread.shape
+        (steps, paths), (period, sites) = shape, self.deviation.shape
         if errors is not None and not isinstance(errors, str):
             pool = self._given(errors)
             return pool[(rng.random(shape) * len(pool)).astype(np.int64)].swapaxes(1, 2)
@@ -166,9 +217,9 @@ class System:
             for first, season in enumerate(seasons):
                 drawn[first::period] = self.root[season] @ drawn[first::period]
         elif errors == "bootstrap":
-            pools, picks = self._pools(), rng.random(shape)
+            pools, picks = self._pools, rng.random(shape)
             for first, season in enumerate(seasons):
-                pool = pools[season] * self.spread[season]
+                pool = pools[season] * self.deviation[season]
                 rows = (picks[first::period] * len(pool)).astype(np.int64)
                 drawn[first::period] = pool[rows].swapaxes(1, 2)
         return drawn
@@ -181,11 +232,24 @@ class System:
             past[..., None] + loadings @ unknown, self.seasons(len(self.values), 1)[0], errors
         )
 
-    def resample(self, rng: np.random.Generator) -> FloatArray:
-        """A record that the model might have produced, with this one's first values and gaps."""
-        reach, values = self.dynamics.reach, self.values.copy()
+    def resample(self, count: int, rng: np.random.Generator) -> Iterator[FloatArray]:
+        """Records that the model might have produced, with this one's first values and gaps."""
+        reach, values, batch = self.dynamics.reach, self.values, max(BATCH // self.values.size, 1)
         usual = moments.mean(by_cycle(values, self.first_season, self.dynamics.period))
         past = np.where(np.isnan(values[:reach]), usual[self.seasons(0, reach)], values[:reach])
-        errors = self.draw("bootstrap", reach, (len(values) - reach, 1), rng)
-        values[reach:] = self.dynamics.run(past[..., None], self.seasons(reach, 1)[0], errors)[..., 0]
-        return np.where(np.isnan(self.values), np.nan, values)
+        for done in range(0, count, batch):
+            each = (self.draw("bootstrap", reach, (len(values) - reach, 1), rng) for _ in range(batch))
+            errors = np.concatenate(list(islice(each, count - done)), axis=2)
+            for later in np.moveaxis(
+                self.dynamics.run(past[..., None], self.seasons(reach, 1)[0], errors), 2, 0
+            ):
+                yield np.where(np.isnan(values), np.nan, np.vstack([past, later]))
+
+    def responses(self, seasons: Sequence[int], steps: int, orthogonal: bool) -> FloatArray:
+        """Seasons of the shock by steps from 0 by sites affected by sites of the shock."""
+        impacts = (
+            _cholesky(self.covariance[s]) if orthogonal else np.eye(self.dynamics.sites) for s in seasons
+        )
+        return np.array(
+            [self.dynamics.responses(*each, steps + 1) for each in zip(seasons, impacts, strict=True)]
+        )
