@@ -92,7 +92,7 @@ def _drought(ax: Axes, made: pd.Series, row: pd.Series, years: int, steps: str) 
     ax.axvline(row["record"], color=ACCENT if missed else DATA, label="record" + ", not preserved" * missed)
     ax.legend(fontsize=8, loc="upper right", edgecolor="none", framealpha=0.9, handlelength=1)
     ax.set(
-        xlabel=f"{steps if whole else f'{steps} of mean flow'}, worst in {years} years",
+        xlabel=f"{steps if whole else f'{steps} of mean flow'},\nworst in {years} years",
         ylabel="% of scenarios",
     )
 

@@ -242,6 +242,11 @@ class Scenarios(Summarised):
             yield negative_flows_note(list(self.sites[signed]))
         if losing.any():
             yield f"The mean flow of {listing(list(self.sites[losing]))} is not positive, so it has no storage."
+        if self.marginal == "empirical":
+            yield (
+                "The marginal 'empirical' keeps the correlations of the flows' normal scores. Those above are "
+                "Pearson's, which one flood can move, so a few monthly ones may miss."
+            )
         if self.marginal == "positive" and (table == 0)[..., ~signed].any():
             yield "The record has zero flows, which the marginals 'empirical' and 'bootstrap' keep."
 

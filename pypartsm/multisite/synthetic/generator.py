@@ -13,6 +13,7 @@ from ..dynamics import Dynamics
 from ..origin import find_origin
 from . import calibration, kernels, maximum_entropy, noise
 from .limits import Floors
+from .maximum_entropy import FactoredWeights
 from .noise import Generators
 from .normal_scores import Quantiles, quantiles
 from .record import Record, typical_flow, with_short_gaps_filled
@@ -54,6 +55,7 @@ class Generator:
     warm_up: int
     loadings: FloatArray | None = None
     quantiles: Quantiles | None = None  # which turn scores into flows
+    factored: FactoredWeights | None = None  # the weights of the dynamics, in a form that runs faster
 
     @property
     def lowest(self) -> FloatArray:
@@ -73,12 +75,17 @@ class Generator:
         return np.maximum(starts, np.where(self.lowest < 0, -np.inf, 0))
 
     @cached_property
-    def _weights(self) -> FloatArray:
+    def _weights(self) -> FactoredWeights:
         """In the kernel's layout."""
-        dynamics = self.dynamics
-        if not dynamics.cross_lags:
-            return dynamics.weights
-        return dynamics.matrices().swapaxes(2, 3).reshape(dynamics.period, -1, dynamics.sites)
+        if self.factored is not None:
+            return self.factored
+        dynamics, (period, terms, sites) = self.dynamics, self.dynamics.weights.shape[:3]
+        own = (
+            dynamics.matrices().swapaxes(2, 3).reshape(period, -1, sites)
+            if dynamics.cross_lags
+            else dynamics.weights
+        )
+        return FactoredWeights(own, np.empty((0, terms, sites + 1)), np.empty((0, sites + 1, sites)))
 
     def run(self, starts: FloatArray, draws: FloatArray, *, means: bool = False) -> FloatArray:
         """The values after the warm-up, or their conditional means. All are paths by times by sites."""
@@ -87,7 +94,7 @@ class Generator:
         paths[:, :reach], paths[:, reach:] = starts, draws
         fitted = np.empty_like(paths if means else paths[:0])
         bounds = self.bounds or Bounds(dynamics.intercept[:0], dynamics.intercept[:0])
-        equation = dynamics.intercept, self._weights, dynamics.order, dynamics.annual
+        equation = dynamics.intercept, *self._weights, dynamics.order, dynamics.annual
         kernels.recur(*equation, bounds.lower, bounds.least, self.season, paths, fitted)
         return (fitted if means else paths)[:, reach + self.warm_up :]
 
@@ -221,17 +228,21 @@ def calibrate(
     floors = None if scale != "flows" else Floors(np.maximum(record.mean - bounds.least, 0), height, dry)
     if method == "maximum entropy":
         corrections = np.zeros((2, estimated.sites)) if corrections is None else corrections
-        dynamics, of_flows, covariance = maximum_entropy.calibrated(estimated, record, floors, corrections)
+        dynamics, factored, of_flows, covariance = maximum_entropy.calibrated(
+            estimated, record, floors, corrections
+        )
     else:
         dynamics, covariance = calibration.calibrated(estimated, record, floors, method == "mixed")
-        of_flows = record.covariance
+        factored, of_flows = None, record.covariance
     if (cycles := calibration.warm_up_cycles(dynamics, record.deviation)) is None:
         return None
     warm_up = record.period * cycles
     fitted, mean = record.fitted_anomalies(dynamics), _log_means(record) if scale == "logs" else record.mean
     past = mean[np.arange(-dynamics.reach, 0) % record.period]
     normal = noise.Normal(moments.root(covariance))
-    made = Generator(calibration.with_means(dynamics, mean), normal, None, covariance, past, 0, warm_up)
+    made = Generator(
+        calibration.with_means(dynamics, mean), normal, None, covariance, past, 0, warm_up, factored=factored
+    )
     if scale != "flows" and not resample:
         return made
     if scale == "logs":

@@ -35,10 +35,27 @@ def _add_product(weights: Cube, season: int, terms: Vector, mean: MutableVector)
             mean[i] += a * weights[season, j, i]
 
 
+@inner
+def _weighted_sums(sources: Cube, season: int, terms: Vector, sums: MutableVector) -> None:
+    """Those of each site's own terms, and last that of the terms of the total."""
+    sites = len(sums) - 1
+    for i in range(sites + 1):
+        sums[i] = 0.0
+    for term in range(sources.shape[1]):
+        total = 0.0
+        for i in range(sites):
+            sums[i] += sources[season, term, i] * terms[term * sites + i]
+        for i in range(sites):
+            total += terms[term * sites + i]
+        sums[sites] += sources[season, term, sites] * total
+
+
 @kernel
 def recur(
     intercept: Matrix,
     weights: Cube,
+    sources: Cube,
+    loadings: Cube,
     order: int,
     annual: bool,
     lower: Matrix,
@@ -49,8 +66,9 @@ def recur(
 ) -> None:
     """Turn draws e into values, in place: ``y = lower + (max(m, least) - lower) e``, or ``m + e`` without bounds.
 
-    The conditional mean is ``m = intercept[s] + x weights[s]``, for the lags and the mean of the last cycle x.
-    ``weights`` has a row for each term, where each site has only its own past, or else for each term and site.
+    The conditional mean is ``m = intercept[s] + x weights[s] + z loadings[s]``, for the lags and the last cycle's
+    mean x. ``weights`` has a row for each term, where each site has only its own past, or else for each term and site.
+    z has each site's own terms, and then their totals, weighted by ``sources``. Without ``loadings`` it is left out.
     ``paths`` is paths by times by sites. It begins with the values that the first step needs, and that step falls in
     ``season``. ``means`` receives m, unless it is empty.
     """
@@ -59,12 +77,16 @@ def recur(
     require(0 <= season < period == len(weights) and 0 <= order <= reach <= paths.shape[1])
     require(paths.shape[2] == sites == weights.shape[2])
     require(weights.shape[1] == count or weights.shape[1] == count * sites)
+    require(len(sources) == len(loadings) and (len(loadings) == 0 or len(loadings) == period))
+    require(sources.shape[1] == count and sources.shape[2] == sites + 1 == loadings.shape[1])
+    require(loadings.shape[2] == sites)
     require(len(lower) == len(least) and lower.shape[1] == sites == least.shape[1])
     require(len(lower) == 0 or len(lower) == period)
     require(len(means) == 0 or len(means) == len(paths))
     require(means.shape[1] == paths.shape[1] and means.shape[2] == sites)
     terms: MutableVector = np.empty(count * sites)
     mean: MutableVector = np.empty(sites)
+    sums: MutableVector = np.empty(sites + 1)
     totals: MutableCube = np.zeros((len(paths), 1, sites))
     with nogil():
         for first in range(0, len(paths), 8):  # a season's weights stay in the cache for eight paths
@@ -89,6 +111,9 @@ def recur(
                                 mean[i] += weights[s, term, i] * terms[term * sites + i]
                     else:
                         _add_product(weights, s, terms, mean)
+                    if len(loadings):
+                        _weighted_sums(sources, s, terms, sums)
+                        _add_product(loadings, s, sums, mean)
                     for i in range(sites if len(means) else 0):
                         means[path, t, i] = mean[i]
                     if len(lower):

@@ -12,10 +12,11 @@ Given S, the conditions are linear in D. Given D, S solves ``S + S D V D' S = C`
 the model's covariances. The three are updated in turn, cycle after cycle. After each cycle the covariances with the
 annual mean are adjusted, towards the record's variance and lag-1 correlation of yearly totals.
 
-``python -m benchmarks.scenarios basins`` measures the effect of the constants.
+The constants were set on the records of ``python -m benchmarks.scenarios basins``.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,6 +40,17 @@ _MOST_CYCLES = 16
 _CLOSE = 0.004  # times the cycles run: the change or miss in a correlation at which the recursion has settled
 _FIRST_ROUNDS = 4  # of D and S in the first cycle; later ones start near the solution
 _PROJECTIONS = 3
+
+
+class FactoredWeights(NamedTuple):
+    """Weights in the form ``own + S D``, with which a step takes one matrix product and not one for each term.
+
+    They are the ``weights``, ``sources`` and ``loadings`` of ``kernels.recur``.
+    """
+
+    own: FloatArray
+    sources: FloatArray
+    loadings: FloatArray
 
 
 def _with_total(record: Record) -> Record:
@@ -122,13 +134,16 @@ class _Season:
             room = room * _LARGEST_PARTIAL if term else room
             np.clip(row, -room, room, out=row)
             left = np.maximum(left - row * row, 0)
-        among = np.einsum("jnm,kimj->kinj", basis, np.einsum("ikl,limj->kimj", basis, among))
+        for _ in range(2):  # the rows, and then the columns
+            rotated = basis @ among.reshape(terms, count, -1).swapaxes(0, 1)
+            among = rotated.reshape(count, terms, terms, count).transpose(2, 3, 1, 0)
+        among = np.ascontiguousarray(among)
         return basis, among, correlations
 
     def weights(
         self, basis: FloatArray, among: FloatArray, correlations: FloatArray, rounds: int
-    ) -> FloatArray:
-        """A, sites by (terms and sites), after these many turns at D and S."""
+    ) -> tuple[FloatArray, FloatArray]:
+        """D as terms by series, and S as sites by series, after these many turns at each."""
         (terms, count), sites, standardised = correlations.shape, len(self.errors), self.standardised
         ridge = np.full((terms, count), 1 + _LATER_RIDGE)
         ridge[0] = 1 + _FIRST_RIDGE
@@ -144,8 +159,7 @@ class _Season:
             values, vectors = np.linalg.eigh(rotated.T @ inner @ rotated)
             axes = self.root @ vectors
             self.errors = axes * (2 / (1 + np.sqrt(1 + 4 * np.maximum(values, 0)))) @ axes.T
-        on_terms = np.einsum("ki,ikl->li", multipliers, basis)
-        return np.hstack((self.deviation[:, None] * loadings * on_terms[:, None]) @ self.series)
+        return np.einsum("ki,ikl->li", multipliers, basis), self.deviation[:, None] * loadings
 
 
 class _YearlyTotals:
@@ -195,10 +209,16 @@ def _own_covariances(record: Record) -> FloatArray:
     return (correlations * deviations).swapaxes(1, 2)
 
 
+def _dense(on_terms: FloatArray, loadings: FloatArray) -> FloatArray:
+    """``S D`` as sites by (terms and sites). A weight on the total is one on every site."""
+    products, sites = loadings * on_terms[:, None], len(loadings)
+    return np.hstack(products[..., :sites] + products[..., sites:].sum(axis=2, keepdims=True))
+
+
 def calibrated(
     estimated: Dynamics, record: Record, floors: Floors | None, corrections: FloatArray
-) -> tuple[Dynamics, FloatArray, FloatArray]:
-    """The weights on the terms of ``estimated``, and the covariances that the flows and the errors then have.
+) -> tuple[Dynamics, FactoredWeights | None, FloatArray, FloatArray]:
+    """The weights on the terms of ``estimated``, also factored, and the covariances of the flows and the errors.
 
     No conditional mean of the record falls below the floor: a site's weights move towards those of its first lag
     alone until none does. ``corrections`` has two rows, which are added to each site's targets: the log of the variance
@@ -206,7 +226,7 @@ def calibrated(
     """
     (period, terms, sites), covariance = estimated.weights.shape, record.covariance
     if not terms:
-        return estimated, covariance, covariance
+        return estimated, None, covariance, covariance
     extended = _with_total(record)
     series = np.vstack([np.eye(sites), np.ones(sites)])[: extended.values.shape[1]]
     seasons = [_Season(series, *each) for each in zip(extended.deviation, record.correlations, strict=True)]
@@ -217,12 +237,17 @@ def calibrated(
     if estimated.annual:
         anomalies = np.nan_to_num(record.table - record.mean)
         state.start_from(anomalies * moments.ratio(record.deviation, np.sqrt((anomalies**2).mean(axis=0))))
+    first: FloatArray = np.zeros((period, terms, sites))
     if floors is not None:
+        first = first_lag_only(estimated, record, floors).weights
         past = np.nan_to_num(record.terms_by_cycle).reshape(-1, period, terms * sites).swapaxes(0, 1)
-        safe = first_lag_only(estimated, record, floors).matrices().swapaxes(1, 2).reshape(period, sites, -1)
+        safe = replace(estimated, weights=first).matrices().swapaxes(1, 2).reshape(period, sites, -1)
         depths = np.maximum(floors.depth[:, None] + past @ safe.swapaxes(1, 2), 0)
 
     weights, explained, reached = np.empty((period, sites, terms * sites)), 0 * covariance, covariance.copy()
+    factored = FactoredWeights(
+        0 * first, np.zeros((period, terms, sites + 1)), np.zeros((period, sites + 1, sites))
+    )
     units = moments.outer(moments.ratio(1.0, record.deviation))
     for cycle in range(_MOST_CYCLES):
         before, adjustments = explained.copy(), yearly.adjustments()
@@ -230,13 +255,18 @@ def calibrated(
             with_state, of_terms = state.of_terms()
             adjustment = adjustments[s] if estimated.annual else None
             conditions = season.conditions(of_terms, wanted[s], shares[s], adjustment)
-            found = season.weights(*conditions, 1 if cycle else _FIRST_ROUNDS)
+            on_terms, loadings = season.weights(*conditions, 1 if cycle else _FIRST_ROUNDS)
+            found = _dense(on_terms, loadings)
+            step: FloatArray = np.ones(sites)
             if floors is not None:
                 change = found - safe[s]
-                found = safe[s] + change * largest_step(depths[s], past[s] @ change.T)[:, None]
+                step = largest_step(depths[s], past[s] @ change.T)
+                found = safe[s] + change * step[:, None]
             own = found @ of_terms @ found.T
             scale = np.sqrt(np.minimum(moments.ratio(most[s], own.diagonal(), 1.0), 1))
             weights[s], explained[s] = found * scale[:, None], own * moments.outer(scale)
+            factored.own[s], factored.sources[s, :, : len(series)] = first[s] * scale * (1 - step), on_terms
+            factored.loadings[s, : len(series)] = loadings.T * scale * step
             reached[s] = _attainable(
                 covariance[s], explained[s], None if floors is None else floors.height[s]
             )
@@ -248,8 +278,6 @@ def calibrated(
         if change < _CLOSE * (cycle + 1):
             break
     matrices = np.ascontiguousarray(weights.reshape(period, sites, terms, sites).swapaxes(1, 2))
-    return (
-        replace(estimated, weights=matrices if sites > 1 else matrices[..., 0]),
-        reached,
-        reached - explained,
-    )
+    if sites == 1:
+        return replace(estimated, weights=matrices[..., 0]), None, reached, reached - explained
+    return replace(estimated, weights=matrices), factored, reached, reached - explained

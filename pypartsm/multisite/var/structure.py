@@ -1,7 +1,7 @@
 """What the fits of a frame and of one series share: the coefficients, stability and impulse responses."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,12 +11,15 @@ import pandas as pd
 from ...core import checks
 from ...core.arrays import FloatArray, Seed
 from ...core.errors import InputError, warn
+from ...core.model.base import Estimates
 from ...core.model.capabilities import CovarianceFit, LikelihoodFit
 from ...core.model.fit import require_noise
 from ...core.series.timeseries import TimeSeries
 from ...periodic.models.responses import with_bands
 from .estimate import estimate
 from .system import System
+
+_BIAS_DRAWS = 200
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -127,7 +130,7 @@ class VectorFit(LikelihoodFit[Any], CovarianceFit[Any]):
 
         References
         ----------
-        Lütkepohl (2005), chapters 2 and 17; Efron (1987), for the bias-corrected percentile interval.
+        Lütkepohl (2005), chapters 2 and 17; Kilian (1998), for the bands' correction for bias.
 
         Examples
         --------
@@ -162,10 +165,49 @@ class VectorFit(LikelihoodFit[Any], CovarianceFit[Any]):
             )
 
         def respond(values: FloatArray) -> FloatArray:
-            return self._estimated_on(values).responses(seasons, steps, orthogonal)
+            # A resampled estimate has the bias twice: its own, and that of the fit which it was drawn from.
+            estimates = self._estimates_of_order(values)
+            corrected = {**estimates, "weights": estimates["weights"] - 2 * self._bias}
+            return replace(system, estimates=corrected).responses(seasons, steps, orthogonal)
 
         names = self._clock.season_names()
-        return with_bands(self.model, frame, system.resample, respond, names, level, bootstrap, seed, season)
+        return with_bands(
+            self.model,
+            frame,
+            system.resample,
+            respond,
+            names,
+            level,
+            bootstrap,
+            seed,
+            season,
+            correct_bias=False,
+        )
+
+    def _estimates_of_order(self, values: FloatArray) -> Estimates:
+        """Those from other values, at this fit's order also where the model chooses one."""
+        return estimate(replace(self.model, order=self.order), values, self._clock, self.sites)
+
+    @cached_property
+    def _bias(self) -> FloatArray:
+        """That of the weights in resampled records, or the share of it whose removal leaves the model not explosive."""
+        dynamics, records = (
+            self._system.dynamics,
+            self._system.resample(_BIAS_DRAWS, np.random.default_rng(0)),
+        )
+        bias = (
+            sum(self._estimates_of_order(each)["weights"] for each in records) / _BIAS_DRAWS
+            - dynamics.weights
+        )
+        for share in np.linspace(1, 0, 21):
+            if (
+                np.abs(replace(dynamics, weights=dynamics.weights - share * bias).eigenvalues()).max(
+                    initial=0
+                )
+                < 1
+            ):
+                break
+        return share * bias
 
     def _estimated_on(self, values: FloatArray) -> System:
         """This record, under the estimates from other values."""
