@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 
 class Climate(NamedTuple):
     """The deviation of log rain, its seasonal amplitude, the range of the monthly share of groundwater that drains,
-    the range of the share of rain that runs off at once, the loss from the channel, and the size of slow swings."""
+    the range of the share of rain that runs off at once, the loss from the channel, and the size of slow changes."""
 
     storm: float
     season: float
@@ -38,11 +38,11 @@ def basin(climate, sites, years, *, nested=True, gauge_error=0.02, seed=0):
     distance = np.linalg.norm(places[:, None] - places, axis=2)
     root = np.linalg.cholesky(np.exp(-distance / 0.8))
     drains, runs = rng.uniform(*drainage, sites), rng.uniform(*quick, sites)
-    local, store, swing = np.empty((months, sites)), np.zeros(sites), np.zeros(sites)
+    local, store, wetness = np.empty((months, sites)), np.zeros(sites), np.zeros(sites)
     for t in range(months):
-        swing = 0.97 * swing + slow * np.sqrt(1 - 0.97**2) * root @ rng.normal(size=sites)
+        wetness = 0.97 * wetness + slow * np.sqrt(1 - 0.97**2) * root @ rng.normal(size=sites)
         wet = season * np.cos(2 * np.pi * (t / 12 + places[:, 1] / 6))
-        rain = np.exp(wet + swing + storm * root @ rng.normal(size=sites))
+        rain = np.exp(wet + wetness + storm * root @ rng.normal(size=sites))
         store += (1 - runs) * rain
         local[t], store = np.maximum(runs * rain + drains * store - loss, 0), (1 - drains) * store
     flows = local[120:] * 10 ** rng.uniform(1, 3, sites)
@@ -62,10 +62,10 @@ def daily_basin(climate, sites, years, seed=0):
     storm, season, drainage, quick, loss, slow = CLIMATES[climate]
     index = pd.date_range("1926-01-01", f"{1930 + years}-12-31")
     rng, wave = np.random.default_rng(seed), np.cos(2 * np.pi * index.day_of_year.to_numpy() / 365.25)
-    climate_swing = lfilter([slow * np.sqrt(1 - 0.999**2)], [1, -0.999], rng.normal(size=len(index)))
+    wetness = lfilter([slow * np.sqrt(1 - 0.999**2)], [1, -0.999], rng.normal(size=len(index)))
     wet = rng.random(len(index)) < 0.3 * np.exp(season * (wave - 1) / 2)
     sizes = 0.9 * rng.normal(size=(len(index), 1)) + 0.45 * rng.normal(size=(len(index), sites))
-    rain = wet[:, None] * np.exp(climate_swing[:, None] + 1.5 * storm * sizes)
+    rain = wet[:, None] * np.exp(wetness[:, None] + 1.5 * storm * sizes)
     rain /= rain.mean()
     soil, runoff = np.zeros(sites), np.empty_like(rain)
     for t, day in enumerate(rain):

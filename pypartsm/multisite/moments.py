@@ -4,7 +4,7 @@ import numpy as np
 
 from ..core.arrays import FloatArray, IntArray
 
-FLAT = 1e-11  # a spread below this share of the values' size is rounding error
+FLAT = 1e-11  # a deviation below this share of the values' size is rounding error
 
 
 def ratio(top: FloatArray | float, bottom: FloatArray | IntArray, otherwise: float = 0.0) -> FloatArray:
@@ -26,8 +26,8 @@ def mean(table: FloatArray) -> FloatArray:
 def deviation(table: FloatArray) -> FloatArray:
     """The standard deviation, which is exactly 0 for a constant."""
     centre = mean(table)
-    spread = np.sqrt(ratio(np.nansum((table - centre) ** 2, axis=0), count(table) - 1))
-    return np.where(spread > FLAT * np.abs(centre), spread, 0.0)
+    scale = np.sqrt(ratio(np.nansum((table - centre) ** 2, axis=0), count(table) - 1))
+    return np.where(scale > FLAT * np.abs(centre), scale, 0.0)
 
 
 def skewness(table: FloatArray) -> FloatArray:
@@ -76,14 +76,14 @@ def root(covariance: FloatArray) -> FloatArray:
     """``R`` such that ``R R'`` is the covariance, which may be singular.
 
     Correlations that no variables can have, as those of pairs with different gaps may be, lose their negative
-    eigenvalues, and the others all pay alike for that, which spares what the sites have in common. The variances stay.
+    eigenvalues, and the others all fall by one amount, which keeps what the sites have in common. The variances stay.
     """
-    spread = np.sqrt(np.maximum(diagonal(covariance), 0.0))
-    values, vectors = np.linalg.eigh(ratio(covariance, outer(spread)))
+    scale = np.sqrt(np.maximum(diagonal(covariance), 0.0))
+    values, vectors = np.linalg.eigh(ratio(covariance, outer(scale)))
     smaller = np.cumsum(values, axis=-1) - values
     excess = (-smaller / np.arange(values.shape[-1], 0, -1)).max(axis=-1, keepdims=True)
     factor = vectors * np.sqrt(np.maximum(values - excess, 0.0))[..., None, :] @ vectors.swapaxes(-1, -2)
-    return factor * ratio(spread, np.linalg.norm(factor, axis=-1))[..., None]
+    return factor * ratio(scale, np.linalg.norm(factor, axis=-1))[..., None]
 
 
 def square(factor: FloatArray) -> FloatArray:

@@ -37,7 +37,7 @@ def _compact(loadings: FloatArray) -> FloatArray:
 
 
 def _shocks(covariance: FloatArray, known: BoolArray, rows: float) -> FloatArray:
-    """A root of the errors' covariance. Known sites speak for the others only if the ``rows`` are twice as many."""
+    """A root of the errors' covariance. Known sites inform the others only if the ``rows`` are twice as many."""
     if 2 * known.sum() > rows:
         covariance = np.where(np.outer(~known, ~known) | np.eye(len(known), dtype=bool), covariance, 0.0)
     return moments.root(covariance)
@@ -68,7 +68,7 @@ def _advance(
 def find_origin(
     dynamics: Dynamics, values: FloatArray, first_season: int, covariance: FloatArray, rows: float
 ) -> Origin:
-    """The law of the last values, given all that were observed. The ``covariance`` rests on ``rows`` of errors."""
+    """The distribution of the last values, given those observed. The ``covariance`` rests on ``rows`` of errors."""
     reach, period, missing = dynamics.reach, dynamics.period, np.isnan(values)
     if not missing[len(values) - reach :].any():
         return Origin(values[len(values) - reach :], np.zeros((reach, dynamics.sites, 0)))
@@ -76,10 +76,10 @@ def find_origin(
     seasons = (first_season + np.arange(start - reach, start)) % period
     unknown = missing[start - reach : start]
     usual = np.where(moments.count(table) > 0, moments.mean(table), moments.mean(values))
-    spread = np.where(moments.count(table) > 2, moments.deviation(table), moments.deviation(values))
+    deviation = np.where(moments.count(table) > 2, moments.deviation(table), moments.deviation(values))
     past = np.where(unknown, usual[seasons], values[start - reach : start])
     loadings = np.zeros((*past.shape, unknown.sum()))
-    loadings[unknown] = np.diag(spread[seasons][unknown])
+    loadings[unknown] = np.diag(deviation[seasons][unknown])
     origin = Origin(past, loadings)
     for t in range(start, len(values)):
         season = (first_season + t) % period

@@ -232,7 +232,7 @@ def test_conditional_paths_have_the_mean_that_the_coefficients_give():
 
 
 @pytest.mark.parametrize("marginal", MARGINALS)
-def test_a_dry_start_is_felt_and_then_forgotten(marginal):
+def test_a_dry_start_lowers_the_first_year_only(marginal):
     record = DELAWARE[:"1964-11"]
     made = pts.scenarios(record, 8, 1000, marginal=marginal, conditional=True, seed=1)
     share = made.values[:, ::12].mean(axis=0) / record[record.index.month == 12].mean().to_numpy()
@@ -320,7 +320,7 @@ def test_more_sites_than_years():
     assert misses["deviation"] < 0.1
 
 
-def test_a_model_that_never_forgets_is_replaced_or_refused(monkeypatch):
+def test_a_model_that_is_not_stationary_is_replaced_or_refused(monkeypatch):
     monkeypatch.setattr(calibration, "_LONGEST_WARM_UP", 2)
     assert pts.scenarios(persistent(0.97), 1, 1).model.order == 0
     with pytest.raises(pts.InputError, match="no stationary distribution"):
@@ -331,7 +331,7 @@ def test_a_model_that_never_forgets_is_replaced_or_refused(monkeypatch):
     ("record", "message"),
     [(FLOWS[:120], "as few as 10 years"), (FLOWS * np.linspace(1, 30, 360)[:, None], "hardly returns")],
 )
-def test_a_doubtful_record_gets_a_warning(record, message):
+def test_a_short_or_trending_record_gets_a_warning(record, message):
     with pytest.warns(pts.InputWarning, match=message):
         pts.scenarios(record, 1, 1)
 

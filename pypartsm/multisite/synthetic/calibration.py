@@ -19,7 +19,7 @@ from .record import Record
 from .state import StateCovariance
 
 _SLACK = 0.02  # how far the correlations may miss, where there are as many sites as years
-_TOLERATED = 1.05  # times the record's variance of a combination of sites, before their means are blended
+_TOLERATED = 1.05  # times the record's variance of a combination of sites, before their means are mixed
 _LEFT_OF_START = 0.05  # the share of a start that may be left after the warm-up
 _GAIN = 0.3  # the adjustment that follows a miss of 1 in the persistence
 _LARGEST_ADJUSTMENT = 0.6
@@ -44,12 +44,15 @@ class _Limits:
         self.per_unit, self.mix = moments.ratio(1.0, self.unit), mix
         if mix:
             whole = moments.square(moments.root(self._additive(record.covariance[season])))
-            spread = np.sqrt(moments.diagonal(whole))
-            slack = _SLACK * (0.1 + min(len(spread) / len(terms), 1))
+            deviation = np.sqrt(moments.diagonal(whole))
+            slack = _SLACK * (0.1 + min(len(deviation) / len(terms), 1))
             root = np.linalg.cholesky(
-                moments.ratio(whole, moments.outer(spread)) + slack * np.eye(len(spread))
+                moments.ratio(whole, moments.outer(deviation)) + slack * np.eye(len(deviation))
             )
-            self.root, self.inverse = spread[:, None] * root, np.linalg.inv(root) * moments.ratio(1.0, spread)
+            self.root, self.inverse = (
+                deviation[:, None] * root,
+                np.linalg.inv(root) * moments.ratio(1.0, deviation),
+            )
 
     def _additive(self, covariance: FloatArray) -> FloatArray:
         relative = covariance * moments.outer(self.per_unit)
@@ -70,8 +73,8 @@ class _Limits:
             mixing = np.eye(len(explained))
         elif self.depth is not None:
             mixing *= largest_step(self.depth, (mixing @ weighted(weights, self.terms)).T)[:, None]
-        room = moments.ratio(self.most, (mixing @ explained * mixing).sum(axis=1), 1.0)
-        return mixing * np.sqrt(np.minimum(room, 1))[:, None]
+        factor = moments.ratio(self.most, (mixing @ explained * mixing).sum(axis=1), 1.0)
+        return mixing * np.sqrt(np.minimum(factor, 1))[:, None]
 
 
 def _annual_direction(dynamics: Dynamics, record: Record) -> FloatArray:
@@ -97,9 +100,11 @@ def _own(weights: FloatArray, like: Dynamics) -> FloatArray:
 def _kept_above(wanted: Dynamics, safe: Dynamics, record: Record, depth: FloatArray) -> Dynamics:
     """The weights that lie as far from the safe ones towards those wanted as ``depth`` allows."""
     start, change = record.fitted_anomalies(safe), wanted.weights - safe.weights
-    room = largest_step(np.maximum(depth + np.nan_to_num(start), 0), record.fitted_anomalies(wanted) - start)
+    factor = largest_step(
+        np.maximum(depth + np.nan_to_num(start), 0), record.fitted_anomalies(wanted) - start
+    )
     return replace(
-        wanted, weights=safe.weights + change * room.reshape(len(room), 1, -1, *[1] * wanted.cross_lags)
+        wanted, weights=safe.weights + change * factor.reshape(len(factor), 1, -1, *[1] * wanted.cross_lags)
     )
 
 

@@ -59,9 +59,9 @@ class ScenarioCheck(Summarised):
     def _table(self) -> pd.DataFrame:
         rows, table = self._comparison.rows, {}
         miss = rows["scenarios"] - rows["record"]
-        room = np.where(miss > 0, rows["scenarios"] - rows["low"], rows["high"] - rows["scenarios"])
-        room = np.where(rows["statistic"].isin(DROUGHTS), room, rows["high"] - rows["record"])
-        severity = (miss.abs() / np.maximum(room, 1e-300)).fillna(0)
+        tolerance = np.where(miss > 0, rows["scenarios"] - rows["low"], rows["high"] - rows["scenarios"])
+        tolerance = np.where(rows["statistic"].isin(DROUGHTS), tolerance, rows["high"] - rows["record"])
+        severity = (miss.abs() / np.maximum(tolerance, 1e-300)).fillna(0)
         for name, part in rows.groupby("statistic", sort=False):
             failed = part.index[~part["preserved"].fillna(True)]
             worst = rows.loc[severity[failed if len(failed) else part.index].idxmax()]

@@ -14,7 +14,7 @@ from .. import moments
 from ..dynamics import by_cycle
 from ..regression import regress
 from ..sites import Sites, naming
-from ..var.estimate import order_of, require_room, require_rows, require_size
+from ..var.estimate import order_of, require_annual_term, require_rows, require_size
 from ..var.model import PeriodicVAR
 from .generator import Generator, Method, Scale, calibrate, calibrate_scores
 from .normal_scores import to_scores
@@ -142,7 +142,7 @@ def _warn_of_trends(record: Record, names: pd.Index) -> None:
     if (lasting := np.nan_to_num(record.persistence) > _LASTING).any():
         warn(
             f"The record of {listing(list(names[lasting]))} hardly returns to its mean, as with a trend or a "
-            "lasting change. Scenarios swing around that mean. Use the years that describe today's river."
+            "lasting change. Scenarios vary around that mean. Use the years that describe today's river."
         )
 
 
@@ -165,7 +165,7 @@ def make_generator(
     require_size(count, period, 0)
     for used in _usual_models(years, period, count) if model is None else [model]:
         order = order_of(used, values, clock)
-        require_room(order, used.annual, period)
+        require_annual_term(order, used.annual, period)
         if (max(order, period * used.annual) * count) ** 2 > _LARGEST_STATE:
             raise InputError(
                 f"{used!r} looks too far back for {count:,} sites. Use a low order, with annual=False."

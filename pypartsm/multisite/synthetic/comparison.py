@@ -58,9 +58,11 @@ def _moment_rows(
     keys = {"site": names[site]} | ({"season": cells[0] + 1} if record.ndim > 1 else {})
     keys |= {"other site": names[cells[2]]} if record.ndim == 3 else {}
     amount, share = TOLERANCES[name]
-    room = np.maximum(amount or least, share * np.abs(record))[tuple(cells)]
+    tolerance = np.maximum(amount or least, share * np.abs(record))[tuple(cells)]
     record, made = record[tuple(cells)], made[tuple(cells)]
-    return _rows(name, keys, record, made, record - room, record + room, np.abs(made - record) <= room)
+    return _rows(
+        name, keys, record, made, record - tolerance, record + tolerance, np.abs(made - record) <= tolerance
+    )
 
 
 def _drought_rows(

@@ -209,6 +209,16 @@ class Scenarios(Summarised):
 
         The means are the record's own also under a stress, which changes the river and not the demand. Daily paths
         are measured by their months.
+
+        Parameters
+        ----------
+        draft
+            The share of the mean flow that the storage must deliver.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each site and path.
         """
         draft, clock = checks.probability("draft", draft), self._record.clock
         means = moments.mean(by_cycle(self._record.values, clock.first_season, clock.period))

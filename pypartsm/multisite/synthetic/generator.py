@@ -220,7 +220,7 @@ def calibrate(
 ) -> Generator | None:
     """The generator of stationary paths that begin in the first season, on the terms of ``estimated``.
 
-    It is None if the paths would never forget their start. ``corrections`` are those of ``maximum_entropy``.
+    It is None if the model is not stationary. ``corrections`` are those of ``maximum_entropy``.
     """
     bounds = bounds_of(record.table)
     height = np.maximum(record.mean - bounds.lower, 0)

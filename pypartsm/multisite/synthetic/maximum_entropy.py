@@ -127,12 +127,12 @@ class _Season:
         basis = np.linalg.inv(root) * scale[:, None] * (moments.diagonal(root) > 3e-3)[..., None]
         correlations, left = np.einsum("ikl,il->ki", basis, wanted), most
         for term, row in enumerate(correlations):
-            room = np.sqrt(left)
+            limit = np.sqrt(left)
             if adjustment is not None and term == terms - 1:
-                self.annual_unit = moments.ratio(room, basis[:, -1, -1])
-                row += adjustment * room * (self.annual_unit > 0)
-            room = room * _LARGEST_PARTIAL if term else room
-            np.clip(row, -room, room, out=row)
+                self.annual_unit = moments.ratio(limit, basis[:, -1, -1])
+                row += adjustment * limit * (self.annual_unit > 0)
+            limit = limit * _LARGEST_PARTIAL if term else limit
+            np.clip(row, -limit, limit, out=row)
             left = np.maximum(left - row * row, 0)
         for _ in range(2):  # the rows, and then the columns
             rotated = basis @ among.reshape(terms, count, -1).swapaxes(0, 1)

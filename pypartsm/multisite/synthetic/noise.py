@@ -45,7 +45,7 @@ def _johnson_sb(scores: FloatArray, sigma: FloatArray, bend: FloatArray) -> Floa
 
 @dataclass(frozen=True, eq=False)
 class Lognormal:
-    """Lognormal factors whose upper tail bends to a ceiling (Johnson's SB law)."""
+    """Lognormal factors whose upper tail bends to a ceiling (Johnson's SB distribution)."""
 
     scores: Normal
     sigma: FloatArray
@@ -105,7 +105,7 @@ def _score_correlations(factors: FloatArray, wanted: FloatArray) -> FloatArray:
 def lognormal(
     mean: FloatArray, deviation: FloatArray, skewness: FloatArray, correlations: FloatArray
 ) -> Lognormal:
-    """The factors with this mean and coefficient of variation, and as nearly the rest as their law allows."""
+    """The factors with this mean and coefficient of variation, and as nearly the rest as their distribution allows."""
     sigma, bend = _shape(deviation, skewness)
     factors = _johnson_sb(_SCORES, sigma[..., None], bend[..., None])
     scale = 1 / (factors @ _DENSITY)

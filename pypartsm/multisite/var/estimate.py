@@ -32,7 +32,7 @@ def require_size(sites: int, period: int, cross_terms: int) -> None:
         )
 
 
-def require_room(order: int, annual: bool, period: int) -> None:
+def require_annual_term(order: int, annual: bool, period: int) -> None:
     """Refuse an annual term that the lags make redundant."""
     if annual and period < 2:
         raise InputError(
@@ -64,7 +64,7 @@ def order_of(model: Any, values: FloatArray, clock: TimeSeries) -> int:
 def estimate(model: Any, values: FloatArray, clock: TimeSeries, names: Any) -> Estimates:
     """What a fit stores. ``values`` are times by sites, and have the seasons of ``clock``."""
     first_season, period, order = clock.first_season, clock.period, order_of(model, values, clock)
-    require_room(order, model.annual, period)
+    require_annual_term(order, model.annual, period)
     require_size(values.shape[1], period, (order + model.annual) * model.cross_lags)
     terms = past_terms(values, order, period * model.annual)
     found = regress(terms, values, first_season, period, model.annual, model.cross_lags)
@@ -113,7 +113,7 @@ def compare_orders(
     Without cross lags, or where the record is too short for them, the sites' own likelihoods are added up.
     """
     first_season, period = clock.first_season, clock.period
-    require_room(max_order or 0, annual, period)
+    require_annual_term(max_order or 0, annual, period)
     require_size(values.shape[1], period, 0)
     if max_order is None:
         max_order = _highest_order(values, first_season, period, cross_lags, annual)

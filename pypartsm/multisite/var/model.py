@@ -70,6 +70,20 @@ class PeriodicVAR(Model[Any]):
     transform
         None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one for each site.
 
+    Notes
+    -----
+    A frame may have up to 1,000 sites, and fewer where the period or the cross lags would need over 100 million
+    entries in matrices of sites by sites.
+
+    See Also
+    --------
+    PAR : One series, with regressors and trends.
+    scenarios : Synthetic flows from this model.
+
+    References
+    ----------
+    Lütkepohl (2005), chapter 17.
+
     Examples
     --------
     >>> import pypartsm as pts
@@ -102,6 +116,11 @@ class PeriodicVAR(Model[Any]):
             Observations in a cycle, where the dates do not imply it.
         exog
             Must be None.
+
+        Returns
+        -------
+        PeriodicVARFit
+            For one series, a fit like any other model's, with the same matrices and responses.
         """
         if exog is not None:
             raise InputError("PeriodicVAR takes no regressors. Make them columns of the frame, or use PAR.")
@@ -146,6 +165,11 @@ class PeriodicVAR(Model[Any]):
             is how many rows each coefficient rests on).
         frame, cross_lags, annual, transform, period
             As for the model and its ``fit``.
+
+        Returns
+        -------
+        VAROrderSelection
+            With the best ``order``, its ``model``, and the ``table`` of criteria.
 
         Examples
         --------
