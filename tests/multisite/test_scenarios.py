@@ -169,6 +169,12 @@ def test_the_error_correlations_are_those_of_the_paths_under_their_coefficients(
     assert_allclose(np.corrcoef(errors.T), made.error_correlations.loc[5], atol=0.01)
 
 
+def test_sites_that_cancel_stay_together():
+    record = pd.DataFrame({"out": FLOWS["site 0"], "in": -FLOWS["site 0"]})
+    made = pts.scenarios(record, 10, 50, seed=1).to_frame()
+    assert made["out"].corr(made["in"]) < -0.9
+
+
 def test_repeated_gauges_stay_together():
     made = pts.scenarios(IRREGULAR["repeated gauges"], 10, 100, seed=1).to_frame()
     assert_allclose(made["twice"], 2 * made["site 0"], rtol=0.05)

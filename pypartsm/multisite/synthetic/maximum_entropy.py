@@ -36,6 +36,9 @@ _LARGEST_PARTIAL = 0.5  # partial correlation with a term after the first
 _LARGEST_ADJUSTMENT = 0.4  # of that with the annual mean
 _DAMPING = 0.5
 _FEWEST_YEARS = 8  # in which every site was observed, for the total to count
+_CANCELLED = (
+    0.001  # times the sum of the deviations: a total that varies less is constant, as that of shares is
+)
 _MOST_CYCLES = 16
 _CLOSE = 0.004  # times the cycles run: the change or miss in a correlation at which the recursion has settled
 _FIRST_ROUNDS = 4  # of D and S in the first cycle; later ones start near the solution
@@ -58,10 +61,11 @@ def _with_total(record: Record) -> Record:
     total = with_short_gaps_filled(record.table).sum(axis=2)
     if record.values.shape[1] == 1 or moments.count(total).min() < _FEWEST_YEARS:
         return record
+    implied = np.sqrt(np.maximum(record.covariance.sum(axis=(1, 2)), 0))
+    if (implied < _CANCELLED * record.deviation.sum(axis=1)).any():
+        return record
     # With gaps the total rests on other years than the sites do, so it takes the deviation that they imply.
-    scale = moments.ratio(
-        np.sqrt(np.maximum(record.covariance.sum(axis=(1, 2)), 0)), moments.deviation(total)
-    )
+    scale = moments.ratio(implied, moments.deviation(total))
     column = ((total - moments.mean(total)) * scale).ravel()[record.first_season :][: len(record.values)]
     return replace(record, values=np.column_stack([record.values, column]))
 
