@@ -101,7 +101,7 @@ class Cleaned:
 
     @cached_property
     def adjusted(self) -> Sample:
-        """The series in today's regime, to forecast from."""
+        """The series without its outliers, at its latest level and seasonal means, to forecast from."""
         return replace(self.given, original=self.outliers.adjusted_series) if self.outliers else self.given
 
     @property
@@ -120,7 +120,7 @@ class Cleaned:
 
     @cached_property
     def evidence(self) -> Sample:
-        """The same with gaps for the abnormal values. Their stand-ins would testify for the model that made them."""
+        """The same with gaps for the abnormal values, whose imputations would favour the model that made them."""
         if not self.outliers:
             return self.given
         whole, exog = self.adjusted.original, self.given.exog

@@ -45,9 +45,9 @@ def of_residuals(checks: Diagnostics, portmanteau: HypothesisTest | None, name: 
     return Conclusion("Residuals", sentence, "; ".join(f"{k} {statistic(t)}" for k, t in tests.items() if t))
 
 
-def _amount(value: float, spread: float) -> str:
+def _amount(value: float, width: float) -> str:
     """A value with as many decimals as an interval of this width can tell apart."""
-    decimals = 2 - int(f"{spread:e}".split("e")[1])
+    decimals = 2 - int(f"{width:e}".split("e")[1])
     return f"{value:,.{max(decimals, 0)}f}" if decimals <= 8 and abs(value) < 1e15 else f"{value:.4g}"
 
 

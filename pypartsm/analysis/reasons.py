@@ -207,7 +207,11 @@ def _difference(tests: dict[str, Any], verdict: Verdict, model: Any) -> Conclusi
         evidence = f"1 - L: {evidence}; 1 + L: {statistic(tests['pari_minus'])}"
     needed = {1: "the first difference", -1: "the filter 1 + L", None: "a periodic difference"}[root]
     agrees = verdict.kind == {1: INTEGRATED, -1: SEASONAL, None: PERIODIC}[root]
-    if agrees and root == getattr(model, "root", None):
+    if verdict.kind == INTEGRATED and verdict.differences == 2:
+        sentence = (
+            f"An autoregression with one unit root would take {needed}. The {verdict.name} finds a second."
+        )
+    elif agrees and root == getattr(model, "root", None):
         sentence = {
             1: "In an autoregression, the ordinary first difference is enough to remove the unit root.",
             -1: "In an autoregression, the filter 1 + L removes the unit root, and the first difference does not.",

@@ -12,7 +12,7 @@ from ..core.errors import InputError
 from .candidates import SEASONAL, STATIONARY, TREND, Candidates, FittedCandidate, PenalisedTerms
 
 # A penalty is the likelihood ratio that a term must reach to count. benchmarks/verdict.py shows what these give.
-# An estimated root must pass about the 5% point of Dickey and Fuller's ratio, and a trend pays for its slope too.
+# An estimated root must pass about the 5% point of Dickey and Fuller's ratio, and with a trend its slope counts too.
 _FREE_ROOT = {None: 0.0, STATIONARY: 8.0, TREND: 15.0}
 # The levels at which coefficients may differ by season. Those that act on a trend can imitate any pattern that
 # changes, so theirs is stricter. Beyond _USUAL_VALUES both fall as 1 / n^2, which makes the choice consistent.
@@ -57,7 +57,7 @@ def _score(candidate: FittedCandidate, rows: BoolArray, groups: IntArray, period
     variances = np.maximum(np.bincount(groups, squares) / np.maximum(counts, 1), 1e-300)[groups]
     residuals = np.full(len(rows), np.nan)
     residuals[rows] = candidate.errors[rows] / np.sqrt(relative * variances)
-    # Bartlett's factor: in a short sample a term gains more by chance, so it costs more.
+    # Bartlett's factor: in a short sample a term gains more by chance, so its penalty is larger.
     factor = len(squares) / max(len(squares) - candidate.parameters / 2 - len(counts), 1)
     deviances = np.log(2 * math.pi * variances * relative) + squares / variances
     trends = PenalisedTerms(seasonal_trends=candidate.terms.seasonal_trends)

@@ -176,6 +176,7 @@ def test_a_drifting_slope_is_integrated_twice_and_is_forecast_along_its_last_slo
     analysis = analysis_of("trend with a drifting slope")
     assert (analysis.verdict.kind, analysis.to_dict()["verdict"]["differences"]) == ("integrated", 2)
     assert "integrated twice" in analysis.verdict.sentence
+    assert "finds a second" in sentence(analysis, "PARI or PIAR")
     growth = analysis.best_forecast.mean.diff(4).iloc[-1]
     assert growth == pytest.approx(y.diff(4).iloc[-1], abs=abs(y.diff(4).iloc[-1] - y.diff(4).mean()) / 2)
 

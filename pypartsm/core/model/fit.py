@@ -319,7 +319,7 @@ class Fit(Hooks[ModelT], record.Recorded):
                     with np.errstate(invalid="ignore", divide="ignore"):
                         errors[:, k] = (errors[:, k] - other.mean) / other.se
                     if not np.isfinite(errors[:, k]).all():
-                        failures[k] = "The forecast has no finite spread."
+                        failures[k] = "The forecast has no finite standard error."
                 bar.update()
         if 2 * len(failures) > paths:
             raise InputError(
