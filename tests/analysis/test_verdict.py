@@ -1,6 +1,7 @@
 """The verdict, the outliers, and that the rest of the analysis agrees with them."""
 
 import functools
+import itertools
 import json
 import re
 from pathlib import Path
@@ -64,8 +65,9 @@ def test_regressions_and_arima_models_are_scored_alike():
 
 @pytest.mark.parametrize("truth", TRUTHS)
 def test_the_truth_is_usually_found(truth):
-    verdicts = [verdict_of(draw(truth, [seed, *truth.encode()], 50))[0] for seed in range(3)]
-    assert sum((each.kind, each.periodic) == TRUTHS[truth][1:] for each in verdicts) >= 2
+    verdicts = (verdict_of(draw(truth, [seed, *truth.encode()], 50))[0] for seed in range(3))
+    right = (each for each in verdicts if (each.kind, each.periodic) == TRUTHS[truth][1:])
+    assert len(list(itertools.islice(right, 2))) == 2
 
 
 @pytest.mark.parametrize(
