@@ -1,6 +1,6 @@
 """What the null model leaves out: seasons that are too many for it, and dates on which the same thing recurs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -9,7 +9,7 @@ from ..core.arrays import FloatArray
 from ..core.numerics.lines import interpolated
 from .events import KINDS, Event
 from .noise import medians
-from .smoother import FADING, LEVEL
+from .smoother import FADING
 
 _NEAREST = 4  # cycles on each side
 _LEEWAY = 19 / 365  # of a cycle. Easter and the Chinese New Year move by up to 19 days in a year
@@ -36,13 +36,15 @@ def moving_seasons(values: FloatArray, period: int) -> FloatArray:
     return np.cumsum(means[rows].ravel()[:n])
 
 
-def recurs(event: Event, scores: FloatArray, least: float, cycles: Sequence[float]) -> bool:
+def recurs(event: Event, scores: FloatArray, least: float, cycles: Iterable[float]) -> bool:
     """Whether at least half of the nearest other cycles have the like of an event at about the same point.
 
     ``scores`` are those of the model without events. The like has the same sign, and a score that is at least
     half the event's and at least ``least``.
     """
-    row = scores[min(KINDS.index(event.kind), LEVEL) if event.kind in KINDS else FADING]
+    if event.kind == "seasonal shift":
+        return False
+    row = scores[KINDS.index(event.kind) if event.kind in KINDS else FADING]
     peak = event.start + int(np.nan_to_num(np.abs(row[event.start : event.stop])).argmax())
     for cycle in cycles:
         leeway, likes = round(cycle * _LEEWAY), []

@@ -1,53 +1,24 @@
-"""The null model against which outliers are tested, with given events in it.
-
-It is the airline model, ``(1 - B)(1 - B^S) y[t] = (1 - a B)(1 - b B^S) e[t]``.
-"""
+"""The null model of the tests, ``(1 - B)(1 - B^S) y[t] = (1 - a B)(1 - b B^S) e[t]``, with given events in it."""
 
 import math
 from collections.abc import Sequence
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
-from ..core.arrays import BoolArray, FloatArray, IntArray
+from ..core.arrays import BoolArray, FloatArray
 from ..core.numerics.seasonal import centred_average
 from . import smoother
 from .events import GIVEN, KINDS, SHIFTS, Event, decay_rate, in_order, replaced
 from .noise import robust_variance
 from .smoother import DIFFUSE, NO_INFORMATION, UNSETTLED
 
-# The statistics hardly change between neighbouring coefficients, so a grid is fine enough.
-_LEVEL = (
-    0.0,
-    0.03,
-    0.07,
-    0.12,
-    0.2,
-    0.3,
-    0.4,
-    0.5,
-    0.62,
-    0.75,
-    0.88,
-    1.0,
-    1.15,
-    1.3,
-    1.45,
-    1.6,
-    1.75,
-)  # 1 - a
-_SEASONAL = (0.0, 0.06, 0.12, 0.2, 0.3, 0.42, 0.55, 0.7, 0.85, 1.0, 1.2)  # 1 - b
+# One minus a, and one minus b. The statistics hardly change between neighbours, so a grid is fine enough.
+_LEVEL = (0.0, 0.03, 0.07, 0.12, 0.2, 0.3, 0.4, 0.5, 0.62, 0.75, 0.88, 1.0, 1.15, 1.3, 1.45, 1.6, 1.75)
+_SEASONAL = (0.0, 0.06, 0.12, 0.2, 0.3, 0.42, 0.55, 0.7, 0.85, 1.0, 1.2)
 _ESTIMATION_SAMPLE = 2000  # the last values of a long series, from which the coefficients are estimated
 _ROUNDING = 1e-6  # of the series' range: smaller errors are the filter's own
-
-
-def _filtered(
-    values: FloatArray, shocks: IntArray, point: tuple[int, int], outputs: tuple[FloatArray, ...]
-) -> tuple[int, float, float]:
-    """Run the filter, and give the count of its errors, their sum of squares and the deviance but for a constant."""
-    weights = _LEVEL[point[0]], _SEASONAL[point[1]], decay_rate(outputs[-1].shape[1] - 2)
-    count, ssr, log_det = smoother.run_filter(values, shocks, *weights, *outputs)
-    return count, ssr, count * math.log(ssr + 1e-100) + log_det
 
 
 class NullModel:
@@ -71,19 +42,22 @@ class NullModel:
                 self.shocks[event.start] = KINDS.index(event.kind)
         self._kept = np.where(replaced(events, n), np.nan, values) if events else values
         self._predictions, self._variances, self._gains = np.empty(n), np.empty(n), np.empty((n, period + 2))
-        self.regression = np.zeros(n)
-        self._filter(self._kept)
+        self.regression, self._net = np.zeros(n), self._kept
+        outputs = self._predictions, self._variances, self._gains
+        self.nobs, self.ssr, self.deviance = self._filtered(self._net, point, outputs)
         if regressors is not None:
             white = self._whiten(np.array(regressors, order="C"))[self.counted]
             white[:, np.abs(white).max(axis=0, initial=0.0) < NO_INFORMATION] = 0.0
             errors = (self._net - self._predictions) / np.sqrt(self._variances)
             self.regression = regressors @ np.linalg.lstsq(white, errors[self.counted], rcond=1e-7)[0]
-            self._filter(self._kept - self.regression)
+            self._net = self._kept - self.regression
+            self.nobs, self.ssr, self.deviance = self._filtered(self._net, point, outputs)
 
-    def _filter(self, net: FloatArray) -> None:
-        outputs = self._predictions, self._variances, self._gains
-        self.nobs, self.ssr, self.deviance = _filtered(net, self.shocks, self.point, outputs)
-        self._net = net
+    def _filtered(self, net: FloatArray, point: tuple[int, int], outputs: Any) -> tuple[int, float, float]:
+        """Filter the last values: the count of errors, their sum of squares, and the deviance but for a constant."""
+        weights = _LEVEL[point[0]], _SEASONAL[point[1]], self.decay
+        count, ssr, log_det = smoother.run_filter(net, self.shocks[-len(net) :], *weights, *outputs)
+        return count, ssr, count * math.log(ssr + 1e-100) + log_det
 
     @cached_property
     def _error_variances(self) -> FloatArray:
@@ -116,9 +90,8 @@ class NullModel:
     @cached_property
     def least_variance(self) -> float:
         """The floor, or the variance below which a fit is exact."""
-        return max(
-            float(_ROUNDING * np.fmax.reduce(np.abs(self._kept), initial=0.0)) ** 2, self._floor, 1e-100
-        )
+        rounding = float(_ROUNDING * np.fmax.reduce(np.abs(self._kept), initial=0.0))
+        return max(rounding**2, self._floor, 1e-100)
 
     @cached_property
     def variance(self) -> float:
@@ -139,15 +112,16 @@ class NullModel:
         return NullModel(net, self.period, inside, None, self.point, self._floor)
 
     def fitted(self) -> "NullModel":
-        """The model at a peak of the likelihood."""
-        rows = slice(-_ESTIMATION_SAMPLE, None)
-        net, shocks = self._net[rows], self.shocks[rows]
+        """The model at a peak of the likelihood times a weak normal prior, which steadies a short series."""
+        net = self._net[-_ESTIMATION_SAMPLE:]
         outputs = np.empty(len(net)), np.empty(len(net)), np.empty((len(net), self.period + 2))
 
         @cache
         def deviance(point: tuple[int, int]) -> float:
-            inside = 0 <= point[0] < len(_LEVEL) and 0 <= point[1] < len(_SEASONAL)
-            return _filtered(net, shocks, point, outputs)[2] if inside else math.inf
+            if not (0 <= point[0] < len(_LEVEL) and 0 <= point[1] < len(_SEASONAL)):
+                return math.inf
+            prior = ((_LEVEL[point[0]] - 0.5) / 0.5) ** 2 + ((_SEASONAL[point[1]] - 0.3) / 0.4) ** 2
+            return self._filtered(net, point, outputs)[2] + prior
 
         point, before = self.point, None
         while point != before:

@@ -27,7 +27,6 @@ class Proposals:
     period: int
     critical: float  # the root of a spike's penalty
     longest: int  # episode
-    simple: bool = False  # whether to propose no episodes and no seasonal shifts
 
     @cached_property
     def penalties(self) -> FloatArray:
@@ -57,7 +56,7 @@ class Proposals:
         savings[FADING:, seen[-FEW] :] = savings[FADING:, : seen[FEW]] = np.nan
         savings[:, fit.shocks > 0] = np.nan
         room = max(2 * self.period, 8)
-        if self.simple or self.period == 1 or len(seen) <= 2 * room:
+        if self.period == 1 or len(seen) <= 2 * room:
             savings[SEASONAL] = np.nan
         else:
             savings[SEASONAL, : seen[room]] = savings[SEASONAL, seen[-room] + 1 :] = np.nan
@@ -88,7 +87,7 @@ class Proposals:
     def _with_episode(self, fit: NullModel, first: int, stop: int, variance: float) -> NullModel:
         """Set aside the best run among those that begin shortly before ``first`` and end by ``stop``."""
         longest = min(self.longest, fit.df - _LEAST_DF, stop - first + self._reach)
-        if self.simple or longest < 2:
+        if longest < 2:
             return fit
         starts = range(max(first - self._reach, 0), min(first + 2, stop))
         net = np.cumsum(fit.run_savings(starts, longest) - _PER_VALUE * variance, axis=1)

@@ -40,11 +40,6 @@ class Found:
     doubt: float = 0.0
 
 
-def default_critical(count: int) -> float:
-    """The value that a statistic must pass, in a series of this many values."""
-    return -NormalDist().inv_cdf(_FALSE_ALARMS / (2 * max(count, 1)))
-
-
 def search(
     values: FloatArray,
     period: int,
@@ -56,10 +51,10 @@ def search(
     """Find the outliers of ``values``, which has NaN in its gaps.
 
     ``known`` holds the starts and stops of runs to set aside without a test. The effect of ``regressors``
-    (time by columns) is allowed for, and stays in the adjusted series.
+    (time by columns) is allowed for, and stays in the adjusted series. ``cycles`` are the calendar's, in positions.
     """
     n, present = len(values), _present(values, regressors)
-    usual = default_critical(int(present.sum()))
+    usual = -NormalDist().inv_cdf(_FALSE_ALARMS / (2 * max(int(present.sum()), 1)))
     critical = critical or usual
     given = [Event("known", max(a, 0), min(b, n)) for a, b in known if present[max(a, 0) : max(b, 0)].any()]
     usable = present & ~replaced(given, n)
@@ -72,15 +67,14 @@ def search(
     if (opening := launch(ordinary)) and not variance_floor(ordinary[opening:], period):
         given.append(Event(BEFORE_LAUNCH, 0, opening))
 
-    start, unit, modelled = _null_model(values, period, given, regressors, cycles)
+    start, unit = _null_model(values, period, given, regressors, cycles)
     bare = start.fitted()
     longest = min(max(4 * period if period <= 24 else 3 * period, 16), 200, n // 2)
     fit = Stepwise(Proposals(bare.period, min(critical, usual), longest), critical).run(bare)
     if not fit.events:
         return nothing
-    least = 3 * math.sqrt(fit.variance)
-    others = [cycle for cycle in {period, *cycles} if cycle > modelled + 0.5]
-    events = [e for e in fit.events if e in given or not (others and recurs(e, bare.scores, least, others))]
+    least, cycles = 3 * math.sqrt(fit.variance), [cycle for cycle in {period, *cycles} if cycle > 1]
+    events = [e for e in fit.events if e in given or not recurs(e, bare.scores, least, cycles)]
     return _removed(fit, events, values, unit, critical)
 
 
@@ -89,9 +83,8 @@ def deviance(
 ) -> tuple[float, BoolArray]:
     """Minus twice the log-likelihood of a series with these events, but for a constant, and the values in it."""
     events = [event for event in found.events if not event.is_shock or not found.set_aside[event.start - 1]]
-    start, unit, _ = _null_model(
-        np.where(found.set_aside, np.nan, values), period, events, regressors, cycles
-    )
+    kept = np.where(found.set_aside, np.nan, values)
+    start, unit = _null_model(kept, period, events, regressors, cycles)
     fit = start.fitted()
     return fit.deviance + 2 * fit.nobs * math.log(unit), fit.counted
 
@@ -106,8 +99,8 @@ def _null_model(
     events: Sequence[Event],
     regressors: FloatArray | None,
     cycles: Sequence[float],
-) -> tuple[NullModel, float, int]:
-    """The model of the series, which is centred and scaled for it, the unit of that scale, and its seasons."""
+) -> tuple[NullModel, float]:
+    """The model of the series, which is centred and scaled for it, and the unit of that scale."""
     present = _present(values, regressors)
     usable = present & ~replaced(events, len(values))
     if regressors is not None:
@@ -121,9 +114,9 @@ def _null_model(
     whole = [int(cycle) for cycle in (period, *cycles) if cycle % period == 0 and cycle <= 7 * period]
     period = max((cycle for cycle in whole if len(ordered) >= max(2.5 * cycle, cycle + 8)), default=1)
     if period <= 12 or (period <= 60 and len(values) * period**2 <= _FILTER_BUDGET):
-        return NullModel(scaled, period, events, regressors, floor=floor), unit, period
+        return NullModel(scaled, period, events, regressors, floor=floor), unit
     scaled -= moving_seasons(np.where(usable, scaled, np.nan), period)
-    return NullModel(scaled, 1, events, regressors, floor=floor), unit, period
+    return NullModel(scaled, 1, events, regressors, floor=floor), unit
 
 
 def _unresolved(events: Sequence[Event], present: BoolArray) -> list[Event]:
@@ -140,9 +133,7 @@ def _unresolved(events: Sequence[Event], present: BoolArray) -> list[Event]:
     return events
 
 
-def _removed(
-    fit: NullModel, kept: Sequence[Event], values: FloatArray, unit: float, critical: float
-) -> Found:
+def _removed(fit: NullModel, kept: list[Event], values: FloatArray, unit: float, critical: float) -> Found:
     """Measure the events of a fit, and remove them from the series."""
     n, times, present = len(values), np.arange(len(values)), ~np.isnan(fit.values)
     set_aside = replaced(kept, n) & present
@@ -159,9 +150,7 @@ def _removed(
             if event.kind == "unresolved":
                 doubt = float(own[-FEW:].mean())
                 sizes = np.abs(own) / (np.abs(own).max() or 1.0)
-                if (sizes[:-FEW] > 1 / 4).any() and sizes[
-                    -1
-                ] > 1 / 8:  # it is long and goes on: the values stay
+                if (sizes[:-FEW] > 1 / 4).any() and sizes[-1] > 1 / 8:  # long, and not over: the values stay
                     adjusted[run], set_aside[run] = values[run], False
                     doubt = -float(np.median(own[-max(fit.period, FEW) :]))
             elif event.kind == BEFORE_LAUNCH:

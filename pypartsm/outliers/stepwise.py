@@ -5,7 +5,7 @@ A long series is searched in windows around its highest scores, which keeps the 
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -30,12 +30,8 @@ class Stepwise:
     def run(self, bare: NullModel) -> NullModel:
         """The fitted model with the events that are found, and those that it came with."""
         fit = self._search(bare, [])
-        runs = (
-            (self.proposals.variance_change(bare), self.proposals.ending(bare))
-            if self._is_short(bare)
-            else ()
-        )
-        for run in filter(None, runs):
+        rivals = (self.proposals.variance_change, self.proposals.ending) if self._is_short(bare) else ()
+        for run in filter(None, (rival(bare) for rival in rivals)):
             other = self._search(bare.with_events([*bare.events, run]).fitted(), [run.start])
             fit = self.proposals.best([fit, other], other.variance)
         return self.proposals.join_shifts(fit)
@@ -56,10 +52,6 @@ class Stepwise:
             revised = self._in_windows(trial, starts, self.proposals.revise)
             fit, untested = self._tested(trial if revised is trial else revised.fitted()), []
             if _places(fit.events) in seen:
-                failed = {kind for kind, *_ in _places(revised.events) - _places(fit.events)}
-                if not self.proposals.simple and failed & {"episode", "seasonal shift"}:
-                    # What failed may have hidden a simple event.
-                    return Stepwise(replace(self.proposals, simple=True), self.critical)._search(fit, [])
                 break
             seen.append(_places(fit.events))
         return fit
@@ -111,10 +103,8 @@ class Stepwise:
     def _statistic(self, event: Event, saving: float, noise: Noise) -> float:
         """The normal score of an event, less its penalty beyond that of a spike."""
         kind, run = KINDS.index(event.kind) if event.is_shock else SPIKE, slice(event.start, event.stop)
-        variances, extra = (
-            noise.variances[kind, run],
-            self.proposals.penalty(event) - self.proposals.critical**2,
-        )
+        variances = noise.variances[kind, run]
+        extra = self.proposals.penalty(event) - self.proposals.critical**2
         square = saving * variances.sum() / (variances @ variances)  # the noisy values count most
         df = min(noise.df[kind, run].sum(), noise.df[SEASONAL, event.start])
         return math.sqrt(_squared_normal_score(square - extra, df))
@@ -128,11 +118,13 @@ class Stepwise:
         """Drop the weakest event until all pass, and give those their statistics."""
         while fit.found:
             events, (statistics, noise) = list(fit.events), self._statistics(fit)
-            for event in statistics:
-                if event.kind == "seasonal shift" and statistics[event] >= self.critical:
-                    statistics[event] = self._against_gradual(fit, event)
             if min(statistics.values()) >= self.critical:
-                return fit.with_events([e._replace(statistic=statistics.get(e, np.nan)) for e in events])
+                statistics |= {
+                    e: self._against_gradual(fit, e) for e in statistics if e.kind == KINDS[SEASONAL]
+                }
+                if statistics[weakest := min(statistics, key=statistics.__getitem__)] >= self.critical:
+                    return fit.with_events([e._replace(statistic=statistics.get(e, np.nan)) for e in events])
+                events, statistics = _as_level_shift(events, weakest), {}
             while statistics and min(statistics.values()) < self.critical:
                 weakest = min(statistics, key=statistics.__getitem__)
                 events.remove(weakest)
@@ -146,7 +138,7 @@ class Stepwise:
     def _against_gradual(self, fit: NullModel, event: Event) -> float:
         """The statistic of a seasonal shift, against a level shift and seasons that change gradually."""
         fit = fit.with_proportional_seasons().fitted()
-        level = fit.with_events([e._replace(kind="level shift") if e is event else e for e in fit.events])
+        level = fit.with_events(_as_level_shift(fit.events, event))
         statistic = self._statistic(event, max(level.ssr - fit.ssr, 0.0), _noise(fit, {}))
         return math.sqrt(max(statistic**2 - level.deviance + level.fitted().deviance, 0.0))
 
@@ -158,6 +150,10 @@ def _noise(fit: NullModel, savings: dict[Event, float]) -> Noise:
         if event.kind in KINDS[:SEASONAL]:
             squares[[KINDS.index(event.kind), -1], event.start] = saving
     return Noise(squares, fit.period, fit.df, fit.least_variance)
+
+
+def _as_level_shift(events: Sequence[Event], shift: Event) -> list[Event]:
+    return [event._replace(kind="level shift") if event is shift else event for event in events]
 
 
 def _places(events: Sequence[Event]) -> set[tuple[str, int, int]]:
