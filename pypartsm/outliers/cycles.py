@@ -39,8 +39,8 @@ def moving_seasons(values: FloatArray, period: int) -> FloatArray:
 def recurs(event: Event, scores: FloatArray, least: float, cycles: Iterable[float]) -> bool:
     """Whether at least half of the nearest other cycles have the like of an event at about the same point.
 
-    ``scores`` are those of the model without events. The like has the same sign, and a score that is at least
-    half the event's and at least ``least``.
+    ``scores`` are those of the model with the events, but at the events those of the model without them. The like
+    has the same sign, and a score that is at least half the event's and at least ``least``.
     """
     if event.kind == "seasonal shift":
         return False

@@ -219,12 +219,13 @@ def outliers_of(
     They are sought on the sample's scale. With ``choose_scale``, one without a transform may be logged.
     """
     series, transform, period = sample.original, sample.transform, sample.period
-    options = critical, known_runs(known, series), None if sample.exog is None else sample.exog.values
+    options: dict[str, Any] = {"regressors": None if sample.exog is None else sample.exog.values}
+    options |= {"critical": critical, "known": known_runs(known, series), "cycles": _cycles(series)}
     if choose_scale := choose_scale and transform is None:
-        found, logged = search_either_scale(sample.values, period, *options, _cycles(series))
+        found, logged = search_either_scale(sample.values, period, **options)
         transform = "log" if logged else None
     else:
-        found = search(sample.values, period, *options, _cycles(series))
+        found = search(sample.values, period, **options)
     if found.unfilled.any() and known:
         raise InputError(
             f"known leaves too few ordinary values to stand in for those at {series.describe(found.unfilled)}. "

@@ -15,9 +15,7 @@ from ..core.series.timeline import Months
 from ..core.series.timeseries import TimeSeries
 
 _NUMBER = re.compile(r"-?\d+")
-_COLON = re.compile(
-    r"\s*:\s*(?=\d{4})|(?<=\d):(?=\s)"
-)  # one that parts two dates, and not hours from minutes
+_COLON = re.compile(r"\s*:\s*(?=\d{4})|(?<=\d):(?=\s)")  # between two dates, and not in a time of day
 _FORMS = 'Write a date as "2020-03", "2020Q2" or "2020-03-15", and a span as "2020-03:2022-06".'
 
 
@@ -28,9 +26,8 @@ def known_text(known: Any) -> str | None:
     """
     if known is None:
         return None
-    single = (
-        isinstance(known, str) or not np.iterable(known) or (isinstance(known, tuple) and _is_pair(known))
-    )
+    span = isinstance(known, tuple) and _is_pair(known)
+    single = span or isinstance(known, str) or not np.iterable(known)
     text = ",".join(map(_as_text, [known] if single else known))
     return ",".join(first if first == last else f"{first}:{last}" for first, last in _spans(text)) or None
 
@@ -75,9 +72,7 @@ def _spans(text: str) -> list[tuple[str, str]]:
 def _extent(text: str, labels: pd.Index | None = None) -> tuple[pd.Timestamp, pd.Timestamp]:
     """The first and last moments of a date, on the clock of ``labels``. A month or a year stands for all of it."""
     try:
-        if not re.fullmatch(
-            r"\d{4}(\d{4})?|\d{4}[-/ QqMm].*[\dZ]", text
-        ):  # any other order can be read two ways
+        if not re.fullmatch(r"\d{4}(\d{4})?|\d{4}[-/ QqMm].*[\dZ]", text):  # other orders are ambiguous
             raise ValueError(text)
         if re.search(r":\d\d(Z|[+-]\d\d:\d\d)$", text):
             moment = pd.Timestamp(text)
@@ -128,7 +123,7 @@ def known_runs(text: str | None, series: TimeSeries) -> list[tuple[int, int]]:
 
 
 def warn_of_unused(text: str | None, series: TimeSeries) -> None:
-    """Warn of dates that cover nothing. That is normal in a backtest, but elsewhere likely a slip of the pen."""
+    """Warn of dates that cover nothing. That is normal in a backtest, but elsewhere likely a mistake."""
     for first, last in _spans(text) if text is not None else ():
         if not _covered(first, last, _labels(series)).any():
             span = first if first == last else f"{first} to {last}"

@@ -82,14 +82,6 @@ def _bin_probabilities() -> FloatArray:
     return density / density.sum(axis=2, keepdims=True)
 
 
-def _declustered(squares: FloatArray, reach: int) -> FloatArray:
-    """Without the missing squares and those near a larger, extreme one, since one event may cause both."""
-    kept, large = squares == squares, np.flatnonzero(squares > _EXTREME)[:, None]
-    near = np.clip(large + np.arange(-reach, reach + 1), 0, len(squares) - 1)
-    kept[near[squares[near] < squares[large]]] = False
-    return squares[kept]
-
-
 def student_tails(squares: FloatArray) -> tuple[float, float]:
     """The degrees of freedom and the squared scale of the t distribution that fits the largest squares.
 
@@ -105,7 +97,6 @@ def student_tails(squares: FloatArray) -> tuple[float, float]:
     seen = first + np.flatnonzero(counts[first:])
     fit = counts[:first].sum() * np.log(chances[..., :first].sum(axis=2))
     fit += np.log(chances[..., seen] + 1e-300) @ counts[seen]
-    fit -= 10 / _TAIL_DF[:, None]  # a prior that favours light tails
     row, column = np.unravel_index(fit.argmax(), fit.shape)
     if 2 * (fit[row, column] - fit[0, len(_TAIL_SCALES) // 2]) < _NORMALITY:
         return float(_TAIL_DF[0]), 1.0
@@ -127,7 +118,7 @@ class Noise:
         stretch = -(-n // max(n // max(_STRETCH, period), 1))
         local = np.maximum(_shares(_pieces(squares[-1:] / shares[-1], stretch))[0].ravel()[:n], 1.0)
         standardised = squares[-1] / np.maximum(common * shares[-1] * local, least)
-        tail_df, scale = student_tails(_declustered(standardised, period + 2))
+        tail_df, scale = student_tails(standardised[standardised == standardised])
         # A seasonal shift draws on every season, and most on the noisy ones.
         shares[-1], dfs[-1] = shares[0] @ shares[0] / shares[0].sum(), df
         dfs, shares = np.where(shares > 1, dfs, df), np.maximum(shares, 1)  # no season counts as quiet

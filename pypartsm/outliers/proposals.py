@@ -14,9 +14,8 @@ from .smoother import FADING, SEASONAL, SPIKE
 _LEAST_DF = 3
 _PER_VALUE = 5.0  # the penalty on each value of an episode, in variances, and on its free length
 _SHIFT_FACTOR = 1.25  # on a shift's penalty among rival explanations, since it rewrites the whole past
-# The share of its penalty that each kind must explain to be proposed. It is less for shifts, because a model
-# that lacks one adapts its coefficients to it.
-SHARES = np.array([[0.75], [0.75], [0.55], [0.6]])
+# The share of its penalty that each kind must explain to be proposed. A model that lacks a shift adapts to it.
+_SHARES = np.array([[0.75], [0.75], [0.6], [0.6]])
 _AT_A_TIME = 8  # events
 
 
@@ -64,13 +63,11 @@ class Proposals:
             savings[SEASONAL, max(start - room, 0) : start + room] = np.nan
         return savings
 
-    def add(self, fit: NullModel, where: slice, variance: float, shares: FloatArray = SHARES) -> NullModel:
+    def add(self, fit: NullModel, where: slice, variance: float, shares: FloatArray = _SHARES) -> NullModel:
         """Add the events that explain most, one by one, while they explain these shares of their penalties."""
         for _ in range(min(_AT_A_TIME, (fit.df - _LEAST_DF + 2) // 3)):
             savings = self._savings(fit)[:, where]
-            # In a short series one outlier inflates even a robust variance, but not that of the other errors.
-            others = np.maximum(np.minimum((fit.ssr - savings) / (fit.df - 1), variance), fit.least_variance)
-            enough = savings > shares * self.penalties * others
+            enough = savings > shares * self.penalties * variance
             if not enough.any():
                 break
             net = np.where(enough, savings - self.penalties * variance, -np.inf)
@@ -143,12 +140,9 @@ class Proposals:
         """A level shift that later ones undo is an episode. So is a fall that the last values undo."""
         shifts = [event for event in fit.found if event.kind == "level shift"]
         sizes = [fit.jump(event)[0] for event in shifts]
-        ending = (
-            shifts
-            and not (last := fit.found[-1]).is_shock
-            and last.start + FEW >= last.stop == len(fit.values)
-        )
-        if ending and (rise := (fit.values - fit.expected())[-1]) > 0:
+        last = fit.found[-1] if shifts else None
+        ending = last and not last.is_shock and last.start + FEW >= last.stop == len(fit.values)
+        if last and ending and (rise := (fit.values - fit.expected())[-1]) > 0:
             shifts, sizes = [*shifts, last], [*sizes, rise]
         for i, first in enumerate(shifts):
             levels = np.abs(np.cumsum(sizes[i:]))

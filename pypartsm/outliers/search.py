@@ -58,23 +58,22 @@ def search(
     critical = critical or usual
     given = [Event("known", max(a, 0), min(b, n)) for a, b in known if present[max(a, 0) : max(b, 0)].any()]
     usable = present & ~replaced(given, n)
-    nothing = Found(
-        (), values.copy(), np.zeros(n), np.zeros(n, bool), np.zeros(n, bool), present & ~usable, critical
-    )
+    nowhere = np.zeros(n, bool)
+    nothing = Found((), values.copy(), np.zeros(n), nowhere, nowhere, present & ~usable, critical)
     if not usable.any():
         return nothing
     ordinary = np.where(usable, values, np.nan)
     if (opening := launch(ordinary)) and not variance_floor(ordinary[opening:], period):
         given.append(Event(BEFORE_LAUNCH, 0, opening))
 
-    start, unit = _null_model(values, period, given, regressors, cycles)
-    bare = start.fitted()
+    bare, unit = _null_model(values, period, given, regressors, cycles)
     longest = min(max(4 * period if period <= 24 else 3 * period, 16), 200, n // 2)
     fit = Stepwise(Proposals(bare.period, min(critical, usual), longest), critical).run(bare)
     if not fit.events:
         return nothing
     least, cycles = 3 * math.sqrt(fit.variance), [cycle for cycle in {period, *cycles} if cycle > 1]
-    events = [e for e in fit.events if e in given or not recurs(e, bare.scores, least, cycles)]
+    scores = np.where(np.isnan(fit.scores), bare.scores, fit.scores)
+    events = [e for e in fit.events if e in given or not recurs(e, scores, least, cycles)]
     return _removed(fit, events, values, unit, critical)
 
 
@@ -84,8 +83,7 @@ def deviance(
     """Minus twice the log-likelihood of a series with these events, but for a constant, and the values in it."""
     events = [event for event in found.events if not event.is_shock or not found.set_aside[event.start - 1]]
     kept = np.where(found.set_aside, np.nan, values)
-    start, unit = _null_model(kept, period, events, regressors, cycles)
-    fit = start.fitted()
+    fit, unit = _null_model(kept, period, events, regressors, cycles)
     return fit.deviance + 2 * fit.nobs * math.log(unit), fit.counted
 
 
@@ -100,7 +98,7 @@ def _null_model(
     regressors: FloatArray | None,
     cycles: Sequence[float],
 ) -> tuple[NullModel, float]:
-    """The model of the series, which is centred and scaled for it, and the unit of that scale."""
+    """The fitted model of the series, which is centred and scaled for it, and the unit of that scale."""
     present = _present(values, regressors)
     usable = present & ~replaced(events, len(values))
     if regressors is not None:
@@ -113,10 +111,9 @@ def _null_model(
     floor = variance_floor(scaled[usable], period)
     whole = [int(cycle) for cycle in (period, *cycles) if cycle % period == 0 and cycle <= 7 * period]
     period = max((cycle for cycle in whole if len(ordered) >= max(2.5 * cycle, cycle + 8)), default=1)
-    if period <= 12 or (period <= 60 and len(values) * period**2 <= _FILTER_BUDGET):
-        return NullModel(scaled, period, events, regressors, floor=floor), unit
-    scaled -= moving_seasons(np.where(usable, scaled, np.nan), period)
-    return NullModel(scaled, 1, events, regressors, floor=floor), unit
+    if period > 60 or (period > 12 and len(values) * period**2 > _FILTER_BUDGET):
+        scaled, period = scaled - moving_seasons(np.where(usable, scaled, np.nan), period), 1
+    return NullModel(scaled, period, events, regressors, floor=floor).fitted(), unit
 
 
 def _unresolved(events: Sequence[Event], present: BoolArray) -> list[Event]:

@@ -13,11 +13,11 @@ from ..core.arrays import FloatArray
 from .events import KINDS, Event
 from .noise import Noise
 from .null_model import NullModel
-from .proposals import SHARES, Proposals
+from .proposals import Proposals
 from .smoother import SEASONAL, SPIKE
 
 _ROUNDS = 6
-_PROMISING = 0.7  # of the squared critical value: weaker proposals are not revised
+_PROMISING = 0.7  # of the squared critical value: weaker events get no closer look
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,22 +38,22 @@ class Stepwise:
 
     def _search(self, fit: NullModel, untested: list[int]) -> NullModel:
         """Repeat the steps until they change nothing. ``untested`` has the starts of events that are proposed."""
-        seen = [_places(fit.events)]
+        seen: list[set[tuple[str, int, int]]] = []
         for _ in range(_ROUNDS):
-            trial = self._in_windows(fit, self._peaks(fit), self.proposals.add)
-            if trial is fit and not untested:
+            trial = self._in_windows(fit, [] if self._is_short(fit) else self._peaks(fit), self.proposals.add)
+            if (trial is fit and not untested) or _places(trial.events) in seen:
                 break
+            seen.append(_places(trial.events))
             trial, least = trial.fitted(), _PROMISING * self.proposals.critical**2
-            new = {e: z for e, z in self._statistics(trial)[0].items() if e not in fit.events}
+            new = {e: z for e, z in self._statistics(trial).items() if e not in fit.events}
             weak = [event for event in new if new[event] ** 2 < least]
             if not (starts := untested + [event.start for event in new if event not in weak]):
                 break
             trial = trial.without(*weak).fitted() if weak else trial
             revised = self._in_windows(trial, starts, self.proposals.revise)
-            fit, untested = self._tested(trial if revised is trial else revised.fitted()), []
-            if _places(fit.events) in seen:
+            before, fit, untested = fit, self._tested(trial if revised is trial else revised.fitted()), []
+            if _places(fit.events) == _places(before.events):
                 break
-            seen.append(_places(fit.events))
         return fit
 
     @property
@@ -65,14 +65,12 @@ class Stepwise:
         return len(fit.values) <= 4 * self._half
 
     def _peaks(self, fit: NullModel) -> list[int]:
-        """Where to look: at the highest score, and at all that stand out from the noise."""
-        if self._is_short(fit):
-            return []
+        """Where to look in a long series: at the highest score, and at all that stand out from the noise."""
         noise, square = _noise(fit, {}), self.proposals.critical**2
         savings, penalties = np.nan_to_num(fit.scores**2), self.proposals.penalties
         ratios = _squared_normal_score(savings / noise.variances - penalties + square, noise.df)
         strength = (savings / penalties).max(axis=0)
-        peaks = np.flatnonzero((ratios > SHARES[SPIKE] * square).any(axis=0))
+        peaks = np.flatnonzero((ratios > _PROMISING * square).any(axis=0))
         return [int(strength.argmax()), *peaks[np.argsort(-strength[peaks])].tolist()]
 
     def _in_windows(
@@ -92,13 +90,12 @@ class Stepwise:
                 events = [e for e in events if e[:3] not in old] + [e.moved(first) for e in changed.events]
         return fit if _places(events) == _places(fit.events) else fit.with_events(events)
 
-    def _saving(self, fit: NullModel, events: Sequence[Event], event: Event) -> float:
-        """The rise in the sum of squares if one of these events is left out."""
-        others = [each for each in events if each is not event]
-        if self._is_short(fit):
-            return max(fit.with_events(others).ssr - fit.with_events(events).ssr, 0.0)
-        first, stop = max(event.start - self._half, 0), event.stop + self._half
-        return max(fit.window(first, stop, others).ssr - fit.window(first, stop, events).ssr, 0.0)
+    def _saving(self, fit: NullModel, event: Event) -> float:
+        """The rise in the sum of squares if this event is left out."""
+        if not self._is_short(fit):
+            first = max(event.start - self._half, 0)
+            fit, event = fit.window(first, event.stop + self._half, fit.events), event.moved(-first)
+        return max(fit.without(event).ssr - fit.ssr, 0.0)
 
     def _statistic(self, event: Event, saving: float, noise: Noise) -> float:
         """The normal score of an event, less its penalty beyond that of a spike."""
@@ -109,36 +106,30 @@ class Stepwise:
         df = min(noise.df[kind, run].sum(), noise.df[SEASONAL, event.start])
         return math.sqrt(_squared_normal_score(square - extra, df))
 
-    def _statistics(self, fit: NullModel) -> tuple[dict[Event, float], Noise]:
-        savings = {event: self._saving(fit, fit.events, event) for event in fit.found}
+    def _statistics(self, fit: NullModel) -> dict[Event, float]:
+        savings = {event: self._saving(fit, event) for event in fit.found}
+        if all(savings[e] < _PROMISING * self.proposals.penalty(e) * fit.variance for e in savings):
+            return dict.fromkeys(savings, 0.0)  # which saves estimating the noise
         noise = _noise(fit, savings)
-        return {event: self._statistic(event, saving, noise) for event, saving in savings.items()}, noise
+        return {event: self._statistic(event, saving, noise) for event, saving in savings.items()}
 
     def _tested(self, fit: NullModel) -> NullModel:
-        """Drop the weakest event until all pass, and give those their statistics."""
+        """Drop the weak events until all pass, and give those their statistics."""
         while fit.found:
-            events, (statistics, noise) = list(fit.events), self._statistics(fit)
-            if min(statistics.values()) >= self.critical:
-                statistics |= {
-                    e: self._against_gradual(fit, e) for e in statistics if e.kind == KINDS[SEASONAL]
-                }
-                if statistics[weakest := min(statistics, key=statistics.__getitem__)] >= self.critical:
-                    return fit.with_events([e._replace(statistic=statistics.get(e, np.nan)) for e in events])
-                events, statistics = _as_level_shift(events, weakest), {}
-            while statistics and min(statistics.values()) < self.critical:
-                weakest = min(statistics, key=statistics.__getitem__)
-                events.remove(weakest)
-                del statistics[weakest]
-                for event in statistics:
-                    if abs(event.start - weakest.start) < self.proposals.longest:
-                        statistics[event] = self._statistic(event, self._saving(fit, events, event), noise)
-            fit = fit.with_events(events).fitted()
+            statistics = self._statistics(fit)
+            if weak := [event for event in statistics if statistics[event] < self.critical]:
+                fit = fit.without(*weak).fitted()
+                continue
+            statistics |= {e: self._against_gradual(fit, e) for e in statistics if e.kind == "seasonal shift"}
+            if statistics[weakest := min(statistics, key=statistics.__getitem__)] >= self.critical:
+                return fit.with_events([e._replace(statistic=statistics.get(e, np.nan)) for e in fit.events])
+            fit = _with_level_shift(fit, weakest).fitted()
         return fit
 
     def _against_gradual(self, fit: NullModel, event: Event) -> float:
         """The statistic of a seasonal shift, against a level shift and seasons that change gradually."""
         fit = fit.with_proportional_seasons().fitted()
-        level = fit.with_events(_as_level_shift(fit.events, event))
+        level = _with_level_shift(fit, event)
         statistic = self._statistic(event, max(level.ssr - fit.ssr, 0.0), _noise(fit, {}))
         return math.sqrt(max(statistic**2 - level.deviance + level.fitted().deviance, 0.0))
 
@@ -152,8 +143,9 @@ def _noise(fit: NullModel, savings: dict[Event, float]) -> Noise:
     return Noise(squares, fit.period, fit.df, fit.least_variance)
 
 
-def _as_level_shift(events: Sequence[Event], shift: Event) -> list[Event]:
-    return [event._replace(kind="level shift") if event is shift else event for event in events]
+def _with_level_shift(fit: NullModel, shift: Event) -> NullModel:
+    """The model with a level shift in place of this seasonal one."""
+    return fit.with_events([e._replace(kind="level shift") if e is shift else e for e in fit.events])
 
 
 def _places(events: Sequence[Event]) -> set[tuple[str, int, int]]:

@@ -1,4 +1,4 @@
-"""A forecast distribution that admits what the adjusted series hides."""
+"""A forecast distribution that allows for the outliers which the adjusted series lacks."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class Widened(Predictive):
         )
 
     def _moved(self, own: FloatArray, probabilities: FloatArray) -> FloatArray:
-        """The tail on the side of the doubt is moved whole, and the quantiles up to the median less and less."""
+        """The tail on the side of ``other_way`` is moved whole, and the quantiles up to the median less and less."""
         mean, other_way = self.mean[:, None], self.other_way[:, None]
         tail = np.where(other_way > 0, 1 - probabilities, probabilities)
         share = np.clip(1.5 - tail / CHANCE, 0.0, 1.0)

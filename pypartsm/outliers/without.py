@@ -52,9 +52,7 @@ class WithoutOutliersFit(Fit["WithoutOutliers"]):
     def tables(self) -> list[Block]:
         blocks = [*self.outliers.notes(), *self.inner.tables()]
         if self._widening > 1.005:
-            blocks.append(
-                f"The intervals are {self._widening - 1:.0%} wider than those of the adjusted series."
-            )
+            blocks.append(f"The intervals are {self._widening - 1:.0%} wider than for the adjusted series.")
         return blocks
 
     def tested_residuals(self) -> Residuals:
@@ -67,7 +65,7 @@ class WithoutOutliersFit(Fit["WithoutOutliers"]):
 
     @cached_property
     def _widening(self) -> float:
-        """The factor on the widths. Stand-ins have no errors, and outliers may come again."""
+        """The factor on the widths. Replaced values have no errors, and outliers may come again."""
         found, count = self.outliers.found, np.count_nonzero(~np.isnan(self.sample.values))
         kept = max(int(count - np.count_nonzero(found.set_aside)), 1)
         events = sum(event.kind not in GIVEN for event in found.events)
@@ -123,8 +121,7 @@ class WithoutOutliers(Model[WithoutOutliersFit]):
         A model, or any object whose ``fit(series)`` returns something with ``forecast(steps)``. If it takes
         regressors, the search allows for them.
     known
-        Dates or spans to set aside without a test: ``"2020-04"``, ``"2020-03:2022-06"``, a tuple of a first and
-        a last date, or a list of those. Dates outside the sample are ignored.
+        Dates or spans to set aside without a test, as for ``find_outliers``. Those outside the sample are ignored.
     transform
         The scale of both the search and the model. The default is the model's own. Where that is None, the search
         takes logarithms if the swings grow with the level.
@@ -170,10 +167,8 @@ class WithoutOutliers(Model[WithoutOutliersFit]):
         return as_model(self.model).several_periods
 
     def estimate(self, sample: Sample) -> Estimates:
-        outliers, model = (
-            outliers_of(sample, self.known, choose_scale=True),
-            as_model(self.model, measured=True),
-        )
+        outliers = outliers_of(sample, self.known, choose_scale=True)
+        model = as_model(self.model, measured=True)
         if model.transform != self.transform:
             model = replace(model, transform=self.transform)
         adjusted = replace(sample, original=outliers.adjusted_series)

@@ -230,3 +230,19 @@ def test_us_retail_sales_have_the_events_that_x13_finds():
     }
     assert len(outliers) <= 8
     assert outliers.set_aside.sum() == 1
+
+
+def test_a_feast_that_moves_between_weeks_is_no_outlier():
+    weeks = pd.date_range("2015-01-04", periods=260, freq="W")
+    easter = weeks.isin(pd.date_range("2015", "2020", freq=pd.offsets.Easter()))
+    y = pd.Series(np.random.default_rng(0).normal(100, 4, 260) + 60 * easter, weeks)
+    assert easter.sum() == 5
+    assert not pts.find_outliers(y)
+
+
+def test_a_positive_series_is_not_adjusted_to_zero():
+    t = np.arange(96)
+    y = 10 + 2.0 * t - 80 * (t >= 70) + np.random.default_rng(0).normal(size=96)
+    outliers = pts.find_outliers(y, 12)
+    assert outliers.transform == "log"
+    assert outliers.adjusted.min() > 0
