@@ -211,10 +211,10 @@ def daily():
         found = {"record": observed, "ours": daily_figures(made.values, made.index, mean)}
         if name == "Susquehanna":
             kirsch, theirs = peer("KirschNowakPipeline", record), []
-            taken = seconds(lambda: theirs.extend(peer_paths(kirsch, record, 70, 100)))  # noqa: B023
-            ours = seconds(partial(pts.scenarios, record, 70, 100, seed=1), 3)
+            taken = seconds(lambda: theirs.extend(peer_paths(kirsch, record, 70, 50)))  # noqa: B023
+            ours = seconds(partial(pts.scenarios, record, 70, 50, seed=1), 3)
             print(
-                f"100 paths of 70 years: {ours:.2f} s, and Kirsch-Nowak {taken:.1f} s, or {taken / ours:.0f} times."
+                f"50 paths of 70 years: {ours:.2f} s, and Kirsch-Nowak {taken:.1f} s, or {taken / ours:.0f} times."
             )
             found["Kirsch-Nowak"] = daily_figures(*theirs, mean)
         for k, site in enumerate(record):
@@ -280,7 +280,7 @@ def large():
     print_table(["job", "seconds", "peak MB"], rows)
 
 
-def bands(draws=100):
+def bands(draws=40):
     """How often the 95% bands of a PeriodicVAR's responses, 1 to 4 steps on, hold the true ones, at two sites."""
     rng, rows = np.random.default_rng(0), []
     for period, years in ((4, 25), (4, 50), (12, 25), (12, 50)):

@@ -67,7 +67,7 @@ def test_the_susquehanna_keeps_its_droughts():
     )
     assert found["storage"][0] >= 0.35
     assert_allclose(found["yearly deviation"], observed["yearly deviation"], rtol=0.1)
-    assert found["low flow"][0] == pytest.approx(observed["low flow"][0], rel=0.1)
+    assert found["low flow"] == pytest.approx(observed["low flow"], rel=0.1)
 
 
 @settings(max_examples=8, deadline=None, derandomize=True)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ...core.errors import InputError, collecting
-from .choice import Choices
+from .choice import ScenarioChoices
 from .low_flows import FLOW_DURATION, LOW_FLOWS
 from .statistics import DROUGHTS
 
@@ -24,7 +24,7 @@ _DISTRIBUTION = {
 Trial = Callable[[dict[str, Any]], pd.Series]
 
 
-def _alternatives(missed: set[str], choices: Choices, daily: bool) -> Iterator[dict[str, Any]]:
+def _alternatives(missed: set[str], choices: ScenarioChoices, daily: bool) -> Iterator[dict[str, Any]]:
     """The changes of one argument that bear on these statistics."""
     model, marginal = choices
     if model is not None:
@@ -64,7 +64,9 @@ def _tried(
         )
 
 
-def advise(rows: pd.DataFrame, table: pd.DataFrame, choices: Choices, trial: Trial) -> tuple[str, ...]:
+def advise(
+    rows: pd.DataFrame, table: pd.DataFrame, choices: ScenarioChoices, trial: Trial
+) -> tuple[str, ...]:
     """Sentences for a check with these rows and this table, of scenarios that were made by these choices."""
     missed = set(table.index[table["misses"] > 0])
     if not missed:

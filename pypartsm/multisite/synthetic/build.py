@@ -10,7 +10,14 @@ from ...core.arrays import Seed
 from ...core.errors import InputError, warn
 from ..sites import Sites, read_sites
 from ..var.model import PeriodicVAR
-from .choice import Choices, checked_model, make_generator, on_scale, require_flows, require_yearly_cycle
+from .choice import (
+    ScenarioChoices,
+    checked_model,
+    make_generator,
+    on_scale,
+    require_flows,
+    require_yearly_cycle,
+)
 from .daily import DailyRecord, is_daily
 from .daily_ensemble import DailyScenarios
 from .disaggregation import disaggregation
@@ -131,14 +138,14 @@ def scenarios(
     numbers = range(first, first + checks.whole_number("paths", paths, 1, checks.MAX_PATHS))
     checks.one_of("marginal", marginal, MARGINALS)
     conditional, lazy = checks.flag("conditional", conditional), checks.flag("lazy", lazy)
-    choices, executor = Choices(checked_model(model), marginal), checks.executor(executor)
+    choices, executor = ScenarioChoices(checked_model(model), marginal), checks.executor(executor)
     if marginal == "empirical" and model is not None and model.transform is not None:
         raise InputError(
             "marginal='empirical' models normal scores, and not logs. Give the model no transform."
         )
     sites, days = _read(frame, period)
     if days and choices == (None, "positive"):
-        choices = Choices(None, marginal := "empirical")
+        choices = ScenarioChoices(None, marginal := "empirical")
     if years * (366 if days else sites.clock.period) * len(sites.names) > _MOST_IN_A_PATH:
         raise InputError(
             f"One path would have over {_MOST_IN_A_PATH:,} values. Ask for more paths of fewer years."
@@ -166,7 +173,7 @@ def scenarios(
         "_executor": executor,
     }
     if days:
-        windows = disaggregation(days, stationary.lowest)
+        windows = disaggregation(days, days.with_means(fields["_stressed"]), stationary)
         made: Scenarios = DailyScenarios(**fields, _days=days, _disaggregation=windows)
     else:
         made = Scenarios(**fields)

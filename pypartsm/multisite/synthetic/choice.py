@@ -27,7 +27,7 @@ _LASTING = 0.85  # a correlation between successive years that points to a trend
 _CODE = re.compile(r"-9{2,}\.9*0*")  # such as -99, -999.9 or -999999
 
 
-class Choices(NamedTuple):
+class ScenarioChoices(NamedTuple):
     """The arguments of ``scenarios`` that decide the generator. The default model is None."""
 
     model: PeriodicVAR | None
@@ -147,7 +147,7 @@ def _warn_of_trends(record: Record, names: pd.Index) -> None:
 
 
 def make_generator(
-    sites: Sites, flows: FloatArray, choices: Choices
+    sites: Sites, flows: FloatArray, choices: ScenarioChoices
 ) -> tuple[PeriodicVAR, Record, Generator]:
     """The model that was used, the record on its scale, and the generator of stationary paths.
 

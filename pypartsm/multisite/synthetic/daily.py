@@ -65,6 +65,10 @@ class DailyRecord:
         """The calendar month of ``first_month``, from 0."""
         return int(self.first_month.astype(int)) % 12
 
+    def year_starts(self, month: int) -> IntArray:
+        """The rows at which this month of the calendar, from 0, starts."""
+        return self.starts[(month - self.first_season) % 12 :: 12]
+
     @property
     def means(self) -> FloatArray:
         """Months by sites, and NaN where a day is missing."""
@@ -104,8 +108,10 @@ class DailyRecord:
             )
         return means
 
-    def with_means(self, means: FloatArray) -> FloatArray:
-        """The days, scaled to other monthly means, or shifted at a site with negative flows."""
+    def with_means(self, means: FloatArray | None) -> FloatArray:
+        """The days, scaled to any other monthly means, or shifted at a site with negative flows."""
+        if means is None:
+            return self.values
         own, lengths = self.means, np.diff(self.starts)
         scaled = self.values * np.repeat(moments.ratio(means, own, 1.0), lengths, axis=0)
         return np.where(

@@ -73,7 +73,7 @@ class DailyScenarios(Scenarios):
 
     @property
     def _maker(self) -> Callable[[range], FloatArray]:
-        windows = self._disaggregation.after_record() if self.conditional else self._disaggregation
+        windows = self._disaggregation.after(self._days) if self.conditional else self._disaggregation
         return partial(_daily_paths, super()._maker, windows, self._first_month, self.seed)
 
     @property
@@ -81,7 +81,7 @@ class DailyScenarios(Scenarios):
         return self._days.sites
 
     def _with_generator(self, generator: Generator) -> Scenarios:
-        windows = disaggregation(self._days, generator.lowest)
+        windows = disaggregation(self._days, self._days.with_means(self._stressed), generator)
         return replace(self, _stationary=generator, _generator=generator, _disaggregation=windows)
 
     def droughts(self, draft: float = 0.7) -> pd.DataFrame:
@@ -96,10 +96,8 @@ class DailyScenarios(Scenarios):
             minima.append(low_flows.yearly_minima(paths, edges))
             skipped = -(part.start - self.numbers.start) * paths.shape[1] % stride
             sampled.append(paths.reshape(-1, paths.shape[2])[skipped::stride].copy())
-        record = days.values if self._stressed is None else days.with_means(self._stressed)
-        of_record = low_flows.yearly_minima(
-            record[None], days.starts[(wettest - days.first_season) % 12 :: 12]
-        )
+        record = days.with_means(self._stressed)
+        of_record = low_flows.yearly_minima(record[None], days.year_starts(wettest))
         return with_daily_rows(
             self.monthly._compare(draft),
             low_flows.daily_statistics(of_record, record),

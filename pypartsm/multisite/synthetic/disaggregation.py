@@ -5,6 +5,9 @@ its first day. One window serves all sites. Of the n windows, one of the nearest
 1 / rank. The distance compares each site's mean, its flow on the day before, and its mean of the month after, so
 that a recession or a rise goes on across the turn of the month. What jump is left there is spread over the days on
 either side, and the monthly means stay exact.
+
+Months that are pieced together have more separate troughs than a river has, so their yearly minima come out too low.
+The record's lowest days are therefore raised a little before they are used, by an amount that a pilot run sets.
 """
 
 from dataclasses import dataclass, replace
@@ -14,15 +17,16 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...core.errors import InputError
 from .. import moments
-from . import kernels
+from . import kernels, low_flows
 from .daily import LONGEST_FILLED, DailyRecord, month_starts
-from .generator import ZERO_FLOW
+from .generator import ZERO_FLOW, Generator
 
 _SHIFTS = np.arange(-7, 8)  # days from the first of the month
 _LENGTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31, 29])  # the last is a leap February
 _NEXT = 30  # days that stand for the following month
 _FEWEST_WINDOWS = 2 * len(_SHIFTS)
 _TRACE = 0.01  # the share of a site's mean flow that is added before logs are taken, since flows may be zero
+_PILOT_YEARS = 1_000
 _ROUNDS = 6  # of closing the jumps and restoring the means
 
 
@@ -53,9 +57,9 @@ class Disaggregation:
     closings: FloatArray
     last_day: FloatArray
 
-    def after_record(self) -> "Disaggregation":
+    def after(self, record: DailyRecord) -> "Disaggregation":
         """The disaggregation of paths that go on from the record's last day, if that ends a month."""
-        return replace(self, last_day=self.heights[-1])
+        return replace(self, last_day=np.maximum(record.values[-1] - self.base, 0))
 
     def _chosen(self, means: FloatArray, groups: IntArray, uniform: FloatArray) -> IntArray:
         """The window of each path and month."""
@@ -126,11 +130,12 @@ def _window_starts(record: DailyRecord, group: int) -> IntArray:
     return starts
 
 
-def disaggregation(record: DailyRecord, lowest_mean: FloatArray) -> Disaggregation:
-    """The windows of a record, for monthly means that never fall below ``lowest_mean`` at each site."""
+def _windows(record: DailyRecord, lowest_mean: FloatArray, lift: FloatArray) -> Disaggregation:
+    """For monthly means that never fall below ``lowest_mean``. Each site's heights h become ``hypot(h, lift)``."""
     typical, lowest = moments.mean(np.abs(record.values)), np.nanmin(record.values, axis=0)
     base = np.where(lowest < 0, np.minimum(lowest, lowest_mean) - ZERO_FLOW * typical, 0.0)
     heights, trace = np.maximum(record.values - base, ZERO_FLOW * typical), _TRACE * typical
+    heights = np.hypot(heights, lift)
     groups = [_window_starts(record, group) for group in range(len(_LENGTHS))]
     starts, lengths = np.concatenate(groups), np.repeat(_LENGTHS, [len(each) for each in groups])
     parts = np.hstack(
@@ -151,3 +156,34 @@ def disaggregation(record: DailyRecord, lowest_mean: FloatArray) -> Disaggregati
     return Disaggregation(
         heights, base, trace, scale, bounds, starts, parts, features, (last - own).T.copy(), unknown
     )
+
+
+def _low_flows(days: FloatArray, edges: IntArray) -> FloatArray:
+    """The logs of the 7-day low flows, and of the flows exceeded on 95% and 99% of days. NaN where not positive."""
+    *weekly, curve = low_flows.daily_statistics(
+        low_flows.yearly_minima(days[None], edges), days[::3]
+    ).values()
+    found = np.vstack([*weekly, curve[-2:]])
+    return np.log(np.where(found > 0, found, np.nan))
+
+
+def disaggregation(record: DailyRecord, target: FloatArray, months: Generator) -> Disaggregation:
+    """The windows of a record for these stationary months. ``target`` is the record's days after any stress.
+
+    Each site's lift lies between 0 and its 2-year low flow, and minimises the squared misses of ``_low_flows``, which
+    are taken to be linear in its square. A site with zero or negative flows has none.
+    """
+    means, first = months.paths(0, 12 * _PILOT_YEARS, range(1)), np.datetime64("2001-01")
+    wettest = low_flows.wettest_month(means.reshape(_PILOT_YEARS, 12, -1))
+    edges, years = month_starts(first, 12 * _PILOT_YEARS)[wettest::12], record.year_starts(wettest)
+    most = np.nan_to_num(np.exp(_low_flows(record.values, years)[0])) * (np.nanmin(record.values, axis=0) > 0)
+    plain = _windows(record, months.lowest, 0 * most)
+    if not most.any():
+        return plain
+    without, lifted = (
+        _low_flows(each.days(means, first, 0, range(1))[0], edges)
+        for each in (plain, _windows(record, months.lowest, most))
+    )
+    miss, effect = np.nan_to_num(_low_flows(target, years) - without), np.nan_to_num(lifted - without)
+    share = np.clip(moments.ratio((miss * effect).sum(axis=0), (effect * effect).sum(axis=0)), 0, 1)
+    return _windows(record, months.lowest, most * np.sqrt(share))

@@ -23,7 +23,7 @@ from ..var.results import chosen_sites
 from . import batches, statistics, writing
 from .advice import ENOUGH_YEARS, advise
 from .check import ScenarioCheck
-from .choice import Choices, make_generator, negative_flows_note
+from .choice import ScenarioChoices, make_generator, negative_flows_note
 from .comparison import FEWEST_PIECES, Comparison, compare
 from .generator import Generator
 
@@ -66,7 +66,7 @@ class Scenarios(Summarised):
     _values: FloatArray | None = None
     stress: pd.DataFrame | None = None
     _stressed: FloatArray | None = None
-    _choices: Choices | None = None  # None in the pickles of release 938491d
+    _choices: ScenarioChoices | None = None  # None in the pickles of release 938491d
     _checks: dict[float, ScenarioCheck] = field(default_factory=dict, init=False)
 
     @property
@@ -266,7 +266,7 @@ class Scenarios(Summarised):
     def _with_generator(self, generator: Generator) -> "Scenarios":
         return replace(self, _stationary=generator, _generator=generator)
 
-    def _trial(self, choices: Choices, draft: float, change: dict[str, Any]) -> pd.Series:
+    def _trial(self, choices: ScenarioChoices, draft: float, change: dict[str, Any]) -> pd.Series:
         """The misses of each statistic under other choices, in about as many years of paths, up to a limit."""
         flows = self._record.values if self._stressed is None else self._stressed
         generator = make_generator(self._record, flows, choices._replace(**change))[2]

@@ -15,7 +15,7 @@ from . import calibration, kernels, maximum_entropy, noise
 from .limits import Floors
 from .maximum_entropy import FactoredWeights
 from .noise import Generators
-from .normal_scores import Quantiles, quantiles
+from .normal_scores import SeasonalQuantiles, quantiles
 from .record import Record, typical_flow, with_short_gaps_filled
 
 ZERO_FLOW = 1e-9  # the share of a site's mean flow that stands for none
@@ -54,7 +54,7 @@ class Generator:
     season: int
     warm_up: int
     loadings: FloatArray | None = None
-    quantiles: Quantiles | None = None  # which turn scores into flows
+    quantiles: SeasonalQuantiles | None = None  # which turn scores into flows
     factored: FactoredWeights | None = None  # the weights of the dynamics, in a form that runs faster
 
     @property

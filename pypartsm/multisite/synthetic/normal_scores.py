@@ -41,7 +41,7 @@ def to_scores(values: FloatArray, table: FloatArray, first_season: int) -> Float
 
 
 @dataclass(frozen=True, eq=False)
-class Quantiles:
+class SeasonalQuantiles:
     """The flow at each score of a fine grid, seasons by sites by scores."""
 
     flows: FloatArray
@@ -68,11 +68,11 @@ def _heights(observed: FloatArray) -> FloatArray:
     return found + rise * np.maximum(_GRID - known[-1], 0)
 
 
-def quantiles(table: FloatArray, lower: FloatArray) -> Quantiles:
+def quantiles(table: FloatArray, lower: FloatArray) -> SeasonalQuantiles:
     """The record's distributions above a bound, raised to the power that gives them its means and deviations."""
     heights = np.maximum(table - lower, 0)
     grid = np.apply_along_axis(_heights, 0, heights)
     mean = moments.mean(heights)
     wanted = moments.ratio(moments.deviation(heights), mean)
     factors = moments.raised_to_deviation(grid, wanted, weights=_DENSITY[:, None, None] * len(_GRID))
-    return Quantiles(np.ascontiguousarray(np.moveaxis(lower + mean * factors, 0, -1)))
+    return SeasonalQuantiles(np.ascontiguousarray(np.moveaxis(lower + mean * factors, 0, -1)))

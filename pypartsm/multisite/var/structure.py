@@ -17,7 +17,7 @@ from ...core.model.fit import require_noise
 from ...core.series.timeseries import TimeSeries
 from ...periodic.models.responses import with_bands
 from .estimate import estimate
-from .system import System
+from .system import VectorSystem
 
 _BIAS_DRAWS = 200
 
@@ -32,9 +32,9 @@ class VectorFit(LikelihoodFit[Any], CovarianceFit[Any]):
         """A series with the sample's seasons."""
 
     @cached_property
-    def _system(self) -> System:
+    def _system(self) -> VectorSystem:
         values = self.sample.values.reshape(len(self.sample), -1)
-        return System(values, self._clock.first_season, self.estimates)
+        return VectorSystem(values, self._clock.first_season, self.estimates)
 
     @property
     @abstractmethod
@@ -209,11 +209,11 @@ class VectorFit(LikelihoodFit[Any], CovarianceFit[Any]):
                 break
         return share * bias
 
-    def _estimated_on(self, values: FloatArray) -> System:
+    def _estimated_on(self, values: FloatArray) -> VectorSystem:
         """This record, under the estimates from other values."""
         system = self._system
         estimates = estimate(self.model, values.reshape(system.values.shape), self._clock, self.sites)
-        return System(system.values, system.first_season, estimates)
+        return VectorSystem(system.values, system.first_season, estimates)
 
     @property
     def parameter_count(self) -> int:

@@ -50,7 +50,7 @@ def _cholesky(covariance: FloatArray) -> FloatArray:
 
 
 @dataclass(frozen=True, eq=False)
-class System:
+class VectorSystem:
     """``values`` are times by sites on the model's scale. Paths and their errors are steps by sites by paths."""
 
     values: FloatArray
