@@ -70,6 +70,11 @@ class PeriodicVAR(Model[Any]):
     transform
         None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one for each site.
 
+    Returns
+    -------
+    PeriodicVARFit
+        From ``fit``, for a frame.
+
     Notes
     -----
     A frame may have up to 1,000 sites, and fewer where the period or the cross lags would need over 100 million
