@@ -90,7 +90,8 @@ def automatic(name, method, cache):
     )
     ours, theirs = rows[:, 2:].mean(axis=0)
     print(
-        f"\n{len(series)} series; we fail on {failures}, and X-13 on {len(series) - failures - len(rows)}. A series "
+        f"\n{len(series)} series; we fail on {failures}. Left out are {len(series) - failures - len(rows)} on which "
+        f"X-13 fails or takes over {x13.TIME_LIMIT} s. A series "
         f"takes us {ours:.2f} s and X-13 {theirs:.2f} s, which is {theirs / ours:.1f} times as long. The median ratio "
         f"is {np.median(rows[:, 3] / rows[:, 2]):.1f}.\n"
     )

@@ -1,6 +1,6 @@
 """``AutoARIMA`` on the monthly M3 series against ``forecast::auto.arima``, both with their defaults.
 
-R takes a second or more for each series, so it gets one in four, and ``--cache FILE`` keeps its answers.
+R takes a second or more for each series, so one in four is taken, and ``--cache FILE`` keeps its answers.
 """
 
 import argparse
@@ -68,23 +68,22 @@ def row(name, found):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cache", type=Path)
-    parser.add_argument("--every", type=int, default=4, help="R gets one series in this many")
+    parser.add_argument("--every", type=int, default=4, help="take one series in this many")
     options = parser.parse_args()
     warnings.simplefilter("ignore", pts.InputWarning)
-    series, sample = m3("monthly"), slice(None, None, options.every)
+    series = m3("monthly")[:: options.every]
     own = scores(series, ours(series, pts.AutoARIMA()))
     logs = scores(series, ours(series, pts.AutoARIMA(transform="auto")))
     rows = [row("`AutoARIMA()`", own), row('`AutoARIMA(transform="auto")`', logs)]
-    rows.append(row("`AutoARIMA()`", own[sample]))
     if reason := missing("forecast"):
         remark = f"No comparison with R: {reason}."
     else:
-        peer = scores(series[sample], theirs(series[sample], options.cache))
+        peer = scores(series, theirs(series, options.cache))
         rows.append(row("`auto.arima`", peer))
-        gaps = own[sample, 1] - peer[:, 1]
+        gaps = own[:, 1] - peer[:, 1]
         remark = (
             f"Our MASE less R's: {gaps.mean():.3f}, with a standard error of {gaps.std() / len(gaps) ** 0.5:.3f}. "
-            f"R takes {peer[:, 3].sum() / own[sample, 3].sum():.0f} times as long."
+            f"R takes {peer[:, 3].sum() / own[:, 3].sum():.0f} times as long."
         )
     print_table(["method", "series", "sMAPE", "MASE", "95% coverage", "ms a series"], rows)
     print(f"\n{remark}")

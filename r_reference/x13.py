@@ -19,6 +19,8 @@ import pypartsm as pts
 
 from . import ANSWERS, recorded
 
+TIME_LIMIT = 120  # seconds on the clock; the automatic choice of a model can take far longer than usual
+
 
 class Case(NamedTuple):
     """A shipped series and a model. ``calendar`` is the weekdays, the leap year and Easter."""
@@ -82,7 +84,11 @@ def run(y, specification):
         Path(folder, "job.spc").write_text(series + specification + "\n")
         with contextlib.suppress(subprocess.TimeoutExpired):  # its tables are then missing, as after an error
             subprocess.run(
-                [find_x13_bin(), "job", "-s"], cwd=folder, capture_output=True, check=False, timeout=120
+                [find_x13_bin(), "job", "-s"],
+                cwd=folder,
+                capture_output=True,
+                check=False,
+                timeout=TIME_LIMIT,
             )
         return {path.name[3:].lstrip("._"): path.read_text("latin-1") for path in Path(folder).iterdir()}
 

@@ -133,8 +133,9 @@ class AdjustmentDiagnostics(Summarised):
 
 
 def qs_test(changes: FloatArray, period: int) -> HypothesisTest:
-    """``QS = n (n + 2) (r[S]^2 / (n - S) + r[2S]^2 / (n - 2S))`` on a series' differences, as in X-13.
+    """``QS = n (n + 2) (r[S]^2 / (n - S) + r[2S]^2 / (n - 2S)) / (1 + 2 r[1]^2)`` on a series' differences.
 
+    This is X-13's statistic, over Bartlett's factor for the correlation that differencing leaves at lag 1.
     A negative autocorrelation counts as zero, and so does the second after a negative first. Without seasonality QS
     is then zero with probability 1/2, and else chi-squared on one or two degrees of freedom with 1/4 each.
     """
@@ -146,6 +147,7 @@ def qs_test(changes: FloatArray, period: int) -> HypothesisTest:
     gamma = autocovariances(changes, 2 * period)
     correlations = np.maximum(np.nan_to_num(gamma[lags] / gamma[0]), 0.0)
     statistic = float(n * (n + 2) * np.sum(correlations**2 / (n - lags))) if correlations[0] else 0.0
+    statistic /= 1 + 2 * float(gamma[1] / gamma[0]) ** 2 if statistic else 1
     pvalue = float(chdtrc(1, statistic) + chdtrc(2, statistic)) / 4 if statistic else 1.0
     return HypothesisTest("QS test", statistic, pvalue, None, "no seasonality remains", "some remains", "QS")
 

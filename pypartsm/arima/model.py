@@ -170,6 +170,11 @@ class SeasonalARIMA(ArimaModel):
         Adds a fixed effect for each season, in place of a seasonal difference. The effects sum to zero, so
         ``params`` leaves out the last.
 
+    Returns
+    -------
+    SeasonalARIMAFit
+        From ``fit``.
+
     See Also
     --------
     AutoARIMA : Chooses the differences and the orders.

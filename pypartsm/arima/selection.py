@@ -89,7 +89,8 @@ def first_fit(
     goes, so its one-step errors already bear the cost of estimating them, and no penalty is needed. It is not tried
     for a period above ``longest``.
     """
-    plain = Specification(Orders(0, 2, 2, 0, 0, 0, period)).estimate(values, regressors)
+    # As two factors the MA part has real roots, like the airline model's, and its search is many times shorter.
+    plain = Specification(Orders(0, 2, 1, 0, 0, 1, 1)).estimate(values, regressors)
     if _is_exact(plain, values) or not allows_seasonal_difference(
         values + regressors.sum(axis=1), period, longest
     ):

@@ -43,6 +43,11 @@ class AutoARIMA(ArimaModel):
         None, ``"log"``, ``"sqrt"``, a Box-Cox power, ``"boxcox"`` to estimate one, or ``"auto"`` for logs or
         levels, whichever gives the airline model the lower AICc.
 
+    Returns
+    -------
+    SeasonalARIMAFit
+        From ``fit``.
+
     See Also
     --------
     SeasonalARIMA : The model and its equation.

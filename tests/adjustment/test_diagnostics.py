@@ -24,9 +24,10 @@ def test_seasons_that_a_model_leaves_are_found():
     assert "seasonality" in result.diagnostics().rejected
 
 
-def test_qs_has_its_size():
+@pytest.mark.parametrize("differences", [0, 1])
+def test_qs_has_its_size(differences):
     rng = np.random.default_rng(0)
-    pvalues = [qs_test(rng.normal(size=600), 12).pvalue for _ in range(1000)]
+    pvalues = [qs_test(np.diff(rng.normal(size=600), differences), 12).pvalue for _ in range(1000)]
     assert 0.03 < np.mean(np.less(pvalues, 0.05)) < 0.07
 
 
