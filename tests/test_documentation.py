@@ -124,3 +124,9 @@ def test_the_reference_covers_every_public_name():
     page = (ROOT / "docs/api.md").read_text("utf-8")
     listed = re.findall(r"^\.\. auto\w+:: (?:pypartsm\.)?(\w+)$", page, re.MULTILINE)
     assert set(pts.__all__) - set(listed) == set()
+
+
+def test_the_verdict_on_the_readmes_series_is_settled():
+    verdict = pts.analyze(pts.datasets.load("delaware")["flat_brook"], transform="log").verdict
+    assert verdict.settled
+    assert f"# {verdict.sentence.partition(':')[0]}: ..." in PAGES[0].read_text("utf-8")

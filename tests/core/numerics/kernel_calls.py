@@ -61,6 +61,22 @@ def use_every_kernel():
     pts.find_outliers(pts.datasets.load("uk_gas")[:60])
 
 
+def use_the_kernels_of_scenarios():
+    """Directly, since the pilot runs of ``scenarios`` are too long to interpret."""
+    from pypartsm.multisite.synthetic.kernels import choose_neighbours, recur
+
+    rng = np.random.default_rng(0)
+    level, paths = rng.random((3, 2)), rng.random((2, 7, 2))
+    own, dense, sources, loadings = (
+        rng.random((3, *shape)) / 9 for shape in ((3, 2), (6, 2), (3, 3), (3, 2))
+    )
+    recur(level, own, sources, loadings, 2, True, level / 9, level / 2, 1, paths.copy(), paths.copy())
+    recur(level, dense, sources[:0], loadings[:0], 2, True, level[:0], level[:0], 0, paths, paths[:0])
+    bounds, groups, ranks = np.array([0, 3, 7]), np.array([0, 1, 0]), rng.integers(3, size=(2, 3))
+    wanted = rng.random((2, 3, 3))
+    choose_neighbours(rng.random((3, 7)), rng.random((1, 7)), bounds, groups, wanted, ranks, 0 * ranks)
+
+
 class Checked(np.ndarray):
     """An array that refuses a negative index, as NumPy refuses one past the end. In C neither is noticed."""
 
@@ -124,6 +140,7 @@ def agree(ours, theirs):
 def findings():
     with warnings.catch_warnings(action="ignore"):
         use_every_kernel()
+        use_the_kernels_of_scenarios()
     for name, module in list(sys.modules.items()):
         if name.replace(".", "/").removeprefix("pypartsm/") + ".py" in kernels().library.SOURCES:
             module.np = CheckedNumPy("numpy")
