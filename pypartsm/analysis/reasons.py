@@ -169,7 +169,7 @@ def _periodicity(test: Any, verdict: Verdict, suits_logs: bool) -> Conclusion:
     else:
         sentence = _overruled("suggests periodic coefficients", verdict, "which has none")
     if suits_logs and (verdict.periodic or rejects(test)):
-        sentence += " The swings grow with the level, which alone can look periodic, so try logarithms too."
+        sentence += " If the swings grow with the level, that alone can look periodic, so try logarithms too."
     return Conclusion("Periodicity", sentence, statistic(test))
 
 
@@ -289,8 +289,8 @@ def of_tests(
 ) -> list[Conclusion]:
     """From the order to the choice of model.
 
-    ``has_better_rival`` says that a model of another class is better, and ``suits_logs`` that the seasonal swings
-    grow with the level.
+    ``has_better_rival`` says that a model of another class is better, and ``suits_logs`` that the outlier search
+    chose logarithms.
     """
     tests, verdict = found.tests, found.verdict
     return [

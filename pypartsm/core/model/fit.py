@@ -412,7 +412,7 @@ def load_fit(path: str | os.PathLike[str]) -> Fit[Any]:
 
     See Also
     --------
-    Fit.save, Fit.update
+    Fit : Its ``save`` writes the file, and its ``update`` adds new values.
 
     Examples
     --------
