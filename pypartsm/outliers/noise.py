@@ -14,6 +14,7 @@ _TAIL_DF = np.array([1e6, 20, 12, 8, 6, 4.5, 3.5, 2.7, 2, 1.5])
 _TAIL_SCALES = 2.0 ** (np.arange(-12, 13) / 4)  # of the squares
 _EDGES = np.arange(-6, 10.1, 0.25)  # of the bins for the logarithms of the squares
 _NORMALITY = 12.0  # the likelihood ratio that rejects it
+Tails = tuple[float, float] | None  # the result of student_tails, if it is known
 
 
 def medians(table: FloatArray) -> FloatArray:
@@ -85,18 +86,19 @@ def _bin_probabilities() -> FloatArray:
 def student_tails(squares: FloatArray) -> tuple[float, float]:
     """The degrees of freedom and the squared scale of the t distribution that fits the largest squares.
 
-    The likelihood is that of a mixture, in which ``sqrt(n) / 2`` values are outliers of any order of magnitude.
+    The likelihood is that of a mixture, in which ``sqrt(n) / 2`` values, or 1% if more, are outliers of any size.
     So values that stand apart from the rest leave the tails normal, and values that thin out gradually make them
     heavy. The ``4 sqrt(n)`` largest squares enter by their size, and the others by their count.
     """
     n, bins = len(squares), np.searchsorted(np.exp(_EDGES[1:]), squares)
     counts = np.bincount(bins, minlength=len(_EDGES))
     outlying = (np.exp(_EDGES + 0.125) > _EXTREME) * np.exp(-0.3 * _EDGES)
-    chances = _bin_probabilities() + 0.5 / np.sqrt(max(n, 1)) * outlying / outlying.sum()
+    chances = _bin_probabilities() + max(0.5 / np.sqrt(max(n, 1)), 0.01) * outlying / outlying.sum()
     first = max(int(np.searchsorted(np.cumsum(counts), n - 4 * np.sqrt(n))), 1)
     seen = first + np.flatnonzero(counts[first:])
     fit = counts[:first].sum() * np.log(chances[..., :first].sum(axis=2))
     fit += np.log(chances[..., seen] + 1e-300) @ counts[seen]
+    fit -= 10 / _TAIL_DF[:, None]  # a prior that favours light tails
     row, column = np.unravel_index(fit.argmax(), fit.shape)
     if 2 * (fit[row, column] - fit[0, len(_TAIL_SCALES) // 2]) < _NORMALITY:
         return float(_TAIL_DF[0]), 1.0
@@ -110,7 +112,7 @@ class Noise:
     residuals. ``df`` is the model's, and no variance is below ``least``.
     """
 
-    def __init__(self, squares: FloatArray, period: int, df: int, least: float) -> None:
+    def __init__(self, squares: FloatArray, period: int, df: int, least: float, tails: Tails) -> None:
         n, df = squares.shape[1], max(df - 2, min(df, 4), 1)
         common = max(robust_variance(squares[-1], period) * (df + 2) / df, least)
         by_season = _shares(_pieces(squares, period).transpose(0, 2, 1))
@@ -118,7 +120,7 @@ class Noise:
         stretch = -(-n // max(n // max(_STRETCH, period), 1))
         local = np.maximum(_shares(_pieces(squares[-1:] / shares[-1], stretch))[0].ravel()[:n], 1.0)
         standardised = squares[-1] / np.maximum(common * shares[-1] * local, least)
-        tail_df, scale = student_tails(standardised[standardised == standardised])
+        self.tails = tail_df, scale = tails or student_tails(standardised[standardised == standardised])
         # A seasonal shift draws on every season, and most on the noisy ones.
         shares[-1], dfs[-1] = shares[0] @ shares[0] / shares[0].sum(), df
         dfs, shares = np.where(shares > 1, dfs, df), np.maximum(shares, 1)  # no season counts as quiet

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.arrays import FloatArray
 from .events import KINDS, Event
-from .noise import Noise
+from .noise import Noise, Tails
 from .null_model import NullModel
 from .proposals import Proposals
 from .smoother import SEASONAL, SPIKE
@@ -45,7 +45,7 @@ class Stepwise:
                 break
             seen.append(_places(trial.events))
             trial, least = trial.fitted(), _PROMISING * self.proposals.critical**2
-            new = {e: z for e, z in self._statistics(trial).items() if e not in fit.events}
+            new = {e: z for e, z in self._statistics(trial)[0].items() if e not in fit.events}
             weak = [event for event in new if new[event] ** 2 < least]
             if not (starts := untested + [event.start for event in new if event not in weak]):
                 break
@@ -106,17 +106,20 @@ class Stepwise:
         df = min(noise.df[kind, run].sum(), noise.df[SEASONAL, event.start])
         return math.sqrt(_squared_normal_score(square - extra, df))
 
-    def _statistics(self, fit: NullModel) -> dict[Event, float]:
+    def _statistics(self, fit: NullModel, tails: Tails = None) -> tuple[dict[Event, float], Tails]:
         savings = {event: self._saving(fit, event) for event in fit.found}
         if all(savings[e] < _PROMISING * self.proposals.penalty(e) * fit.variance for e in savings):
-            return dict.fromkeys(savings, 0.0)  # which saves estimating the noise
-        noise = _noise(fit, savings)
-        return {event: self._statistic(event, saving, noise) for event, saving in savings.items()}
+            return dict.fromkeys(savings, 0.0), tails  # which saves estimating the noise
+        noise = _noise(fit, savings, tails)
+        return {
+            event: self._statistic(event, saving, noise) for event, saving in savings.items()
+        }, noise.tails
 
     def _tested(self, fit: NullModel) -> NullModel:
-        """Drop the weak events until all pass, and give those their statistics."""
+        """Drop the weak events until all pass. The tails stay as at first, or each drop would make them heavier."""
+        tails = None
         while fit.found:
-            statistics = self._statistics(fit)
+            statistics, tails = self._statistics(fit, tails)
             if weak := [event for event in statistics if statistics[event] < self.critical]:
                 fit = fit.without(*weak).fitted()
                 continue
@@ -134,13 +137,13 @@ class Stepwise:
         return math.sqrt(max(statistic**2 - level.deviance + level.fitted().deviance, 0.0))
 
 
-def _noise(fit: NullModel, savings: dict[Event, float]) -> Noise:
+def _noise(fit: NullModel, savings: dict[Event, float], tails: Tails = None) -> Noise:
     """The noise of a model. Its events count too, so that each is judged beside the others."""
     squares = np.vstack([fit.scores[:SEASONAL], fit.residuals]) ** 2
     for event, saving in savings.items():
         if event.kind in KINDS[:SEASONAL]:
             squares[[KINDS.index(event.kind), -1], event.start] = saving
-    return Noise(squares, fit.period, fit.df, fit.least_variance)
+    return Noise(squares, fit.period, fit.df, fit.least_variance, tails)
 
 
 def _with_level_shift(fit: NullModel, shift: Event) -> NullModel:

@@ -246,3 +246,11 @@ def test_a_positive_series_is_not_adjusted_to_zero():
     outliers = pts.find_outliers(y, 12)
     assert outliers.transform == "log"
     assert outliers.adjusted.min() > 0
+
+
+def test_dropping_weak_events_does_not_make_the_strong_ones_noise():
+    if not (file := DATA / "us_retail.csv").exists():
+        pytest.skip(f"{file.name} is not there")
+    y = pd.read_csv(file, index_col=0, parse_dates=True).iloc[200:, 0].to_period("M")
+    calendar = pts.calendar_regressors(y.index, easter=8, weekdays=True, leap_year=True)
+    assert pts.find_outliers(y, exog=calendar).set_aside["2020-04"]
