@@ -32,12 +32,13 @@ _LAGS = 5
 
 def _innovations(values: FloatArray, least_order: int) -> FloatArray:
     """The errors of the autoregression that AIC chooses, with NaN in the gaps."""
-    count = np.count_nonzero(~np.isnan(values))
+    count = int(np.count_nonzero(~np.isnan(values)))
     most = min(max(int(10 * math.log10(count)), least_order), count // 8)
     filled = interpolated(values - np.nanmean(values))
     rows = np.lib.stride_tricks.sliding_window_view(filled, most + 1)[:, ::-1]
     seen = ~np.isnan(values[most:])
-    upper = np.linalg.qr(np.column_stack([np.ones(len(rows)), rows[:, 1:], rows[:, 0]])[seen], mode="r")
+    columns = np.column_stack([np.ones(len(rows)), rows[:, 1:], rows[:, 0]])
+    upper = np.asarray(np.linalg.qr(columns[seen], mode="r"))
     rss = np.cumsum(upper[:0:-1, -1] ** 2)[::-1]
     order = int(np.argmin(seen.sum() * np.log(rss + 1e-24 * rss[0] + 1e-300) + 2 * np.arange(len(rss))))
     coef = np.linalg.lstsq(upper[: order + 1, : order + 1], upper[: order + 1, -1], rcond=None)[0]

@@ -64,7 +64,8 @@ class MultipleUnitRootTest(BootstrapTest):
 def _null_process(null: Regression, values: FloatArray, roots: int) -> IntegratedProcess:
     """The fit under the null. Of its deterministic terms it keeps only a drift that the test does not allow for."""
     design, estimate, terms = null.design, null.estimate, null.design.terms
-    alpha, drift = np.reshape(np.asarray(estimate.alpha), (design.period, roots)), np.zeros(design.period)
+    alpha = np.reshape(np.asarray(estimate.alpha), (design.period, roots))
+    drift: FloatArray = np.zeros(design.period)
     if any(terms) and not (terms.trend or terms.trends):
         seasons = design.seasons(0, len(values))
         offsets = design.offsets(estimate.coef, 0, len(values))

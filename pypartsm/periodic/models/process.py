@@ -169,7 +169,8 @@ class PeriodicProcess(Summarised):
         """A year's intercepts, run forward from the p values that they lead back to."""
         self._require_stationary()
         p, ar = self._phi.shape[1], self._arma._replace(ma=self._theta[:, :0])
-        start, intercepts = np.zeros((p, 1)), self._intercepts[:, None]
+        start: FloatArray = np.zeros((p, 1))
+        intercepts = self._intercepts[:, None]
         if p:
             end = np.vstack([start, run_paths(ar, 0, start, intercepts)])[::-1][:p]
             matrix, log_scale = transition(self._phi)

@@ -102,9 +102,9 @@ class _Solution(NamedTuple):
 def _solve(own: FloatArray, common: FloatArray, response: FloatArray) -> _Solution:
     """Least squares with a coefficient in each season for the ``own`` columns, and one for each ``common`` column."""
     count = own.shape[-1]
-    upper = np.linalg.qr(np.concatenate([own, common, response], axis=-1), mode="r")
+    upper = np.asarray(np.linalg.qr(np.concatenate([own, common, response], axis=-1), mode="r"))
     rest = upper[..., count:, count:]
-    pooled = np.linalg.qr(rest.reshape(len(rest), -1, rest.shape[-1]), mode="r")
+    pooled = np.asarray(np.linalg.qr(rest.reshape(len(rest), -1, rest.shape[-1]), mode="r"))
     shared = np.linalg.solve(pooled[:, :-1, :-1], pooled[:, :-1, -1:])
     left = upper[..., -1:] - upper[..., count:-1] @ shared[:, None]
     seasonal = np.linalg.solve(upper[..., :count, :count], left[..., :count, :])
