@@ -1,4 +1,4 @@
-"""``AutoForecast`` on seventeen sets of real series, read from ``../shared/data/corpus``.
+"""``AutoForecast`` on seventeen sets of real series, read from the folder ``corpus`` of the benchmark data.
 
 The last ``windows`` stretches of ``steps`` values of each series are forecast, each from all that precedes it. Errors
 are scaled by the training sample's mean absolute change over ``lag`` steps. MASE is that of the median, the quantile
@@ -17,9 +17,10 @@ import pandas as pd
 
 import pypartsm as pts
 
+from . import common
 from .common import print_table
 
-DATA = Path(__file__).parents[2] / "shared" / "data" / "corpus"
+DATA = common.DATA / "corpus"
 DECILES = np.arange(1, 10) / 10
 LEAST_RATIO = 0.5  # so that one blow-up of the earlier release cannot carry the mean
 

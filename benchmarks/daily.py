@@ -8,8 +8,8 @@ import pandas as pd
 
 import pypartsm as pts
 
-from .common import print_table
-from .hourly_series import SHARED, victoria, wander
+from .common import DATA, print_table
+from .hourly_series import victoria, wander
 
 
 def row(name, cases, steps):
@@ -33,7 +33,7 @@ def sales(rng, years):
 
 
 def rows():
-    if SHARED.exists():
+    if DATA.exists():
         days = victoria().tz_localize(None).resample("D").mean()
         exog = days[["temperature"]].join(pts.calendar_regressors(days, "AU-VIC"))
         for name, first, stop in (("1 to 2 years", 400, 750), ("2 to 3 years", 780, len(days))):
@@ -41,7 +41,7 @@ def rows():
             yield row(f"Victoria daily, {name}", [(y, None) for y in series], 28)
             yield row("with temperature and holidays", [(y, exog) for y in series], 28)
     else:
-        print(f"Skipped Victoria: {SHARED} is absent.", file=sys.stderr)
+        print(f"Skipped Victoria: {DATA} is absent.", file=sys.stderr)
     rng = np.random.default_rng(0)
     for years in (2, 6):
         yield row(f"weekly sales, {years} years", [(sales(rng, years), None) for _ in range(20)], 52)

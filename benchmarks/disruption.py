@@ -1,6 +1,6 @@
 """Forecasts of tourism before, during and after its collapse in 2020, beside the seasonal naive method.
 
-The 84 series are Eurostat's nights at tourist accommodation (tour_occ_nim), read from ``../shared/data``. Each
+The 84 series are Eurostat's nights at tourist accommodation (tour_occ_nim), read from the benchmark data. Each
 model forecasts the year after each origin, in months and in their quarterly sums. Errors and interval scores are
 scaled by each series' mean absolute yearly change up to 2019, averaged, and divided by those of ``SeasonalNaive``.
 """
@@ -8,17 +8,16 @@ scaled by each series' mean absolute yearly change up to 2019, averaged, and div
 import argparse
 import sys
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import pypartsm as pts
 
-from .common import print_table
+from .common import DATA, print_table
 from .forecast_accuracy import scaled_scores
 
-DATA = Path(__file__).parents[2] / "shared" / "data" / "tourism_nights.csv"
+FILE = DATA / "tourism_nights.csv"
 ORIGINS = {
     "before: ends of 2017 and 2018": ("2017-12", "2018-12"),
     "during: June and December of 2020 and 2021": ("2020-06", "2020-12", "2021-06", "2021-12"),
@@ -27,7 +26,7 @@ ORIGINS = {
 
 
 def tourism():
-    frame = pd.read_csv(DATA, index_col=0)
+    frame = pd.read_csv(FILE, index_col=0)
     return frame.set_axis(pd.PeriodIndex(frame.index, freq="M"))
 
 
@@ -51,8 +50,8 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--every", type=int, default=1, help="use every n-th series")
     options = parser.parse_args()
-    if not DATA.exists():
-        sys.exit("Skipped: ../shared/data/tourism_nights.csv is not there.")
+    if not FILE.exists():
+        sys.exit(f"Skipped: {FILE} is not there.")
     warnings.simplefilter("ignore")
 
     months, rows = tourism().iloc[:, :: options.every], []

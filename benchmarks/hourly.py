@@ -14,8 +14,8 @@ import numpy as np
 
 import pypartsm as pts
 
-from .common import peak_megabytes, print_table, seconds
-from .hourly_series import SHARED, STEPS, calls, m4, prices, simulated, solar, traffic, victoria_windows
+from .common import DATA, peak_megabytes, print_table, seconds
+from .hourly_series import STEPS, calls, m4, prices, simulated, solar, traffic, victoria_windows
 
 
 def scores(cases, model=None):
@@ -60,11 +60,11 @@ def victoria_rows():
 
 
 def rows(wanted):
-    if not SHARED.exists():
-        print(f"Skipped M4 and Victoria: {SHARED} is absent.", file=sys.stderr)
-    if "m4" in wanted and SHARED.exists():
+    if not DATA.exists():
+        print(f"Skipped M4 and Victoria: {DATA} is absent.", file=sys.stderr)
+    if "m4" in wanted and DATA.exists():
         yield ["M4", *scores(bare(m4()))]
-    if "victoria" in wanted and SHARED.exists():
+    if "victoria" in wanted and DATA.exists():
         yield from victoria_rows()
     if "simulated" in wanted:
         for kind in (calls, traffic, solar, prices):

@@ -1,23 +1,22 @@
 """The hourly series of the benchmark: M4, Victoria's demand, and simulated calls, traffic, solar power and prices."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
-SHARED = Path(__file__).parent.parent.parent / "shared" / "data"
+from .common import DATA
+
 STEPS = 48
 
 
 def m4():
     """The 207 series as arrays. The last 48 values of each are its test set."""
-    table = pd.read_csv(SHARED / "m4_hourly.csv.gz")
+    table = pd.read_csv(DATA / "m4_hourly.csv.gz")
     return [rows["y"].to_numpy(float) for _, rows in table.groupby("unique_id", sort=False)]
 
 
 def victoria():
     """Demand and temperature, in Melbourne time."""
-    table = pd.read_csv(SHARED / "victoria_demand.csv.gz")
+    table = pd.read_csv(DATA / "victoria_demand.csv.gz")
     times = pd.to_datetime(table.pop("time"), utc=True).dt.tz_convert("Australia/Melbourne")
     return table.set_index(pd.DatetimeIndex(times))
 

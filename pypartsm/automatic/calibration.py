@@ -23,12 +23,9 @@ from .doubt import Doubt
 from .periods import Cycles
 
 # What each prior counts for: in windows, in errors of one season, and in errors beyond a quantile.
-_SIZE_PRIOR, _SEASON_PRIOR, _SHAPE_PRIOR = 10.0, 20.0, 20.0
-_WIDER_PRIOR = (
-    3.0  # where the past errors reach farther than Student's t, since too narrow is the worse fault
-)
+_SIZE_PRIOR, _SEASON_PRIOR, _SHAPE_PRIOR = 10.0, 20.0, 4.0
 _TAIL_DF = 6.0
-_OUT_OF_SAMPLE = 1.08  # how much larger errors are than in a backtest that chose the weights
+_OUT_OF_SAMPLE = 1.15  # how much larger errors are than in a backtest that chose the weights
 _SCORES = np.array([-3.3, -2.6, -1.96, -1.28, -0.84, -0.52, -0.25, 0, 0.25, 0.52, 0.84, 1.28, 1.96, 2.6, 3.3])
 _PROBABILITIES = np.array([(1 + math.erf(score / math.sqrt(2))) / 2 for score in _SCORES])
 _NODES, _MASSES = np.polynomial.hermite_e.hermegauss(7)
@@ -133,7 +130,7 @@ def calibrate(past: PastForecasts, growth: FloatArray, dof: float, cycles: Cycle
     model = ErrorModel(lowest, np.zeros(1), np.zeros(1), np.ones(1), np.empty(0), 1.0, students, nobs)
     one_step = np.abs(model.scaled(past.values) - model.scaled(past.fitted))
     errors = np.where(scored, model.scaled(past.outcomes) - model.scaled(past.forecasts), 0.0) / growth
-    optimism = _OUT_OF_SAMPLE * math.sqrt(2 * nobs / df - 1)  # Akaike's final prediction error
+    optimism = _OUT_OF_SAMPLE * math.sqrt(nobs / df)
     if not errors.any() or not np.nansum(one_step):
         return replace(model, sizes=np.full(1, optimism * np.nansum(one_step) / nobs))
     volatility = _volatility(one_step, errors, past)
@@ -150,8 +147,7 @@ def calibrate(past: PastForecasts, growth: FloatArray, dof: float, cycles: Cycle
     shape = np.quantile(errors / model.factors(past.targets - len(past.values)), _PROBABILITIES)
     beyond = past.span / math.sqrt(steps) * 2 * np.minimum(_PROBABILITIES, 1 - _PROBABILITIES)
     shape -= np.median(shape)
-    prior = np.where(np.abs(shape) > np.abs(students), _WIDER_PRIOR, _SHAPE_PRIOR)
-    shape = students + (shape - students) * beyond / (beyond + prior)
+    shape = students + (shape - students) * beyond / (beyond + _SHAPE_PRIOR)
     sizes = optimism * volatility[-1] * (trust * sizes + 1 - trust)
     return replace(model, sizes=sizes, trust=trust, shape=np.sort(shape))
 

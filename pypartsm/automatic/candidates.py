@@ -34,7 +34,7 @@ _STRAIGHT = 0.8  # the share of the variance that a line must explain, where it 
 _EVEN_ODDS = 0.03  # the p-value at which models with and without seasons have the same prior weight
 _LEAST_PRIOR = 0.05
 _RIVAL_PRIOR = 0.4  # of a version without a treatment, beside 1 for that with all
-_PRIORS = {LAST_CYCLE: 1.0, ANOMALIES: 0.3, "fine": 3.0}  # beside 1 for a smoother on both scales
+_PRIORS = {LAST_CYCLE: 1.5, ANOMALIES: 0.3, "fine": 4.0}  # beside 1 for a smoother on both scales
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,17 +166,16 @@ def _within_days(series: TimeSeries, cycles: Cycles, scale: Transform) -> Iterat
     yield from () if short else _anomalies(cycles, day, len(series), scale, 1.0)
 
 
-def _views(values: FloatArray, period: int, seasonal: bool, counts: bool) -> dict[str, float]:
-    """The smoothers to try, with their prior weights."""
+def _views(values: FloatArray, period: int, seasonal: bool, counts: bool) -> list[str]:
+    """The smoothers to try."""
     at = np.flatnonzero(~np.isnan(values))
     if period > 1 and len(at) < min(period + 3, _FOR_LOCAL_TREND):
         time, centred = at - at.mean(), values[at] - values[at].mean()
         if (time @ centred) ** 2 < _STRAIGHT * (time @ time) * (centred @ centred):
-            return {"smoothed mean": 1.0}  # a rise or a fall may be a season
+            return ["smoothed mean"]  # a rise or a fall may be a season
     if counts:
-        return dict.fromkeys([*MEANS, HALF_DRIFT], 1.0)
-    damped = {DAMPED: 1.0} if len(at) >= _FOR_DAMPING + (period - 1) * seasonal else {}
-    return {HALF_DRIFT: 1.0, FULL_DRIFT: 1.0} | damped
+        return [*MEANS, HALF_DRIFT]
+    return [HALF_DRIFT, FULL_DRIFT] + [DAMPED] * (len(at) >= _FOR_DAMPING + (period - 1) * seasonal)
 
 
 def _one_period(
@@ -193,12 +192,15 @@ def _one_period(
             continue
         for scale, values, test in zip(scales, scaled, tests, strict=True):
             indices = test.indices if seasonal and test else None
-            for view, prior in _views(values, period, seasonal, counts).items():
+            for view in _views(values, period, seasonal, counts):
                 model, dof = (
                     smoother(view, values, indices, scale),
                     3 + period * seasonal + 2 * (view == DAMPED),
                 )
-                yield _Entry(view, model, prior * share / len(scales), dof, seasonal)
+                prior = (
+                    share / len(scales) / (2 if (view, scale) == (FULL_DRIFT, "log") else 1)
+                )  # growth slows
+                yield _Entry(view, model, prior, dof, seasonal)
         if not counts:
             prior, count = (
                 share * _PRIORS["fine" if cycles.year else ANOMALIES],
@@ -222,6 +224,8 @@ def fit_members(version: TreatedSeries, counts: bool) -> Iterator[Member]:
         entries = [entry for scale in scales for entry in _within_days(series, cycles, scale)]
     else:
         entries = [*_one_period(series, cycles, scales, counts)]
+    if version.history.doubt.recovery:  # most of the last cycle came before the fall
+        entries = [entry for entry in entries if entry.view != LAST_CYCLE]
     share = (_RIVAL_PRIOR if any(kind) else 1.0) / sum(entry.prior for entry in entries)
     mixed, samples = any(entry.seasonal for entry in entries), {}  # type: ignore[var-annotated]
     for view, model, prior, dof, seasonal in entries:

@@ -32,6 +32,12 @@ from .pooling import pooled
 from .reasons import periods_used
 
 _SOON = 24  # steps
+_CLOSED = "The series has been zero {}, and is forecast to be."
+_COUNTS = "The values are small counts or often zero, so their distribution is negative binomial."
+_FLOOR = (
+    "The series has no negative value, so zero is a floor, which the {what} reaches at step {step:,}. If the series "
+    "can turn negative, add a constant first."
+)
 
 
 def country_of(model: Model[Any]) -> Country | None:
@@ -61,31 +67,20 @@ class AutoForecastFit(CombinationFit):
     @property
     def reasons(self) -> tuple[str, ...]:
         """What got the weight, what was set aside, and why: one sentence for each decision."""
-        found = [
-            f"The series has been zero {each.label}, and is forecast to be."
-            for each in self._pipeline.closures
-        ]
-        if isinstance(self._pipeline.distribution, CountModel):
-            found.append(
-                "The values are small counts or often zero, so their distribution is negative binomial."
-            )
+        found = [_CLOSED.format(each.label) for each in self._pipeline.closures]
+        found += [_COUNTS] if isinstance(self._pipeline.distribution, CountModel) else []
         return (*self._choices.reasons, *dict.fromkeys(found), *self.repairs, *self._about_floor())
 
-    def _about_floor(self) -> Iterator[str]:
+    def _about_floor(self) -> list[str]:
         """A sentence if the floor cuts the forecast, or its interval soon, in a series that has stayed above it."""
         floor = self._pipeline.floor
         if self.sample.exog is None and -math.inf < floor < np.nanmin(self.sample.values) and self.ssr:
             ahead = self.predictive(min(len(self.sample), 10 * _SOON), None)
-            for what, values in (
-                ("forecast", ahead.mean),
-                ("lower 95% bound", ahead.bounds(0.95)[0][:_SOON]),
-            ):
+            reaching = {"forecast": ahead.mean, "lower 95% bound": ahead.bounds(0.95)[0][:_SOON]}
+            for what, values in reaching.items():
                 if (cut := values <= floor).any():
-                    yield (
-                        f"The series has no negative value, so zero is a floor, which the {what} reaches at step "
-                        f"{cut.argmax() + 1:,}. If the series can turn negative, add a constant first."
-                    )
-                    return
+                    return [_FLOOR.format(what=what, step=cut.argmax() + 1)]
+        return []
 
     @property
     def repairs(self) -> tuple[str, ...]:
@@ -135,15 +130,11 @@ class AutoForecastFit(CombinationFit):
 
         A regressor that shows no effect has zeros. ``reasons`` says whether the terms act on the logarithm.
         """
-        effects = self._choices.effects
+        effects, given = self._choices.effects, () if self.sample.exog is None else self.sample.exog.names
         names = [name for term in effects.terms for name in term.names]
-        table = pd.DataFrame(
-            {"coefficient": effects.coefficients, "se": np.sqrt(effects.covariance.diagonal())}, names
-        )
-        idle = [
-            name for name in (() if self.sample.exog is None else self.sample.exog.names) if name not in names
-        ]
-        return pd.concat([pd.DataFrame(0.0, idle, table.columns), table]).rename_axis("term")
+        columns = {"coefficient": effects.coefficients, "se": np.sqrt(effects.covariance.diagonal())}
+        idle = pd.DataFrame(0.0, [name for name in given if name not in names], [*columns])
+        return pd.concat([idle, pd.DataFrame(columns, names)]).rename_axis("term")
 
     def parameters(self) -> tuple[Sequence[str], FloatArray]:
         (names, values), effects = super().parameters(), self.effects["coefficient"]
@@ -175,11 +166,9 @@ class AutoForecastFit(CombinationFit):
     def _warn_of_unknown(self, exog: FloatArray | None) -> None:
         if exog is None or self.sample.exog is None:
             return
-        past, used = self._rows().regressors, {*self._choices.effects.labels}
+        past, names = self._rows().regressors, np.array(self.sample.exog.names)
         changed = (np.ptp(past, axis=0) == 0) & (exog != past[0]).any(axis=0)
-        if moved := [
-            name for k, name in enumerate(self.sample.exog.names) if changed[k] and name not in used
-        ]:
+        if moved := [name for name in names[changed].tolist() if name not in self._choices.effects.labels]:
             warn(
                 f"The effect of {listing(moved)} is unknown, since it never varied in the sample, and the forecast "
                 "ignores its new values. Fit to a longer history."
@@ -201,65 +190,47 @@ class AutoForecastFit(CombinationFit):
     def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
         self._warn_of_unknown(exog)
         pipeline, choices, rows = self._pipeline, self._choices, self._rows(steps, exog)
-        effects, model, weights = choices.effects, pipeline.distribution, choices.weights
+        effects, model, doubt = choices.effects, pipeline.distribution, Doubt(*pipeline.doubt)
         ahead = len(rows.time) - len(pipeline.errors)  # the members also cross any closed end of the sample
         future = {kind: effects.of(rows, kind)[0][-ahead:] for kind in {False, any(effects.cyclic)}}
-        closed, doubt = is_closed(pipeline.closures, rows)[-steps:], Doubt(*pipeline.doubt)
+        closed, se, wanted = is_closed(pipeline.closures, rows)[-steps:], np.zeros(ahead), slice(-steps, None)
+        se[wanted] = 0.0 if exog is None else self._effect_se(rows, steps)
         with np.errstate(over="ignore", invalid="ignore"):
             forecasts, growth = choices.forecasts(ahead)
-            forecasts = effects.restored(
-                forecasts, np.array([future[each.acyclic] for each in choices.members])
-            )
-            forecasts = np.maximum(forecasts, pipeline.floor)
-            mean = pooled(forecasts, weights) if doubt.rest is None else np.full(ahead, doubt.rest)
-            se = (
-                np.pad(self._effect_se(rows, steps), (ahead - steps, 0))
-                if exog is not None
-                else np.zeros(ahead)
-            )
+            own = np.array([future[each.acyclic] for each in choices.members])
+            forecasts = np.maximum(effects.restored(forecasts, own), pipeline.floor)
+            mean = pooled(forecasts, choices.weights)
             scaled = np.asarray if isinstance(model, CountModel) else model.scaled
+            disagreement = pooled(np.abs(scaled(forecasts) - scaled(mean)), choices.weights)
             unsure = scaled(effects.restored(mean, se)) - scaled(mean)
-            disagreement = pooled(np.abs(scaled(forecasts) - scaled(pooled(forecasts, weights))), weights)
+            mean = mean[wanted] if doubt.rest is None else np.full(steps, doubt.rest)
             if isinstance(model, CountModel):
-                return model.about(
-                    mean[-steps:] * ~closed, growth[-steps:], np.hypot(disagreement, unsure)[-steps:]
-                )
-            errors = np.hypot(model.mean_errors(growth, disagreement), math.sqrt(2 / math.pi) * unsure)[
-                -steps:
-            ]
-            low, high = (
-                effects.restored(np.resize(cycle, ahead), future[False])[-steps:] for cycle in doubt[:2]
-            )
-            doubt = Doubt(low, high, doubt.recovery, period=len(doubt.low))
-            return Calibrated.of(
-                mean[-steps:], errors, model=model, doubt=doubt, floor=pipeline.floor, closed=closed
-            )
+                return model.about(mean * ~closed, growth[wanted], np.hypot(disagreement, unsure)[wanted])
+            errors = np.hypot(model.mean_errors(growth, disagreement), math.sqrt(2 / math.pi) * unsure)
+            low, high = (effects.restored(np.resize(each, ahead), future[False]) for each in doubt[:2])
+            doubt = Doubt(low[wanted], high[wanted], doubt.recovery, period=len(doubt.low))
+            fields = {"model": model, "doubt": doubt, "floor": pipeline.floor, "closed": closed}
+            return Calibrated.of(mean, errors[wanted], **fields)
 
     def propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
-        """At each step the paths have the forecast's distribution. Shocks last as the growth of its spread implies."""
+        """At each step the paths have the forecast's distribution. Shocks last as the growth of its error implies."""
         predictive = self.predictive(len(errors), exog)
         if not errors.any() or not self.sigma2:
             return np.maximum(predictive.mean[:, None] + errors, self._pipeline.floor)
         variances = np.maximum.accumulate(self._choices.forecasts(len(errors))[1] ** 2)
-        scores = respond(np.sqrt(np.diff(variances, prepend=0.0)), errors) / np.sqrt(
-            self.sigma2 * variances[:, None]
-        )
+        responses = np.sqrt(np.diff(variances, prepend=0.0))
+        scores = respond(responses, errors) / np.sqrt(self.sigma2 * variances[:, None])
         parts = np.array_split(scores, min(scores.size // 1_000_000 + 1, scores.shape[1]), axis=1)
         return np.hstack([predictive.at(part) for part in parts])
 
     def resample(self, count: int, rng: np.random.Generator) -> Iterator[FloatArray]:
         """Series from the member with most weight, with the sample's effects and closures."""
-        choices, first, length = self._choices, self._pipeline.first, len(self._pipeline.errors)
-        guide = choices.members[int(choices.weights.argmax())]
-        effects, rows = choices.effects, self._rows()
-        effect, closed = (
-            effects.of(rows, guide.acyclic)[0][:length],
-            is_closed(self._pipeline.closures, rows)[:length],
-        )
+        pipeline, effects, rows = self._pipeline, self._choices.effects, self._rows()
+        guide, length = self._choices.members[int(self._choices.weights.argmax())], len(pipeline.errors)
+        effect = effects.of(rows, guide.acyclic)[0][:length]
+        opened = ~is_closed(pipeline.closures, rows)[:length]
         for drawn in guide.fit.resample(count, rng):
-            values = self.sample.values.copy()
-            own = np.maximum(
-                effects.restored(backward(drawn, guide.fit.transform), effect), self._pipeline.floor
-            )
-            np.copyto(values[first : first + length], own, where=~closed & ~np.isnan(own))
+            values, own = self.sample.values.copy(), backward(drawn, guide.fit.transform)
+            own = np.maximum(effects.restored(own, effect), pipeline.floor)
+            np.copyto(values[pipeline.first :][:length], own, where=opened & ~np.isnan(own))
             yield values

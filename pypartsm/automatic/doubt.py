@@ -14,9 +14,7 @@ _BEGINS = 0.8  # standard errors from the forecast. The other outcome lies at tw
 _FARTHEST = 1.2  # times the distance to that outcome, which is itself uncertain
 _COLLAPSE = 0.75  # a fall to under this share of the earlier level
 _MAY_RECOVER = 2  # cycles after a collapse
-_REBOUND = 1 / 3  # of the earlier level
-_RECOVERY = 0.5  # the share of a fall that is expected back, once the series has rebounded
-_UNRESOLVED = 0.25  # and while it is too early to tell
+_RECOVERY = 1 / 3  # the share of a fall that is expected back, while the series has not settled
 
 _YOUNG_SHIFT = (
     "The last shift rests on few values and may yet pass, so the intervals reach the earlier level."
@@ -33,7 +31,7 @@ class Doubt(NamedTuple):
     """The next cycle may be as ``low`` or as ``high`` as these, on the model's scale. NaN stands for no doubt.
 
     Within half a cycle, the forecast itself goes the share ``recovery`` of the way to ``high``. A series that
-    has stopped is forecast to stay at ``rest``.
+    has stopped is forecast to stay at ``rest``. ``period`` is the cycle's length, where the arrays hold more than one.
     """
 
     low: FloatArray
@@ -46,9 +44,8 @@ class Doubt(NamedTuple):
         """How far the quantiles move, steps by columns. Those of a 90% interval reach the other outcome."""
         below, above = (np.resize(cycle, centre.shape) - centre for cycle in (self.low, self.high))
         down, up = (np.clip(side * scores / _BEGINS - 1, 0, _FARTHEST) for side in (-1, 1))
-        elapsed = np.minimum(np.arange(1, len(centre) + 1) / max((self.period or len(self.high)) / 2, 2), 1)[
-            :, None
-        ]
+        half = max((self.period or len(self.high)) / 2, 2)
+        elapsed = np.minimum(np.arange(1, len(centre) + 1) / half, 1)[:, None]
         up = np.maximum(up, self.recovery * elapsed * np.clip(scores / _BEGINS + 1, 0, 1))
         return down * np.fmin(below, 0) + up * np.fmax(above, 0)
 
@@ -78,28 +75,17 @@ def _before_fall(
     return before if fell else None
 
 
-def _has_rebounded(outliers: Outliers, recent: list[Event], before: FloatArray) -> bool:
-    """Whether a fall was no plain step down: there was an abnormal run, and the series has risen again since."""
-    if not any(event.kind in ("episode", "unresolved") and event.stop - event.start > 1 for event in recent):
-        return False
-    values = outliers.series.values
-    times = np.arange(recent[0].start, len(values))
-    shares = values[times] / np.where(before > 0, before, np.nan)[(times - len(values)) % len(before)]
-    return bool((shares - np.fmin.accumulate(shares) > _REBOUND).any())
-
-
 def doubt_about(outliers: Outliers, transform: Transform) -> tuple[Doubt, list[str]]:
     """The doubt that at least one outlier leaves, and the reasons for it."""
     found, period, last = outliers.found, outliers.series.period, outliers.found.events[-1]
     values = forward(outliers.series, transform).values
     today = _last_cycle(forward(outliers.adjusted_series, transform).values, period)
-    others, reasons, recovery = [np.full(period, np.nan)], [], 0.0
+    others, reasons, unsettled = [np.full(period, np.nan)], [], False
+    running = bool(outliers.series.values[-1])
 
     recent = [event for event in found.events if len(values) - event.start < max(_MAY_RECOVER * period, 4)]
     if (before := _before_fall(outliers, recent, today, transform)) is not None:
-        rebounded = _has_rebounded(outliers, recent, backward(before, transform))
-        unsettled = rebounded or (last.kind == "unresolved" and outliers.series.values[-1] > 0)
-        recovery = _RECOVERY if rebounded else _UNRESOLVED * unsettled
+        unsettled = running and any(event.stop - event.start > 1 for event in recent if not event.is_shock)
         others.append(before)
         reasons.append(_UNSETTLED_FALL if unsettled else _RECENT_FALL)
     elif found.doubt and recent:
@@ -107,15 +93,13 @@ def doubt_about(outliers: Outliers, transform: Transform) -> tuple[Doubt, list[s
         if outliers.transform != transform:  # the search took logarithms, with a stand-in for zero
             other = today * (math.exp(found.doubt) if values[-1] or found.doubt > 0 else 0.0)
         others.append(np.minimum(other, np.nanmax(values)))
-        recovery = _UNRESOLVED * (
-            found.doubt > 0 and not found.set_aside[-1] and outliers.series.values[-1] != 0
-        )
+        unsettled = running and found.doubt > 0 and not found.set_aside[-1]
         reasons += [] if last.kind == "unresolved" else [_YOUNG_SHIFT]
     if last.kind == "episode" and len(values) - last.stop <= max(period // 4, 1):
         others.append(_last_cycle(values, period, last.stop))
         reasons.append(_JUST_ENDED)
 
     low, high = np.fmin.reduce(others), np.fmax.reduce(others)
-    if not recovery:  # a season in which the outcome lies on one side leaves no doubt on the other
+    if not unsettled:  # a season in which the outcome lies on one side leaves no doubt on the other
         high = np.where(high > today, high, np.nan)
-    return Doubt(np.where(low < today, low, np.nan), high, recovery), reasons
+    return Doubt(np.where(low < today, low, np.nan), high, _RECOVERY * unsettled), reasons

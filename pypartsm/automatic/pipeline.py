@@ -103,7 +103,8 @@ def _choose(series: OpenSeries, cycles: Cycles, effects: Effects, notes: Iterabl
         raise InputError("AutoForecast could fit none of its models. Use more data, or fill the gaps.")
     past, tried = past_forecasts(history, cycles, entered), [member for member, _ in entered]
     optimism = np.array([each.optimism for each in tried]) / np.count_nonzero(~np.isnan(history.cleaned))
-    weights = learn_weights(past, np.array([each.prior for each in tried]), optimism, bool(series.unit))
+    prior = np.array([each.prior for each in tried])
+    weights = learn_weights(past, prior, optimism, bool(series.unit), not history.doubt.recovery)
     kept = weights >= _LEAST_WEIGHT
     shares = weights * kept / weights[kept].sum()
     members, weights = [tried[k] for k in np.flatnonzero(kept)], shares[kept]

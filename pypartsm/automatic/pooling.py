@@ -9,40 +9,35 @@ from .backtest import PastForecasts
 __getattr__ = forwarding(__name__)  # for the distributions in old pickles
 
 _HALF_LIFE = 6  # horizons, over which a past error loses half of its say
-_EVEN_WINDOWS = 3.0  # horizons in the backtest, at which a weight is inverse to the loss
+_EVEN_WINDOWS = 4.0  # horizons in the backtest, at which a weight is inverse to the loss
 _MOST_STRENGTH = 30.0
-_FAR = 40  # values in the backtest, at which the square of the excess loss counts once
+_FAR = 100  # values in the backtest, at which the square of the excess loss counts once
 _TRIMMED = 1 / 6
 
 
-def learn_weights(past: PastForecasts, prior: FloatArray, optimism: FloatArray, squared: bool) -> FloatArray:
+def learn_weights(
+    past: PastForecasts, prior: FloatArray, optimism: FloatArray, squared: bool, settled: bool
+) -> FloatArray:
     """``prior * exp(-strength * d - c * d^2)``, where d is ``log(loss) + optimism`` less the least of those.
 
     The loss is the mean absolute error, or for a forecast of the mean the root of the ``squared`` one. Errors count
-    against those usual at their time, and recent ones for more. The strength grows with the square of the number of
-    horizons that the backtest covers, so a short past leaves the prior weights nearly as they are,
-    but for members that are far worse than the best.
+    against those usual at their time, and recent ones for more. The strength grows with the number of horizons that
+    the backtest covers. So a short past leaves the prior weights nearly as they are, but for members that are far
+    worse than the best. So does any past, if the series has not ``settled`` after a fall.
     """
     if not past.errors.any():
         return prior / prior.sum()
-    count, steps = past.outcomes.shape
-    typical = np.median(past.errors.sum(axis=2), axis=0) / np.maximum(past.scored.sum(axis=1), 1)
+    (count, steps), scored = past.outcomes.shape, past.scored.sum(axis=1)
     near = np.exp(-np.abs(past.origins[:, None] - past.origins) / steps)
-    errors = (
-        past.errors / (near @ typical / near.sum(axis=1) + 1e-9 * np.nanmax(np.abs(past.values)))[:, None]
-    )
+    usual = near @ (np.median(past.errors.sum(axis=2), axis=0) / np.maximum(scored, 1)) / near.sum(axis=1)
+    errors = past.errors / (usual[:, None] + 1e-9 * np.nanmax(np.abs(past.values)))
     recency = 0.5 ** (np.arange(count)[::-1] / count * past.span / (_HALF_LIFE * steps))
     windows = past.span / steps * recency.sum() ** 2 / (recency @ recency) / count
-    power = 1 + squared
-    losses = ((errors**power).sum(axis=2) @ recency / (past.scored.sum(axis=1) @ recency)) ** (1 / power)
+    strength, power = min((windows / _EVEN_WINDOWS) ** 3, _MOST_STRENGTH) * settled, 1 + squared
+    losses = ((errors**power).sum(axis=2) @ recency / (scored @ recency)) ** (1 / power)
     excess = np.log(losses + 1e-6) + optimism
     excess -= excess.min()
-    logs = (
-        np.log(prior)
-        - min((windows / _EVEN_WINDOWS) ** 2, _MOST_STRENGTH) * excess
-        - min(past.span / _FAR, 3) * excess**2
-    )
-    weights = np.exp(logs - logs.max())
+    weights = prior * np.exp(-strength * excess - min(past.span / _FAR, 3) * excess**2)
     return weights / weights.sum()
 
 

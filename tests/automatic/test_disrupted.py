@@ -142,7 +142,7 @@ def test_an_old_fall_leaves_no_doubt():
     assert AUTO.fit(noisy(times(wave(120), 90, 120, 0.2), 0), 12).forecast(12).upper.max() < 320
 
 
-def test_a_fall_that_has_not_settled_is_forecast_half_of_the_way_back():
+def test_a_fall_that_has_not_settled_is_forecast_part_of_the_way_back():
     truth = wave(132)
     y = noisy(truth[:120], 0) * np.r_[np.ones(110), 0.4, 0.05, 0.1, 0.4, 0.8, 0.9, 0.6, 0.3, 0.15, 0.15]
     fit = AUTO.fit(y, 12)

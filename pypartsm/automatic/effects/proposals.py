@@ -170,10 +170,9 @@ def _of_calendar(rows: Rows, cycles: Cycles) -> Iterator[Group]:
         yield Group(labels[key], [CalendarTerm(name, key) for name in rows.calendar[key].names])
     if cycles.week or not cycles.year or rows.spans is None:
         return
-    if len(rows.time) > cycles.year / 4:
-        bands = ((1,), (2,), (3, 4)) if cycles.period > 1 else ((1,), (2,))
-        yield from (Group("the day of the month", [*map(MonthTerm, band)]) for band in bands)
-    if cycles.year in cycles.slow:
+    if cycles.period > 1 and len(rows.time) > cycles.year / 4:
+        yield from (Group("the day of the month", [*map(MonthTerm, band)]) for band in ((1,), (2,), (3, 4)))
+    if len(rows.time) > 3 * cycles.year:  # before that, Easter cannot be told from its time of year
         yield Group("Easter", [EasterTerm(name, *days) for name, days in _EASTER_WEEKS.items()])
         if cycles.period > 1:
             yield Group(

@@ -145,7 +145,7 @@ class _EffectRegression:
         self.start, self.cyclic = rows.time[0], np.array([bool(group.cycle) for group in groups])
 
     def fit(self, noise: Whitening) -> None:
-        """Least squares, and then twice with weights from the errors of the held-out coefficients."""
+        """Least squares, and then again with weights from the errors of the held-out coefficients."""
         raw = self.raw
         white = noise.whiten(np.column_stack([self.values, raw]))
         usable = (white[:, 1:] ** 2).sum(axis=0) > _REDUNDANT**2 * len(raw) * raw.var(axis=0)
@@ -156,7 +156,7 @@ class _EffectRegression:
             [g.penalty or 1 + size**-0.5 for g, size in zip(self.groups, sizes, strict=True)]
         )
         folds, roots = np.searchsorted(self.ends, noise.rows, "right"), np.ones(len(target))
-        for _ in range(3):
+        for _ in range(2):
             weighted = roots * target, roots[:, None] * white
             self.found, self.variance = _shrink(*weighted, self.owners[columns], penalties, noise.overlap)
             self.columns, chosen = columns[self.found.kept], white[:, self.found.kept]
@@ -226,7 +226,7 @@ def estimate_effects(
             return NO_EFFECTS
         regression, noise = (
             _EffectRegression(own, rows, groups, cycles),
-            whitening_of(own, cycles, len(plain)),
+            whitening_of(own, cycles, len(plain), estimated=False),
         )
         if len(noise.rows) < (2 if plain else 3 * SPARE):
             return NO_EFFECTS
@@ -236,7 +236,7 @@ def estimate_effects(
             (regression.loss * (2 * math.sqrt(typical) if scale == "sqrt" else typical), scale, regression)
         )
     _, scale, best = min(fits, key=lambda fit: fit[0])
-    if len(best.columns):  # the filter and the weekly pattern are estimated again without the effects
+    if len(best.columns):  # the filter and the weekly pattern are estimated without the effects
         errors = best.errors
         if plain or rows.holidays:
             groups = proposals(best.values, errors, rows, cycles, plain, calendar)
