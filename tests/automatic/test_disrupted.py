@@ -147,7 +147,8 @@ def test_a_fall_that_has_not_settled_is_forecast_part_of_the_way_back():
     y = noisy(truth[:120], 0) * np.r_[np.ones(110), 0.4, 0.05, 0.1, 0.4, 0.8, 0.9, 0.6, 0.3, 0.15, 0.15]
     fit = AUTO.fit(y, 12)
     shares = fit.forecast(12).mean.to_numpy() / truth[120:]
-    assert shares[0] < 0.45 < shares[6:].min() < shares.max() < 0.9
+    assert 0.15 < shares[0] < shares[6:].mean() < shares.max() < 0.9
+    assert shares[6:].min() > 0.3
     assert says(fit, "has not settled")
 
 

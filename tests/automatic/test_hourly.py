@@ -59,7 +59,7 @@ def test_taylor_is_forecast_better_than_by_last_week():
 
 def test_the_intervals_cover_about_their_level():
     covered = []
-    for seed in range(8):
+    for seed in range(20):
         y = noisy(TRUTH, seed) + np.random.default_rng(seed + 99).normal(0, 0.3, len(TRUTH)).cumsum()
         forecast = pts.AutoForecast().fit(y[:-48]).forecast(48, 0.8)
         covered.append(y[-48:].between(forecast.lower, forecast.upper).mean())

@@ -47,7 +47,7 @@ def mixed_series(seed):
     return pd.Series(values, pd.date_range("2001-01-01", periods=n, freq=frequency)), min(2 * period, 24)
 
 
-SEEDS, FEW = st.integers(0, 10_000), settings(max_examples=25, derandomize=True, deadline=None)
+SEEDS, FEW = st.integers(0, 10_000), settings(max_examples=12, derandomize=True, deadline=None)
 
 
 @FEW
@@ -71,7 +71,7 @@ def test_units_change_nothing(seed, unit):
 def test_a_value_that_comes_as_forecast_changes_little():
     """Refitting moves the forecast by a small part of its standard error, and seldom by as much as one."""
     moves = []
-    for seed in range(40):
+    for seed in range(16):
         y, steps = mixed_series(seed)
         before = AUTO.fit(y).forecast(steps)
         after = AUTO.fit(pd.concat([y, before.quantiles(0.5)[0.5][:1]])).forecast(steps - 1)

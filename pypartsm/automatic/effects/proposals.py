@@ -172,7 +172,7 @@ def _of_calendar(rows: Rows, cycles: Cycles) -> Iterator[Group]:
         return
     if cycles.period > 1 and len(rows.time) > cycles.year / 4:
         yield from (Group("the day of the month", [*map(MonthTerm, band)]) for band in ((1,), (2,), (3, 4)))
-    if len(rows.time) > 3 * cycles.year:  # before that, Easter cannot be told from its time of year
+    if cycles.year in cycles.slow:
         yield Group("Easter", [EasterTerm(name, *days) for name, days in _EASTER_WEEKS.items()])
         if cycles.period > 1:
             yield Group(

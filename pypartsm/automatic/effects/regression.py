@@ -23,7 +23,7 @@ from .terms import RegressorTerm, Rows, Term, design
 _REDUNDANT = 1e-7  # the share of a column's length that the filter and the earlier columns must leave
 _ITERATIONS = 25
 _LEAST_DOF = 0.1  # of a group that stays
-_TAIL_DF = 20
+_TAIL_DF = 100  # so that only gross errors lose weight: a sharp yearly peak must keep its own
 _FOLDS = 8
 
 
@@ -145,7 +145,7 @@ class _EffectRegression:
         self.start, self.cyclic = rows.time[0], np.array([bool(group.cycle) for group in groups])
 
     def fit(self, noise: Whitening) -> None:
-        """Least squares, and then again with weights from the errors of the held-out coefficients."""
+        """Least squares, and then again with the weights that its errors imply."""
         raw = self.raw
         white = noise.whiten(np.column_stack([self.values, raw]))
         usable = (white[:, 1:] ** 2).sum(axis=0) > _REDUNDANT**2 * len(raw) * raw.var(axis=0)
@@ -160,11 +160,12 @@ class _EffectRegression:
             weighted = roots * target, roots[:, None] * white
             self.found, self.variance = _shrink(*weighted, self.owners[columns], penalties, noise.overlap)
             self.columns, chosen = columns[self.found.kept], white[:, self.found.kept]
-            free = self.cyclic[self.owners[self.columns]]
-            self.held_out = _held_out(weighted[0], roots[:, None] * chosen, self.found, folds, free)
-            errors = np.abs(target - (chosen * self.held_out[folds]).sum(axis=1))
+            errors = np.abs(target - chosen @ self.found.mean)
             typical = max(np.quantile(errors, 0.7), errors.mean() / 2, 1e-300)
-            roots = np.sqrt((_TAIL_DF + 1) / (_TAIL_DF + (errors / typical) ** 2))
+            used, roots = roots, np.sqrt((_TAIL_DF + 1) / (_TAIL_DF + (errors / typical) ** 2))
+        free = self.cyclic[self.owners[self.columns]]
+        self.held_out = _held_out(used * target, used[:, None] * chosen, self.found, folds, free)
+        errors = np.abs(target - (chosen * self.held_out[folds]).sum(axis=1))
         self.dof = float(self.found.dof[~free].sum())
         self.loss = errors.mean() * math.exp(self.dof / len(errors))
 
@@ -224,10 +225,8 @@ def estimate_effects(
         own = on_scale(values, scale)
         if not np.nanstd(own) or not (groups := proposals(own, own, rows, cycles, plain, calendar)):
             return NO_EFFECTS
-        regression, noise = (
-            _EffectRegression(own, rows, groups, cycles),
-            whitening_of(own, cycles, len(plain), estimated=False),
-        )
+        regression = _EffectRegression(own, rows, groups, cycles)
+        noise = whitening_of(own, cycles, len(plain))
         if len(noise.rows) < (2 if plain else 3 * SPARE):
             return NO_EFFECTS
         regression.fit(noise)
@@ -236,7 +235,7 @@ def estimate_effects(
             (regression.loss * (2 * math.sqrt(typical) if scale == "sqrt" else typical), scale, regression)
         )
     _, scale, best = min(fits, key=lambda fit: fit[0])
-    if len(best.columns):  # the filter and the weekly pattern are estimated without the effects
+    if len(best.columns):  # the filter and the weekly pattern are estimated again without the effects
         errors = best.errors
         if plain or rows.holidays:
             groups = proposals(best.values, errors, rows, cycles, plain, calendar)
