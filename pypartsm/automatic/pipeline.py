@@ -10,6 +10,7 @@ from ..core.errors import InputError, collecting
 from ..core.model.sample import Sample
 from ..core.series.public_holidays import Country
 from ..core.storable import Storable
+from ..outliers.events import replaced
 from . import reasons
 from .backtest import PastForecasts, past_forecasts
 from .calibration import ErrorModel, calibrate
@@ -22,6 +23,7 @@ from .periods import Cycles, cycles_of
 from .pooling import learn_weights, pooled
 
 _LEAST_WEIGHT = 0.01  # of a member that stays
+_FEW_CYCLES = 3  # with fewer, one abnormal episode bends a slow cycle, which is estimated again without it
 _COUNT_HORIZONS = 3  # from which the dispersion of counts is measured
 
 
@@ -85,12 +87,13 @@ def _calibrated(series: OpenSeries, history: History, choices: Choices, past: Pa
     return Pipeline(choices, series.closures, first, errors, history.floor, distribution, doubt, repairs)
 
 
-def _choose(series: OpenSeries, cycles: Cycles, effects: Effects, notes: Iterable[str]) -> Pipeline:
+def _choose(
+    series: OpenSeries, history: History, cycles: Cycles, effects: Effects, notes: Iterable[str]
+) -> Pipeline:
     """Each treatment that may do harm meets a version of the series without it.
 
     No past forecast can judge the treatment of the last values, so the intervals answer for that.
     """
-    history = clean(series, effects, cycles)
     versions = [TreatedSeries(history, effects, cycles)]
     if history.events and not history.set_aside[-1]:
         versions.append(replace(versions[0], keeps_outliers=True))
@@ -128,7 +131,15 @@ def estimate(sample: Sample, country: Country | None, calendar: bool) -> Pipelin
         values = np.where(np.isnan(rows.sample.exog.values).any(axis=1), np.nan, values)
     plain = usable_regressors(values, rows, cycles)
     effects = estimate_effects(values, rows, cycles, plain, scales, calendar)
-    return _choose(series, cycles, effects, reasons.about_effects(rows, plain, effects, series.closures))
+    history = clean(series, effects, cycles)
+    episodes = [event for event in history.events if event.kind == "episode"]
+    if episodes and any(effects.cyclic) and len(values) < _FEW_CYCLES * max(cycles.slow):
+        abnormal = history.rows.time[replaced(episodes, len(history.rows.time))]
+        values = np.where(np.isin(rows.time, abnormal), np.nan, values)
+        effects = estimate_effects(values, rows, cycles, plain, scales, calendar)
+        history = clean(series, effects, cycles)
+    notes = reasons.about_effects(rows, plain, effects, series.closures)
+    return _choose(series, history, cycles, effects, notes)
 
 
 @collecting()
@@ -153,7 +164,11 @@ def reapply(choices: Choices, sample: Sample, country: Country | None, continues
             notes.append(f"The model {member.name!r} is left out for the new values. {error}")
     if not entered:
         return _choose(
-            series, cycles, effects, ["No earlier model takes the new values, so all are chosen again."]
+            series,
+            history,
+            cycles,
+            effects,
+            ["No earlier model takes the new values, so all are chosen again."],
         )
     weights, members = choices.weights[[*entered]], [member for member, _ in entered.values()]
     weights = weights / weights.sum() if notes else weights

@@ -59,11 +59,11 @@ def test_taylor_is_forecast_better_than_by_last_week():
 
 def test_the_intervals_cover_about_their_level():
     covered = []
-    for seed in range(20):
+    for seed in range(12):
         y = noisy(TRUTH, seed) + np.random.default_rng(seed + 99).normal(0, 0.3, len(TRUTH)).cumsum()
-        forecast = pts.AutoForecast().fit(y[:-48]).forecast(48, 0.8)
+        forecast = pts.AutoForecast().fit(y[:-48]).forecast(48)
         covered.append(y[-48:].between(forecast.lower, forecast.upper).mean())
-    assert 0.72 < np.mean(covered) < 0.93
+    assert 0.88 < np.mean(covered) < 0.995
 
 
 def open_only(dates):

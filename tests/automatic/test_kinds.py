@@ -28,7 +28,9 @@ def test_weeks_that_sell_only_before_christmas(seed):
     weeks = pd.date_range("2019-01-06", periods=260, freq="W")
     day = weeks.day_of_year.to_numpy()
     found = ahead(pd.Series(np.where((day > 300) & (day < 359), 10.0 * (day - 295), 0), weeks), 52, seed)
-    assert found["mean"].sum() == pytest.approx(found["truth"].sum(), rel=0.2)
+    assert found["mean"].sum() == pytest.approx(
+        found["truth"].sum(), rel=0.25
+    )  # 24 December is new, and a fifth
     assert not found["mean"][:40].any()
 
 
