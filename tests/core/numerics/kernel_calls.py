@@ -58,6 +58,9 @@ def use_every_kernel():
             fit.forecast(3).interval(0.9)
             fit.simulate(3, 2, seed=0)
     pts.AutoForecast().fit(pts.datasets.load("taylor")[:700:2].to_numpy(), 24).forecast(3)
+    pts.HoltWinters(alpha=0.3, gamma=1, stable=True).fit(
+        np.cos(np.arange(40) / 3) * 9 + np.arange(40) % 12, 12
+    )
     pts.find_outliers(pts.datasets.load("uk_gas")[:60])
 
 
