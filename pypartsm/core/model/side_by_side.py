@@ -114,7 +114,7 @@ def coefficient_table(fits: Any, *, digits: int = 4, stars: bool = True, drop: A
 
     See Also
     --------
-    CovarianceFit.wald_test
+    CovarianceFit.wald_test : A test of restrictions on one fit.
 
     Examples
     --------

@@ -157,7 +157,8 @@ def find_periods(y: Any, period: int | None = None, *, kind: str = "mean") -> tu
 
     See Also
     --------
-    MultiSeasonal, periodicity_test
+    MultiSeasonal : A model for several periods.
+    periodicity_test : Whether the autoregressive coefficients differ by season.
 
     References
     ----------

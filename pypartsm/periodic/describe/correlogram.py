@@ -192,7 +192,8 @@ def acf(
 
     See Also
     --------
-    periodic_acf, periodic_pacf
+    periodic_acf : The autocorrelations of each season.
+    periodic_pacf : The partial autocorrelations of each season.
 
     References
     ----------

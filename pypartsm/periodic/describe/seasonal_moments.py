@@ -96,7 +96,8 @@ def seasonal_statistics(y: Any, period: int | None = None) -> SeasonalStatistics
 
     See Also
     --------
-    periodic_acf, seasonal_variance_test
+    periodic_acf : The autocorrelations of each season.
+    seasonal_variance_test : Whether the error variance differs by season.
 
     Examples
     --------
@@ -236,7 +237,9 @@ def periodic_acf(y: Any, lags: int | None = None, *, period: int | None = None) 
 
     See Also
     --------
-    periodic_pacf, periodic_portmanteau_test, acf
+    periodic_pacf : The partial autocorrelations of each season.
+    periodic_portmanteau_test : Whether periodic autocorrelation is left in the residuals.
+    acf : The ordinary correlogram.
 
     References
     ----------
@@ -288,7 +291,8 @@ def periodic_pacf(y: Any, lags: int | None = None, *, period: int | None = None)
 
     See Also
     --------
-    periodic_acf, select_order
+    periodic_acf : The autocorrelations of each season.
+    select_order : The order by an information criterion.
 
     References
     ----------
@@ -333,7 +337,8 @@ def periodic_yule_walker(y: Any, order: Any, *, period: int | None = None) -> Pe
 
     See Also
     --------
-    PAR, periodic_acf
+    PAR : The periodic autoregression.
+    periodic_acf : The autocorrelations of each season.
 
     References
     ----------

@@ -127,7 +127,7 @@ def canova_hansen_test(
 
     See Also
     --------
-    hegy_test
+    hegy_test : A test of the unit root at each seasonal frequency.
 
     References
     ----------

@@ -50,7 +50,9 @@ def periodicity_test(
 
     See Also
     --------
-    PAR, select_order, seasonal_variance_test
+    PAR : The periodic autoregression.
+    select_order : The order by an information criterion.
+    seasonal_variance_test : Whether the error variance differs by season.
 
     References
     ----------
@@ -105,7 +107,8 @@ def next_lag_test(
 
     See Also
     --------
-    select_order, periodic_portmanteau_test
+    select_order : The order by an information criterion.
+    periodic_portmanteau_test : Whether periodic autocorrelation is left in the residuals.
 
     References
     ----------
@@ -157,7 +160,9 @@ def pari_test(
 
     See Also
     --------
-    unit_root_test, PARI, PIAR
+    unit_root_test : Whether there is a single unit root.
+    PARI : The periodic autoregression of an ordinary difference.
+    PIAR : The periodic autoregression with unit roots.
 
     References
     ----------
@@ -201,7 +206,8 @@ def seasonal_variance_test(fit: Fit) -> HypothesisTest:
 
     See Also
     --------
-    periodic_portmanteau_test, seasonal_statistics
+    periodic_portmanteau_test : Whether periodic autocorrelation is left in the residuals.
+    seasonal_statistics : Each season's mean and variance.
 
     References
     ----------

@@ -117,7 +117,8 @@ def hegy_test(
 
     See Also
     --------
-    canova_hansen_test, multiple_unit_root_test
+    canova_hansen_test : The test whose null is a stable seasonal pattern.
+    multiple_unit_root_test : How many unit roots a periodic autoregression has.
 
     References
     ----------

@@ -138,7 +138,9 @@ def multiple_unit_root_test(
 
     See Also
     --------
-    unit_root_test, cointegration_rank_test, hegy_test
+    unit_root_test : Whether there is a single unit root.
+    cointegration_rank_test : Johansen's count of the unit roots.
+    hegy_test : A test of the unit root at each seasonal frequency.
 
     References
     ----------

@@ -103,7 +103,8 @@ def select_order(
 
     See Also
     --------
-    next_lag_test, periodic_pacf
+    next_lag_test : Whether one more lag is needed.
+    periodic_pacf : The partial autocorrelations of each season.
 
     References
     ----------

@@ -231,11 +231,12 @@ def periodic_cointegration_test(
 
     See Also
     --------
-    PeriodicECM, multiple_unit_root_test
+    PeriodicECM : The error-correction model that is tested.
+    multiple_unit_root_test : How many unit roots a periodic autoregression has.
 
     References
     ----------
-    Boswijk and Franses (1995). Del Barrio Castro and Osborn (2008).
+    Boswijk and Franses (1995). del Barrio Castro and Osborn (2008).
 
     Examples
     --------

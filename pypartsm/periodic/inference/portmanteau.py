@@ -55,7 +55,8 @@ def periodic_portmanteau_test(fit: Fit, lags: int | None = None) -> PortmanteauT
 
     See Also
     --------
-    periodic_acf, Fit.diagnostics
+    periodic_acf : The autocorrelations of each season.
+    Fit.diagnostics : The usual tests of the residuals.
 
     References
     ----------

@@ -45,7 +45,8 @@ def seasonal_exog_test(
 
     See Also
     --------
-    PAR, periodicity_test
+    PAR : The periodic autoregression.
+    periodicity_test : Whether the autoregressive coefficients differ by season.
 
     References
     ----------

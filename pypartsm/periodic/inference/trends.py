@@ -46,7 +46,8 @@ def trend_test(
 
     See Also
     --------
-    PIAR, unit_root_test
+    PIAR : The periodic autoregression with unit roots.
+    unit_root_test : Whether there is a single unit root.
 
     References
     ----------

@@ -46,9 +46,16 @@ class AR(Autoregression[PeriodicFit]):
     transform
         None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
 
+    Returns
+    -------
+    PeriodicFit
+        From ``fit``.
+
     See Also
     --------
-    PAR, SeasonalARIMA, periodicity_test
+    PAR : The periodic autoregression.
+    SeasonalARIMA : The model with differences and moving-average terms.
+    periodicity_test : Whether the autoregressive coefficients differ by season.
 
     References
     ----------
@@ -103,9 +110,18 @@ class PAR(Autoregression[PeriodicFit]):
     seasonal_exog
         Gives each regressor a coefficient for each season. ``seasonal_exog_test`` says whether that is needed.
 
+    Returns
+    -------
+    PeriodicFit
+        From ``fit``.
+
     See Also
     --------
-    PIAR, PARMA, PeriodicVAR, select_order, periodicity_test
+    PIAR : The periodic autoregression with unit roots.
+    PARMA : The periodic model with moving-average terms.
+    PeriodicVAR : The periodic autoregression of several series.
+    select_order : The order by an information criterion.
+    periodicity_test : Whether the autoregressive coefficients differ by season.
 
     References
     ----------
@@ -300,9 +316,15 @@ class PARI(_Integrated[PARIFit]):
     trend
         As for ``PIAR``. With ``root=1``, a common trend is the same as seasonal intercepts alone.
 
+    Returns
+    -------
+    PARIFit
+        From ``fit``.
+
     See Also
     --------
-    PIAR, pari_test
+    PIAR : The periodic autoregression with unit roots.
+    pari_test : Whether an ordinary difference is enough.
 
     References
     ----------
@@ -390,9 +412,17 @@ class PIAR(_Integrated[PIARFit]):
         The number k of stochastic trends, at most the order and the period. Each is a random walk, so the series is
         integrated once. ``trend`` needs ``k = 1``.
 
+    Returns
+    -------
+    PIARFit
+        From ``fit``.
+
     See Also
     --------
-    unit_root_test, multiple_unit_root_test, PARI, PAR
+    unit_root_test : Whether there is a single unit root.
+    multiple_unit_root_test : How many unit roots a periodic autoregression has.
+    PARI : The periodic autoregression of an ordinary difference.
+    PAR : The periodic autoregression.
 
     References
     ----------

@@ -243,7 +243,8 @@ class PeriodicECMFit(RecursiveFit["PeriodicECM"]):
 
         See Also
         --------
-        equal_long_run_test, wald_test
+        equal_long_run_test : The same test of the thetas.
+        wald_test : A test of any linear restrictions.
         """
         return self._equality_test("adjustments", 1, Statistics.equal_adjustment, bootstrap, seed)
 
@@ -292,9 +293,14 @@ class PeriodicECM(Model[PeriodicECMFit]):
     transform
         As for ``AR``. It applies to y alone, so for a relation between logs pass the logs of x.
 
+    Returns
+    -------
+    PeriodicECMFit
+        From ``fit``.
+
     See Also
     --------
-    periodic_cointegration_test
+    periodic_cointegration_test : Whether there is a long-run relation.
 
     References
     ----------

@@ -117,7 +117,7 @@ class _IntegratedFit(PeriodicFit):
 
         See Also
         --------
-        plot_trend_cycle
+        plot_trend_cycle : The figure of both.
 
         References
         ----------

@@ -216,9 +216,15 @@ class PARMA(Model[PARMAFit]):
     transform
         None, ``"log"``, ``"sqrt"``, a Box-Cox power, or ``"boxcox"`` to estimate one.
 
+    Returns
+    -------
+    PARMAFit
+        From ``fit``.
+
     See Also
     --------
-    PAR, PeriodicProcess
+    PAR : The periodic autoregression.
+    PeriodicProcess : A process from given coefficients.
 
     References
     ----------

@@ -61,7 +61,9 @@ class PeriodicProcess(Summarised):
 
     See Also
     --------
-    PAR, PARMA, periodic_yule_walker
+    PAR : The periodic autoregression.
+    PARMA : The periodic model with moving-average terms.
+    periodic_yule_walker : A process estimated from the autocovariances.
 
     References
     ----------

@@ -47,7 +47,8 @@ class VectorForm(Summarised):
 
     See Also
     --------
-    PeriodicFit.vector_form, cointegration_rank_test
+    PeriodicFit.vector_form : The way to get one.
+    cointegration_rank_test : Johansen's count of the unit roots.
 
     References
     ----------
