@@ -18,7 +18,6 @@ def launch(values: FloatArray) -> int:
         return 0
     # Where zeros recur, the opening run may be a closed season or one more wait for a rare event.
     waits = np.diff(np.r_[np.flatnonzero(later), len(later)]) - 1
-    log_chance = np.log(
-        np.arange(after + 1, after + before + 1) / np.arange(len(later) + 1, len(later) + before + 1)
-    ).sum()
+    counts = np.arange(1, before + 1)
+    log_chance = np.log((after + counts) / (len(later) + counts)).sum()
     return first if log_chance < math.log(_CHANCE_OF_LAUNCH) and before > 2 * waits.max() else 0

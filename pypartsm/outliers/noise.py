@@ -120,7 +120,8 @@ class Noise:
         stretch = -(-n // max(n // max(_STRETCH, period), 1))
         local = np.maximum(_shares(_pieces(squares[-1:] / shares[-1], stretch))[0].ravel()[:n], 1.0)
         standardised = squares[-1] / np.maximum(common * shares[-1] * local, least)
-        self.tails = tail_df, scale = tails or student_tails(standardised[standardised == standardised])
+        echoes = np.convolve(standardised > _EXTREME, np.arange(period + 2) > 0)[:n]  # of an extreme error
+        self.tails = tail_df, scale = tails or student_tails(standardised[(standardised >= 0) & ~echoes])
         # A seasonal shift draws on every season, and most on the noisy ones.
         shares[-1], dfs[-1] = shares[0] @ shares[0] / shares[0].sum(), df
         dfs, shares = np.where(shares > 1, dfs, df), np.maximum(shares, 1)  # no season counts as quiet

@@ -46,7 +46,8 @@ class NullModel:
         outputs = self._predictions, self._variances, self._gains
         self.nobs, self.ssr, self.deviance = self._filtered(self._net, point, outputs)
         if regressors is not None:
-            white = self._whiten(np.array(regressors, order="C"))[self.counted]
+            smoother.whiten(white := np.array(regressors, order="C"), 0, *self._smoother_inputs)
+            white = white[self.counted]
             white[:, np.abs(white).max(axis=0, initial=0.0) < NO_INFORMATION] = 0.0
             errors = (self._net - self._predictions) / np.sqrt(self._variances)
             self.regression = regressors @ np.linalg.lstsq(white, errors[self.counted], rcond=1e-7)[0]
@@ -60,23 +61,19 @@ class NullModel:
         return count, ssr, count * math.log(ssr + 1e-100) + log_det
 
     @cached_property
-    def _error_variances(self) -> FloatArray:
-        """The variance of each one-step error, which is infinite where there is no value."""
-        return np.where(np.isnan(self._kept), np.inf, self._variances)
+    def _smoother_inputs(self) -> tuple[FloatArray, FloatArray, float]:
+        """The variance of each one-step error, which is infinite where there is no value, the gains and the decay."""
+        return np.where(np.isnan(self._kept), np.inf, self._variances), self._gains, self.decay
 
     @cached_property
     def counted(self) -> BoolArray:
         """Where there is an error in the likelihood."""
-        return self._error_variances < UNSETTLED
+        return self._smoother_inputs[0] < UNSETTLED
 
     @cached_property
     def residuals(self) -> FloatArray:
         """Those errors, each scaled to the variance of an innovation, and NaN elsewhere."""
         return np.where(self.counted, (self._net - self._predictions) / np.sqrt(self._variances), np.nan)
-
-    def _whiten(self, columns: FloatArray, first: int = 0) -> FloatArray:
-        smoother.whiten(columns, first, self._error_variances, self._gains, self.decay)
-        return columns
 
     @cached_property
     def found(self) -> list[Event]:
@@ -136,7 +133,7 @@ class NullModel:
     @cached_property
     def _smoothed(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         errors = np.where(np.isnan(self._kept), 0.0, self._net - self._predictions)
-        return smoother.run_smoother(errors, self._error_variances, self._gains, self.decay)
+        return smoother.run_smoother(errors, *self._smoother_inputs)
 
     @cached_property
     def scores(self) -> FloatArray:
@@ -151,7 +148,7 @@ class NullModel:
         """How far each value lowers the sum of squares when a run is set aside, starts by place in the run."""
         n, first = len(self.values), starts.start
         width = min(starts.stop + longest, n) - first
-        white = self._whiten(np.eye(n - first, width), first)
+        smoother.whiten(white := np.eye(n - first, width), first, *self._smoother_inputs)
         scores = self._smoothed[1][smoother.SPIKE, first : first + width]
         return smoother.explain_runs(white.T @ white, scores, len(starts), longest)
 

@@ -212,3 +212,8 @@ def test_a_fall_that_the_last_value_undoes_is_an_episode():
 
 def test_zeros_before_the_first_move_of_a_rate_are_no_launch():
     assert not search(0.25 * np.searchsorted([20, 33, 41, 60, 77, 85, 102], T), 12).events
+
+
+def test_the_echoes_of_many_spikes_are_no_heavy_tails():
+    y = clean("AR", 12, 60_000, np.random.default_rng(120_000)) + 10 * (np.arange(60_000) % 200 == 60)
+    assert len(search(y, 12).events) == pytest.approx(300, abs=3)
