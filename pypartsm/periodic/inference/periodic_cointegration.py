@@ -56,6 +56,8 @@ class PeriodicCointegrationTest(BootstrapTest):
         notes = [f"The series were drawn from an autoregression in y's {self.difference} difference."]
         if self.difference == "periodic":
             notes.append("A series with a single stochastic trend cointegrates in all seasons or in none.")
+        if self.difference == "first and seasonal":
+            notes.append("So y seems to be integrated twice, and then the p-values tend to be too small.")
         wrong = self._table.index[(self._table["pvalue"] <= 0.05) & ~self._table["adjustment"].between(-2, 0)]
         if len(wrong):
             notes.append(
