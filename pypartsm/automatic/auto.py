@@ -19,13 +19,13 @@ class AutoForecast(Model[AutoForecastFit]):
 
     The series is taken from its launch, without the times at which it is always closed. The effects of regressors,
     the calendar and a yearly cycle are estimated by a regression that shrinks weak ones. Exponential smoothers and a
-    periodic regression forecast the rest, on two scales, with and without its outliers and its doubtful effects.
+    periodic regression forecast the rest, on two scales, with and without its outliers and its yearly cycle.
     Each forecasts from many past origins, and at each step
 
-    ``forecast = trimmed mean(member forecasts, w)``, with ``w = prior * loss ** -strength``.
+    ``forecast = trimmed mean(member forecasts, w)``, with ``w`` about ``prior * loss ** -strength``.
 
     The strength grows with the length of the past, so a short series keeps nearly equal weights. The errors of the
-    pool in the same backtest give the scale, width and shape of the intervals. Small counts get a negative binomial
+    pool in the same backtest give the width and the shape of the intervals. Small counts get a negative binomial
     distribution. A series with no negative value gets no negative forecast or bound.
 
     Parameters

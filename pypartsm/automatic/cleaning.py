@@ -234,8 +234,8 @@ def clean(opened: OpenSeries, effects: Effects, cycles: Cycles) -> History:
 
     effect = effects.of(rows)[0][: len(values)]
     adjusted = np.where((values == 0) & (floor == 0), 0.0, effects.restored(values, -effect))
-    adjusted = series.with_values(backward(adjusted, transform))
-    outliers = outliers_of(Sample(adjusted, None, transform), choose_scale=True)
+    searched = series.with_values(backward(adjusted, transform))
+    outliers = outliers_of(Sample(searched, None, transform), choose_scale=True)
     if len(outliers) and _worth_treating(outliers):
         doubt, about_doubt = doubt_about(outliers, transform)
         cleaned = effects.restored(forward(outliers.adjusted_series, transform).values, effect)

@@ -160,6 +160,20 @@ class Combination(Model[CombinationFit]):
     transform
         The members are fitted to the series on this scale, and combined there.
 
+    Returns
+    -------
+    CombinationFit
+        From ``fit``, with the ``members`` and their ``weights``.
+
+    See Also
+    --------
+    AutoForecast : Chooses the members and their weights itself.
+    backtest : Compares the combination with its members.
+
+    References
+    ----------
+    Bates and Granger (1969).
+
     Examples
     --------
     >>> import pypartsm as pts

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -64,7 +65,7 @@ class Pipeline(Storable):
     errors: FloatArray
     floor: float
     distribution: ErrorModel | CountModel
-    doubt: tuple[object, ...]
+    doubt: tuple[Any, ...]
     repairs: tuple[str, ...]
 
 
@@ -154,7 +155,8 @@ def reapply(choices: Choices, sample: Sample, country: Country | None, continues
     series = OpenSeries.of(sample, cycles, country)
     history = clean(series, effects, cycles)
     judged, length = history.times == choices.outliers, choices.length if continues else len(sample)
-    versions, entered, notes = {}, {}, []  # type: ignore[var-annotated]
+    versions: dict[tuple[bool, bool], TreatedSeries] = {}
+    entered, notes = {}, []
     for k, member in enumerate(choices.members):
         kind = member.keeps_outliers and judged, member.acyclic
         version = versions.setdefault(kind, TreatedSeries(history, effects, cycles, *kind))

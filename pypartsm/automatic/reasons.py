@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.arrays import FloatArray
 from ..core.errors import listing
+from ..core.series.transform import Transform
 from .backtest import PastForecasts
 from .candidates import NAIVE, Member
 from .closures import Closure
@@ -14,7 +15,7 @@ from .effects.terms import RegressorTerm, Rows, WaveTerm
 from .periods import Cycles
 
 _NAMED = 3  # members
-_SCALES = {
+_SCALES: dict[Transform, str] = {
     None: "They are added.",
     "sqrt": "They are added to its square root.",
     "log": "The effects multiply the series, so their coefficients act on its logarithm.",
@@ -35,7 +36,7 @@ def periods_used(cycles: Cycles, effects: Effects, members: list[Member], weight
 
 def about_cycles(cycles: Cycles, used: list[float], members: list[Member]) -> Iterator[str]:
     """The periods that are followed, and those that are not."""
-    names = {cycles.period: "a cycle" if cycles.week else "seasons"}
+    names: dict[float, str] = {cycles.period: "a cycle" if cycles.week else "seasons"}
     if cycles.year:
         names = {cycles.year: "a yearly cycle", cycles.week or cycles.period: "a weekly cycle"}
         names |= {cycles.period: "a daily cycle"} if cycles.week else {}

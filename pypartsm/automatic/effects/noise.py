@@ -45,7 +45,8 @@ def _airline(errors: FloatArray, period: int, width: int, estimated: bool) -> Wh
     seasonal = int(1 < period <= _LONGEST_DIFFERENCE and len(seen) >= 2 * period + width + SPARE)
     ar, ma = int(len(seen) >= _FOR_AR), int(len(seen) >= width + 2 * SPARE)
     orders = Orders(ar, 1, ma, 0, seasonal, seasonal, period if seasonal else 1)
-    coefficients, last = np.zeros(orders.size), errors[seen[-_ARMA_ROWS:][0] : seen[-1] + 1]
+    coefficients: FloatArray = np.zeros(orders.size)
+    last = errors[seen[-_ARMA_ROWS:][0] : seen[-1] + 1]
     if estimated:
         with contextlib.suppress(InputError):  # an exact fit has no likelihood, and any filter serves
             drift = np.arange(len(last), dtype=float)[:, None][:, : not seasonal]

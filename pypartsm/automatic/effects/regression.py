@@ -114,7 +114,7 @@ def _shrink(
         if stays[owners[kept]].all() and np.allclose(ridges[stays], earlier[stays], rtol=0.05, atol=0):
             break
         kept = kept[stays[owners[kept]]]
-    return found, variance
+    return found, float(variance)
 
 
 def _held_out(
@@ -246,4 +246,4 @@ def estimate_effects(
     effects = best.effects(scale)
     if scale != "sqrt":
         return effects
-    return replace(effects, offset=float(max(np.nanmax(effects.of(rows)[0] - np.sqrt(values)), 0)))
+    return replace(effects, offset=max(float(np.nanmax(effects.of(rows)[0] - np.sqrt(values))), 0.0))

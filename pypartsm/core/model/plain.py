@@ -95,7 +95,7 @@ def _write_offset(offset: Any) -> dict[str, Any] | None:
         elif isinstance(value, str | int):
             arguments[name] = value
     if (days := getattr(offset, "calendar", None)) is not None:
-        arguments["holidays"] = [*map(str, days.holidays)]
+        arguments["holidays"] = [*map(str, offset.holidays or days.holidays)]
         if (
             np.busdaycalendar(offset.weekmask).weekmask != days.weekmask
         ).any() or "weekmask" not in arguments:
