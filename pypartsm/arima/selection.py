@@ -15,7 +15,7 @@ from .estimate import Arima, airline, estimate
 from .orders import Orders, inverse_roots
 
 _KPSS_CRITICAL = 0.463  # at 5%, for stationarity around a level (Kwiatkowski et al. 1992, table 1)
-_LARGEST_AR_ROOT = 0.99
+_LARGEST_ROOT = 0.99
 PENALTIES: dict[str, Callable[[int, int], float]] = {
     "aicc": aicc_penalty,
     "aic": lambda parameters, nobs: 2.0 * parameters,
@@ -116,9 +116,15 @@ def neighbours(model: Specification) -> Iterator[Specification]:
 
 
 class OrderSearch:
-    """Models of one series, each estimated once and scored by an information criterion."""
+    """Models of one series, each estimated once and scored by an information criterion.
 
-    def __init__(self, values: FloatArray, regressors: FloatArray, criterion: str) -> None:
+    ``invertible`` rules out an ordinary MA root on the unit circle, whose fixed trend is a risk to a forecast.
+    """
+
+    def __init__(
+        self, values: FloatArray, regressors: FloatArray, criterion: str, invertible: bool = False
+    ) -> None:
+        self.invertible = invertible
         self.values, self.regressors, self.penalty = values, regressors, PENALTIES[criterion]
         self.fits: dict[Specification, Arima] = {}
         self.scores: dict[Specification, float] = {}
@@ -139,14 +145,15 @@ class OrderSearch:
         except InputError:
             return math.inf
         factors = [-fit.coef[part] for part in model.orders.parts[::2] if part.stop > part.start]
+        factors += [fit.coef[model.orders.parts[1]]] * self.invertible
         if not fit.converged or any(
-            np.abs(inverse_roots(ar)).max(initial=0) > _LARGEST_AR_ROOT for ar in factors
+            np.abs(inverse_roots(each)).max(initial=0) > _LARGEST_ROOT for each in factors
         ):
             return math.inf
         return self.penalty(len(fit.coef) + len(fit.beta) + 1, fit.nobs) - 2 * fit.llf
 
     def stepwise(self, orders: Orders, highest: int, highest_seasonal: int) -> Specification:
-        """From the best of a few simple models with the differences of ``orders``, move to a better neighbour until there is none.
+        """From the best of a few simple models with these differences, move to a better neighbour while there is one.
 
         ``highest`` bounds ``p + q``, and ``highest_seasonal`` each of P and Q.
         """
@@ -211,4 +218,6 @@ def choose_model(
     # A seasonal coefficient needs pairs of values that lie so many cycles apart, and a cycle's worth of them.
     cycles = np.count_nonzero(~np.isnan(values)) // period - D - 1 if 1 < period <= LONGEST_PERIOD else 0
     seasonal = max(min(highest[1], int(cycles)), 0)
-    return OrderSearch(values, regressors, criterion).stepwise(differenced(d, D).orders, highest[0], seasonal)
+    return OrderSearch(values, regressors, criterion, invertible=True).stepwise(
+        differenced(d, D).orders, highest[0], seasonal
+    )
