@@ -24,7 +24,10 @@ pts.analyze(y, transform="log")
 """
 COMMANDS = {"analyze --example uk_gas --log": 2.2, "forecast --example uk_gas": 1.7, "--help": ""}
 JOBS = {f"`pypartsm {each}`": (("-m", "pypartsm", *each.split()), most) for each, most in COMMANDS.items()}
-JOBS["a script that fits PAR, PIAR, Holt-Winters and `AutoForecast`, and calls `analyze`"] = ("-c", SCRIPT), 2.5
+JOBS["a script that fits PAR, PIAR, Holt-Winters and `AutoForecast`, and calls `analyze`"] = (
+    ("-c", SCRIPT),
+    2.5,
+)
 
 
 def run(arguments, folder):

@@ -11,7 +11,7 @@ import pypartsm as pts
 
 from .core.arrays import FloatArray
 from .core.errors import InputError, collecting, warn
-from .core.model.outside import as_model
+from .core.model.external import as_model
 from .core.series.indexes import is_dated, show_labels
 from .core.series.matching import steps_to
 from .core.series.timeseries import TimeSeries, unfolded

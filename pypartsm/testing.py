@@ -15,8 +15,8 @@ from numpy.testing import assert_allclose
 from .core.errors import InputError, collecting
 from .core.model.base import Model
 from .core.model.capabilities import CovarianceFit, LikelihoodFit
+from .core.model.external import ExternalModel, as_model, name_of
 from .core.model.fit import Fit, load_fit
-from .core.model.outside import Outside, as_model, name_of
 from .core.series.timeseries import as_series, checked
 from .evaluation.backtest import backtest
 
@@ -82,7 +82,7 @@ def _forecasts_follow_the_sample(case: _Case) -> None:
 
 def _intervals_are_ordered(case: _Case) -> None:
     forecast = case.fit.forecast(_STEPS, 0.8, case.future())
-    if isinstance(case.model, Outside) and forecast.se.isna().all():
+    if isinstance(case.model, ExternalModel) and forecast.se.isna().all():
         return
     _require(forecast.se > 0, "A series with noise must get positive standard errors.")
     _require(
@@ -310,7 +310,9 @@ def check_model(model: Any, y: Any = None, period: int | None = None) -> None:
     series = _example(period or 4) if y is None else as_series(y, period)
     labels = checked(series).labels(0, len(series) + _STEPS)
     regressor = pd.DataFrame({"x": np.random.default_rng(1).normal(size=len(labels))}, labels)
-    checks: tuple[Callable[[_Case], None], ...] = _FOR_ANY + (() if isinstance(own, Outside) else _FOR_MODELS)
+    checks: tuple[Callable[[_Case], None], ...] = _FOR_ANY + (
+        () if isinstance(own, ExternalModel) else _FOR_MODELS
+    )
     broken, variants = [], [None, regressor] if own.takes_exog else [None]
     with collecting():
         for exog in variants:

@@ -56,7 +56,7 @@ def names(module):
 def commands():
     from typer.main import get_command
 
-    from pypartsm.cli._commands import app
+    from pypartsm.cli.commands import app
 
     for name, command in get_command(app).commands.items():
         yield from (f"pypartsm {name} {option}" for parameter in command.params for option in parameter.opts)

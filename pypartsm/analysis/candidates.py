@@ -333,7 +333,7 @@ class Candidates:
         model = SeasonalARIMA(orders[:3], orders[3:6], drift)
         parameters = orders.size + len(fit.beta)
         return FittedCandidate(
-            name, SEASONAL, False, orders.d + 1, model, fit.errors, fit.spread, parameters, terms
+            name, SEASONAL, False, orders.d + 1, model, fit.errors, fit.variances, parameters, terms
         )
 
     def _with_fixed_seasons(self, orders: Orders, trend: bool) -> SeasonalARIMA:
@@ -372,7 +372,7 @@ class Candidates:
         name, model = plain.get(orders[:4]) or (_arima_name(orders), self._with_fixed_seasons(orders, trend))
         name, parameters = name + " with a trend" * trend, orders.size + len(rough.beta)
         return FittedCandidate(
-            name, kind, False, orders.d, model, fit.errors, fit.spread, parameters, terms, distinct
+            name, kind, False, orders.d, model, fit.errors, fit.variances, parameters, terms, distinct
         )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.numerics.lstsq import COLLINEAR
 from .estimate import airline
-from .likelihood import Sample
+from .likelihood import ArimaLikelihood
 from .orders import Orders
 
 LONGEST_PERIOD = 400  # a year of days; the filter's state grows with the period, and its cost with the square
@@ -47,7 +47,7 @@ def identified(orders: Orders, values: FloatArray, design: FloatArray) -> list[i
     """The columns that keep something of their own after differencing, at the observed values."""
     if not design.shape[1]:
         return []
-    white = Sample(orders, np.column_stack([values, design])).white_noise()[:, 1:]
+    white = ArimaLikelihood(orders, np.column_stack([values, design])).white_noise()[:, 1:]
     return independent(white, np.sqrt(np.nansum(design**2, axis=0)))
 
 

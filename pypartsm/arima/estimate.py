@@ -12,7 +12,7 @@ from ..core.errors import InputError
 from ..core.numerics.arma import Arma, State, run_filter, run_paths
 from ..core.numerics.interruptible import showing_time
 from ..core.numerics.lstsq import COLLINEAR, is_exact_fit, redundant_column, triangle
-from .likelihood import Innovations, Sample, process, slopes
+from .likelihood import ArimaLikelihood, Innovations, process, slopes
 from .newton import Minimum
 from .orders import Orders
 from .search import search
@@ -36,7 +36,7 @@ class Arima:
 
     @cached_property
     def _innovations(self) -> Innovations:
-        return Sample(self.orders, self.deviations[:, None]).innovations(self.coef)
+        return ArimaLikelihood(self.orders, self.deviations[:, None]).innovations(self.coef)
 
     @property
     def errors(self) -> FloatArray:
@@ -44,18 +44,18 @@ class Arima:
         return self._innovations.errors[:, 0]
 
     @property
-    def spread(self) -> FloatArray:
+    def variances(self) -> FloatArray:
         """The variance of each one-step error over that of a shock."""
-        return self._innovations.spread
+        return self._innovations.variances
 
     @cached_property
     def residuals(self) -> FloatArray:
         """The errors, each scaled to the variance of a shock. These are R's residuals."""
-        return self.errors / np.sqrt(self.spread)
+        return self.errors / np.sqrt(self.variances)
 
     @cached_property
     def nobs(self) -> int:
-        return int(np.count_nonzero(~np.isnan(self.spread)))
+        return int(np.count_nonzero(~np.isnan(self.variances)))
 
     @cached_property
     def sigma2(self) -> float:
@@ -67,13 +67,15 @@ class Arima:
         """The log-likelihood of the differences. It is infinite for an exact fit."""
         if not self.sigma2:
             return math.inf
-        log_det = float(np.nansum(np.log(self.spread)))
+        log_det = float(np.nansum(np.log(self.variances)))
         return -(self.nobs * (math.log(2 * math.pi * self.sigma2) + 1) + log_det) / 2
 
     def whiten(self, columns: FloatArray) -> FloatArray:
         """Treat other columns (time by columns) as ``residuals`` treats the series, with NaN in the same rows."""
-        found = Sample(self.orders, np.column_stack([self.deviations, columns])).innovations(self.coef)
-        return found.errors[:, 1:] / np.sqrt(found.spread[:, None])
+        found = ArimaLikelihood(self.orders, np.column_stack([self.deviations, columns])).innovations(
+            self.coef
+        )
+        return found.errors[:, 1:] / np.sqrt(found.variances[:, None])
 
     @cached_property
     def _level(self) -> float:
@@ -92,8 +94,8 @@ class Arima:
 
         The variance is infinite where gaps have left the start of the differences unknown.
         """
-        predictions, spread, _ = run_filter(*self._end, np.empty((0, 1)), steps=steps)
-        return predictions[:, 0] + self._level, spread
+        predictions, variances, _ = run_filter(*self._end, np.empty((0, 1)), steps=steps)
+        return predictions[:, 0] + self._level, variances
 
     def paths(
         self, shocks: FloatArray, scale: float = 0.0, rng: np.random.Generator | None = None
@@ -122,8 +124,8 @@ def estimate(
     """
     design = np.empty((len(values), 0)) if regressors is None else regressors
     width = design.shape[1]
-    sample = Sample(orders, np.column_stack([values, design]))
-    white = sample.white_noise()
+    likelihood = ArimaLikelihood(orders, np.column_stack([values, design]))
+    white = likelihood.white_noise()
     nobs = len(white)
     if nobs <= orders.size + width:
         raise InputError(
@@ -142,14 +144,14 @@ def estimate(
     if is_exact_fit(ssr, values):
         return Arima(orders, np.zeros(orders.size), beta, deviations)
     unit = math.sqrt(ssr)
-    sample = Sample(orders, np.column_stack([deviations / unit, design @ basis]))
+    likelihood = ArimaLikelihood(orders, np.column_stack([deviations / unit, design @ basis]))
     basis = basis * unit
 
-    point, _, hessian, converged = _search(sample, nobs)
+    point, _, hessian, converged = _search(likelihood, nobs)
     coef = orders.coefficients(point[None])[0]
     if width:
-        beta = beta + basis @ slopes(sample.products(coef[None])[0])[0]
-    cov = _covariance(sample, point, hessian, basis, nobs) if covariance else None
+        beta = beta + basis @ slopes(likelihood.products(coef[None])[0])[0]
+    cov = _covariance(likelihood, point, hessian, basis, nobs) if covariance else None
     return Arima(orders, coef, beta, values - design @ beta, cov, converged)
 
 
@@ -170,30 +172,30 @@ def _triangle(white: FloatArray, design: FloatArray, names: Sequence[str]) -> Fl
     return factor
 
 
-def _search(sample: Sample, nobs: int) -> Minimum:
+def _search(likelihood: ArimaLikelihood, nobs: int) -> Minimum:
     """The search, which shows its time if it may be long."""
-    orders = sample.orders
+    orders = likelihood.orders
 
     def objective(points: FloatArray) -> FloatArray:
-        return sample.deviances(orders.coefficients(points), nobs)
+        return likelihood.deviances(orders.coefficients(points), nobs)
 
     if not orders.size:
         return Minimum(np.empty(0), 0.0, np.empty((0, 0)), True)
-    with showing_time(_ITERATIONS * sample.work * orders.size**2, "Fitting seasonal ARIMA"):
+    with showing_time(_ITERATIONS * likelihood.work * orders.size**2, "Fitting seasonal ARIMA"):
         return search(objective, orders, nobs)
 
 
 def _covariance(
-    sample: Sample, point: FloatArray, hessian: FloatArray, basis: FloatArray, nobs: int
+    likelihood: ArimaLikelihood, point: FloatArray, hessian: FloatArray, basis: FloatArray, nobs: int
 ) -> FloatArray | None:
     """The inverse of the observed information, from the Hessian of the deviance with the regression profiled out."""
     size, spacing = len(point), 1e-4
     if size and not np.linalg.eigvalsh(hessian)[0] > 0:
         return None
     moves = spacing * np.eye(size)
-    estimates = sample.orders.coefficients(np.vstack([point, point + moves, point - moves]))
+    estimates = likelihood.orders.coefficients(np.vstack([point, point + moves, point - moves]))
     if len(basis):
-        products, log_dets = sample.products(estimates)
+        products, log_dets = likelihood.products(estimates)
         if not log_dets.max() < np.inf:
             return None
         found = slopes(products)

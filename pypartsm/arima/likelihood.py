@@ -25,12 +25,12 @@ class Innovations(NamedTuple):
     """
 
     errors: FloatArray
-    spread: FloatArray
+    variances: FloatArray
 
     def whitened(self) -> FloatArray:
         """The rows that count, each scaled to the variance of a shock."""
-        rows = ~np.isnan(self.spread)
-        return self.errors[rows] / np.sqrt(self.spread[rows, None])
+        rows = ~np.isnan(self.variances)
+        return self.errors[rows] / np.sqrt(self.variances[rows, None])
 
 
 def process(orders: Orders, coef: FloatArray, columns: int = 1) -> tuple[Arma, State] | None:
@@ -40,7 +40,7 @@ def process(orders: Orders, coef: FloatArray, columns: int = 1) -> tuple[Arma, S
     return None if state is None else integrate(arma, state, orders.differences())
 
 
-class Sample:
+class ArimaLikelihood:
     """A series and its regressors, time by columns with the series first, ready to be filtered many times."""
 
     def __init__(self, orders: Orders, columns: FloatArray) -> None:
@@ -85,12 +85,12 @@ class Sample:
             return found and Innovations(found[0].T, found[1])
         if (start := process(self.orders, coef, self._count)) is None:
             return None
-        predictions, spread, _ = run_filter(*start, self._levels)
-        if not spread.min() > LEAST_VARIANCE:
+        predictions, variances, _ = run_filter(*start, self._levels)
+        if not variances.min() > LEAST_VARIANCE:
             return None
-        counted = np.isfinite(spread) & ~np.isnan(self._levels[:, 0])
+        counted = np.isfinite(variances) & ~np.isnan(self._levels[:, 0])
         errors = np.where(counted[:, None], self._levels - predictions, np.nan)
-        return Innovations(errors, np.where(counted, spread, np.nan))
+        return Innovations(errors, np.where(counted, variances, np.nan))
 
     def innovations(self, coef: FloatArray) -> Innovations:
         """The innovations of every column, with a row for each time."""
@@ -99,10 +99,10 @@ class Sample:
                 "The AR part runs into a unit root, where there is no likelihood, as it does on a series with "
                 "hardly any noise. Use a difference in place of an AR term."
             )
-        errors, spread = np.full((self._length, self._count), np.nan), np.full(self._length, np.nan)
-        rows = slice(self._span.stop - len(found.spread), self._span.stop)
-        errors[rows], spread[rows] = found
-        return Innovations(errors, spread)
+        errors, variances = np.full((self._length, self._count), np.nan), np.full(self._length, np.nan)
+        rows = slice(self._span.stop - len(found.variances), self._span.stop)
+        errors[rows], variances[rows] = found
+        return Innovations(errors, variances)
 
     def white_noise(self) -> FloatArray:
         """The whitened columns, time by columns, when every coefficient is zero."""
@@ -128,7 +128,7 @@ class Sample:
         for m, coef in enumerate(coefs):
             if (found := self._filter(coef)) is not None:
                 white = found.whitened()
-                products[m], log_dets[m] = white.T @ white, np.nansum(np.log(found.spread))
+                products[m], log_dets[m] = white.T @ white, np.nansum(np.log(found.variances))
         return products, log_dets
 
     def _products_by_runs(self, coef: FloatArray, runs: IntArray) -> tuple[FloatArray, float]:

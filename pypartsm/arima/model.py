@@ -79,7 +79,7 @@ class SeasonalARIMAFit(FilteredFit["ArimaModel"]):
 
     @property
     def error_variances(self) -> FloatArray:
-        return self.sigma2 * self._arima.spread
+        return self.sigma2 * self._arima.variances
 
     def shock_deviations(self, start: int, stop: int) -> FloatArray:
         return np.full(stop - start, np.sqrt(self.sigma2))
@@ -100,8 +100,8 @@ class SeasonalARIMAFit(FilteredFit["ArimaModel"]):
         return self.specification._design(self.sample, end, end + steps, exog) @ self.estimates["beta"]
 
     def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
-        mean, spread = self._arima.forecast(steps)
-        return Predictive(mean + self._regression(steps, exog), np.sqrt(self.sigma2 * spread))
+        mean, variances = self._arima.forecast(steps)
+        return Predictive(mean + self._regression(steps, exog), np.sqrt(self.sigma2 * variances))
 
     def propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:
         paths = self._arima.paths(errors, np.sqrt(self.sigma2), rng if errors.any() else None)

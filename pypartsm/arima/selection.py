@@ -77,7 +77,7 @@ def _is_exact(fit: Arima, values: FloatArray) -> bool:
 def _log_score(fit: Arima, rows: BoolArray) -> float:
     """Minus twice the log-likelihood of the one-step errors at these rows, but for a constant."""
     squares = float(np.sum(fit.residuals[rows] ** 2))
-    return rows.sum() * math.log(squares) + float(np.log(fit.spread[rows]).sum()) if squares else -math.inf
+    return rows.sum() * math.log(squares) + float(np.log(fit.variances[rows]).sum()) if squares else -math.inf
 
 
 def first_fit(

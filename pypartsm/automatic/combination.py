@@ -14,8 +14,8 @@ from ..core.checks import real_number
 from ..core.errors import InputError, listing
 from ..core.model.base import Estimates, Model
 from ..core.model.distribution import Predictive
+from ..core.model.external import as_model, name_of, named_models
 from ..core.model.fit import Fit
-from ..core.model.outside import as_model, name_of, named_models
 from ..core.model.sample import Sample
 from ..core.series.timeseries import TimeSeries
 from ..core.series.transform import Transform, backward, backward_moments

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
-from ._input import Input
-from ._options import Output, Scale, text
+from .inputs import Input
+from .options import Output, Scale, text
 
 EXAMPLES = (
     "adjust --example air_passengers",

@@ -11,12 +11,12 @@ from ..core.progress import progress_bar
 from ..core.records import records
 from ..io.r_data.conversion import RValue, from_pandas
 from ..panel.frames import Calendar, Columns, cut_panel
-from ._input import Input, many_series
-from ._messages import tell
-from ._models import make_model, transform_of
-from ._options import Output, Regressors, Scale
-from ._output import Result, check_targets, deliver, timed
-from ._regressors import exog_columns, exog_files, read_given
+from .inputs import Input, many_series
+from .messages import tell
+from .models import make_model, transform_of
+from .options import Output, Regressors, Scale
+from .output import Result, check_targets, deliver, timed
+from .regressors import exog_columns, exog_files, read_given
 
 
 def arguments(spec: str | None, scale: Scale, **choices: Any) -> dict[str, Any]:

@@ -45,7 +45,7 @@ def write_whole(path: str | os.PathLike[str], content: bytes) -> None:
         file.write(content)
 
 
-def defused(cell: Any) -> Any:
+def escape_formula(cell: Any) -> Any:
     """A CSV cell, with an apostrophe before text that a spreadsheet would run as a formula."""
     risky = isinstance(cell, str) and _FORMULA.match(cell) and not re.fullmatch(r"-[0-9.]+", cell)
     return f"'{cell}" if risky else cell

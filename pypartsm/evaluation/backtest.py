@@ -12,8 +12,8 @@ from ..core import checks
 from ..core.arrays import FloatArray, IntArray
 from ..core.errors import InputError
 from ..core.model.base import Model
+from ..core.model.external import as_model, named_models
 from ..core.model.missing_period import inner_fits
-from ..core.model.outside import as_model, named_models
 from ..core.progress import progress_bar
 from ..core.series.exog import Exog, align_exog, unfolded_exog
 from ..core.series.timeseries import TimeSeries, checked, unfolded

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ..core.errors import InputError
-from ..core.files import defused, write_whole
+from ..core.files import escape_formula, write_whole
 from .r_data.conversion import from_pandas
 from .r_data.rds import rds_bytes
 
@@ -55,8 +55,8 @@ def _is_text(column: pd.Series) -> bool:
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """A table as CSV. Text that a spreadsheet would run as a formula gets an apostrophe before it."""
-    safe = table.apply(lambda column: column.map(defused) if _is_text(column) else column).rename(
-        columns=defused
+    safe = table.apply(lambda column: column.map(escape_formula) if _is_text(column) else column).rename(
+        columns=escape_formula
     )
     # A cell is quoted for the characters of the line end only, and a bare carriage return would begin a row.
     parts = safe.to_csv(index=False, lineterminator="\r\n").split('"')

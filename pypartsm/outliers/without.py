@@ -13,8 +13,8 @@ from ..core.errors import InputError
 from ..core.model.base import Estimates, Model
 from ..core.model.diagnostics import Residuals
 from ..core.model.distribution import Predictive
+from ..core.model.external import as_model, name_of
 from ..core.model.fit import Fit
-from ..core.model.outside import as_model, name_of
 from ..core.model.sample import Sample
 from ..core.series.transform import scale_name
 from ..core.summary import Block

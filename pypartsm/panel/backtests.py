@@ -12,7 +12,7 @@ import pandas as pd
 from ..core import checks
 from ..core.arrays import FloatArray
 from ..core.errors import InputError, warn
-from ..core.model.outside import as_model, named_models
+from ..core.model.external import as_model, named_models
 from ..core.series.exog import Exog
 from ..core.series.other_frames import as_pandas
 from ..core.series.timeseries import TimeSeries

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..core import checks
 from ..core.errors import InputError, listing, warn
-from ..core.model.outside import as_model
+from ..core.model.external import as_model
 from ..core.series.other_frames import as_pandas
 from ..core.summary import Summarised, Summary
 from .execution import execute, exog_names, is_dask, period_for, summarise

@@ -19,17 +19,19 @@ def plot_residuals(resid: pd.Series, heading: str, ax: Any = None) -> Figure:
 
     values = np.sort(resid.dropna().to_numpy())
     normal = ndtri((np.arange(len(values)) + 0.5) / len(values))
-    mean, spread = values.mean(), values.std()
-    quantiles.plot(normal, mean + spread * normal, color=ACCENT, linewidth=1)
+    mean, deviation = values.mean(), values.std()
+    quantiles.plot(normal, mean + deviation * normal, color=ACCENT, linewidth=1)
     quantiles.plot(normal, values, ".", color=MODEL, markersize=4)
     quantiles.set(xlabel="normal quantile", ylabel="residual")
     title(quantiles, "Normal QQ plot")
 
     bins = int(np.clip(np.sqrt(len(values)), 5, 60))
     histogram.hist(values, bins, density=True, color=MODEL, alpha=0.5, edgecolor="white")
-    if spread > 0:
+    if deviation > 0:
         z = np.linspace(-3.5, 3.5, 141)
-        histogram.plot(mean + spread * z, np.exp(-z * z / 2) / (spread * np.sqrt(2 * np.pi)), color=ACCENT)
+        histogram.plot(
+            mean + deviation * z, np.exp(-z * z / 2) / (deviation * np.sqrt(2 * np.pi)), color=ACCENT
+        )
     histogram.set(xlabel="residual", ylabel="density")
     title(histogram, "Histogram and normal density")
     return figure

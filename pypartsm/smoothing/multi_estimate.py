@@ -7,7 +7,7 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.numerics.lines import drift
 from ..core.numerics.seasonal import seasonal_means
-from .multi_recursion import GAMMAS, PHI, Recursion, State
+from .multi_recursion import GAMMAS, PHI, MultiRecursion, StateArrays
 
 START_CYCLES = 3  # of the longest period
 _GRID = ((0.002, 0.03, 0.3, 0.9), (0.0, 0.02), (0.0, 0.6, 0.92))  # alpha, beta and phi
@@ -17,7 +17,7 @@ _MOST_PHI = 0.999
 _SHIFT = 0.01  # the search runs over log(weight + shift), since small weights matter most
 
 
-def start_values(values: FloatArray, recursion: Recursion, trended: bool) -> State:
+def start_values(values: FloatArray, recursion: MultiRecursion, trended: bool) -> StateArrays:
     """The state before the first value: the drift of the whole series, and the means of its first cycles."""
     periods, multiplicative, longest = recursion.periods, recursion.multiplicative, int(recursion.periods[-1])
     length = np.flatnonzero(~np.isnan(values))[: START_CYCLES * longest][-1] + 1
@@ -34,13 +34,13 @@ def start_values(values: FloatArray, recursion: Recursion, trended: bool) -> Sta
             rest -= means[seasons]
     trend = drift(values, longest) if trended else 0.0
     return (
-        State(float(np.exp(level)), trend, np.exp(indices))
+        StateArrays(float(np.exp(level)), trend, np.exp(indices))
         if multiplicative
-        else State(level, trend, indices)
+        else StateArrays(level, trend, indices)
     )
 
 
-def best_weights(values: FloatArray, start: State, given: Recursion) -> FloatArray:
+def best_weights(values: FloatArray, start: StateArrays, given: MultiRecursion) -> FloatArray:
     """The weights with the least sum of squares. Those of ``given`` that are NaN are free."""
     from scipy.optimize import minimize
 

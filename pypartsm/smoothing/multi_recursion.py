@@ -16,7 +16,7 @@ from .multi_kernel import BETA as BETA
 from .multi_kernel import GAMMAS, PHI, advance
 
 
-class State(NamedTuple):
+class StateArrays(NamedTuple):
     """The components between two observations, and the last error before its adjustment."""
 
     level: float
@@ -25,7 +25,7 @@ class State(NamedTuple):
     error: float = 0.0
 
 
-class Recursion(NamedTuple):
+class MultiRecursion(NamedTuple):
     """The form of the model and its weights.
 
     At the positions ``leaps`` the longest period does not move on, so that 29 February has the index of 1 March.
@@ -42,7 +42,7 @@ class Recursion(NamedTuple):
         clocks = [*[time] * (len(self.periods) - 1), time - np.searchsorted(self.leaps, time)]
         return [clock % period for clock, period in zip(clocks, self.periods, strict=True)]
 
-    def _run(self, values: FloatArray, start: State) -> tuple[FloatArray, State, float]:
+    def _run(self, values: FloatArray, start: StateArrays) -> tuple[FloatArray, StateArrays, float]:
         indices, slots, errors = start.indices.copy(), np.zeros_like(self.periods), np.empty(len(values))
         form, total = (self.periods, self.multiplicative, self.weights), 0.0
         level, trend, last = start.level, start.trend, start.error
@@ -51,14 +51,14 @@ class Recursion(NamedTuple):
                 values[first:stop], *form, level, trend, last, indices, slots, errors[first:stop]
             )
             slots[-1], total = (slots[-1] - 1) % self.periods[-1], total + squares
-        return errors, State(level, trend, indices, last), total
+        return errors, StateArrays(level, trend, indices, last), total
 
-    def squared_errors(self, values: FloatArray, start: State) -> float:
+    def squared_errors(self, values: FloatArray, start: StateArrays) -> float:
         """The sum of squared one-step errors. It is infinite where they overflow."""
         total = self._run(values, start)[2]
         return total if total == total else np.inf
 
-    def smooth(self, values: FloatArray, start: State) -> tuple[FloatArray, State]:
+    def smooth(self, values: FloatArray, start: StateArrays) -> tuple[FloatArray, StateArrays]:
         """The one-step errors, and the state after the last value."""
         errors, end, _ = self._run(values, start)
         moves = [*[len(values)] * (len(self.periods) - 1), len(values) - len(self.leaps)]
@@ -66,7 +66,7 @@ class Recursion(NamedTuple):
             row[:period] = np.roll(row[:period], -moved)
         return errors, end
 
-    def forecast(self, state: State, steps: int) -> FloatArray:
+    def forecast(self, state: StateArrays, steps: int) -> FloatArray:
         """The components carried forward, plus what lasts of the last error. ``leaps`` count from the state."""
         ahead = np.arange(steps)
         line = state.level + state.trend * (ahead + 1)

@@ -20,7 +20,7 @@ from ..core.numerics.responses import respond
 from ..core.series.periods import leap_days
 from ..core.series.timeseries import checked, unfolded
 from .multi_estimate import best_weights, start_values
-from .multi_recursion import BETA, Recursion, State
+from .multi_recursion import BETA, MultiRecursion, StateArrays
 from .multi_state import MultiSeasonalState, checked_periods, pack, unpack
 
 _WEIGHTS = ("alpha", "beta", "phi", "gamma", "omega", "delta")  # in the order of the recursion
@@ -46,15 +46,15 @@ class MultiSeasonalFit(Fit["MultiSeasonal"]):
         return unpack(self._smoothed[1], self.periods)
 
     @property
-    def _start(self) -> State:
-        return State(*self.estimates["start"])
+    def _start(self) -> StateArrays:
+        return StateArrays(*self.estimates["start"])
 
     @cached_property
-    def _recursion(self) -> Recursion:
+    def _recursion(self) -> MultiRecursion:
         return self.model._recursion(self.estimates["weights"], self.sample, 0, len(self.sample))
 
     @cached_property
-    def _smoothed(self) -> tuple[FloatArray, State]:
+    def _smoothed(self) -> tuple[FloatArray, StateArrays]:
         return self._recursion.smooth(self.sample.values, self._start)
 
     @property
@@ -218,10 +218,12 @@ class MultiSeasonal(Model[MultiSeasonalFit]):
             series = checked(series, shortest)  # the period decides how the dates are kept to the calendar
         return super().fit(series, exog=exog)
 
-    def _recursion(self, weights: FloatArray, sample: Sample, start: int, stop: int) -> Recursion:
+    def _recursion(self, weights: FloatArray, sample: Sample, start: int, stop: int) -> MultiRecursion:
         """The recursion for the sample's positions from ``start`` up to ``stop``."""
         leaps = leap_days(sample.series, start, stop) if self.periods[-1] == 365 else ()
-        return Recursion(np.array(self.periods, np.int64), self.seasonal == "multiplicative", weights, leaps)
+        return MultiRecursion(
+            np.array(self.periods, np.int64), self.seasonal == "multiplicative", weights, leaps
+        )
 
     def _check_values(self, sample: Sample) -> None:
         if self.seasonal == "multiplicative":
@@ -252,7 +254,7 @@ class MultiSeasonal(Model[MultiSeasonalFit]):
                 "spent": 0,
             }
         given = self._recursion(weights, sample, 0, len(sample))
-        return found | {"weights": best_weights(values, State(*found["start"]), given)}
+        return found | {"weights": best_weights(values, StateArrays(*found["start"]), given)}
 
     def build(self, sample: Sample, estimates: Estimates) -> MultiSeasonalFit:
         fit = MultiSeasonalFit(self, sample, estimates)

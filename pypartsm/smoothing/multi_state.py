@@ -10,7 +10,7 @@ from ..core.checks import real_number, whole_number
 from ..core.errors import InputError
 from ..core.series.values import LARGEST, as_floats
 from ..core.storable import Storable
-from .multi_recursion import State
+from .multi_recursion import StateArrays
 
 LONGEST_PERIOD = 1_000_000
 
@@ -76,7 +76,7 @@ def checked_periods(periods: Any) -> tuple[int, ...]:
     return tuple(checked)
 
 
-def pack(state: MultiSeasonalState, periods: tuple[int, ...], multiplicative: bool) -> State:
+def pack(state: MultiSeasonalState, periods: tuple[int, ...], multiplicative: bool) -> StateArrays:
     """The arrays that the recursion uses."""
     if (sizes := tuple(map(len, state.seasons))) != periods:
         raise InputError(
@@ -90,10 +90,10 @@ def pack(state: MultiSeasonalState, periods: tuple[int, ...], multiplicative: bo
     indices = np.zeros((len(periods), periods[-1]))
     for row, given in zip(indices, state.seasons, strict=True):
         row[: len(given)] = given
-    return State(state.level, state.trend, indices, state.error)
+    return StateArrays(state.level, state.trend, indices, state.error)
 
 
-def unpack(state: State, periods: tuple[int, ...]) -> MultiSeasonalState:
+def unpack(state: StateArrays, periods: tuple[int, ...]) -> MultiSeasonalState:
     """The inverse of ``pack``."""
     seasons = [row[:period] for row, period in zip(state.indices, periods, strict=True)]
     return MultiSeasonalState(state.level, state.trend, seasons, state.error)

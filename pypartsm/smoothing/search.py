@@ -46,7 +46,7 @@ _HIDDEN = {0.0: BETA, 1.0: GAMMA}  # the weight that has no effect, by alpha
 USUAL_PASSES = 200  # over the data, in a search
 
 
-class Grid(NamedTuple):
+class WeightGrid(NamedTuple):
     """Which weights are free, their bounds, and the grid over them with each point's neighbours."""
 
     free: IntArray
@@ -62,7 +62,7 @@ def lower_bounds(brown: bool) -> FloatArray:
 
 
 @functools.lru_cache(maxsize=64)
-def grid_of(fixed: Fixed, brown: bool, grid: tuple[tuple[float, ...], ...] = _AXES) -> Grid:
+def grid_of(fixed: Fixed, brown: bool, grid: tuple[tuple[float, ...], ...] = _AXES) -> WeightGrid:
     """The grid with these axes over the weights that are None."""
     low = lower_bounds(brown)
     axes = [
@@ -79,7 +79,9 @@ def grid_of(fixed: Fixed, brown: bool, grid: tuple[tuple[float, ...], ...] = _AX
     ]
     free = np.flatnonzero([value is None for value in fixed]).astype(np.int64)
     usual = np.array([u if value is None else value for u, value in zip(_USUAL, fixed, strict=True)])
-    return Grid(free, low, points, np.column_stack(neighbours or [cells.ravel()]).astype(np.int64), usual)
+    return WeightGrid(
+        free, low, points, np.column_stack(neighbours or [cells.ravel()]).astype(np.int64), usual
+    )
 
 
 def tidy(weights: FloatArray, fixed: Fixed) -> FloatArray:

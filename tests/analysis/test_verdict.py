@@ -60,7 +60,7 @@ def test_regressions_and_arima_models_are_scored_alike():
     series = prepare(draw("random walk"))
     ours = next(each for each in Candidates(series).autoregressions("common") if each.name == "random walk")
     other = Arima(Orders(0, 1, 0, 0, 1, 1, 4), np.array([-1.0]), np.empty(0), series.values[3:])
-    assert_allclose([ours.errors[3:], ours.variances[3:]], [other.errors, other.spread], atol=1e-7)
+    assert_allclose([ours.errors[3:], ours.variances[3:]], [other.errors, other.variances], atol=1e-7)
 
 
 @pytest.mark.parametrize("truth", TRUTHS)

@@ -14,7 +14,7 @@ import pytest
 from pandas.testing import assert_frame_equal, assert_series_equal
 
 import pypartsm as pts
-from pypartsm.cli._models import model_names
+from pypartsm.cli.models import model_names
 from pypartsm.io.formats import unpacking
 from pypartsm.io.r_data import conversion, rds
 

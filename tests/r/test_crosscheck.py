@@ -175,9 +175,7 @@ def test_a_lower_sum_of_squares_does_not_excuse_a_fit_without_a_unit_root(monkey
 @pytest.mark.r
 def test_without_partsm_holt_winters_is_still_checked(monkeypatch):
     version = suite._version
-    monkeypatch.setattr(
-        suite, "_version", lambda name: version(name.replace("partsm", "no.such.package"))
-    )
+    monkeypatch.setattr(suite, "_version", lambda name: version(name.replace("partsm", "no.such.package")))
     with pytest.warns(pts.InputWarning, match="install.packages"):
         check = pts.r.crosscheck(GAS.rename('"); stop("'), 1)
     assert check.ok

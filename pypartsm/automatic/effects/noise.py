@@ -52,7 +52,7 @@ def _airline(errors: FloatArray, period: int, width: int, estimated: bool) -> Wh
             drift = np.arange(len(last), dtype=float)[:, None][:, : not seasonal]
             coefficients = arima.estimate(last, orders, drift, covariance=False).coef
     fit = arima.Arima(orders, coefficients, np.empty(0), errors)
-    rows = np.flatnonzero(np.isfinite(fit.spread))
+    rows = np.flatnonzero(np.isfinite(fit.variances))
 
     def whiten(columns: FloatArray) -> FloatArray:
         return fit.whiten(columns)[rows]

@@ -17,7 +17,7 @@ from ...core.numerics.lines import interpolated
 from ...core.numerics.responses import respond
 from ...core.series.transform import Transform
 from ...smoothing.multi_estimate import best_weights, start_values
-from ...smoothing.multi_recursion import ALPHA, BETA, GAMMAS, PHI, Recursion
+from ...smoothing.multi_recursion import ALPHA, BETA, GAMMAS, PHI, MultiRecursion
 from ...smoothing.multi_seasonal import MultiSeasonal
 from . import lags
 
@@ -128,7 +128,7 @@ class SeasonalLags(Model[SeasonalLagsFit]):
 def double_seasonal(values: FloatArray, day: int, week: int, transform: Transform) -> Model[Any]:
     """Taylor's smoother without a trend, with the parameters that suit the last weeks of these values."""
     values, periods = recent(values, week), sorted({day, week})
-    free = Recursion(np.array(periods, np.int64), False, np.full(GAMMAS + len(periods), np.nan))
+    free = MultiRecursion(np.array(periods, np.int64), False, np.full(GAMMAS + len(periods), np.nan))
     free.weights[BETA] = 0.0
     weights = best_weights(values, start_values(values, free, False), free)
     gammas = dict(zip(("gamma", "omega"), weights[GAMMAS:], strict=False))

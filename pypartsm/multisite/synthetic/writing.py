@@ -12,7 +12,7 @@ import pandas as pd
 
 from ...core.arrays import FloatArray
 from ...core.errors import InputError, listing
-from ...core.files import defused, replacing
+from ...core.files import escape_formula, replacing
 from ...core.records import labels
 
 Batches = Iterable[tuple[range, FloatArray]]
@@ -69,7 +69,7 @@ def write_csv(path: Any, batches: Batches, index: pd.Index, sites: pd.Index) -> 
     from pyarrow.csv import write_csv as write_rows
 
     names, header = _columns(sites), io.StringIO()
-    csv.writer(header).writerow(map(defused, names))
+    csv.writer(header).writerow(map(escape_formula, names))
     with _opened(path) as file:
         file.write(header.getvalue().removesuffix("\r\n").encode() + b"\n")
         for table in _tables(batches, labels(index), names):

@@ -174,7 +174,7 @@ def try_starts(
 
     After the given starts come the best v with one sign flipped, since a weakly determined entry can have a second
     minimum at the opposite sign. The rows of ``best`` are its v, its weights and its sums of squares. The result is the
-    number of the next start and, at the best place, the fields of ``objective.Minimum`` after v.
+    number of the next start and, at the best place, the fields of ``objective.UnitRootMinimum`` after v.
     """
     at = RestrictedSquares(phi, root, floor, CommonTerms(phi_slope, resid, resid_slope, gram))
     search = _Search(at, counts, seasonal, best)

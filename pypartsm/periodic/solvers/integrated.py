@@ -10,7 +10,7 @@ from .blocks import refit_first
 from .design import Design
 from .estimate import Estimate
 from .floquet import unit_root_starts
-from .objective import Common, Minimum, Problem, common_of, common_units, problem_of
+from .objective import Common, Problem, UnitRootMinimum, common_of, common_units, problem_of
 from .search import search
 
 _SCATTERED_STARTS = 96
@@ -19,7 +19,7 @@ _MAX_ROUNDS = 10
 _MAX_SEARCH = 20_000
 
 
-def best_unit_root(design: Design, free: Estimate, quick: bool = False) -> tuple[Minimum, float]:
+def best_unit_root(design: Design, free: Estimate, quick: bool = False) -> tuple[UnitRootMinimum, float]:
     """The unit root that fits best, and the free estimate's yearly root. ``quick`` skips starts that fit very badly."""
     if design.period * design.order**2 > _MAX_SEARCH:
         raise InputError(
@@ -57,7 +57,9 @@ def alphas_of(v: FloatArray) -> FloatArray:
     return v / np.concatenate([v[-1:], v[:-1]])
 
 
-def _search_wider(problem: Problem, common: Common, free: Estimate, found: Minimum) -> Minimum:
+def _search_wider(
+    problem: Problem, common: Common, free: Estimate, found: UnitRootMinimum
+) -> UnitRootMinimum:
     """Try more starts, for models with common terms or without seasonal intercepts.
 
     There the free estimate can be far from the restricted one, so its eigenvectors are a poor guide. Add the

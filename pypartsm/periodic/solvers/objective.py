@@ -28,7 +28,7 @@ class Common(NamedTuple):
     gram: FloatArray  # resid_slope' resid_slope
 
 
-class Minimum(NamedTuple):
+class UnitRootMinimum(NamedTuple):
     """Where the search ended."""
 
     v: FloatArray

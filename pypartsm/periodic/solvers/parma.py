@@ -48,7 +48,7 @@ class Shape(NamedTuple):
         return Arma(table[:, : self.p], table[:, self.p :], variances)
 
 
-class Estimate(NamedTuple):
+class ParmaEstimate(NamedTuple):
     """``covariance`` is that of the AR and MA coefficients, lag by lag, and then ``beta``, where it exists."""
 
     arma: Arma
@@ -247,7 +247,7 @@ def _starts(likelihood: _Likelihood) -> list[FloatArray]:
 
 def estimate(
     values: FloatArray, design: FloatArray, names: Sequence[str], shape: Shape, season: int
-) -> Estimate:
+) -> ParmaEstimate:
     """Maximise the likelihood of ``values``, which begin in ``season``. NaN there or in ``design`` is a gap."""
     rows = np.flatnonzero(~np.isnan(values + design.sum(axis=1)))
     factor = triangle(design[rows], names, values[rows])
@@ -268,7 +268,7 @@ def estimate(
         )
         covariance = _covariance(likelihood, peak, basis)
     arma = shape.arma(peak.point)
-    return Estimate(
+    return ParmaEstimate(
         arma._replace(variances=arma.variances * unit**2),
         beta + basis @ peak.point[shape.size :],
         covariance,

@@ -8,7 +8,7 @@ from ...core.arrays import FloatArray, IntArray
 from ...core.numerics.interruptible import interruptibly
 from ...core.progress import progress_bar
 from .descent import MAX_STEPS, try_starts
-from .objective import Common, Minimum, Problem
+from .objective import Common, Problem, UnitRootMinimum
 
 _WORK_PER_CALL = 20_000_000  # about a tenth of a second
 
@@ -20,7 +20,7 @@ def search(
     counts: IntArray,
     seasonal: bool,
     worth_a_start: float = math.inf,
-) -> Minimum:
+) -> UnitRootMinimum:
     """The best of the minima to which the starts lead.
 
     With ``seasonal``, each season is weighted by its precision after every step, which maximises the
@@ -42,4 +42,4 @@ def search(
                 before = done
                 done, *found = interruptibly(work, try_starts, *setting, done, steps)
                 bar.update(done - before)
-    return Minimum(best[0], *found)
+    return UnitRootMinimum(best[0], *found)

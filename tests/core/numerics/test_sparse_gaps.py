@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pypartsm.arima.likelihood import Sample
+from pypartsm.arima.likelihood import ArimaLikelihood
 from pypartsm.arima.orders import Orders
 
 CASES = [
@@ -21,9 +21,9 @@ def test_runs_taken_in_one_step_agree_with_the_kalman_filter(orders, coef, monke
     monkeypatch.setattr("pypartsm.arima.likelihood._RUN_WORK", 0)
     columns = np.random.default_rng(0).normal(size=(2400, 3)).cumsum(axis=0)
     columns[[3, 4, 700, 701, 702, 730, 1500, 2390], 0] = np.nan
-    sample, coef = Sample(orders, columns), np.array(coef, float)
+    sample, coef = ArimaLikelihood(orders, columns), np.array(coef, float)
     (products,), (log_det,) = sample.products(coef[None])
     innovations = sample.innovations(coef)
     white = innovations.whitened()
     np.testing.assert_allclose(products, white.T @ white, rtol=1e-7)
-    assert log_det == pytest.approx(np.nansum(np.log(innovations.spread)), abs=1e-6)
+    assert log_det == pytest.approx(np.nansum(np.log(innovations.variances)), abs=1e-6)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..core.errors import InputError
-from ._messages import tell
+from .messages import tell
 
 _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000  # more than the imports make, none of which is garbage
 
@@ -18,7 +18,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000  # more than the imports make, none of 
 def _dispatch(arguments: list[str]) -> int:
     import typer
 
-    from ._commands import app
+    from .commands import app
 
     try:
         status = app(arguments or ["--help"], prog_name="pypartsm", standalone_mode=False)

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
-from ._input import Input
-from ._options import Seed, count, text
+from .inputs import Input
+from .options import Seed, count, text
 
 EXAMPLES = (
     "scenarios --example delaware --years 10 --paths 2000 --seed 1 --output paths.parquet --report report.html",
@@ -69,7 +69,7 @@ def scenarios(
     FILE has a column for each site, or else a column that --id names. The check is printed; --output gets the paths.
     A daily record gives daily paths.
     """
-    from ._scenarios_job import Files, run
+    from .scenarios_job import Files, run
 
     choices = {"years": years, "paths": paths, "marginal": marginal, "conditional": conditional}
     files = Files(output, report, coefficients, error_correlations)

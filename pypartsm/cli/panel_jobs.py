@@ -12,13 +12,13 @@ from ..core.model.forecast import COLUMNS
 from ..core.records import labels, records
 from ..core.series.timeseries import checked, read_values
 from ..io.r_data.conversion import RValue, from_pandas
-from ._input import Input, many_series
-from ._jobs import default_steps
-from ._messages import tell
-from ._models import make_model, protected, transform_of
-from ._options import Output, Protection, Regressors, Scale, Settings
-from ._output import Result, check_targets, deliver
-from ._regressors import Given, exog_columns, exog_files
+from .inputs import Input, many_series
+from .jobs import default_steps
+from .messages import tell
+from .models import make_model, protected, transform_of
+from .options import ModelOptions, Output, Protection, Regressors, Scale
+from .output import Result, check_targets, deliver
+from .regressors import Given, exog_columns, exog_files
 
 
 def _read(source: Input, key: list[str], regressors: Regressors) -> tuple[pd.DataFrame, int | None]:
@@ -62,7 +62,7 @@ def forecast_many(
     source: Input,
     key: Any,
     spec: str | None,
-    settings: Settings,
+    settings: ModelOptions,
     scale: Scale,
     regressors: Regressors,
     protection: Protection,

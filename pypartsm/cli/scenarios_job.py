@@ -13,11 +13,11 @@ from ..core.errors import InputError
 from ..core.files import write_whole
 from ..io.write import csv_bytes
 from ..multisite.sites import wide
-from ._input import Input, many_series, one_series
-from ._messages import tell
-from ._models import make_model
-from ._options import Output
-from ._output import Result, check_targets, deliver
+from .inputs import Input, many_series, one_series
+from .messages import tell
+from .models import make_model
+from .options import Output
+from .output import Result, check_targets, deliver
 
 
 class Files(NamedTuple):

@@ -12,8 +12,8 @@ from ..core.errors import InputError, listing
 from ..core.series.exog import by_date
 from ..core.series.indexes import as_dates, is_dated
 from ..core.series.timeseries import TimeSeries, checked, unfolded
-from ._input import Input, many_series, one_series
-from ._options import Regressors
+from .inputs import Input, many_series, one_series
+from .options import Regressors
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,9 @@ from ..core.series.exog import align_exog
 from ..core.series.indexes import is_dated, show_labels
 from ..core.series.matching import like, steps_to
 from ..core.series.timeseries import checked, unfolded
-from ._input import Input
-from ._options import Regressors
-from ._regressors import Given, exog_columns, read_rows, read_tables
+from .inputs import Input
+from .options import Regressors
+from .regressors import Given, exog_columns, read_rows, read_tables
 
 
 def _later(new: pd.Series, old: pd.Series) -> pd.Series:

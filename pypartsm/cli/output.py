@@ -17,8 +17,8 @@ from ..core.records import FORMAT_VERSION, labels
 from ..io.r_data.conversion import RValue
 from ..io.r_data.rds import rds_bytes
 from ..io.write import csv_bytes, xlsx_bytes
-from ._messages import harmless, tell
-from ._options import Output
+from .messages import harmless, tell
+from .options import Output
 
 
 @dataclass(frozen=True)

@@ -14,13 +14,13 @@ from ..core.series.transform import checked_transform, forward
 from ..core.summary import text_table
 from ..io.r_data.conversion import from_pandas
 from ..outliers.known import warn_of_unused
-from ._input import Input
-from ._messages import tell
-from ._models import make_model, model_names, protected, transform_of, usual_models
-from ._options import Output, Protection, Regressors, Scale, Settings, Stored
-from ._output import Result, check_targets, deliver, timed
-from ._regressors import Given, exog_files, read_given
-from ._updating import brought_up_to_date
+from .inputs import Input
+from .messages import tell
+from .models import make_model, model_names, protected, transform_of, usual_models
+from .options import ModelOptions, Output, Protection, Regressors, Scale, Stored
+from .output import Result, check_targets, deliver, timed
+from .regressors import Given, exog_files, read_given
+from .updating import brought_up_to_date
 
 
 def default_steps(steps: int | None, period: int) -> int:
@@ -33,7 +33,7 @@ def _horizon(steps: int | None, given: Given) -> int:
 
 
 def _fitted(
-    given: Given, spec: str | None, settings: Settings, scale: Scale, protection: Protection
+    given: Given, spec: str | None, settings: ModelOptions, scale: Scale, protection: Protection
 ) -> Fit[Any]:
     model = make_model(spec, given.series, transform=transform_of(scale), **vars(settings))
     fit = protected(model, protection).fit(given.series, exog=given.past)
@@ -89,7 +89,7 @@ def analyze(
 def forecast(
     source: Input,
     spec: str | None,
-    settings: Settings,
+    settings: ModelOptions,
     scale: Scale,
     regressors: Regressors,
     protection: Protection,
@@ -102,7 +102,7 @@ def forecast(
     if stored.load is None:
         given = read_given(source, regressors)
         fit = _fitted(given, spec, settings, scale, protection)
-    elif spec is not None or (settings, scale, protection) != (Settings(), Scale(), Protection()):
+    elif spec is not None or (settings, scale, protection) != (ModelOptions(), Scale(), Protection()):
         raise InputError(
             "A saved fit has its model and its scale. Leave those options out, or leave out --load."
         )
@@ -156,7 +156,7 @@ def compare(
 def simulate(
     source: Input,
     spec: str | None,
-    settings: Settings,
+    settings: ModelOptions,
     scale: Scale,
     regressors: Regressors,
     protection: Protection,

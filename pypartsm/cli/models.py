@@ -13,8 +13,8 @@ from ..core.model.base import Model
 from ..core.model.catalogue import built_in_models, find_model
 from ..core.series.timeseries import TimeSeries
 from ..core.series.transform import Transform, checked_transform, forward
-from ._messages import tell
-from ._options import Protection, Scale
+from .messages import tell
+from .options import Protection, Scale
 
 
 def transform_of(scale: Scale) -> Transform:

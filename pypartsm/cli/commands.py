@@ -8,19 +8,18 @@ from typer import Option
 
 from .. import __version__
 from ..core.errors import InputError
-from . import _scenarios
-from . import adjust as _adjust
-from ._input import Id, Input
-from ._options import (
+from . import adjust, scenarios
+from .inputs import Id, Input
+from .options import (
     Deterministic,
     Level,
     ModelName,
+    ModelOptions,
     Output,
     Protection,
     Regressors,
     Scale,
     Seed,
-    Settings,
     Steps,
     Stored,
     count,
@@ -101,7 +100,7 @@ def analyze(
 
     With --output, a .json file gets the whole analysis, and the other formats the best model's forecast.
     """
-    from ._jobs import analyze as job
+    from .jobs import analyze as job
 
     choices = {"order": order, "max_order": max_order, "deterministic": deterministic, "steps": steps}
     cleaning = {"outliers": outliers, "calendar": calendar, "country": country}
@@ -123,7 +122,7 @@ def forecast(
     model: ModelName = None,
     steps: Steps = None,
     level: Level = 0.95,
-    settings: Settings,
+    settings: ModelOptions,
     scale: Scale,
     regressors: Regressors,
     protection: Protection,
@@ -133,8 +132,8 @@ def forecast(
     source: Input,
 ) -> None:
     """Forecast one series or many, with any model."""
-    from ._jobs import forecast as job
-    from ._panel_jobs import forecast_many
+    from .jobs import forecast as job
+    from .panel_jobs import forecast_many
 
     if not key:
         job(source, model, settings, scale, regressors, protection, stored, output, steps, level)
@@ -175,8 +174,8 @@ def compare(
     source: Input,
 ) -> None:
     """Rank models by their forecasts from rolling origins."""
-    from ._jobs import compare as job
-    from ._panel_jobs import compare_many
+    from .jobs import compare as job
+    from .panel_jobs import compare_many
 
     choices = {"level": level, "origins": origins, "window": window}
     if key:
@@ -195,7 +194,7 @@ def simulate(
     paths: Annotated[int, Option(help="How many futures to draw.", metavar="N")] = 1,
     errors: Annotated[str, Option(help="normal, bootstrap or none.", metavar="KIND")] = "normal",
     seed: Seed = None,
-    settings: Settings,
+    settings: ModelOptions,
     scale: Scale,
     regressors: Regressors,
     protection: Protection,
@@ -203,7 +202,7 @@ def simulate(
     source: Input,
 ) -> None:
     """Fit a model and simulate futures, printed as CSV."""
-    from ._jobs import simulate as job
+    from .jobs import simulate as job
 
     job(
         source,
@@ -220,8 +219,8 @@ def simulate(
     )
 
 
-_command(*_adjust.EXAMPLES)(_adjust.adjust)
-_command(*_scenarios.EXAMPLES)(_scenarios.scenarios)
+_command(*adjust.EXAMPLES)(adjust.adjust)
+_command(*scenarios.EXAMPLES)(scenarios.scenarios)
 
 
 @_command("crosscheck --example uk_gas --log --order 2")
@@ -238,7 +237,7 @@ def crosscheck(
 
     Needs R and rpy2. The exit status is 3 if a difference has no documented reason.
     """
-    from ._jobs import crosscheck as job
+    from .jobs import crosscheck as job
 
     return 0 if job(source, scale, regressors, output, order, deterministic or "seasonal") else 3
 
@@ -252,7 +251,7 @@ def datasets(
     output: Output,
 ) -> None:
     """List the example series, or print one."""
-    from ._jobs import datasets as job
+    from .jobs import datasets as job
 
     job(name, output)
 
@@ -260,6 +259,6 @@ def datasets(
 @_command("models")
 def models(*, output: Output) -> None:
     """List the models that --model takes."""
-    from ._jobs import models as job
+    from .jobs import models as job
 
     job(output)

@@ -56,7 +56,7 @@ class Scale:
 
 
 @dataclasses.dataclass(frozen=True)
-class Settings:
+class ModelOptions:
     """The commonest arguments of models."""
 
     order: Annotated[int | None, count("The order of ar, par, pari or piar. Default: chosen by BIC.")] = None
@@ -131,7 +131,7 @@ def grouped(command: Callable[..., Any]) -> Callable[..., Any]:
     groups: dict[str, Any] = {
         name: each.annotation for name, each in own.items() if dataclasses.is_dataclass(each.annotation)
     }
-    spread = [
+    parameters = [
         part.replace(kind=inspect.Parameter.KEYWORD_ONLY)
         for name, each in own.items()
         for part in (inspect.signature(groups[name]).parameters.values() if name in groups else [each])
@@ -143,6 +143,6 @@ def grouped(command: Callable[..., Any]) -> Callable[..., Any]:
             given[name] = group(**{field.name: given.pop(field.name) for field in dataclasses.fields(group)})
         return command(**given)
 
-    gather.__signature__ = inspect.Signature(spread)  # type: ignore[attr-defined]
-    gather.__annotations__ = {part.name: part.annotation for part in spread}
+    gather.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    gather.__annotations__ = {part.name: part.annotation for part in parameters}
     return gather

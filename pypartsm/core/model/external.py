@@ -76,7 +76,7 @@ class _Reported(Predictive):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class _OutsideFit(Fit["Outside"]):
+class _ExternalFit(Fit["ExternalModel"]):
     def parameters(self) -> tuple[Sequence[str], FloatArray]:
         return (), np.empty(0)
 
@@ -194,7 +194,7 @@ class _OutsideFit(Fit["Outside"]):
 
 
 @dataclass(frozen=True, repr=False)
-class Outside(Model[_OutsideFit], stored_as="Outside"):
+class ExternalModel(Model[_ExternalFit], stored_as="Outside"):
     """Someone's own object as a ``Model``. With ``measured``, one without intervals gets them from its past errors."""
 
     wrapped: Any
@@ -224,8 +224,8 @@ class Outside(Model[_OutsideFit], stored_as="Outside"):
             )
         return {"result": result}
 
-    def build(self, sample: Sample, estimates: Estimates) -> _OutsideFit:
-        return _OutsideFit(self, sample, estimates)
+    def build(self, sample: Sample, estimates: Estimates) -> _ExternalFit:
+        return _ExternalFit(self, sample, estimates)
 
     def __repr__(self) -> str:
         return name_of(self.wrapped)
@@ -238,7 +238,7 @@ def name_of(model: Any) -> str:
 
 def as_model(model: Any, *, measured: bool = False) -> Model[Any]:
     """A ``Model`` as it is, and any other object with ``fit`` behind the same contract."""
-    if isinstance(model, Outside):
+    if isinstance(model, ExternalModel):
         return replace(model, measured=measured or model.measured)
     if isinstance(model, Model):
         return model
@@ -248,7 +248,7 @@ def as_model(model: Any, *, measured: bool = False) -> Model[Any]:
             f"Pass unfitted models, each with its brackets, such as pts.Naive() or any object with fit(series); "
             f"got {got}."
         )
-    return Outside(model, measured=measured)
+    return ExternalModel(model, measured=measured)
 
 
 def named_models(models: Any) -> dict[str, Any]:

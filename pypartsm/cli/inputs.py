@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from ..core.errors import InputError, collecting, warn
-from ._options import count, text
+from .options import count, text
 
 if TYPE_CHECKING:
     import pandas as pd
