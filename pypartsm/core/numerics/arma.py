@@ -111,7 +111,8 @@ def run_filter(
     if offsets is not None:
         predictions[:, 0] = offsets
     observed: BoolArray = ~np.isnan(values[:, 0])
-    model, data = (*map(_floats, arma), season), (_floats(values), observed, predictions, variances)
+    model = _floats(arma.ar), _floats(arma.ma), _floats(arma.variances), season
+    data = _floats(values), observed, predictions, variances
     pending = len(unknown)
     for start, stop in _stretches(length, (p + q + 5) * (p + q + len(means))):
         pending = kalman.advance(*model, start, stop, *data, means, cov, unknown, pending)
