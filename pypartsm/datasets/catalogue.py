@@ -50,6 +50,10 @@ def available() -> list[str]:
 
     See Also
     --------
+    load : One of the series.
+
+    See Also
+    --------
     describe, load
 
     Examples
@@ -68,6 +72,10 @@ def describe() -> pd.DataFrame:
     -------
     pandas.DataFrame
         A row for each name.
+
+    See Also
+    --------
+    load : The series itself.
 
     See Also
     --------

@@ -28,6 +28,11 @@ def write_rds(
     period, start
         As in ``as_series``, for values whose index does not give them.
 
+    Returns
+    -------
+    None
+        The file is written whole or not at all.
+
     See Also
     --------
     read_series : Read the file again.

@@ -126,6 +126,11 @@ class WithoutOutliers(Model[WithoutOutliersFit]):
         The scale of both the search and the model. The default is the model's own. Where that is None, the search
         takes logarithms if the swings grow with the level.
 
+    Returns
+    -------
+    WithoutOutliersFit
+        From ``fit``.
+
     See Also
     --------
     find_outliers

@@ -1,6 +1,6 @@
 """Pickle scenarios of every kind, with what they give: run this in a checkout of 938491d.
 
-``python make_938491d.py FOLDER`` writes ``FOLDER/938491d.zip``. The files of a release are never written again.
+``python make_scenarios_938491d.py FOLDER`` writes ``FOLDER/scenarios_938491d.zip``. The files of a release are never written again.
 """
 
 import json
@@ -46,7 +46,7 @@ def described(scenarios):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    with zipfile.ZipFile(f"{sys.argv[1]}/938491d.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(f"{sys.argv[1]}/scenarios_938491d.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         expected = {}
         for name in CASES:
             scenarios = made(name)

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.multisite.released.make_938491d import CASES, described, made
+from tests.released.make_scenarios_938491d import CASES, described, made
 
-ARCHIVE = Path(__file__).with_name("938491d.zip")
+ARCHIVE = Path(__file__).with_name("scenarios_938491d.zip")
 EXPECTED = json.loads(zipfile.Path(ARCHIVE, "expected.json").read_text())
 pytestmark = pytest.mark.filterwarnings("ignore::pypartsm.InputWarning")
 
