@@ -104,7 +104,7 @@ def test_any_series_gets_ordered_finite_bounds(middle, period, sign):
 @pytest.mark.parametrize(("period", "n", "steps"), [(1, 30, 6), (4, 48, 8), (7, 100, 14), (12, 96, 18)])
 def test_it_beats_the_naive_methods_and_covers_on_simulated_series(period, n, steps):
     rng, ours, naive, inside = np.random.default_rng(period), [], [], []
-    for _ in range(40):
+    for _ in range(120):
         season = np.resize(rng.normal(0, 0.2, period), n + steps)
         y = np.exp(np.cumsum(rng.normal(0.01, 0.02, n + steps)) + season + rng.normal(0, 0.04, n + steps))
         forecast = AUTO.fit(y[:n], period=period).forecast(steps)

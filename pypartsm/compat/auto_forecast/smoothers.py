@@ -155,7 +155,7 @@ class SmoothersFit(ReleasedFit):
         return np.maximum(super().propagate(errors, exog, rng), self._floor)
 
     def resample(self, count: int, rng: np.random.Generator) -> Iterator[FloatArray]:
-        before = self.sample.values[: len(self.sample) - len(self._guide.sample)]
+        before = self.sample.values[: len(self.sample) - len(next(iter(self.members.values())).sample)]
         return (np.r_[before, values] for values in super().resample(count, rng))
 
 
