@@ -106,7 +106,9 @@ class OpenSeries:
                 repairs.append(
                     f"So are the later values before {_date(series, first)}, in which it was still starting up."
                 )
-        if dwarfing := _dwarfing(series.values[first:], 2 * (int(cycles.year) or cycles.horizon)):
+        if dwarfing := _dwarfing(
+            series.values[first:], 2 * (int(cycles.year) or max(cycles.week, cycles.horizon))
+        ):
             first += dwarfing
             repairs.append(
                 f"The values before {_date(series, first)} are set aside, since they dwarf today's."
@@ -236,7 +238,9 @@ def clean(opened: OpenSeries, effects: Effects, cycles: Cycles) -> History:
     adjusted = np.where((values == 0) & (floor == 0), 0.0, effects.restored(values, -effect))
     searched = series.with_values(backward(adjusted, transform))
     outliers = outliers_of(Sample(searched, None, transform), choose_scale=True)
-    if len(outliers) and _worth_treating(outliers):
+    # Within days the members follow a new level in hours, and moving weeks of the past does more harm.
+    shifted = cycles.week and any(event.is_shock for event in outliers.found.events)
+    if len(outliers) and not shifted and _worth_treating(outliers):
         doubt, about_doubt = doubt_about(outliers, transform)
         cleaned = effects.restored(forward(outliers.adjusted_series, transform).values, effect)
         history = replace(

@@ -45,7 +45,7 @@ class Cycles(Storable):
     def horizon(self) -> int:
         """How far ahead such series are usually forecast, and so how far the past forecasts reach."""
         if self.week:
-            return max(self.week, 2 * self.period)
+            return 4 * self.period
         if self.year:
             return 13 if self.period == 1 else 4 * self.period
         return max(self.period, 8)
