@@ -5,7 +5,6 @@ R must be installed for the first table. The exit status is 1 if an airline fit 
 
 import time
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,9 +14,9 @@ from pypartsm.arima.estimate import Arima
 from pypartsm.arima.orders import Orders
 from r_reference.session import function, missing, plain, vector
 
-from .common import m3, print_table, seconds
+from .common import DATA, m3, print_table, seconds
 
-FRASER = Path(__file__).parents[2] / "shared/data/fraser.csv"
+FRASER = DATA / "fraser.csv"
 MATERIAL = 0.01  # of the log-likelihood
 OTHER_ORDERS = [
     ((1, 1, 1), (0, 1, 1)),
@@ -133,7 +132,7 @@ def main():
     if FRASER.exists():
         print_table(["PARMA(1, 1) on the Fraser, variance", "seconds"], fraser())
     else:
-        print("The Fraser flows are not in ../shared/data.")
+        print("The Fraser flows are not in the data folder.")
     print_table(["years", "no standard errors", "coefficients covered", "values covered"], parma_coverage())
     return bool(faults)
 

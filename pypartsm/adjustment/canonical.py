@@ -15,7 +15,7 @@ _LARGEST_MA_ROOT = 0.99
 _ROUNDING = 1e-9
 
 
-class Components(NamedTuple):
+class ComponentModels(NamedTuple):
     """Independent processes that add up to the model. The irregular includes any transitory component."""
 
     trend: Component
@@ -35,9 +35,9 @@ def _owner(root: complex, period: int) -> str:
 
 
 def _in_seasonal_lags(polynomial: FloatArray, period: int) -> FloatArray:
-    spread = np.zeros((len(polynomial) - 1) * period + 1)
-    spread[::period] = polynomial
-    return spread
+    expanded = np.zeros((len(polynomial) - 1) * period + 1)
+    expanded[::period] = polynomial
+    return expanded
 
 
 def _from_roots(roots: np.ndarray | list[complex]) -> FloatArray:
@@ -54,7 +54,7 @@ def _ar_factors(orders: Orders, coef: FloatArray) -> dict[str, FloatArray]:
     roots = inverse_roots(-coef[orders.parts[0]])
     factors = {
         name: [_from_roots([root for root in roots if _owner(root, period) == name])]
-        for name in Components._fields
+        for name in ComponentModels._fields
     }
     others = []
     for root in inverse_roots(-coef[orders.parts[2]]):
@@ -76,7 +76,7 @@ def ma_polynomial(orders: Orders, coef: FloatArray) -> FloatArray:
     return np.convolve(ordinary, _in_seasonal_lags(seasonal, orders.period))
 
 
-def canonical(orders: Orders, coef: FloatArray) -> Components | None:
+def canonical(orders: Orders, coef: FloatArray) -> ComponentModels | None:
     """Split the pseudo-spectrum by partial fractions, and give all the white noise to the irregular.
 
     The result is None if the irregular's spectrum is then negative somewhere: the model has no decomposition.
@@ -87,14 +87,14 @@ def canonical(orders: Orders, coef: FloatArray) -> Components | None:
         "irregular": np.ones(1),
     }
     ar = _ar_factors(orders, coef)
-    denominators = [np.convolve(differences[name], ar[name]) for name in Components._fields]
+    denominators = [np.convolve(differences[name], ar[name]) for name in ComponentModels._fields]
     numerators = partial_fractions(squared(ma_polynomial(orders, coef)), denominators)
     trend, seasonal, irregular = (
         Component(differences[name], ar[name], ma)
-        for name, ma in zip(Components._fields, numerators, strict=True)
+        for name, ma in zip(ComponentModels._fields, numerators, strict=True)
     )
     in_trend, in_seasonal = trend.minimum(), seasonal.minimum()
     irregular = irregular.with_noise(in_trend + in_seasonal)
     if not irregular.minimum() > -_ROUNDING:
         return None
-    return Components(trend.with_noise(-in_trend), seasonal.with_noise(-in_seasonal), irregular)
+    return ComponentModels(trend.with_noise(-in_trend), seasonal.with_noise(-in_seasonal), irregular)

@@ -9,7 +9,7 @@ from scipy.linalg import matmul_toeplitz
 from ..arima.estimate import Arima
 from ..arima.model import SeasonalARIMAFit, regression_of
 from ..core.arrays import FloatArray
-from .canonical import Components, canonical
+from .canonical import ComponentModels, canonical
 from .effects import seasonal_part
 from .end_effects import end_effects
 from .extraction import Extractor
@@ -51,7 +51,7 @@ class ComponentEstimates:
         )
 
 
-def _components(arima: Arima) -> Components:
+def _components(arima: Arima) -> ComponentModels:
     components = canonical(arima.orders, arima.coef)
     assert components is not None
     return components
@@ -63,11 +63,11 @@ def has_seasons(fit: SeasonalARIMAFit) -> bool:
     return model.seasonal_means or (model.follows_calendar and len(seasonal.denominator) > 1)
 
 
-def _extractor(columns: FloatArray, components: Components) -> Extractor:
+def _extractor(columns: FloatArray, components: ComponentModels) -> Extractor:
     return Extractor(columns, components.seasonal, components.trend.plus(components.irregular))
 
 
-def _pairs(components: Components) -> list[tuple[Component, FloatArray]]:
+def _pairs(components: ComponentModels) -> list[tuple[Component, FloatArray]]:
     """The seasonal, the irregular and the white noise in it, each with the AR polynomial of all the rest."""
     trend, seasonal, irregular = (each.denominator for each in components)
     noise = Component(np.ones(1), np.ones(1), np.array([components.irregular.minimum()]))

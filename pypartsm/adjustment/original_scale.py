@@ -10,7 +10,7 @@ from ..core.series.transform import Transform, backward, backward_moments, forwa
 from .estimates import ComponentEstimates
 
 
-class Table(NamedTuple):
+class AdjustedSeries(NamedTuple):
     """The columns of the result, with a row for each date."""
 
     observed: FloatArray
@@ -44,7 +44,7 @@ def seasonal_bias(parts: ComponentEstimates) -> float:
     return _log_mean_exp(parts.seasonal[:whole]) if is_log(parts.fit.transform) else 0.0
 
 
-def on_original_scale(parts: ComponentEstimates, series: TimeSeries) -> Table:
+def on_original_scale(parts: ComponentEstimates, series: TimeSeries) -> AdjustedSeries:
     """Factors for logarithms. On any other scale, each effect is the change that its removal makes to the series."""
     transform, real, bias = parts.fit.transform, unfolded(series), seasonal_bias(parts)
     observed = real.values
@@ -55,7 +55,7 @@ def on_original_scale(parts: ComponentEstimates, series: TimeSeries) -> Table:
         trend = np.exp(trend + bias + _log_mean_exp(parts.noise))
         adjusted = observed / np.exp(seasonal + calendar)
         factors = np.exp(seasonal), np.exp(calendar), adjusted / trend
-        return Table(observed, adjusted, trend, *factors, adjusted * np.sqrt(variance))
+        return AdjustedSeries(observed, adjusted, trend, *factors, adjusted * np.sqrt(variance))
 
     scaled = forward(real, transform).values
     se = backward_moments(scaled - seasonal - calendar, np.sqrt(variance), transform, False)[1]
@@ -68,4 +68,4 @@ def on_original_scale(parts: ComponentEstimates, series: TimeSeries) -> Table:
     adjusted = observed - seasonal - calendar
     if transform is not None:
         adjusted = np.maximum(adjusted, 0.0)  # it can be below only by rounding error
-    return Table(observed, adjusted, trend, seasonal, calendar, adjusted - trend, se)
+    return AdjustedSeries(observed, adjusted, trend, seasonal, calendar, adjusted - trend, se)

@@ -75,9 +75,9 @@ class Component(NamedTuple):
     def spectrum(self, frequencies: FloatArray) -> FloatArray:
         """The pseudo-spectrum, which is infinite at a unit root."""
         denominator = self.denominator
-        waves = np.exp(1j * frequencies[..., None] * np.arange(max(len(self.ma), len(denominator))))
-        above = 2 * waves[..., : len(self.ma)].real @ self.ma - self.ma[0]
-        return _ratio(above, np.abs(waves[..., : len(denominator)] @ denominator) ** 2)
+        powers = np.exp(1j * frequencies[..., None] * np.arange(max(len(self.ma), len(denominator))))
+        above = 2 * powers[..., : len(self.ma)].real @ self.ma - self.ma[0]
+        return _ratio(above, np.abs(powers[..., : len(denominator)] @ denominator) ** 2)
 
     def minimum(self) -> float:
         """The lowest value of the pseudo-spectrum: the variance of the white noise that the component holds."""

@@ -1,6 +1,5 @@
 """McLeod's (1994) model building: orders by season, and the bands for a fit's residual correlations."""
 
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,12 +7,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 import pypartsm as pts
+from benchmarks.common import DATA
 from tests.periodic.dense import stationary
 
-FRASER = Path(__file__).parents[4] / "shared" / "data" / "fraser.csv"
+FRASER = DATA / "fraser.csv"
 
 
-@pytest.mark.skipif(not FRASER.exists(), reason="../shared/data/fraser.csv is not on this machine")
+@pytest.mark.skipif(not FRASER.exists(), reason="the Fraser flows are not in the data folder")
 def test_the_by_season_bic_gives_the_published_fraser_orders():
     y = np.log(pts.as_series(pd.read_csv(FRASER)["flow"].to_numpy(), 12, "1912-03"))
     assert pts.select_order(y, 4, "bic_season").order == (1, 1, 1, 1, 1, 3, 2, 1, 1, 3, 1, 1)

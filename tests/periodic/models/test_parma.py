@@ -1,4 +1,3 @@
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,6 +7,7 @@ from scipy.optimize import minimize
 from statsmodels.tools.numdiff import approx_hess
 
 import pypartsm as pts
+from benchmarks.common import DATA
 from pypartsm.core.numerics.arma import Arma
 from pypartsm.periodic.solvers import parma
 from r_reference import answer
@@ -21,7 +21,7 @@ quiet = pytest.mark.filterwarnings("ignore::pypartsm.InputWarning")
 PROCESS = pts.PeriodicProcess(
     [0.9, 0.5, 1.1, 0.6], [1, 0, 2, -1], [1, 2, 0.5, 1], theta=[0.5, 0.7, -0.2, 0.4]
 )
-FRASER = Path(__file__).parents[4] / "shared/data/fraser.csv"
+FRASER = DATA / "fraser.csv"
 
 
 def sample(length, seed=1, start="1950Q3"):
@@ -165,7 +165,7 @@ def test_units_do_not_matter(scale, level):
 
 
 @quiet
-@pytest.mark.skipif(not FRASER.exists(), reason="the Fraser flows are not in ../shared/data")
+@pytest.mark.skipif(not FRASER.exists(), reason="the Fraser flows are not in the data folder")
 def test_on_the_fraser_it_beats_the_autoregression_that_it_nests():
     y = pts.as_series(pd.read_csv(FRASER).iloc[:, -1].to_numpy(), 12, "1912-03")
     plain, mixed = (pts.PARMA(1, q, variance="seasonal", transform="log").fit(y) for q in (0, 1))
