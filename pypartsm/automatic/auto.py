@@ -8,9 +8,9 @@ from ..core.model.base import Estimates, Model
 from ..core.model.sample import Sample
 from ..core.series.public_holidays import Country
 from . import pipeline
-from .chosen import AutoForecastFit, country_of
 from .cleaning import on_real_dates
 from .effects.terms import Rows
+from .fit import AutoForecastFit, country_of
 
 
 @dataclass(frozen=True, repr=False)

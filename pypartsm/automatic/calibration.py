@@ -18,8 +18,8 @@ from ..core.model.distribution import Predictive
 from ..core.numerics.harmonics import fourier_terms
 from ..core.numerics.seasonal import seasonal_means
 from ..core.storable import Storable
+from .alternative import Alternative
 from .backtest import PastForecasts
-from .doubt import Doubt
 from .periods import Cycles
 
 # What each prior counts for: in windows, in errors of one season, and in errors beyond a quantile.
@@ -159,7 +159,7 @@ class Calibrated(Predictive):
     model: ErrorModel
     forecast: FloatArray
     mean_errors: FloatArray
-    doubt: Doubt
+    alternative: Alternative
     floor: float
     closed: BoolArray
 
@@ -178,6 +178,6 @@ class Calibrated(Predictive):
         outside = (scores - np.clip(scores, _SCORES[0], _SCORES[-1])) * slopes
         errors = self.mean_errors[:, None] * (np.interp(scores, _SCORES, shape) + outside)
         values = np.maximum(
-            self.model.moved(forecast, errors) + self.doubt.reach(forecast, scores), self.floor
+            self.model.moved(forecast, errors) + self.alternative.reach(forecast, scores), self.floor
         )
         return np.where(self.closed[:, None], 0.0, values)

@@ -224,7 +224,7 @@ def fit_members(version: TreatedSeries, counts: bool) -> Iterator[Member]:
         entries = [entry for scale in scales for entry in _within_days(series, cycles, scale)]
     else:
         entries = [*_one_period(series, cycles, scales, counts)]
-    if version.history.doubt.recovery:  # most of the last cycle came before the fall
+    if version.history.alternative.recovery:  # most of the last cycle came before the fall
         entries = [entry for entry in entries if entry.view != LAST_CYCLE]
     share = (_RIVAL_PRIOR if any(kind) else 1.0) / sum(entry.prior for entry in entries)
     mixed, samples = any(entry.seasonal for entry in entries), {}  # type: ignore[var-annotated]

@@ -16,9 +16,9 @@ from ..core.series.transform import backward, forward
 from ..outliers.events import FEW, Event
 from ..outliers.find import Outliers, outliers_of
 from ..outliers.launch import launch
+from .alternative import NO_ALTERNATIVE, Alternative, alternative_outcome
 from .closures import Closure, find_closures, is_closed
 from .counts import count_unit, is_intermittent
-from .doubt import NO_DOUBT, Doubt, doubt_about
 from .effects.regression import Effects
 from .effects.terms import Rows
 from .periods import Cycles
@@ -184,7 +184,7 @@ class History:
     repairs: tuple[str, ...] = ()
     events: tuple[Event, ...] = ()
     relative: bool = False
-    doubt: Doubt = NO_DOUBT
+    alternative: Alternative = NO_ALTERNATIVE
 
     @property
     def times(self) -> list[int]:
@@ -194,14 +194,14 @@ class History:
 
 def _with_stop(history: History, period: int) -> History:
     """Zeros at the end that are too many for chance are taken to last, if they fill a cycle or follow a fall."""
-    sample, doubt = history.rows.sample, history.doubt
+    sample, alternative = history.rows.sample, history.alternative
     values = np.where(np.isnan(history.cleaned), np.nan, sample.original.values[: len(history.cleaned)])
-    zeros, fell = launch(values[::-1]), not np.isnan(doubt.high).all()
-    if zeros <= FEW or doubt.recovery or not (fell or zeros >= period):
+    zeros, fell = launch(values[::-1]), not np.isnan(alternative.high).all()
+    if zeros <= FEW or alternative.recovery or not (fell or zeros >= period):
         return history
     since = _date(history.observed, len(values) - zeros)
     repairs = (*history.repairs, f"The series has been zero since {since}, so the forecast is zero.")
-    return replace(history, repairs=repairs, doubt=doubt._replace(rest=float(sample.values[-1])))
+    return replace(history, repairs=repairs, alternative=alternative._replace(rest=float(sample.values[-1])))
 
 
 def _worth_treating(outliers: Outliers) -> bool:
@@ -241,7 +241,7 @@ def clean(opened: OpenSeries, effects: Effects, cycles: Cycles) -> History:
     # Within days the members follow a new level in hours, and moving weeks of the past does more harm.
     shifted = cycles.week and any(event.is_shock for event in outliers.found.events)
     if len(outliers) and not shifted and _worth_treating(outliers):
-        doubt, about_doubt = doubt_about(outliers, transform)
+        alternative, about_alternative = alternative_outcome(outliers, transform)
         cleaned = effects.restored(forward(outliers.adjusted_series, transform).values, effect)
         history = replace(
             history,
@@ -249,9 +249,9 @@ def clean(opened: OpenSeries, effects: Effects, cycles: Cycles) -> History:
                 outliers.found.changed | outliers.found.set_aside, np.maximum(cleaned, floor), values
             ),
             set_aside=history.set_aside | outliers.found.set_aside,
-            repairs=(*repairs, *_explained(outliers), *about_doubt),
+            repairs=(*repairs, *_explained(outliers), *about_alternative),
             events=outliers.found.events,
             relative=outliers.transform != transform,
-            doubt=doubt,
+            alternative=alternative,
         )
     return _with_stop(history, sample.period)

@@ -62,7 +62,7 @@ class CombinationFit(Fit[Model[Any]]):
         """The members' weights, which sum to 1."""
         return pd.Series(self.estimates["weights"], list(self.members), name="weight", copy=True)
 
-    def _way_back(self, member: Fit[Any]) -> Transform:
+    def _member_transform(self, member: Fit[Any]) -> Transform:
         """The transform that leads from a member's scale to that of the combination."""
         return member.transform
 
@@ -84,7 +84,7 @@ class CombinationFit(Fit[Model[Any]]):
         return [("Members", table), *super().tables()]
 
     def _fitted(self, member: Fit[Any]) -> FloatArray:
-        return backward(member.sample.values - member.errors, self._way_back(member))
+        return backward(member.sample.values - member.errors, self._member_transform(member))
 
     def _error(self, member: Fit[Any]) -> float:
         """A member's root mean squared error, in the units of the combination."""
@@ -105,10 +105,10 @@ class CombinationFit(Fit[Model[Any]]):
     def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
         members = self.members.values()
         parts = [member.predictive(steps, member.sample.own_columns(exog)) for member in members]
-        return Averaged.of(parts, [*map(self._way_back, members)], self.estimates["weights"])
+        return Averaged.of(parts, [*map(self._member_transform, members)], self.estimates["weights"])
 
     @cached_property
-    def _guide(self) -> Fit[Any]:
+    def _closest(self) -> Fit[Any]:
         """The member closest to the series."""
         return min(self.members.values(), key=self._error)
 
@@ -116,8 +116,8 @@ class CombinationFit(Fit[Model[Any]]):
         """The paths have the dynamics of the closest member, and at each step the spread of the combination."""
         combined, guide, own = (
             self.predictive(len(errors), exog),
-            self._guide,
-            self._guide.sample.own_columns(exog),
+            self._closest,
+            self._closest.sample.own_columns(exog),
         )
         if not errors.any():
             return combined.mean[:, None] + errors
@@ -130,7 +130,11 @@ class CombinationFit(Fit[Model[Any]]):
         return np.hstack([combined.at(part) for part in parts])
 
     def resample(self, count: int, rng: np.random.Generator) -> Iterator[FloatArray]:
-        return (backward(values, self._way_back(self._guide)) for values in self._guide.resample(count, rng))
+        transform = self._member_transform(self._closest)
+        return (backward(values, transform) for values in self._closest.resample(count, rng))
+            backward(values, self._member_transform(self._closest))
+            for values in self._closest.resample(count, rng)
+        )
 
 
 def _own(member: Fit[Any], exog: Any) -> Any:

@@ -56,7 +56,7 @@ class Pipeline(Storable):
     """The choices, and what they give on one sample.
 
     The members see the sample from position ``first``, where the one-step ``errors`` begin. ``floor`` is the least
-    value that the series can take, and ``doubt`` has the fields of a ``Doubt``.
+    value that the series can take, and ``alternative`` has the fields of a ``Alternative``.
     """
 
     choices: Choices
@@ -65,7 +65,7 @@ class Pipeline(Storable):
     errors: FloatArray
     floor: float
     distribution: ErrorModel | CountModel
-    doubt: tuple[Any, ...]
+    alternative: tuple[Any, ...]
     repairs: tuple[str, ...]
 
 
@@ -84,8 +84,10 @@ def _calibrated(series: OpenSeries, history: History, choices: Choices, past: Pa
         root = history.floor == 0 and series.whole.transform is None
         distribution = calibrate(past, growth, dof, choices.cycles, root)
     first, errors = len(series.whole) - len(history.rows.sample), past.values - fitted
-    doubt, repairs = (*history.doubt,), (*series.repairs, *history.repairs)
-    return Pipeline(choices, series.closures, first, errors, history.floor, distribution, doubt, repairs)
+    alternative, repairs = (*history.alternative,), (*series.repairs, *history.repairs)
+    return Pipeline(
+        choices, series.closures, first, errors, history.floor, distribution, alternative, repairs
+    )
 
 
 def _choose(
@@ -108,7 +110,7 @@ def _choose(
     past, tried = past_forecasts(history, cycles, entered), [member for member, _ in entered]
     optimism = np.array([each.optimism for each in tried]) / np.count_nonzero(~np.isnan(history.cleaned))
     prior = np.array([each.prior for each in tried])
-    weights = learn_weights(past, prior, optimism, bool(series.unit), not history.doubt.recovery)
+    weights = learn_weights(past, prior, optimism, bool(series.unit), not history.alternative.recovery)
     kept = weights >= _LEAST_WEIGHT
     shares = weights * kept / weights[kept].sum()
     members, weights = [tried[k] for k in np.flatnonzero(kept)], shares[kept]

@@ -17,8 +17,10 @@ class Values(tuple[Any, ...]):
         return super().__new__(cls, values)
 
 
-# A module and its new place, or one name and its new module, or one name and the class that stands in for it.
+# A module and its new place, or one name and its new module (and name), or the class that stands in for it.
 MOVED: dict[str, Any] = {
+    "automatic.chosen": "automatic.fit",
+    "automatic.doubt": "automatic.alternative",
     "automatic.cycles.fit": "compat.auto_forecast.cycles",
     "automatic.cycles.lag_model": "automatic.members.profiles",
     "automatic.effects.fit": "compat.auto_forecast.adjusted",
@@ -96,6 +98,7 @@ MOVED: dict[str, Any] = {
     "workflow.panel_run": "panel.workers",
     "workflow.recipe": "analysis.recipe",
     "workflow.report": "analysis.report",
+    "automatic.doubt:Doubt": "automatic.alternative:Alternative",
     "automatic.pooling:Averaged": "automatic.combination",
     "classical.decomposition:Decomposition": "classical.decomposition_forecast",
     "classical.decomposition:DecompositionFit": "classical.decomposition_forecast",
@@ -113,7 +116,10 @@ def find_moved(module: str, name: str) -> Any:
     place = MOVED.get(f"{old}:{name}", MOVED.get(old))
     if place is None or name.startswith("__") or (name.islower() and _is_submodule(module, name)):
         raise AttributeError(f"module {module!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(_ROOT + place), name) if isinstance(place, str) else place
+    if not isinstance(place, str):
+        return place
+    module, _, renamed = place.partition(":")
+    return getattr(importlib.import_module(_ROOT + module), renamed or name)
 
 
 def _is_submodule(module: str, name: str) -> bool:

@@ -29,7 +29,8 @@ def test_the_summary_the_table_and_the_report(run):
 
 
 def test_every_choice_reaches_the_function(run):
-    choices = "--transform none --no-calendar --no-outliers --known 1970Q3:1970Q4 -m 'SeasonalARIMA((0,1,2))' --exog heat"
+    choices = "--transform none --no-calendar --no-outliers --known 1970Q3:1970Q4"
+    choices += " -m 'SeasonalARIMA((0,1,2))' --exog heat"
     document = json.loads(run(f"adjust heat.csv --column y {choices} --json").out)
     model = pts.SeasonalARIMA((0, 1, 2))
     expected = pts.seasonal_adjust(GAS, model, None, False, None, {"heat": HEAT}, False, "1970Q3:1970Q4")

@@ -1,6 +1,7 @@
 """Pickle scenarios of every kind, with what they give: run this in a checkout of 938491d.
 
-``python make_scenarios_938491d.py FOLDER`` writes ``FOLDER/scenarios_938491d.zip``. The files of a release are never written again.
+``python make_scenarios_938491d.py FOLDER`` writes ``FOLDER/scenarios_938491d.zip``.
+The files of a release are never written again.
 """
 
 import json

@@ -69,7 +69,7 @@ def test_a_pickle_opens_before_anything_is_imported():
 def test_every_move_leads_somewhere():
     for place in MOVED.values():
         if isinstance(place, str):
-            assert importlib.util.find_spec(f"pypartsm.{place}")
+            assert importlib.util.find_spec(f"pypartsm.{place.partition(':')[0]}")
 
 
 def test_the_paths_in_the_released_reference_still_import():

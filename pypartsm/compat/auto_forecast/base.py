@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from ...automatic.chosen import AutoForecastFit
 from ...automatic.combination import CombinationFit
+from ...automatic.fit import AutoForecastFit
 from ...core.model.sample import Sample
 from ...core.older_releases import compat
 from ...core.summary import Block

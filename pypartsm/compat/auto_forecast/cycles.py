@@ -99,14 +99,14 @@ class CyclesFit(ReleasedFit):
     def _values(self) -> FloatArray:
         return self._past.original.values if self.transform is None else self._past.values
 
-    def _way_back(self, member: Fit[Any]) -> Transform:
+    def _member_transform(self, member: Fit[Any]) -> Transform:
         return member.transform if self.transform is None else None
 
     def _pooled(self, rows: FloatArray | BoolArray) -> FloatArray:
         return self.estimates["weights"] @ rows
 
     def _fitted(self, member: Fit[Any]) -> FloatArray:
-        return backward(member.sample.values - member.errors, self._way_back(member))
+        return backward(member.sample.values - member.errors, self._member_transform(member))
 
     def _error(self, member: Fit[Any]) -> float:
         return math.sqrt(np.nanmean((self._values - self._fitted(member)) ** 2))
@@ -151,12 +151,14 @@ class CyclesFit(ReleasedFit):
         level = float(np.mean(np.abs(self._values[-self.estimates["cycles"][1] :])))
         slopes: dict[Transform, float] = {None: 1.0, "log": level, "sqrt": 2 * math.sqrt(level)}
         pairs = zip(parts, self.members.values(), strict=True)
-        return self._pooled(np.array([part.se * slopes[self._way_back(fit)] for part, fit in pairs]))
+        return self._pooled(np.array([part.se * slopes[self._member_transform(fit)] for part, fit in pairs]))
 
     def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
         members, (day, week) = self.members.values(), self.estimates["cycles"]
         parts = [member.predictive(steps, None) for member in members]
-        means = [backward(part.mean, self._way_back(fit)) for part, fit in zip(parts, members, strict=True)]
+        means = [
+            backward(part.mean, self._member_transform(fit)) for part, fit in zip(parts, members, strict=True)
+        ]
         mean = np.maximum(self._pooled(np.array(means)), self._floor)
         sizes = np.resize(_sizes(self._values, day, week, self._floor == 0 and self.transform is None), steps)
         (first, later), near = self.estimates["calibration"], np.exp(-6 * np.arange(1, steps + 1) / day)

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from ...automatic.alternative import Alternative
 from ...automatic.cleaning import OpenSeries, clean
-from ...automatic.doubt import Doubt
 from ...automatic.effects.regression import NO_EFFECTS
 from ...automatic.periods import Cycles
 from ...core.arrays import BoolArray
@@ -19,7 +19,7 @@ class Past(NamedTuple):
     series: TimeSeries
     replaced: BoolArray
     reasons: tuple[str, ...]
-    doubt: Doubt
+    doubt: Alternative
 
 
 def usable_past(sample: Sample) -> Past:

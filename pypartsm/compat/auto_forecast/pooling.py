@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...automatic.doubt import Doubt
+from ...automatic.alternative import Alternative
 from ...core.arrays import FloatArray
 from ...core.model.distribution import Predictive
 from ...core.series.transform import Transform, backward
@@ -39,7 +39,7 @@ class Quantiles:
     floor: float
     from_floor: bool
     share: float
-    doubt: Doubt
+    doubt: Alternative
 
     def at(self, scores: FloatArray) -> FloatArray:
         """The values that lie these numbers of standard errors from the forecast, steps by columns."""

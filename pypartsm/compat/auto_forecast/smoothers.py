@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...automatic.doubt import NO_DOUBT, Doubt
+from ...automatic.alternative import NO_ALTERNATIVE, Alternative
 from ...automatic.members.smoothers import LAST_CYCLE, reapplied
 from ...core.arrays import FloatArray
 from ...core.errors import InputError, collecting
@@ -79,14 +79,14 @@ class SmoothersFit(ReleasedFit):
     def _share(self) -> float:
         return _share(self.estimates["members"])
 
-    def _way_back(self, member: Fit[Any]) -> Transform:
+    def _member_transform(self, member: Fit[Any]) -> Transform:
         return member.transform if self.transform is None else None
 
     def _pooled(self, rows: FloatArray) -> FloatArray:
         return np.maximum(pooled(rows, self._share), self._floor)
 
     def _error(self, member: Fit[Any]) -> float:
-        return member.rmse * _unit(member.sample.original.values, self._way_back(member))
+        return member.rmse * _unit(member.sample.original.values, self._member_transform(member))
 
     @cached_property
     def errors(self) -> FloatArray:
@@ -146,9 +146,9 @@ class SmoothersFit(ReleasedFit):
         members = self.members
         widened = [self._widened(name, fit, steps) for name, fit in members.items()]
         df = max(min(each.df or math.inf for each in widened), _LEAST_DF)
-        ways_back = [*map(self._way_back, members.values())]
-        doubt = Doubt(*self._past.get("doubt", NO_DOUBT))
-        quantiles = Quantiles(widened, ways_back, self._floor, bool(self._past), self._share, doubt)
+        transforms = [*map(self._member_transform, members.values())]
+        doubt = Alternative(*self._past.get("doubt", NO_ALTERNATIVE))
+        quantiles = Quantiles(widened, transforms, self._floor, bool(self._past), self._share, doubt)
         return Combined.of(quantiles, df)
 
     def propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:

@@ -83,7 +83,8 @@ def _read(node: Any, series: list[TimeSeries]) -> Any:
                 raise _UnknownClassError(node["name"])
             return kind(**{name: _read(item, series) for name, item in node["fields"].items()})
         case "dict":
-            return {key: _read(node["items"][key], series) for key in node.get("order", node["items"])}
+            keys: Any = node.get("order", node["items"])
+            return {key: _read(node["items"][key], series) for key in keys}
         case "tuple":
             return tuple(_read(node["items"], series))
         case "object":

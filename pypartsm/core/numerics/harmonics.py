@@ -31,8 +31,8 @@ def without_cycle(values: FloatArray, period: float) -> FloatArray:
     if period % 1 == 0:
         rest, seasons = values - drift(values, int(period)) * time, time % int(period)
         return rest - seasonal_means(rest, seasons, int(period))[0][seasons]
-    waves = fourier_terms(time / period, min(int(period / 2), _SMOOTH_HARMONICS))
-    design, seen = np.column_stack([np.ones(len(time)), time / len(time), waves]), ~np.isnan(values)
+    terms = fourier_terms(time / period, min(int(period / 2), _SMOOTH_HARMONICS))
+    design, seen = np.column_stack([np.ones(len(time)), time / len(time), terms]), ~np.isnan(values)
     used = design[seen]
     return values - design @ np.linalg.lstsq(used.T @ used, used.T @ values[seen], rcond=1e-12)[0]
 

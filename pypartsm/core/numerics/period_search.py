@@ -54,7 +54,7 @@ class Search:
             pass
 
     def _multiples(self) -> list[float]:
-        """The strongest wave of a day may be that of 12 or 8 hours, and days make weeks."""
+        """The strongest harmonic of a day may be that of 12 or 8 hours, and days make weeks."""
         multiples = {
             times * period
             for period in self.found
@@ -68,15 +68,17 @@ class Search:
 
     def _take_peak(self) -> bool:
         return any(
-            self.take(self._period_at(frequency, doubt), _UNEXPECTED + math.log(frequency * len(self.rest)))
-            for frequency, doubt in _peaks(self.rest, _LEAST_SHARE * self.variance)
+            self.take(
+                self._period_at(frequency, uncertainty), _UNEXPECTED + math.log(frequency * len(self.rest))
+            )
+            for frequency, uncertainty in _peaks(self.rest, _LEAST_SHARE * self.variance)
             if not self._explained(frequency)
         )
 
     def _explained(self, frequency: float) -> bool:
         """Whether it is a harmonic of a period that is found, or what a slow change in that cycle's size makes."""
         length = len(self.rest)
-        # Holidays give a year of days or weeks waves of every length. But a week is no such wave.
+        # Holidays give a year of days or weeks harmonics of every order. But a week is not one of them.
         weekly = min(abs(frequency - 1 / days) for days in (5, 6, 7)) * length < 0.5
         for period in self.found:
             off = off_harmonic(frequency, period, sharp=period <= YEAR and not weekly) * length
@@ -86,15 +88,15 @@ class Search:
                 return True
         return False
 
-    def _period_at(self, frequency: float, doubt: float) -> float:
-        """The period that has a wave within ``doubt`` of this frequency. A longer one must have other waves too."""
-        if abs(frequency - 1 / YEAR) < doubt:
+    def _period_at(self, frequency: float, uncertainty: float) -> float:
+        """The period that has a harmonic within ``uncertainty`` of this frequency. A longer one needs others too."""
+        if abs(frequency - 1 / YEAR) < uncertainty:
             return YEAR
-        whole, loose = round(1 / frequency), doubt + 0.1 / len(self.rest)
+        whole, loose = round(1 / frequency), uncertainty + 0.1 / len(self.rest)
         # A seasonal pattern that changes over the years moves its peak by up to half a turn in the sample.
-        leeway = max(doubt, 0.5 / len(self.rest)) if whole <= _MOST_SEASONS else doubt
+        leeway = max(uncertainty, 0.5 / len(self.rest)) if whole <= _MOST_SEASONS else uncertainty
         own = whole if abs(frequency - 1 / whole) < leeway else float(1 / frequency)
-        if abs(frequency - 7 / YEAR) < min(doubt, abs(frequency - 1 / 52)):
+        if abs(frequency - 7 / YEAR) < min(uncertainty, abs(frequency - 1 / 52)):
             own = YEAR / 7
         most = 1 if own % 1 == 0 else min(int(frequency * len(self.rest) / 6), 12)
         longer = [round(turns / frequency) for turns in range(2, most + 1)]
@@ -142,5 +144,5 @@ def _peaks(values: FloatArray, least_variance: float) -> Iterator[tuple[float, f
     for top in tops[np.argsort(-power[tops])][:30]:
         before, here, after = mirrored[top - 1 : top + 2]
         place = (top + (before - after) / (2 * (before - 2 * here + after))) / _PADDING
-        doubt = 1.3 * math.sqrt(usual[top // _PADDING] / here) + 0.02 + 0.3 / place
-        yield min(place / length, 0.5), doubt / length
+        uncertainty = 1.3 * math.sqrt(usual[top // _PADDING] / here) + 0.02 + 0.3 / place
+        yield min(place / length, 0.5), uncertainty / length

@@ -1,6 +1,5 @@
 """McLeod's (1994) model building: orders by season, and the bands for a fit's residual correlations."""
 
-
 import numpy as np
 import pandas as pd
 import pytest

@@ -20,12 +20,12 @@ from ..core.numerics.seasonal import seasonal_means
 from ..core.series.public_holidays import Country
 from ..core.series.transform import backward
 from ..core.summary import Block
+from .alternative import Alternative
 from .calibration import Calibrated
 from .cleaning import from_position
 from .closures import is_closed
 from .combination import CombinationFit
 from .counts import CountModel
-from .doubt import Doubt
 from .effects.terms import Rows, design
 from .pipeline import Choices, Pipeline, reapply
 from .pooling import pooled
@@ -190,7 +190,11 @@ class AutoForecastFit(CombinationFit):
     def predictive(self, steps: int, exog: FloatArray | None) -> Predictive:
         self._warn_of_unknown(exog)
         pipeline, choices, rows = self._pipeline, self._choices, self._rows(steps, exog)
-        effects, model, doubt = choices.effects, pipeline.distribution, Doubt(*pipeline.doubt)
+        effects, model, alternative = (
+            choices.effects,
+            pipeline.distribution,
+            Alternative(*pipeline.alternative),
+        )
         ahead = len(rows.time) - len(pipeline.errors)  # the members also cross any closed end of the sample
         future = {kind: effects.of(rows, kind)[0][-ahead:] for kind in {False, any(effects.cyclic)}}
         closed, se, wanted = is_closed(pipeline.closures, rows)[-steps:], np.zeros(ahead), slice(-steps, None)
@@ -203,13 +207,15 @@ class AutoForecastFit(CombinationFit):
             scaled = np.asarray if isinstance(model, CountModel) else model.scaled
             disagreement = pooled(np.abs(scaled(forecasts) - scaled(mean)), choices.weights)
             unsure = scaled(effects.restored(mean, se)) - scaled(mean)
-            mean = mean[wanted] if doubt.rest is None else np.full(steps, doubt.rest)
+            mean = mean[wanted] if alternative.rest is None else np.full(steps, alternative.rest)
             if isinstance(model, CountModel):
                 return model.about(mean * ~closed, growth[wanted], np.hypot(disagreement, unsure)[wanted])
             errors = np.hypot(model.mean_errors(growth, disagreement), math.sqrt(2 / math.pi) * unsure)
-            low, high = (effects.restored(np.resize(each, ahead), future[False]) for each in doubt[:2])
-            doubt = Doubt(low[wanted], high[wanted], doubt.recovery, period=len(doubt.low))
-            fields = {"model": model, "doubt": doubt, "floor": pipeline.floor, "closed": closed}
+            low, high = (effects.restored(np.resize(each, ahead), future[False]) for each in alternative[:2])
+            alternative = Alternative(
+                low[wanted], high[wanted], alternative.recovery, period=len(alternative.low)
+            )
+            fields = {"model": model, "alternative": alternative, "floor": pipeline.floor, "closed": closed}
             return Calibrated.of(mean, errors[wanted], **fields)
 
     def propagate(self, errors: FloatArray, exog: FloatArray | None, rng: np.random.Generator) -> FloatArray:

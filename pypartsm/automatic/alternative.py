@@ -27,8 +27,8 @@ _UNSETTLED_FALL = (
 _JUST_ENDED = "The episode has only just ended and may resume, so the intervals reach its last values."
 
 
-class Doubt(NamedTuple):
-    """The next cycle may be as ``low`` or as ``high`` as these, on the model's scale. NaN stands for no doubt.
+class Alternative(NamedTuple):
+    """The next cycle may be as ``low`` or as ``high`` as these, on the model's scale. NaN stands for none.
 
     Within half a cycle, the forecast itself goes the share ``recovery`` of the way to ``high``. A series that
     has stopped is forecast to stay at ``rest``. ``period`` is the cycle's length, where the arrays hold more than one.
@@ -50,7 +50,7 @@ class Doubt(NamedTuple):
         return down * np.fmin(below, 0) + up * np.fmax(above, 0)
 
 
-NO_DOUBT = Doubt(np.full(1, np.nan), np.full(1, np.nan))
+NO_ALTERNATIVE = Alternative(np.full(1, np.nan), np.full(1, np.nan))
 
 
 def _last_cycle(values: FloatArray, period: int, stop: int | None = None) -> FloatArray:
@@ -75,8 +75,8 @@ def _before_fall(
     return before if fell else None
 
 
-def doubt_about(outliers: Outliers, transform: Transform) -> tuple[Doubt, list[str]]:
-    """The doubt that at least one outlier leaves, and the reasons for it."""
+def alternative_outcome(outliers: Outliers, transform: Transform) -> tuple[Alternative, list[str]]:
+    """The other outcome that the outliers leave open, and the reasons for it."""
     found, period, last = outliers.found, outliers.series.period, outliers.found.events[-1]
     values = forward(outliers.series, transform).values
     today = _last_cycle(forward(outliers.adjusted_series, transform).values, period)
@@ -100,6 +100,6 @@ def doubt_about(outliers: Outliers, transform: Transform) -> tuple[Doubt, list[s
         reasons.append(_JUST_ENDED)
 
     low, high = np.fmin.reduce(others), np.fmax.reduce(others)
-    if not unsettled:  # a season in which the outcome lies on one side leaves no doubt on the other
+    if not unsettled:  # a season in which the outcome lies on one side leaves nothing to reach on the other
         high = np.where(high > today, high, np.nan)
-    return Doubt(np.where(low < today, low, np.nan), high, _RECOVERY * unsettled), reasons
+    return Alternative(np.where(low < today, low, np.nan), high, _RECOVERY * unsettled), reasons
