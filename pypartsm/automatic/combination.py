@@ -132,9 +132,6 @@ class CombinationFit(Fit[Model[Any]]):
     def resample(self, count: int, rng: np.random.Generator) -> Iterator[FloatArray]:
         transform = self._member_transform(self._closest)
         return (backward(values, transform) for values in self._closest.resample(count, rng))
-            backward(values, self._member_transform(self._closest))
-            for values in self._closest.resample(count, rng)
-        )
 
 
 def _own(member: Fit[Any], exog: Any) -> Any:
