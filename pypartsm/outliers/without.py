@@ -133,7 +133,7 @@ class WithoutOutliers(Model[WithoutOutliersFit]):
 
     See Also
     --------
-    find_outliers
+    find_outliers : The search alone.
 
     Examples
     --------

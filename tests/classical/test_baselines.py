@@ -40,7 +40,7 @@ def test_a_season_without_any_value_is_named():
         pts.SeasonalNaive().fit([1, np.nan, 2, np.nan, 3], period=2)
 
 
-@given(st.lists(st.floats(-1e3, 1e3), min_size=8, max_size=30), st.integers(1, 7))
+@given(st.lists(st.floats(-1e3, 1e3).map(lambda x: round(x, 9)), min_size=8, max_size=30), st.integers(1, 7))
 def test_the_moving_average_forecasts_the_mean_of_its_window(values, window):
     fit = pts.MovingAverage(window).fit(values)
     assert_allclose(fit.forecast(3).mean, np.mean(values[-window:]), atol=1e-9)

@@ -131,7 +131,7 @@ def test_an_exact_fit_has_no_durbin_watson():
 @pytest.mark.parametrize(
     ("y", "exog", "message"),
     [
-        (np.arange(20.0) ** 2, {"trend": np.ones(20)}, "own terms: trend"),
+        (np.arange(20.0) ** 2, {"trend": np.cos(np.arange(20))}, "own terms: trend"),
         (np.arange(20.0) ** 2, {"year": np.arange(20.0)}, "'year' is redundant"),
         ([1, np.nan, 3, 4] * 5, None, "season 2"),
         ([1, 2, 3, 4, 5], None, "at least 6 observations, and 5"),

@@ -29,4 +29,4 @@ def usable_past(sample: Sample) -> Past:
     cleaned = history.rows.sample.original
     if history.set_aside.any() or history.events:
         cleaned = cleaned.with_values(backward(history.cleaned, sample.transform))
-    return Past(cleaned, history.set_aside, (*series.repairs, *history.repairs), history.doubt)
+    return Past(cleaned, history.set_aside, (*series.repairs, *history.repairs), history.alternative)

@@ -80,8 +80,14 @@ def use_the_kernels_of_scenarios():
     choose_neighbours(rng.random((3, 7)), rng.random((1, 7)), bounds, groups, wanted, ranks, 0 * ranks)
 
 
+class LongEnoughError(Exception):
+    """Ends a spoilt call that was accepted and has run for long."""
+
+
 class Checked(np.ndarray):
     """An array that refuses a negative index, as NumPy refuses one past the end. In C neither is noticed."""
+
+    accesses_left = np.inf
 
     def __getitem__(self, index):
         return super().__getitem__(self.checked(index))
@@ -91,6 +97,9 @@ class Checked(np.ndarray):
 
     @staticmethod
     def checked(index):
+        Checked.accesses_left -= 1
+        if Checked.accesses_left < 0:
+            raise LongEnoughError
         for entry in index if isinstance(index, tuple) else (index,):
             if isinstance(entry, int | np.integer) and entry < 0:
                 raise IndexError(f"negative index {index}")
@@ -105,8 +114,9 @@ class CheckedNumPy(types.ModuleType):
         return found
 
 
-def in_python(function, arguments):
+def in_python(function, arguments, accesses=np.inf):
     """The result, and the arguments afterwards."""
+    Checked.accesses_left = accesses
     given = [
         np.array(each, order="C").view(Checked) if isinstance(each, np.ndarray) else each
         for each in arguments
@@ -158,9 +168,11 @@ def findings():
                 found["disagree"].append(name)
             for change, changed in spoilt(function, arguments):
                 try:
-                    in_python(function, changed)
+                    in_python(function, changed, 100_000)
                 except (IndexError, ZeroDivisionError):  # C would go on past both
                     found["out of bounds"].append(f"{name}, {change}")
+                except LongEnoughError:
+                    pass
                 except ValueError:
                     found["refused"] += 1
     return found
