@@ -49,7 +49,9 @@ def build(root: Path, scratch: Path, only: str | None = None, checked: bool = Fa
     joined = scratch / f"{_MODULE}.pyx"
     joined.write_text(joined_source(root), "utf-8")
     (module,) = cythonize(
-        Extension(_MODULE, [str(joined)]), compiler_directives={"boundscheck": checked}, quiet=True
+        Extension(_MODULE, [str(joined)]),
+        compiler_directives={"boundscheck": checked, "show_performance_hints": False},
+        quiet=True,
     )
     wanted = {name: flags for name, flags in instruction_sets().items() if only in (None, name)}
     with ThreadPoolExecutor() as pool:
