@@ -96,7 +96,7 @@ def shocks(events: Iterable[Event], series: TimeSeries, steps: int) -> list[Effe
             effects.append(
                 Effect(name, "irregular", (1 - before) * decay ** np.maximum(time - event.start, 0))
             )
-        elif event.kind == "level shift" or not event.keeps_level:
+        else:  # a seasonal shift moves the level too
             effects.append(Effect(_dated("level shift", series, event.start), "trend", -before))
         if event.kind == "seasonal shift":
             seasons = series.seasons(0, len(time))

@@ -22,9 +22,8 @@ class Event(NamedTuple):
     stop: int
     size: float = np.nan
     statistic: float = np.nan
-    keeps_level: bool = (
-        False  # for a seasonal shift: the seasons' moves sum to zero. Only stored fits have it
-    )
+    # For a seasonal shift: the seasons' moves sum to zero. Only what older releases stored has it set.
+    keeps_level: bool = False
 
     @property
     def is_shock(self) -> bool:

@@ -55,9 +55,8 @@ def _digest(path: Path) -> str | None:
 
 def _checked(folder: Path, kind: str) -> Kernels | None:
     """The build for this instruction set, or why it cannot be used. None if the folder has none."""
-    path = (
-        folder / f"_kernels.{kind}{EXTENSION_SUFFIXES[0]}"
-    )  # the dot hides it from tools that import every module
+    # The dot hides the file from tools that import every module.
+    path = folder / f"_kernels.{kind}{EXTENSION_SUFFIXES[0]}"
     if not os.path.isfile(path):
         return None
     try:
